@@ -1,0 +1,104 @@
+"""Sentences for the user.
+
+Each keeps its template and its values apart, so that it can be stored once and shown later in any language.
+A template is a string literal in `str.format` style; it is also the key of its translations.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+
+def phrase(text: str) -> str:
+    """Mark fixed wording, such as a label in a result table, that is translated when it is shown."""
+    return text
+
+
+@dataclass(frozen=True, init=False)
+class Text:
+    """A template and its values: numbers, strings, other `Text`s, or lists of those."""
+
+    template: str
+    values: Mapping[str, Any]
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        object.__setattr__(self, "template", template)
+        object.__setattr__(self, "values", {name: _plain(value) for name, value in values.items()})
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def render(self, translate: Callable[[str], str] = str) -> str:
+        def shown(value: object) -> object:
+            if isinstance(value, list):
+                return ", ".join(
+                    f"{item:g}" if isinstance(item, float) else str(shown(item)) for item in value
+                )
+            return value.render(translate) if isinstance(value, Text) else value
+
+        return translate(self.template).format(**{name: shown(value) for name, value in self.values.items()})
+
+    def to_json(self) -> dict[str, Any]:
+        def stored(value: object) -> object:
+            if isinstance(value, list):
+                return [stored(item) for item in value]
+            if isinstance(value, float) and not np.isfinite(value):
+                return {"number": str(value)}
+            return value.to_json() if isinstance(value, Text) else value
+
+        return {"template": self.template, "values": {name: stored(v) for name, v in self.values.items()}}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        def loaded(value: object) -> object:
+            if isinstance(value, list):
+                return [loaded(item) for item in value]
+            if isinstance(value, dict):
+                return float(value["number"]) if "number" in value else cls.from_json(value)
+            return value
+
+        return cls(stored["template"], **{name: loaded(value) for name, value in stored["values"].items()})
+
+
+@dataclass(frozen=True, init=False)
+class Notice:
+    """A warning that goes with a result. Scripts match on `code`; people read `message`."""
+
+    code: str
+    text: Text
+
+    def __init__(self, code: str, template: str, /, **values: object) -> None:
+        object.__setattr__(self, "code", code)
+        object.__setattr__(self, "text", Text(template, **values))
+
+    @property
+    def message(self) -> str:
+        return str(self.text)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"code": self.code, "message": self.message, **self.text.to_json()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        text = Text.from_json(stored)
+        return cls(stored["code"], text.template, **text.values)
+
+
+class InputError(ValueError):
+    """The data or the parameters cannot give what was asked for. The sentence names the cause."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.text = Text(template, **values)
+        super().__init__(str(self.text))
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.datetime64):
+        return str(value).replace("T", " ")
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    return value if isinstance(value, Text | int | float) else str(value)

@@ -1,0 +1,207 @@
+"""Rain on a regular clock grid, with a flag for each step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.messages import InputError
+
+Floats = NDArray[np.float64]
+
+DAY_MIN = 1440
+STEPS_MIN = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, DAY_MIN)
+"""The steps at which rain is recorded: the divisors of an hour, and the day."""
+
+DECIMALS = 4
+"""Depths are kept to 0.0001 mm. Hundredths would lose 1% of a one-minute record."""
+
+
+class Flag(IntEnum):
+    """What is known about one value. The numbers are stored, and never change."""
+
+    VALID = 0
+    MISSING = 1
+    TRACE = 2
+    SUSPECT = 3
+    ESTIMATED = 4
+    LOWER_BOUND = 5
+    ACCUMULATED = 6
+    REJECTED = 7
+
+
+@dataclass(frozen=True)
+class AnnualMaximum:
+    """A calendar year's largest depth for one duration, known without the series behind it."""
+
+    duration_min: int
+    year: int
+    depth_mm: float
+    step_min: int | None = None
+    """The fixed step that it was read at (1440 for a calendar day), or None where the window slid freely."""
+    flag: Flag = Flag.VALID
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Step i covers `start + i·step` to `start + (i + 1)·step`, in the station's standard time.
+
+    A daily series starts at midnight on its first date, whatever the hour at which its rain days close.
+    An accumulation is a run of ACCUMULATED steps: the last records the total, and the others NaN.
+    """
+
+    start: np.datetime64
+    step_min: int
+    recorded_mm: Floats
+    """As recorded, with rejected values and accumulated totals. To compute with, take `depth_mm`."""
+    flags: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, start: str | np.datetime64, step_min: int, depth_mm: ArrayLike) -> Self:
+        """A series with no flags but MISSING, where a depth is NaN."""
+        depths = np.asarray(depth_mm, dtype=np.float64)
+        flags = np.where(np.isnan(depths), Flag.MISSING, Flag.VALID).astype(np.uint8)
+        return cls(np.datetime64(start).astype("M8[m]"), step_min, depths, flags)
+
+    def __len__(self) -> int:
+        return len(self.flags)
+
+    @cached_property
+    def depth_mm(self) -> Floats:
+        """Each step's own depth; NaN where it is missing, rejected or part of an accumulation."""
+        unknown = (self.flags == Flag.REJECTED) | (self.flags == Flag.ACCUMULATED)
+        return np.where(unknown, np.nan, self.recorded_mm) if unknown.any() else self.recorded_mm
+
+    @property
+    def total_mm(self) -> float:
+        """All the rain that is known, accumulations included."""
+        return round(float(np.nansum(self.recorded_mm[self.flags != Flag.REJECTED])), DECIMALS)
+
+    @property
+    def holes(self) -> NDArray[np.bool_]:
+        """The steps whose rain is not known at all, not even as part of a total."""
+        return (self.flags == Flag.MISSING) | (self.flags == Flag.REJECTED)
+
+    @property
+    def step(self) -> np.timedelta64:
+        return np.timedelta64(self.step_min, "m")
+
+    @property
+    def end(self) -> np.datetime64:
+        return self.start + len(self) * self.step
+
+    @property
+    def years(self) -> range:
+        """The calendar years touched. The step that ends at midnight on 1 January is the old year's."""
+        return range(year_of(self.start), year_of(self.end - self.step) + 1) if len(self) else range(0)
+
+    def stamps(self, index: ArrayLike | None = None) -> NDArray[np.datetime64]:
+        """How steps are named: by the end of the interval, or for a daily series by the date."""
+        steps = np.arange(len(self)) if index is None else np.asarray(index)
+        if self.step_min == DAY_MIN:
+            return (self.start + steps * self.step).astype("M8[D]")
+        return self.start + (steps + 1) * self.step
+
+    def stamp(self, index: int) -> np.datetime64:
+        return self.stamps([index])[0]
+
+    def index_at(self, moment: np.datetime64) -> int:
+        """The step that begins at `moment` or is under way then. It may lie outside the series."""
+        return int((moment - self.start) // self.step)
+
+    def window(self, start: np.datetime64, end: np.datetime64) -> "Series":
+        """The steps from `start` to `end`, missing where the series does not reach."""
+        first, last = self.index_at(start), max(self.index_at(start), self.index_at(end))
+        recorded = np.full(last - first, np.nan)
+        flags = np.full(last - first, Flag.MISSING, dtype=np.uint8)
+        low, high = max(first, 0), min(last, len(self))
+        if low < high:
+            recorded[low - first : high - first] = self.recorded_mm[low:high]
+            flags[low - first : high - first] = self.flags[low:high]
+        return Series(self.start + first * self.step, self.step_min, recorded, flags)
+
+    def in_years(self, first: int, last: int) -> "Series":
+        """The part that lies in these calendar years. It is empty where there is none."""
+        return self.window(max(self.start, new_year(first)), min(self.end, new_year(last + 1)))
+
+    def summed(self, step_min: int, day_close_hour: int = 24) -> "Series":
+        """Sums over a coarser step. A sum with a hole in it is missing.
+
+        `day_close_hour` counts from the midnight that begins a rain day's date: 24 is a calendar day, 9 closes
+        at 09:00 on the date, and 33 at 09:00 the next morning.
+        """
+        if step_min % self.step_min:
+            raise InputError(
+                "A record at {step} minutes cannot give sums over {wanted} minutes.",
+                step=self.step_min,
+                wanted=step_min,
+            )
+        if step_min == self.step_min:
+            return self
+        step = np.timedelta64(step_min, "m")
+        lag = np.timedelta64(day_close_hour - 24 if step_min == DAY_MIN else 0, "h")
+        origin = np.datetime64(0, "m") + lag
+        start = origin + (self.start - origin) // step * step
+        fine = self.window(start, origin - (origin - self.end) // step * step)
+        return Series(start - lag, step_min, *_sum_rows(fine, step_min // self.step_min))
+
+
+def new_year(year: int) -> np.datetime64:
+    return np.datetime64(year - 1970, "Y").astype("M8[m]")
+
+
+def year_of(moment: np.datetime64) -> int:
+    return int(moment.astype("M8[Y]").astype(np.int64)) + 1970
+
+
+def combine(sources: Sequence[Series], step_min: int, day_close_hour: int = 24) -> Series:
+    """One series at `step_min`: the source of that step, and where it is missing, sums of the finer ones."""
+    usable = sorted((s for s in sources if step_min % s.step_min == 0), key=lambda s: -s.step_min)
+    if not usable:
+        raise InputError("There is no record fine enough to give sums over {step} minutes.", step=step_min)
+    layers = [source.summed(step_min, day_close_hour) for source in usable]
+    if len(layers) == 1:
+        return layers[0]
+    start, end = min(layer.start for layer in layers), max(layer.end for layer in layers)
+    merged = layers[0].window(start, end)
+    for layer in layers[1:]:
+        layer = layer.window(start, end)
+        fill = (merged.flags == Flag.MISSING) & ~np.isnan(layer.depth_mm)
+        merged.recorded_mm[fill], merged.flags[fill] = layer.depth_mm[fill], layer.flags[fill]
+    return merged
+
+
+def monthly_coverage(series: Series) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The steps with known rain, and all steps, in each month of `series.years`: two arrays of years × 12."""
+    years = series.years
+    months = np.datetime64((years.start - 1970) * 12, "M") + np.arange(12 * len(years) + 1)
+    edges = (months.astype("M8[m]") - series.start) // series.step
+    inside = np.clip(edges, 0, len(series))
+    holes = np.searchsorted(np.flatnonzero(series.holes), inside)
+    return np.diff(inside - holes).reshape(-1, 12), np.diff(edges).reshape(-1, 12)
+
+
+def _sum_rows(fine: Series, width: int) -> tuple[Floats, NDArray[np.uint8]]:
+    flags = fine.flags.reshape(-1, width)
+    recorded = fine.recorded_mm.reshape(-1, width)
+    sums = np.nansum(recorded, axis=1)
+    holed = fine.holes.reshape(-1, width).any(axis=1)
+    summed = np.full(len(sums), Flag.VALID, dtype=np.uint8)
+    summed[(flags == Flag.TRACE).any(axis=1) & (sums == 0)] = Flag.TRACE
+    for doubt in (Flag.ESTIMATED, Flag.SUSPECT, Flag.LOWER_BOUND):
+        summed[(flags == doubt).any(axis=1)] = doubt
+
+    # An accumulation that runs over a boundary ties the sums on both sides into one longer accumulation.
+    runs_on = (flags[:, -1] == Flag.ACCUMULATED) & np.isnan(recorded[:, -1])
+    if runs_on.any():
+        holed[-1] |= runs_on[-1]
+        chain = np.concatenate(([0], np.cumsum(~runs_on[:-1])))
+        summed[np.bincount(chain)[chain] > 1] = Flag.ACCUMULATED
+        sums = np.where(runs_on, np.nan, np.bincount(chain, sums)[chain])
+        holed = np.bincount(chain, holed)[chain] > 0
+    sums[holed], summed[holed] = np.nan, Flag.MISSING
+    return np.round(sums, DECIMALS), summed

@@ -1,0 +1,3 @@
+"""The design-rainfall server."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,68 @@
+"""What a rain file holds, in the same terms for every format."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.messages import Notice, Text
+from analysis.series import AnnualMaximum, Series
+
+
+@dataclass(frozen=True)
+class FileSeries:
+    series: Series
+    """From the file's first stamp to its last, on the clock grid."""
+    lines: NDArray[np.int32]
+    """For each step, the line of the file that gave it, or 0 where none did."""
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class SiteChange:
+    """A date from which the publisher holds that the record is no longer like the one before."""
+
+    date: datetime.date
+    text: Text
+
+
+@dataclass(frozen=True)
+class FileStation:
+    code: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    elevation_m: float | None = None
+    utc_offset_min: int | None = None
+    """The standard time that the series are in, or None where neither the format nor the user says."""
+    day_close_hour: int | None = None
+    """When a rain day closes, counted as in `Series.summed`, or None where the format does not say."""
+    series: tuple[FileSeries, ...] = ()
+    maxima: tuple[AnnualMaximum, ...] = ()
+    site_changes: tuple[SiteChange, ...] = ()
+
+
+@dataclass(frozen=True)
+class Contents:
+    name: str
+    """The file's name, or for a member of an archive `archive.zip/member.csv`."""
+    format: str
+    stations: tuple[FileStation, ...]
+    notices: tuple[Notice, ...] = ()
+    """Those that concern the whole file."""
+
+
+@dataclass(frozen=True)
+class StationRow:
+    """One row of a table of stations. None means that the table does not say."""
+
+    line: int
+    code: str
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    elevation_m: float | None = None
+    utc_offset_min: int | None = None
+    day_close_hour: int | None = None
+    groups: tuple[str, ...] = ()
