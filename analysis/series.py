@@ -131,8 +131,8 @@ class Series:
     def summed(self, step_min: int, day_close_hour: int = 24) -> "Series":
         """Sums over a coarser step. A sum with a hole in it is missing.
 
-        `day_close_hour` counts from the midnight that begins a rain day's date: 24 is a calendar day, 9 closes
-        at 09:00 on the date, and 33 at 09:00 the next morning.
+        `day_close_hour` counts from the midnight that begins a rain day's date: 24 is a calendar day,
+        9 closes at 09:00 on the date, and 33 at 09:00 the next morning.
         """
         if step_min % self.step_min:
             raise InputError(
