@@ -1,0 +1,14 @@
+"""How much one file may hold. Each limit is well above real use, and is checked before memory is spent."""
+
+MAX_FILE_BYTES = 200 * 2**20
+MAX_UNPACKED_BYTES = 500 * 2**20
+"""Of a .gz, or of all the members of a .zip or a workbook together."""
+MAX_MEMBERS = 5000
+MAX_COLUMNS = 5000
+MAX_CELLS = 150_000_000
+"""Rows times columns, of a table or a sheet."""
+MAX_SPAN_YEARS = 300
+MAX_STEPS = 100_000_000
+"""Of all the series in a file together: 190 years of minutes, or 110 gauges with a century of hours."""
+FIRST_YEAR = 1700
+LAST_YEAR = 2200
