@@ -1,0 +1,111 @@
+"""The `rainportal` command: Django's command line, with the embedded services running around it."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
+from types import FrameType
+
+from rainportal import __version__
+
+# Kept here, not read from the commands, so that help needs no Django.
+COMMANDS = {
+    "demo": "Start everything, with your files or a synthetic network loaded and analysed",
+    "up": "Start the web server, the workers and the scheduler",
+    "import": "Read rain files, creating stations as needed",
+    "undo": "Take back an import or a correction",
+    "stations": "List stations, or create and update them from a table",
+    "series": "Print a station's record",
+    "sample": "Load or remove the synthetic sample network",
+    "kinds": "List the kinds of run and their parameters",
+    "run": "Run an analysis and print its result",
+    "runs": "List past runs",
+    "show": "Print one run",
+    "cancel": "Cancel runs that have not finished",
+    "export": "Write a run's result to a file",
+    "verify": "Recompute a run from the inputs that it read",
+    "adduser": "Create an account",
+    "backup": "Write the whole installation to one file",
+    "restore": "Load a backup into an empty installation",
+}
+
+_HELP_FLAGS = {"-h", "--help"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        try:
+            return _dispatch(arguments)
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if not arguments or arguments[0] in _HELP_FLAGS or arguments == ["help"]:
+        print(_usage())
+        return 0
+    if arguments[0] in ("--version", "version"):
+        print(f"rainportal {__version__}")
+        return 0
+    return _run_django(arguments)
+
+
+def _usage() -> str:
+    return "\n".join(
+        [
+            "usage: rainportal COMMAND [options]\n",
+            "Design rainfall for a network of rain gauges.\n",
+            *(f"  {name:<10}{summary}" for name, summary in COMMANDS.items()),
+            "\n`rainportal COMMAND --help` describes a command. Django's own commands work too.",
+            "RAINPORTAL_HOME names the data folder; DATABASE_URL and REDIS_URL name external servers.",
+        ]
+    )
+
+
+def _run_django(arguments: list[str]) -> int:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "rainportal.settings"
+    # Work is spread over processes; BLAS threads on top of them would only compete for the cores.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    signal.signal(signal.SIGTERM, _exit_in_order)
+
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line, get_commands
+    from django.db import OperationalError
+
+    from rainportal.embedded import ServiceError, services
+
+    only_help = arguments[0] == "help" or not _HELP_FLAGS.isdisjoint(arguments)
+    try:
+        django.setup()
+        if arguments[0] != "help" and arguments[0] not in get_commands():
+            return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
+        with nullcontext() if only_help else services():
+            execute_from_command_line(["rainportal", *arguments])
+    except BrokenPipeError:
+        raise
+    except (ServiceError, ImproperlyConfigured) as error:
+        return _fail(str(error))
+    except OperationalError as error:
+        return _fail(f"The database cannot be used: {' '.join(str(error).split())}")
+    except OSError as error:
+        return _fail(f"Cannot use {error.filename}: {error.strerror}." if error.filename else f"{error}.")
+    return 0
+
+
+def _exit_in_order(signal_number: int, frame: FrameType | None) -> None:
+    sys.exit(128 + signal_number)
+
+
+def _fail(sentence: str) -> int:
+    print(sentence, file=sys.stderr)
+    return 1

@@ -1,0 +1,49 @@
+from pathlib import Path
+
+import hypothesis
+import pytest
+from django.conf import settings
+
+from rainportal.embedded import services
+
+REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+NO_REAL_DATA = "the real gauge records in ../shared/data are absent"
+
+hypothesis.settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],
+)
+hypothesis.settings.load_profile("repeatable")
+
+
+def pytest_configure():
+    if settings.configured:
+        settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("realdata") and not REAL_DATA.is_dir():
+        pytest.skip(NO_REAL_DATA)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not REAL_DATA.is_dir():
+        pytest.skip(NO_REAL_DATA)
+    return REAL_DATA
+
+
+@pytest.fixture(scope="session")
+def embedded_services():
+    """This test process's own PostgreSQL and Redis, unless DATABASE_URL and REDIS_URL name others."""
+    with services():
+        yield
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(embedded_services, django_db_modify_db_settings_parallel_suffix):
+    """pytest-django asks for this just before it makes the test database, so other tests start nothing."""
