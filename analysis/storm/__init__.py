@@ -1,0 +1,1 @@
+"""Design storms: Hashino's conditional-probability storm, and storms built from a depth-duration curve."""
