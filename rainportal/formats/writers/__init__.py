@@ -1,0 +1,1 @@
+"""Writers of the files that results and records go out in."""

@@ -1,0 +1,64 @@
+"""HEC-DSS 7: one regular series of incremental precipitation, stamped at the end of each step."""
+
+import tempfile
+import threading
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from analysis.messages import InputError
+from analysis.series import DAY_MIN, Series
+from rainportal.formats.writers.model_input import first_moment, plain_name
+
+UNDEFINED = float(np.finfo(np.float32).min)
+"""DSS's own mark for a missing value."""
+
+_INTERVALS = {
+    **{minutes: f"{minutes}Minute" for minutes in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)},
+    **{60 * hours: f"{hours}Hour" for hours in (1, 2, 3, 4, 6, 8, 12)},
+    DAY_MIN: "1Day",
+}
+
+# The C library keeps global state, and the web server answers in threads.
+_library = threading.Lock()
+
+
+def write(series: Series, name: str, day_close_hour: int = 24, version: str = "OBSERVED") -> bytes:
+    """A DSS file holding the series under `pathname`. A step with no known depth is marked as missing."""
+    path = pathname(series.step_min, name, version)
+    first_end = (first_moment(series, day_close_hour) + series.step).astype(datetime)
+    values = np.where(np.isnan(series.depth_mm), UNDEFINED, series.depth_mm)
+    with tempfile.TemporaryDirectory() as folder, _library:
+        file = Path(folder, "rain.dss")
+        _store(file, path, first_end, values)
+        return file.read_bytes()
+
+
+def pathname(step_min: int, name: str, version: str = "OBSERVED") -> str:
+    if step_min not in _INTERVALS:
+        raise InputError(
+            "HEC-DSS has no interval of {step} minutes. Its intervals are {steps} minutes.",
+            step=step_min,
+            steps=list(_INTERVALS),
+        )
+    return f"/RAINPORTAL/{plain_name(name)}/PRECIP-INC//{_INTERVALS[step_min]}/{plain_name(version)}/"
+
+
+def _store(file: Path, path: str, first_end: datetime, values: np.ndarray) -> None:
+    try:
+        from hecdss import HecDss, RegularTimeSeries
+
+        HecDss.set_global_debug_level(0)  # or the library logs to standard output
+    except (ImportError, OSError) as error:
+        raise InputError(
+            "HEC-DSS export needs the hecdss package, which is not installed or does not run on this server. "
+            "Install rainportal with its dss extra: pip install '.[dss]'"
+        ) from error
+    record = RegularTimeSeries()
+    # Only the first time is stored. `RegularTimeSeries.create` would make a datetime for every step.
+    record.id, record.times, record.values = path, [first_end], values
+    record.units, record.data_type = "MM", "PER-CUM"
+    with HecDss(str(file)) as dss:
+        if status := dss.put(record):
+            raise RuntimeError(f"HEC-DSS could not store {path} (status {status})")

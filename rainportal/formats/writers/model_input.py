@@ -1,0 +1,35 @@
+"""What the rain inputs of SWMM and HEC-DSS both need: a plain name, and the true time of the first step."""
+
+import hashlib
+import re
+import unicodedata
+
+import numpy as np
+
+from analysis.messages import InputError
+from analysis.series import DAY_MIN, Series
+
+_LONGEST_NAME = 40
+
+
+def plain_name(name: str) -> str:
+    """A name in ASCII letters, digits, `_` and `-`, since both programs drop other names in silence.
+
+    Accents are removed, and any other letter becomes its code point: 酒田 is U9152U7530.
+    """
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    spelled = "".join(
+        f"U{ord(char):04X}" if char.isalnum() and not char.isascii() else char
+        for char in unicodedata.normalize("NFC", bare)
+    )
+    plain = re.sub(r"[^A-Za-z0-9_-]+", "_", spelled).strip("_") or "RAIN"
+    if len(plain) <= _LONGEST_NAME:
+        return plain
+    return f"{plain[: _LONGEST_NAME - 9]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def first_moment(series: Series, day_close_hour: int) -> np.datetime64:
+    """When the first step begins. A rain day that does not close at midnight begins off its date."""
+    if np.isnan(series.depth_mm).all():
+        raise InputError("There is no known depth in this period, so there is nothing to export.")
+    return series.start + np.timedelta64(day_close_hour - 24 if series.step_min == DAY_MIN else 0, "h")

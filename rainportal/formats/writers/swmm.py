@@ -1,0 +1,67 @@
+"""EPA SWMM's user-prepared rain file: `station year month day hour minute mm`, stamped at the start."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.messages import Notice
+from analysis.series import Series
+from rainportal.formats.writers.model_input import first_moment, plain_name
+
+
+def write(series: Series, name: str, day_close_hour: int = 24) -> bytes:
+    """The rain file, headed by the [RAINGAGES] line that reads it.
+
+    The format has no mark for a missing value, so SWMM takes every gap as dry. The file says so and lists
+    the gaps; show `notices` to whoever asks for it as well.
+    """
+    start, station = first_moment(series, day_close_hour), plain_name(name)
+    # SWMM gives up on a file whose first five lines hold no data, so the list of gaps goes at the end.
+    header = ["; [RAINGAGES]", f"; {raingage_line(series.step_min, name)}"]
+    header += [f"; WARNING: {notice.message}" for notice in notices(series)]
+    lines = [*header, *_data_lines(series, start, station), *_gap_lines(series, start)]
+    return "\n".join([*lines, ""]).encode("ascii")
+
+
+def raingage_line(step_min: int, name: str) -> str:
+    """The model's line for the rain file, when that is saved beside the model as `<plain name>.dat`."""
+    station = plain_name(name)
+    return f'{station} VOLUME {step_min // 60}:{step_min % 60:02d} 1.0 FILE "{station}.dat" {station} MM'
+
+
+def notices(series: Series) -> list[Notice]:
+    unknown = int(np.isnan(series.depth_mm).sum())
+    if not unknown:
+        return []
+    return [
+        Notice(
+            "missing_as_dry",
+            "{unknown} of {steps} steps have no known depth, and SWMM will take them as dry. "
+            "The end of the file lists them.",
+            unknown=unknown,
+            steps=len(series),
+        )
+    ]
+
+
+def _data_lines(series: Series, start: np.datetime64, station: str) -> Iterator[str]:
+    written = series.depth_mm > 0
+    # The first known step is written even if dry: SWMM rejects a file with no data line.
+    written[np.argmax(~np.isnan(series.depth_mm))] = True
+    steps = np.flatnonzero(written)
+    separators = str.maketrans("-T:", "   ")
+    for stamp, depth_mm in zip(_stamps(start + steps * series.step), series.depth_mm[steps], strict=True):
+        yield f"{station} {stamp.translate(separators)} {depth_mm:.4f}"
+
+
+def _gap_lines(series: Series, start: np.datetime64) -> Iterator[str]:
+    edges = np.flatnonzero(np.diff(np.isnan(series.depth_mm), prepend=False, append=False)).reshape(-1, 2)
+    for first, last in edges:
+        begin, end = _stamps(start + np.array([first, last]) * series.step)
+        accumulated_mm = series.window(*(series.start + n * series.step for n in (first, last))).total_mm
+        note = f", leaving out an accumulated {accumulated_mm:g} mm" if accumulated_mm else ""
+        yield f"; missing from {begin} to {end}{note}"
+
+
+def _stamps(moments: np.ndarray) -> list[str]:
+    return list(np.datetime_as_string(moments, unit="m").tolist())
