@@ -1,0 +1,37 @@
+"""Frequency analysis: annual maxima or peaks, fitted distributions, and T-year depths with their limits."""
+
+from analysis.frequency.config import FrequencyConfig, YearRules
+from analysis.frequency.consistency import make_consistent
+from analysis.frequency.distributions import ANNUAL_FAMILIES, FAMILIES, Distribution, Gev, Gumbel, rebuild
+from analysis.frequency.fitting import DurationFit
+from analysis.frequency.limits import Bootstrap, depth_limits
+from analysis.frequency.lmoments import LMoments
+from analysis.frequency.maxima import AnnualMaxima, Sources, annual_maxima, usable_maxima
+from analysis.frequency.pipeline import FrequencyAnalysis, analyse
+from analysis.frequency.table import DepthTable
+from analysis.frequency.years import YearMaximum, weiss_factor
+
+__all__ = [
+    "ANNUAL_FAMILIES",
+    "FAMILIES",
+    "AnnualMaxima",
+    "Bootstrap",
+    "DepthTable",
+    "Distribution",
+    "DurationFit",
+    "FrequencyAnalysis",
+    "FrequencyConfig",
+    "Gev",
+    "Gumbel",
+    "LMoments",
+    "Sources",
+    "YearMaximum",
+    "YearRules",
+    "analyse",
+    "annual_maxima",
+    "depth_limits",
+    "make_consistent",
+    "rebuild",
+    "usable_maxima",
+    "weiss_factor",
+]

@@ -1,0 +1,28 @@
+"""The families of distributions, by name."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from analysis.frequency.distributions.base import AnnualDistribution, Distribution
+from analysis.frequency.distributions.extreme import Gev, Gumbel
+from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
+from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto, PeakDistribution
+from analysis.frequency.distributions.sqrtet import SqrtEt
+
+ANNUAL_FAMILIES: dict[str, type[AnnualDistribution]] = {
+    "gumbel": Gumbel,
+    "gev": Gev,
+    "sqrtet": SqrtEt,
+    "lp3": LogPearson3,
+    "ln3": LogNormal3,
+    "ln2": LogNormal2,
+}
+PEAK_FAMILIES: dict[str, type[PeakDistribution]] = {"gpd": GeneralisedPareto, "exponential": Exponential}
+FAMILIES: dict[str, type[Distribution]] = {**ANNUAL_FAMILIES, **PEAK_FAMILIES}
+
+
+def rebuild(fit: Mapping[str, Any]) -> Distribution:
+    """The distribution of a stored fit: a mapping with its name under `distribution`, and its parameters."""
+    family = FAMILIES[fit["distribution"]]
+    return family(**{field.name: fit[field.name] for field in fields(family)})

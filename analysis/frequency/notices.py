@@ -1,0 +1,173 @@
+"""What a user must know before trusting a frequency analysis. Each kind of warning is given once."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from analysis.frequency.config import FrequencyConfig, YearRules
+from analysis.frequency.fitting import DurationFit
+from analysis.frequency.maxima import AnnualMaxima, Sources, offered_durations
+from analysis.frequency.selection import GOOD_SLSC
+from analysis.frequency.table import DepthTable
+from analysis.frequency.trend import SIGNIFICANCE, Trend
+from analysis.frequency.years import YearMaximum
+from analysis.messages import Notice
+
+SHORT_RECORD_YEARS = 25
+FURTHEST_EXTRAPOLATION = 3
+WIDE_LIMITS_RATIO = 3
+
+
+def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearRules) -> Iterator[Notice]:
+    """Warnings about the years behind these maxima."""
+    if left_out := _years_where(found, lambda year: not year.used):
+        yield Notice(
+            "years_left_out",
+            "These years are left out for one duration or more, being incomplete: {years}.",
+            years=_spans(left_out),
+        )
+    if kept := _years_where(found, lambda year: year.used and year.flaw is not None):
+        yield Notice(
+            "incomplete_years_kept",
+            "These years are incomplete, but are used where their maximum ranks in the top tenth; the true "
+            "maximum may be higher: {years}.",
+            years=_spans(kept),
+        )
+    if doubtful := _years_where(found, lambda year: year.used and year.doubtful):
+        yield Notice(
+            "suspect_maximum",
+            "Suspect or estimated values are part of a maximum in these years: {years}.",
+            years=_spans(doubtful),
+        )
+    if contradicted := sorted({year for maxima in found for year in maxima.contradicted}):
+        yield Notice(
+            "sources_disagree",
+            "In these years another of the station's records shows over 10% more rain than the finest "
+            "complete one, which was used. Check whether that one missed a storm: {years}.",
+            years=_spans(contradicted),
+        )
+    if sources.imported and rules.year_start_month != 1:
+        yield Notice(
+            "imported_maxima_unused",
+            "Imported annual maxima are for calendar years, and are not used when the year starts in "
+            "month {month}.",
+            month=rules.year_start_month,
+        )
+
+
+def length_notices(years_by_duration: Mapping[int, int], return_periods: Sequence[float]) -> Iterator[Notice]:
+    """Warnings that the record is short, in itself or for these return periods."""
+    fewest = min(years_by_duration.values())
+    if fewest < SHORT_RECORD_YEARS:
+        yield Notice(
+            "short_record",
+            "The record is short for {durations} minutes, with as few as {years} usable years. With under "
+            "{wanted}, depths are uncertain: heed their limits.",
+            durations=[d for d, years in years_by_duration.items() if years < SHORT_RECORD_YEARS],
+            years=fewest,
+            wanted=SHORT_RECORD_YEARS,
+        )
+    if far := [float(period) for period in return_periods if period > FURTHEST_EXTRAPOLATION * fewest]:
+        yield Notice(
+            "extrapolation",
+            "Return periods of {periods} years are more than three times the record of {years} years.",
+            periods=far,
+            years=fewest,
+        )
+
+
+def fit_notices(sources: Sources, fits: Sequence[DurationFit], config: FrequencyConfig) -> Iterator[Notice]:
+    served = {fit.duration_min for fit in fits}
+    if not config.durations_min and (dropped := sorted(set(offered_durations(sources)) - served)):
+        yield Notice(
+            "durations_left_out",
+            "The record is too short for {durations} minutes, which are left out.",
+            durations=dropped,
+        )
+    if poor := [fit for fit in fits if not fit.chosen.fits_well]:
+        values = {
+            "durations": [fit.duration_min for fit in poor],
+            "limit": GOOD_SLSC,
+            "worst": max(fit.chosen.slsc for fit in poor),
+        }
+        if config.distribution == "auto":
+            yield Notice(
+                "poor_fit",
+                "For {durations} minutes no distribution has an SLSC of {limit:g} or less, so the closest is "
+                "used (SLSC up to {worst:.3f}). Look at the probability plot.",
+                **values,
+            )
+        else:
+            yield Notice(
+                "poor_fit",
+                "For {durations} minutes the distribution fits poorly: its SLSC is over {limit:g} (up to "
+                "{worst:.3f}). Look at the probability plot.",
+                **values,
+            )
+    if bounded := [f.duration_min for f in fits if f.distribution.cdf(f.maxima.corrected_mm.max()) >= 1]:
+        yield Notice(
+            "record_beyond_fit",
+            "For {durations} minutes the fitted distribution holds the largest depth on record to be "
+            "impossible, so rare depths are too low. Choose another distribution.",
+            durations=bounded,
+        )
+    if config.climate_factor != 1:
+        yield climate_notice(config.climate_factor)
+
+
+def climate_notice(factor: float) -> Notice:
+    return Notice("climate_factor", "Design depths include a climate factor of {factor:g}.", factor=factor)
+
+
+def table_notices(table: DepthTable) -> Iterator[Notice]:
+    durations = np.array(table.durations_min)
+    if (raised := table.depth_mm > table.fitted_mm * (1 + 1e-9)).any():
+        yield Notice(
+            "consistency_repaired",
+            "The separate fits made depth fall, or intensity rise, with duration. Depths for {durations} "
+            "minutes were raised to repair that, by up to {most:.1f} mm.",
+            durations=durations[raised.any(axis=1)],
+            most=(table.depth_mm - table.fitted_mm).max(),
+        )
+    if (wide := table.upper_mm > WIDE_LIMITS_RATIO * table.depth_mm).any():
+        yield Notice(
+            "wide_limits",
+            "For {durations} minutes an upper limit is over three times the depth: the record says little "
+            "about rain that rare.",
+            durations=durations[wide.any(axis=1)],
+        )
+
+
+def trend_notices(trends: Mapping[int, Trend]) -> Iterator[Notice]:
+    if drifting := [d for d, trend in trends.items() if trend.mann_kendall_p < SIGNIFICANCE]:
+        clearest = min(drifting, key=lambda duration: trends[duration].mann_kendall_p)
+        yield Notice(
+            "trend",
+            "The maxima for {durations} minutes show a trend, while the fit assumes none. It is clearest at "
+            "{duration} minutes: {slope:+.2f} mm a decade (Sen's slope; Mann-Kendall p = {p:.2g}).",
+            durations=drifting,
+            duration=clearest,
+            slope=10 * trends[clearest].sen_slope_mm_per_year,
+            p=trends[clearest].mann_kendall_p,
+        )
+    if shifting := [d for d, trend in trends.items() if trend.pettitt_p < SIGNIFICANCE]:
+        clearest = min(shifting, key=lambda duration: trends[duration].pettitt_p)
+        yield Notice(
+            "change_point",
+            "The maxima for {durations} minutes change level. It is clearest at {duration} minutes, from "
+            "{year} (Pettitt p = {p:.2g}). Check whether the gauge was moved or replaced.",
+            durations=shifting,
+            duration=clearest,
+            year=trends[clearest].pettitt_year,
+            p=trends[clearest].pettitt_p,
+        )
+
+
+def _years_where(found: Sequence[AnnualMaxima], test: Callable[[YearMaximum], bool]) -> list[int]:
+    return sorted({year.year for maxima in found for year in maxima.years if test(year)})
+
+
+def _spans(years: Sequence[int]) -> list[str]:
+    """Sorted years, with each unbroken run as 1990–1994."""
+    runs = np.split(np.array(years), np.flatnonzero(np.diff(years) > 1) + 1)
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

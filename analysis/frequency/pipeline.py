@@ -1,0 +1,55 @@
+"""From a station's sources to its depth-duration-frequency analysis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.frequency import notices
+from analysis.frequency.config import FrequencyConfig
+from analysis.frequency.fitting import DurationFit, fit_duration
+from analysis.frequency.limits import Bootstrap
+from analysis.frequency.maxima import Sources, usable_maxima
+from analysis.frequency.peaks import peaks_over_threshold
+from analysis.frequency.table import DepthTable, depth_table
+from analysis.frequency.trend import Trend, trend_of
+from analysis.messages import InputError, Notice
+
+
+@dataclass(frozen=True)
+class FrequencyAnalysis:
+    fits: dict[int, DurationFit]
+    """By duration in minutes, shortest first."""
+    table: DepthTable
+    trends: dict[int, Trend]
+    notices: tuple[Notice, ...]
+
+
+def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator) -> FrequencyAnalysis:
+    """T-year depths with confidence limits for each duration, and all that is needed to defend them."""
+    by_peaks = config.series == "peaks"
+    if by_peaks:
+        sources = _series_only(sources)
+    found = usable_maxima(sources, config.durations_min, config.rules)
+    bootstrap = Bootstrap(rng, config.bootstrap_samples)
+    fits = [
+        fit_duration(
+            maxima, peaks_over_threshold(sources, maxima, config) if by_peaks else None, config, bootstrap
+        )
+        for maxima in found
+    ]
+    table = depth_table(fits, config)
+    trends = {maxima.duration_min: trend_of(maxima) for maxima in found}
+    warnings = (
+        *notices.record_notices(sources, found, config.rules),
+        *notices.length_notices({fit.duration_min: fit.years for fit in fits}, table.return_periods),
+        *notices.fit_notices(sources, fits, config),
+        *notices.table_notices(table),
+        *notices.trend_notices(trends),
+    )
+    return FrequencyAnalysis({fit.duration_min: fit for fit in fits}, table, trends, warnings)
+
+
+def _series_only(sources: Sources) -> Sources:
+    if sources.imported and not sources.windows:
+        raise InputError("Peaks over a threshold need a series, and this station has only annual maxima.")
+    return Sources(sources.series) if sources.imported else sources

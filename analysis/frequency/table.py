@@ -1,0 +1,56 @@
+"""The depth-duration-frequency table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.frequency.config import FrequencyConfig
+from analysis.frequency.consistency import make_consistent
+from analysis.frequency.fitting import DurationFit
+from analysis.frequency.limits import depth_limits
+from analysis.series import Floats
+
+
+@dataclass(frozen=True)
+class DepthTable:
+    """Arrays of durations × return periods, both rising. All include the climate factor."""
+
+    durations_min: tuple[int, ...]
+    return_periods: tuple[float, ...]
+    depth_mm: Floats
+    lower_mm: Floats
+    upper_mm: Floats
+    uncorrected_mm: Floats
+    """Without the sliding correction. NaN where the family cannot fit the depths as measured."""
+    fitted_mm: Floats
+    """As each duration's own fit gives it, before durations were made consistent."""
+
+    @property
+    def intensity_mm_h(self) -> Floats:
+        return self.depth_mm * 60 / np.array(self.durations_min)[:, None]
+
+
+def depth_table(fits: Sequence[DurationFit], config: FrequencyConfig) -> DepthTable:
+    durations = tuple(fit.duration_min for fit in fits)
+    periods = tuple(sorted({float(period) for period in config.return_periods}))
+    fitted_mm, lower_mm, upper_mm, uncorrected_mm = config.climate_factor * np.stack(
+        [
+            (
+                fit.distribution.depth_mm(periods),
+                *depth_limits(fit.distribution, fit.plausible, periods, config.confidence),
+                fit.uncorrected.depth_mm(periods),
+            )
+            for fit in fits
+        ],
+        axis=1,
+    )
+    return DepthTable(
+        durations,
+        periods,
+        depth_mm=make_consistent(durations, fitted_mm),
+        lower_mm=make_consistent(durations, lower_mm),
+        upper_mm=make_consistent(durations, upper_mm),
+        uncorrected_mm=make_consistent(durations, uncorrected_mm),
+        fitted_mm=fitted_mm,
+    )

@@ -1,0 +1,101 @@
+"""Sliding sums over one series, and what is doubtful about each."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.series import DECIMALS, Flag, Series
+
+Integers = NDArray[np.int64]
+
+UNITS_PER_MM = 10**DECIMALS
+
+
+class Windows:
+    """The windows of a series, each named by its last step and its width in steps.
+
+    Sums are whole numbers of 0.0001 mm, so that equal windows tie exactly however long the record is.
+    A hole adds nothing to a sum, and an accumulation adds its total only to windows that hold all of it.
+    """
+
+    def __init__(self, series: Series) -> None:
+        self.series = series
+        self._flagged = np.flatnonzero(series.flags)
+        self._holes = self._steps_with(Flag.MISSING, Flag.REJECTED)
+        self._accumulated = self._steps_with(Flag.ACCUMULATED)
+        is_total = ~np.isnan(series.recorded_mm[self._accumulated])
+        self._running_on = self._accumulated[~is_total]
+        self._totals = self._accumulated[is_total]
+        ends = np.flatnonzero(is_total)
+        self._lengths = np.diff(ends, prepend=-1)
+
+    def sums(self, width: int, first: int, stop: int) -> Integers:
+        """The sums of the windows whose last steps are `first` to `stop - 1`, all inside the series."""
+        ended, begun = self._cumulative
+        sums = ended[first + 1 : stop + 1].copy()
+        whole = max(first, width - 1)
+        if whole < stop:
+            sums[whole - first :] -= begun[whole + 1 - width : stop + 1 - width]
+        return sums if begun is ended else np.maximum(sums, 0)
+
+    def are_lower_bounds(self, last: Integers, width: int) -> NDArray[np.bool_]:
+        """Whether each window holds a hole, a lower bound or only part of an accumulation."""
+        short = last < width - 1
+        if len(self._short_steps):
+            short |= _count(self._short_steps, last + 1 - width, last + 1) > 0
+        if len(self._running_on):
+            short |= _count(self._running_on, last, last + 1) > 0
+            short |= _count(self._running_on, last - width, last - width + 1) > 0
+        return short
+
+    def may_be_short(self, last: int, width: int) -> bool:
+        """A quick test that is true of every window that is a lower bound, and of few others."""
+        return last < width or bool(self.series.flags[last - width : last + 1].any())
+
+    def are_doubtful(self, last: Integers, width: int) -> NDArray[np.bool_]:
+        """Whether each window holds a suspect or estimated value."""
+        return _count(self._doubtful_steps, last + 1 - width, last + 1) > 0
+
+    def known_steps(self, edges: Integers, width: int) -> Integers:
+        """The steps between consecutive edges whose rain a window of this width can see."""
+        inside = np.clip(edges, 0, len(self.series))
+        known = np.diff(inside - np.searchsorted(self._holes, inside))
+        if len(self._accumulated):
+            seen = np.zeros(len(self._accumulated), dtype=bool)
+            seen[: self._lengths.sum()] = np.repeat(self._lengths <= width, self._lengths)
+            known -= np.diff(np.searchsorted(self._accumulated[~seen], inside))
+        return known
+
+    @cached_property
+    def _cumulative(self) -> tuple[Integers, Integers]:
+        """At each edge between steps: the rain known to have ended, and the rain that may have begun."""
+        scaled = self.series.recorded_mm * UNITS_PER_MM
+        scaled[self._holes] = scaled[self._running_on] = 0
+        units = np.zeros(len(scaled) + 1, dtype=np.int64)
+        np.rint(scaled, out=units[1:], casting="unsafe")
+        if not len(self._totals):
+            np.cumsum(units, out=units)
+            return units, units
+        ended = np.cumsum(units)
+        totals = units[self._totals + 1]
+        units[self._totals + 1] = 0
+        units[self._totals + 2 - self._lengths] = totals
+        return ended, np.cumsum(units)
+
+    @cached_property
+    def _short_steps(self) -> Integers:
+        return self._steps_with(Flag.MISSING, Flag.REJECTED, Flag.LOWER_BOUND)
+
+    @cached_property
+    def _doubtful_steps(self) -> Integers:
+        return self._steps_with(Flag.SUSPECT, Flag.ESTIMATED)
+
+    def _steps_with(self, *flags: Flag) -> Integers:
+        wanted = np.zeros(len(Flag), dtype=bool)
+        wanted[list(flags)] = True
+        return self._flagged[wanted[self.series.flags[self._flagged]]]
+
+
+def _count(steps: Integers, first: Integers, stop: Integers) -> Integers:
+    return np.searchsorted(steps, stop) - np.searchsorted(steps, first)
