@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def home() -> Path:
-    """`RAINPORTAL_HOME`, else `rainportal-home` in a checkout, else the user's data folder. Made if absent."""
+    """`RAINPORTAL_HOME`, else a checkout's `rainportal-home`, else the user's data folder. Made if absent."""
     named = os.environ.get("RAINPORTAL_HOME")
     folder = (Path(named).expanduser() if named else _default_home()).resolve()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)

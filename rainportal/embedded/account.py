@@ -1,4 +1,4 @@
-"""Who the embedded servers run as. PostgreSQL refuses root, and root's home is often under a private folder."""
+"""Who the embedded servers run as. PostgreSQL refuses root, whose files are often in a private folder."""
 
 import os
 import subprocess

@@ -40,7 +40,7 @@ def keep(server: Server) -> None:
 
 
 def _wait_until_unused(server: Server, unused: threading.Event) -> None:
-    # The copy keeps the lock until this process ends, so a newcomer waits for the stop and then starts afresh.
+    # The copy keeps the lock until this process ends, so a newcomer waits for the stop and starts afresh.
     with locks.acquire(f"{server.name}.users") as lock:
         os.dup(lock.fileno())
     unused.set()

@@ -1,8 +1,8 @@
 """Sharing the embedded servers among any number of commands.
 
-Three locks in the home settle everything. A command holds `<server>.users`, shared, for as long as it needs the
-server. The server's keeper holds `<server>.keeper` while it lives, and stops once it can take `<server>.users`
-for itself. Commands arrive and leave one at a time, through `gate`.
+Three locks in the home settle everything. A command holds `<server>.users`, shared, while it needs the
+server. The server's keeper holds `<server>.keeper` while it lives, and stops once it can take
+`<server>.users` for itself. Commands arrive and leave one at a time, through `gate`.
 """
 
 import os
@@ -27,7 +27,7 @@ _keepers: list[subprocess.Popen[bytes]] = []
 
 @contextmanager
 def services() -> Iterator[None]:
-    """Have the servers that no `DATABASE_URL` or `REDIS_URL` replaces running. The last to leave stops them."""
+    """Run the servers that no `DATABASE_URL` or `REDIS_URL` replaces. The last user to leave stops them."""
     servers = _needed()
     if not servers:
         yield

@@ -58,8 +58,8 @@ class Postgres:
         version = (folder / "PG_VERSION").read_text().strip()
         if version != POSTGRES_VERSION:
             raise ServiceError(
-                f"this home was written by PostgreSQL {version} and this release has {POSTGRES_VERSION}, so run "
-                "`rainportal backup` with the release that made it and `rainportal restore` into a new home"
+                f"this home was written by PostgreSQL {version} and this release has {POSTGRES_VERSION}, "
+                "so back it up with the release that made it and restore that into a new home"
             )
         (socket_folder() / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
 
@@ -70,7 +70,7 @@ class Postgres:
             "unix_socket_directories": socket_folder(),
             "unix_socket_permissions": "0700",
             "max_connections": 200,
-            # The default keeps shared memory in /dev/shm, which containers make small and a kill leaves behind.
+            # The default uses /dev/shm, which containers make small and a kill leaves littered.
             "dynamic_shared_memory_type": "mmap",
             "io_method": "sync",
             "log_checkpoints": "off",

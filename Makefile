@@ -1,0 +1,39 @@
+# Needs only Python 3.11+ and make. Every path is relative, so the checkout's own path may hold spaces.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test lint constraints
+
+demo: .venv/.installed
+	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
+
+test: lint
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Pins the versions that .venv holds now.
+constraints:
+	$(BIN)/python .ci/pins.py > constraints.txt.new
+	mv constraints.txt.new constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+		"rainportal needs Python 3.11 or later: name one, as in `make demo PYTHON=python3.12`.")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing rainportal into .venv (a minute or two, the first time)"
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing rainportal and its development tools into .venv"
+	$(INSTALL) --editable '.[dev,dss]'
+	@touch .venv/.installed $@
