@@ -15,6 +15,8 @@ YEAR_MIN = 365.25 * DAY_MIN
 RHO_FLOOR = 0.01
 """Stands in for a measured ρ that is lower. Kibble's distribution has no negative correlation."""
 RHO_CEILING = 0.99
+LENDERS = 5
+"""How many of the nearest gauges lend their ρ by default. Terrain changes ρ within a few tens of km."""
 LEND_YEARS = 5
 """A shorter record does not lend its ρ: one or two storms would decide it."""
 LEAST_WET_INTERVALS = 30
