@@ -1,0 +1,1 @@
+"""Rain over areas: Matsubayashi, Takagi and Tonomura's gamma law, and areal reduction factors."""

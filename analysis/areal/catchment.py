@@ -1,0 +1,110 @@
+"""A catchment from GeoJSON, on a plane that keeps areas true."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pyproj
+import shapely
+from shapely.geometry import shape
+
+from analysis.messages import InputError
+from analysis.series import Floats
+
+_MAX_SPAN_DEGREES = 30
+_TOLERANCE = 0.001
+"""Of the square root of the area: how far the outline may be straightened, to make clipping quick."""
+
+
+@dataclass(frozen=True, eq=False)
+class Catchment:
+    area_km2: float
+    outline_km: shapely.Geometry
+    """On Lambert's azimuthal equal-area projection, centred on the catchment."""
+    projection: pyproj.Proj
+
+    @classmethod
+    def from_geojson(cls, geojson: str | Mapping[str, Any]) -> Self:
+        """The union of all polygons in a geometry, a feature or a collection, in longitude and latitude."""
+        outline = shapely.union_all([_valid(polygon) for polygon in _polygons(geojson)])
+        west, south, east, north = outline.bounds
+        if max(east - west, north - south) > _MAX_SPAN_DEGREES:
+            raise InputError(
+                "The catchment spans more than {degrees} degrees, too much for one areal mean.",
+                degrees=_MAX_SPAN_DEGREES,
+            )
+        centre = outline.centroid
+        projection = pyproj.Proj(proj="laea", lon_0=centre.x, lat_0=centre.y, ellps="WGS84", units="km")
+        # GeoJSON's edges are straight in degrees, and so curved on the plane.
+        plane = shapely.transform(outline.segmentize(0.05), projection, interleaved=False)
+        plane = shapely.make_valid(plane, method="structure")
+        return cls(plane.area, plane.simplify(_TOLERANCE * plane.area**0.5), projection)
+
+    def positions_km(self, lat: Floats, lon: Floats) -> Floats:
+        return np.column_stack(self.projection(lon, lat))
+
+    def rings(self) -> list[Floats]:
+        """The outline's rings, each an array of longitude and latitude."""
+        rings = shapely.get_rings(shapely.get_parts(self.outline_km))
+        return [np.column_stack(self.projection(*ring.xy, inverse=True)) for ring in rings]
+
+
+def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
+    try:
+        document = json.loads(geojson.lstrip("\ufeff")) if isinstance(geojson, str) else geojson
+        with np.errstate(invalid="ignore"):
+            polygons = [shapely.force_2d(shape(geometry)) for geometry in _areas(document)]
+    except json.JSONDecodeError as error:
+        raise InputError(
+            "The catchment is not GeoJSON: it cannot be read as JSON at line {line}, column {column}.",
+            line=error.lineno,
+            column=error.colno,
+        ) from None
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+        shapely.errors.ShapelyError,
+    ):
+        raise InputError(
+            "The catchment is not valid GeoJSON: every object needs its type, and a polygon needs "
+            "rings of at least four [longitude, latitude] points."
+        ) from None
+    if all(polygon.is_empty for polygon in polygons):
+        raise InputError("The catchment's GeoJSON holds no polygon. Points and lines have no area.")
+    return [polygon for polygon in polygons if not polygon.is_empty]
+
+
+def _areas(node: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    match node["type"]:
+        case "Polygon" | "MultiPolygon":
+            yield node
+        case "Feature" if node["geometry"] is not None:
+            yield from _areas(node["geometry"])
+        case "FeatureCollection" | "GeometryCollection" as collection:
+            for member in node["features" if collection == "FeatureCollection" else "geometries"]:
+                yield from _areas(member)
+
+
+def _valid(polygon: shapely.Geometry) -> shapely.Geometry:
+    points = shapely.get_coordinates(polygon)
+    outside = ~(np.abs(points) <= (180, 90)).all(axis=1)
+    if outside.any():
+        x, y = points[outside][0]
+        raise InputError(
+            "The catchment has the point ({x:g}, {y:g}), which is no longitude and latitude. "
+            "Export it in degrees (WGS 84), longitude first.",
+            x=x,
+            y=y,
+        )
+    if not polygon.is_valid:
+        raise InputError(
+            "The catchment's outline crosses itself or encloses no area ({detail}). Repair it in a GIS.",
+            detail=shapely.is_valid_reason(polygon),
+        )
+    return polygon

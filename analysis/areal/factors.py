@@ -1,0 +1,190 @@
+"""Reduction factors for circles around the gauges, and for a catchment."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.areal.catchment import Catchment
+from analysis.areal.network import Network
+from analysis.areal.reduction import MIN_GAUGES, Reducer, Reduction
+from analysis.areal.thiessen import Thiessen
+from analysis.frequency.config import FrequencyConfig
+from analysis.frequency.notices import length_notices
+from analysis.messages import InputError, Notice
+from analysis.series import Floats, Series
+
+REACH_KM = 50.0
+"""A gauge further than this from a catchment says nothing about the rain on it."""
+_FEW_GAUGES = 3
+_BLOCK_VALUES = 1_000_000
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One duration on one size of area: a catchment, or all the circles of one radius."""
+
+    duration_min: int
+    area_km2: float
+    radius_km: float | None
+    areas: tuple[Reduction, ...]
+
+    @property
+    def ratios(self) -> Floats:
+        """Area × return period."""
+        return np.array([area.ratio for area in self.areas])
+
+    @property
+    def factor(self) -> Floats:
+        """The areas' mean ratio for each return period, but at most 1: more is an accident of the sample."""
+        return np.minimum(self.ratios.mean(axis=0), 1.0)
+
+    @property
+    def gauges(self) -> float:
+        return float(np.mean([area.gauges for area in self.areas]))
+
+    @property
+    def years(self) -> int:
+        return int(np.median([area.years for area in self.areas]))
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    factors: list[Factor]
+    network: Network
+    """The gauges that were used."""
+    weights: Floats | None
+    """For a catchment, their Thiessen weights when all report."""
+    notices: list[Notice]
+
+
+def circle_factors(
+    network: Network, radii_km: Sequence[float], config: FrequencyConfig, progress: Progress = lambda _: None
+) -> Factors:
+    """Circles around each gauge that hold two gauges or more, with the plain mean of those that report."""
+    reducer = Reducer(network, config)
+    network, radii_km = reducer.network, sorted(set(radii_km))
+    known: dict[bytes, dict[int, Reduction]] = {}
+    factors, notices = [], reducer.notices()
+    for done, radius_km in enumerate(radii_km):
+        circles = [inside for inside in network.circles(radius_km) if inside.sum() >= MIN_GAUGES]
+        for index, inside in enumerate(circles):
+            progress((done + index / len(circles)) / len(radii_km))
+            if inside.tobytes() not in known:
+                mean = mean_series(network.only(inside), plain_mean_mm)
+                known[inside.tobytes()] = reducer.reduce(mean, inside / inside.sum())
+        found = [known[inside.tobytes()] for inside in circles]
+        for duration_min in config.durations_min:
+            if areas := tuple(circle[duration_min] for circle in found if duration_min in circle):
+                factors.append(Factor(duration_min, math.pi * radius_km**2, radius_km, areas))
+    if not factors:
+        raise InputError(
+            "No circle of {radii} km holds two gauges with {needed} usable years in common. "
+            "The closest two gauges are {distance:.1f} km apart.",
+            radii=[round(radius_km, 2) for radius_km in radii_km],
+            needed=config.rules.min_years,
+            distance=network.distances_km[np.triu_indices(len(network), 1)].min(),
+        )
+    notices += [*_radius_notices(network, radii_km, factors, config), *_factor_notices(factors, config)]
+    return Factors(factors, network, None, notices)
+
+
+def catchment_factors(network: Network, catchment: Catchment, config: FrequencyConfig) -> Factors:
+    """The mean is weighted by Thiessen polygons over the gauges that report at each step."""
+    distances_km = Thiessen(catchment, network.lat, network.lon).distances_km
+    near = distances_km <= REACH_KM
+    if near.sum() < MIN_GAUGES:
+        raise InputError(
+            "Fewer than two gauges lie within {reach:g} km of the catchment; the nearest is "
+            "{distance:.0f} km away. Check that the GeoJSON gives longitude before latitude.",
+            reach=REACH_KM,
+            distance=distances_km.min(),
+        )
+    reducer = Reducer(network.only(near), config)
+    network = reducer.network
+    thiessen = Thiessen(catchment, network.lat, network.lon)
+    weights = thiessen.weights(np.ones(len(network), dtype=bool))
+    if np.count_nonzero(weights) < MIN_GAUGES:
+        raise InputError(
+            "The whole catchment is nearest to one gauge, {code}, so its mean is that gauge's rain and shows "
+            "no reduction. Use circles of its area, {area:.3g} km², or a factor of 1.",
+            code=network.gauges[int(weights.argmax())].code,
+            area=catchment.area_km2,
+        )
+    found = reducer.reduce(mean_series(network, thiessen.mean_mm), weights)
+    if unserved := [duration for duration in config.durations_min if duration not in found]:
+        raise InputError(
+            "For {durations} minutes there are not {needed} years in which two of the catchment's gauges, "
+            "and half of its area, have maxima that can be fitted.",
+            durations=unserved,
+            needed=config.rules.min_years,
+        )
+    factors = [Factor(duration, catchment.area_km2, None, (area,)) for duration, area in found.items()]
+    notices = [*reducer.notices(), *_factor_notices(factors, config)]
+    if thiessen.distances_km.min() > 0:
+        notices.append(
+            Notice(
+                "no_gauge_in_catchment",
+                "No gauge lies in the catchment; the nearest is {distance:.1f} km away. The factor describes "
+                "the spacing of the gauges more than the catchment, and may be too low.",
+                distance=thiessen.distances_km.min(),
+            )
+        )
+    return Factors(factors, network, weights, notices)
+
+
+def plain_mean_mm(depths_mm: Floats) -> Floats:
+    """Of gauge × step depths, over the gauges that report; NaN where none does."""
+    with np.errstate(invalid="ignore"):
+        return np.fmax(depths_mm, 0).sum(axis=0) / (~np.isnan(depths_mm)).sum(axis=0, dtype=np.int32)
+
+
+def mean_series(network: Network, mean_mm: Callable[[Floats], Floats]) -> Series:
+    """Taken block by block, so that all the gauges' values are never copied at once."""
+    start, end = network.start, network.end
+    block = np.timedelta64(network.step_min, "m") * (_BLOCK_VALUES // len(network))
+    blocks = [mean_mm(network.depths_mm(at, min(at + block, end))) for at in np.arange(start, end, block)]
+    return Series.of(start, network.step_min, np.concatenate(blocks))
+
+
+def _radius_notices(
+    network: Network, radii_km: Sequence[float], factors: Sequence[Factor], config: FrequencyConfig
+) -> Iterator[Notice]:
+    served = [factor.radius_km for factor in factors]
+    if unserved := [round(r, 2) for r in radii_km if served.count(r) < len(config.durations_min)]:
+        yield Notice(
+            "radius_not_served",
+            "At {radii} km factors are missing: no circle holds two gauges with enough years in common.",
+            radii=unserved,
+        )
+    if wide := [round(r, 2) for r in radii_km if r > network.distances_km.max() / 2]:
+        yield Notice(
+            "circle_wider_than_network",
+            "Circles of {radii} km are wider than the network. Their factors describe the smaller area that "
+            "the gauges cover, and are too high.",
+            radii=wide,
+        )
+
+
+def _factor_notices(factors: Sequence[Factor], config: FrequencyConfig) -> Iterator[Notice]:
+    years = {
+        duration_min: min(factor.years for factor in factors if factor.duration_min == duration_min)
+        for duration_min in sorted({factor.duration_min for factor in factors})
+    }
+    yield from length_notices(years, config.return_periods)
+    if sparse := sorted({round(factor.area_km2, 1) for factor in factors if factor.gauges < _FEW_GAUGES}):
+        yield Notice(
+            "few_gauges_per_area",
+            "Areas of {areas} km² hold fewer than three gauges on average, so their factors are rough.",
+            areas=sparse,
+        )
+    if capped := sorted({f.duration_min for f in factors if (f.ratios.mean(axis=0) > 1.0005).any()}):
+        yield Notice(
+            "factor_capped",
+            "For {durations} minutes some areal depths came out above the gauges' mean, by the chance of "
+            "the sample. Their factor is set to 1.",
+            durations=capped,
+        )
