@@ -1,7 +1,7 @@
 """Frequency analysis: annual maxima or peaks, fitted distributions, and T-year depths with their limits."""
 
-from analysis.frequency.config import FrequencyConfig, YearRules
-from analysis.frequency.consistency import make_consistent
+from analysis.frequency.config import FrequencyConfig, YearRules, weiss_factor
+from analysis.frequency.consistency import consistent_return_period, make_consistent
 from analysis.frequency.distributions import ANNUAL_FAMILIES, FAMILIES, Distribution, Gev, Gumbel, rebuild
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.limits import Bootstrap, depth_limits
@@ -9,7 +9,7 @@ from analysis.frequency.lmoments import LMoments
 from analysis.frequency.maxima import AnnualMaxima, Sources, annual_maxima, usable_maxima
 from analysis.frequency.pipeline import FrequencyAnalysis, analyse
 from analysis.frequency.table import DepthTable
-from analysis.frequency.years import YearMaximum, weiss_factor
+from analysis.frequency.years import YearMaximum
 
 __all__ = [
     "ANNUAL_FAMILIES",
@@ -29,6 +29,7 @@ __all__ = [
     "YearRules",
     "analyse",
     "annual_maxima",
+    "consistent_return_period",
     "depth_limits",
     "make_consistent",
     "rebuild",

@@ -10,6 +10,14 @@ FEWEST_YEARS = 5
 ALL_MONTHS = tuple(range(1, 13))
 
 
+def weiss_factor(duration_min: int, step_min: int | None) -> float:
+    """n / (n − 1/8): a sliding maximum over that of windows of n fixed steps (Weiss, 1964)."""
+    if step_min is None:
+        return 1.0
+    steps = duration_min / step_min
+    return steps / (steps - 1 / 8)
+
+
 @dataclass(frozen=True)
 class YearRules:
     """Which years count, and how their maxima are corrected."""
@@ -30,6 +38,10 @@ class YearRules:
 
     def covers(self, year: int) -> bool:
         return self.years is None or self.years[0] <= year <= self.years[1]
+
+    def factor(self, duration_min: int, step_min: int | None) -> float:
+        """What a maximum read at this step is multiplied by before it is fitted."""
+        return weiss_factor(duration_min, step_min) if self.sliding_correction else 1.0
 
 
 @dataclass(frozen=True)
@@ -60,3 +72,8 @@ class FrequencyConfig:
                 "A threshold in mm needs series=peaks and a single duration. "
                 "For several durations, give peaks_per_year."
             )
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """The return periods in rising order, each once."""
+        return tuple(sorted({float(period) for period in self.return_periods}))

@@ -13,6 +13,7 @@ from analysis.frequency.maxima import AnnualMaxima
 from analysis.frequency.peaks import Peaks
 from analysis.frequency.selection import Candidate, choose, judge
 from analysis.messages import InputError
+from analysis.series import Floats
 
 Family = TypeVar("Family")
 
@@ -63,12 +64,8 @@ def fit_duration(
             duration=maxima.duration_min,
             depth=(peaks or maxima).measured_mm[0],
         )
-    fits: list[Distribution]
-    if peaks:
-        fits = [f.fit(sample_mm, peaks.threshold_mm, peaks.per_year) for f in _named(PEAK_FAMILIES, config)]
-    else:
-        fits = [family.fit(sample_mm) for family in _named(ANNUAL_FAMILIES, config)]
-    candidates = [judge(fit, sample_mm, config.selection_return_period) for fit in fits if fit.is_valid]
+    over = (peaks.threshold_mm, peaks.per_year) if peaks else None
+    candidates = fit_candidates(sample_mm, config, over)
     if not candidates:
         raise InputError(
             "The distribution {name} cannot be fitted to the maxima for {duration} minutes: their skew or "
@@ -79,6 +76,18 @@ def fit_duration(
     chosen = choose(candidates)
     plausible = bootstrap.plausible(chosen.distribution, sample_mm)
     return DurationFit(maxima, peaks, tuple(candidates), chosen, plausible)
+
+
+def fit_candidates(
+    sample_mm: Floats, config: FrequencyConfig, over: tuple[float, float] | None = None
+) -> list[Candidate]:
+    """The families asked for that can fit the sample. For peaks, `over` is the threshold and yearly count."""
+    fits: list[Distribution]
+    if over:
+        fits = [family.fit(sample_mm, *over) for family in _named(PEAK_FAMILIES, config)]
+    else:
+        fits = [family.fit(sample_mm) for family in _named(ANNUAL_FAMILIES, config)]
+    return [judge(fit, sample_mm, config.selection_return_period) for fit in fits if fit.is_valid]
 
 
 def _named(families: Mapping[str, Family], config: FrequencyConfig) -> list[Family]:

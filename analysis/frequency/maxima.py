@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.frequency.config import STANDARD_DURATIONS_MIN, YearRules
 from analysis.frequency.windows import Windows
-from analysis.frequency.years import LOWER_BOUND, NO_RAIN, NO_RECORD, YearMaximum, weiss_factor, year_maxima
+from analysis.frequency.years import LOWER_BOUND, NO_RAIN, NO_RECORD, YearMaximum, year_maxima
 from analysis.messages import InputError
 from analysis.series import AnnualMaximum, Flag, Floats, Series
 
@@ -162,7 +162,7 @@ def _imported_maxima(rows: Sequence[AnnualMaximum], duration_min: int, rules: Ye
                     year=row.year,
                     depth_mm=row.depth_mm,
                     step_min=row.step_min,
-                    factor=weiss_factor(duration_min, row.step_min) if rules.sliding_correction else 1.0,
+                    factor=rules.factor(duration_min, row.step_min),
                     flaw=flaw,
                     used=flaw is None,
                     doubtful=row.flag in (Flag.SUSPECT, Flag.ESTIMATED),

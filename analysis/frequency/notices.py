@@ -119,22 +119,27 @@ def climate_notice(factor: float) -> Notice:
     return Notice("climate_factor", "Design depths include a climate factor of {factor:g}.", factor=factor)
 
 
-def table_notices(table: DepthTable) -> Iterator[Notice]:
-    durations = np.array(table.durations_min)
-    if (raised := table.depth_mm > table.fitted_mm * (1 + 1e-9)).any():
+def repair_notices(raised_mm: Mapping[int, float]) -> Iterator[Notice]:
+    """Says where depths were made consistent, given the most that each duration's were raised by."""
+    if raised := [duration for duration, rise_mm in raised_mm.items() if rise_mm > 1e-6]:
         yield Notice(
             "consistency_repaired",
             "The separate fits made depth fall, or intensity rise, with duration. Depths for {durations} "
-            "minutes were raised to repair that, by up to {most:.1f} mm.",
-            durations=durations[raised.any(axis=1)],
-            most=(table.depth_mm - table.fitted_mm).max(),
+            "minutes were raised to repair that, by up to {most:.2f} mm.",
+            durations=raised,
+            most=max(raised_mm.values()),
         )
+
+
+def table_notices(table: DepthTable) -> Iterator[Notice]:
+    raised_mm = (table.depth_mm - table.fitted_mm).max(axis=1)
+    yield from repair_notices(dict(zip(table.durations_min, raised_mm, strict=True)))
     if (wide := table.upper_mm > WIDE_LIMITS_RATIO * table.depth_mm).any():
         yield Notice(
             "wide_limits",
             "For {durations} minutes an upper limit is over three times the depth: the record says little "
             "about rain that rare.",
-            durations=durations[wide.any(axis=1)],
+            durations=np.compress(wide.any(axis=1), table.durations_min),
         )
 
 

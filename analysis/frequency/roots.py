@@ -25,3 +25,12 @@ def secant(function: Callable[[Floats], Floats], first: Floats, second: Floats) 
             step = np.where(moving, at_second * (second - first) / (at_second - at_first), 0)
             first, at_first, second = second, at_second, second - step
         return np.where(np.abs(at_second) < 1e-8, second, np.nan)
+
+
+def bisect(falling: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """The roots of a falling function between these bounds; the nearer bound where there is none."""
+    for _ in range(40):
+        middle = (low + high) / 2
+        above = falling(middle) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    return (low + high) / 2

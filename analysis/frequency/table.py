@@ -33,7 +33,7 @@ class DepthTable:
 
 def depth_table(fits: Sequence[DurationFit], config: FrequencyConfig) -> DepthTable:
     durations = tuple(fit.duration_min for fit in fits)
-    periods = tuple(sorted({float(period) for period in config.return_periods}))
+    periods = config.periods
     fitted_mm, lower_mm, upper_mm, uncorrected_mm = config.climate_factor * np.stack(
         [
             (

@@ -39,6 +39,19 @@ class Windows:
             sums[whole - first :] -= begun[whole + 1 - width : stop + 1 - width]
         return sums if begun is ended else np.maximum(sums, 0)
 
+    def wettest(self, width: int, first: int, stop: int) -> tuple[int, int]:
+        """The last step and the sum of the wettest of those windows; on a tie, the first whole one."""
+        if first >= stop:
+            return first, 0
+        sums = self.sums(width, first, stop)
+        best = int(sums.argmax())
+        last, total = first + best, int(sums[best])
+        if last < width or self.series.flags[last - width : last + 1].any():
+            # A short storm fills many equal windows, and one of them may be clear of the hole.
+            ties = first + np.flatnonzero(sums == total)
+            last = int(ties[self.are_lower_bounds(ties, width).argmin()])
+        return last, total
+
     def are_lower_bounds(self, last: Integers, width: int) -> NDArray[np.bool_]:
         """Whether each window holds a hole, a lower bound or only part of an accumulation."""
         short = last < width - 1
@@ -48,10 +61,6 @@ class Windows:
             short |= _count(self._running_on, last, last + 1) > 0
             short |= _count(self._running_on, last - width, last - width + 1) > 0
         return short
-
-    def may_be_short(self, last: int, width: int) -> bool:
-        """A quick test that is true of every window that is a lower bound, and of few others."""
-        return last < width or bool(self.series.flags[last - width : last + 1].any())
 
     def are_doubtful(self, last: Integers, width: int) -> NDArray[np.bool_]:
         """Whether each window holds a suspect or estimated value."""

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.frequency.config import YearRules
 from analysis.frequency.windows import UNITS_PER_MM, Integers, Windows
 from analysis.messages import phrase
-from analysis.series import Series
+from analysis.series import DAY_MIN, Series
 
 LEAST_COVERAGE = 0.9
 
@@ -45,14 +45,6 @@ class YearMaximum:
         return (self.depth_mm or 0.0) * self.factor
 
 
-def weiss_factor(duration_min: int, step_min: int | None) -> float:
-    """n / (n − 1/8): a sliding maximum over that of windows of n fixed steps (Weiss, 1964)."""
-    if step_min is None:
-        return 1.0
-    steps = duration_min / step_min
-    return steps / (steps - 1 / 8)
-
-
 def month_edges(series: Series, rules: YearRules) -> tuple[range, Integers]:
     """The years of a series that the rules ask for, and the step at which each of their months begins."""
     shift = rules.year_start_month - 1
@@ -77,7 +69,8 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
     known = windows.known_steps(edges, width).reshape(-1, 12)
     tested = np.isin((np.arange(12) + rules.year_start_month - 1) % 12 + 1, rules.months)
     coverage = known[:, tested].sum(axis=1) / np.diff(edges).reshape(-1, 12)[:, tested].sum(axis=1)
-    month_missing = (known[:, tested] == 0).any(axis=1)
+    # A month that was lost in another clock or stamp convention keeps a few hours at one end in ours.
+    month_missing = (known[:, tested] * series.step_min < DAY_MIN).any(axis=1)
 
     last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)).tolist())
     flaws = np.select(
@@ -85,7 +78,7 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
         [TOO_MANY_HOLES, MONTH_MISSING, NO_RAIN, LOWER_BOUND],
         default="",
     ).tolist()
-    factor = weiss_factor(duration_min, series.step_min) if rules.sliding_correction else 1.0
+    factor = rules.factor(duration_min, series.step_min)
     ends, doubtful = series.stamps(last), windows.are_doubtful(last, width).tolist()
     depths_mm, shares = (sums / UNITS_PER_MM).tolist(), coverage.tolist()
     return [
@@ -111,7 +104,7 @@ def _wettest_windows(windows: Windows, width: int, edges: list[int]) -> tuple[In
     takes its wettest window clear of it.
     """
     firsts, stops = edges[:-1], edges[1:]
-    best = [_wettest(windows, width, first, stop) for first, stop in zip(firsts, stops, strict=True)]
+    best = [windows.wettest(width, first, stop) for first, stop in zip(firsts, stops, strict=True)]
     year = 0
     while year < len(best) - 1:
         (last, total), (next_last, next_total) = best[year : year + 2]
@@ -119,23 +112,10 @@ def _wettest_windows(windows: Windows, width: int, edges: list[int]) -> tuple[In
             year += 1
         elif total >= next_total:
             firsts[year + 1] = last + width
-            best[year + 1] = _wettest(windows, width, firsts[year + 1], stops[year + 1])
+            best[year + 1] = windows.wettest(width, firsts[year + 1], stops[year + 1])
         else:
             stops[year] = next_last - width + 1
-            best[year] = _wettest(windows, width, firsts[year], stops[year])
+            best[year] = windows.wettest(width, firsts[year], stops[year])
             year = max(year - 1, 0)
     found = np.array(best, dtype=np.int64)
     return found[:, 0], found[:, 1]
-
-
-def _wettest(windows: Windows, width: int, first: int, stop: int) -> tuple[int, int]:
-    if first >= stop:
-        return first, 0
-    sums = windows.sums(width, first, stop)
-    best = int(sums.argmax())
-    total = int(sums[best])
-    if windows.may_be_short(first + best, width):
-        # A short storm fills many equal windows, and one of them may be clear of the hole.
-        ties = np.flatnonzero(sums == total)
-        best = int(ties[windows.are_lower_bounds(first + ties, width).argmin()])
-    return first + best, total

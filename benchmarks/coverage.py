@@ -1,0 +1,92 @@
+"""How often the 90% limits hold the true depth, on samples from known distributions.
+
+    python benchmarks/coverage.py [--trials 2000]
+
+Prints two Markdown tables: each distribution fitted to its own samples, and `auto` on the same samples.
+"""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.frequency import Bootstrap, Distribution, FrequencyConfig, depth_limits
+from analysis.frequency.distributions import Gev, Gumbel, PeakDistribution
+from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
+from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto
+from analysis.frequency.distributions.sqrtet import SqrtEt
+from analysis.frequency.fitting import fit_candidates
+from analysis.frequency.selection import choose
+
+YEARS = (30, 60)
+RETURN_PERIODS = (10, 100)
+TRUTHS: dict[str, Distribution] = {
+    "gumbel": Gumbel(90, 30),
+    "gev, k = −0.1": Gev(90, 30, -0.1),
+    "gev, k = −0.25": Gev(90, 30, -0.25),
+    "gev, k = +0.1": Gev(90, 30, 0.1),
+    "sqrtet": SqrtEt(150, 0.55),
+    "lp3, skew 0.3": LogPearson3(4.6, 0.35, 0.3),
+    "lp3, skew −0.3": LogPearson3(4.6, 0.35, -0.3),
+    "ln3": LogNormal3(30, 4.3, 0.5),
+    "ln2": LogNormal2(4.6, 0.35),
+    "exponential": Exponential(50, 3, 25),
+    "gpd, k = −0.1": GeneralisedPareto(50, 3, 25, -0.1),
+}
+
+
+@dataclass(frozen=True)
+class Coverage:
+    shares: Sequence[float]
+    """For each return period, the share of the fitted samples whose limits held the truth."""
+    widest: float
+    """The largest upper limit, over the true depth."""
+    refused: float
+    """The share of samples that the family could not fit."""
+
+
+def measure(truth: Distribution, distribution: str, years: int, trials: int, seed: int = 0) -> Coverage:
+    rng = np.random.default_rng(seed)
+    config = FrequencyConfig(distribution=distribution)
+    true_mm = truth.depth_mm(RETURN_PERIODS)
+    limits = []
+    for trial in range(trials):
+        if trial % 50 == 0:
+            bootstrap = Bootstrap(rng)
+        size, over = years, None
+        if isinstance(truth, PeakDistribution):
+            size = rng.poisson(truth.peaks_per_year * years)
+            over = (float(truth.threshold_mm), size / years)
+        sample_mm = truth.sample_quantile(rng.random(size))
+        if candidates := fit_candidates(sample_mm, config, over):
+            fitted = choose(candidates).distribution
+            limits.append(depth_limits(fitted, bootstrap.plausible(fitted, sample_mm), RETURN_PERIODS, 0.9))
+    lower_mm, upper_mm = np.moveaxis(np.array(limits), 1, 0)
+    held = (lower_mm <= true_mm) & (true_mm <= upper_mm)
+    return Coverage(held.mean(axis=0).tolist(), (upper_mm / true_mm).max(), 1 - len(limits) / trials)
+
+
+def print_table(auto: bool, trials: int) -> None:
+    cells = [f"N = {years}, T = {period}" for years in YEARS for period in RETURN_PERIODS]
+    print("| Truth |", " | ".join(cells), "| Largest upper limit / truth | Refused |")
+    print("|---" * (len(cells) + 3) + "|")
+    for label, truth in TRUTHS.items():
+        rows = [measure(truth, "auto" if auto else truth.name, years, trials) for years in YEARS]
+        shares = " | ".join(f"{share:.1%}" for row in rows for share in row.shares)
+        widest, refused = max(row.widest for row in rows), max(row.refused for row in rows)
+        print(f"| {label} | {shares} | {widest:.1f} | {refused:.1%} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=2000, help="samples for each cell")
+    trials = parser.parse_args().trials
+    print("Fitted with the true family\n")
+    print_table(False, trials)
+    print("\nFitted with auto\n")
+    print_table(True, trials)
+
+
+if __name__ == "__main__":
+    main()
