@@ -79,12 +79,8 @@ def storm_for_two_depths(
     return storm(brentq(lambda F: float(storm(F).depth_mm(10)) - ten_minute_mm, low, high, xtol=1e-13))
 
 
-def check_peak(storm: Storm) -> list[Notice]:
-    """Warn of a peak that has run away, and refuse one that no rain on earth has reached.
-
-    Above k = ½ the hourly mean grows very slowly with y_p, so a large hourly depth ends up in the peak alone.
-    The limit is Jennings's envelope of the world's record falls, 422·τ^0.475 mm in τ hours.
-    """
+def refuse_beyond_records(storm: Storm) -> None:
+    """Refuse a storm above Jennings's envelope of the world's record falls, 422·τ^0.475 mm in τ hours."""
     durations_h = np.array([storm.plateau_h, 1.0])
     for duration_h, depth_mm in zip(durations_h, storm.depth_mm(60 * durations_h), strict=True):
         if depth_mm > 422 * duration_h**0.475:
@@ -97,6 +93,14 @@ def check_peak(storm: Storm) -> list[Notice]:
                 depth=depth_mm,
                 minutes=60 * duration_h,
             )
+
+
+def check_peak(storm: Storm) -> list[Notice]:
+    """Warn of a peak that has run away, and refuse one that no rain on earth has reached.
+
+    Above k = ½ the hourly mean grows very slowly with y_p, so a large hourly depth ends up in the peak alone.
+    """
+    refuse_beyond_records(storm)
     if storm.before.k <= 0.5 or storm.before.y_p <= LARGEST_STUDIED_Y_P:
         return []
     return [

@@ -11,6 +11,7 @@ from analysis.storm.grid import fit_pattern
 from analysis.storm.hashino import Scale, Storm
 from analysis.storm.selection import highest_peaks, runs_above, wettest_days
 from analysis.storm.threshold import fit_above
+from tests.analysis.storm.records import showers
 
 NAN = np.nan
 
@@ -21,14 +22,6 @@ def freund_pairs(alpha, beta, count):
     low = rng.exponential(1 / (2 * alpha), count)
     high, swap = low + rng.exponential(1 / beta, count), rng.random(count) < 0.5
     return np.where(swap, low, high), np.where(swap, high, low)
-
-
-def showers(years):
-    """Six-hour showers, ten days apart."""
-    rng = np.random.default_rng(2)
-    hours = np.zeros((years * 37, 240))
-    hours[:, 100:106] = rng.exponential(1, (len(hours), 1)) * rng.exponential(4, (len(hours), 6))
-    return Series.of("1980-01-01", 60, hours.ravel().round(1))
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.06, 0.2), (0.1, 0.2), (0.3, 0.2)])
