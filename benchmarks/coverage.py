@@ -56,7 +56,7 @@ def measure(truth: Distribution, distribution: str, years: int, trials: int, see
             bootstrap = Bootstrap(rng)
         size, over = years, None
         if isinstance(truth, PeakDistribution):
-            size = rng.poisson(truth.peaks_per_year * years)
+            size = rng.poisson(float(truth.peaks_per_year) * years)
             over = (float(truth.threshold_mm), size / years)
         sample_mm = truth.sample_quantile(rng.random(size))
         if candidates := fit_candidates(sample_mm, config, over):

@@ -7,7 +7,8 @@ close to it with a shape (Fisher's fiducial argument; Weerahandi's generalised p
 and the shape is bounded, so limits can neither hang nor run away.
 """
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,8 +20,30 @@ from analysis.frequency.lmoments import LMoments, order_weights
 from analysis.series import Floats
 
 # Quantile functions are tabulated at these normal deviates, so that a costly one is never called per value.
-_DEVIATES = np.linspace(-5, 5, 201)
-_SHAPES = 61
+_DEVIATES = np.linspace(-5, 5, 101)
+_SHAPES = 41
+
+
+@dataclass(frozen=True)
+class _Table:
+    """The L-moments that each bootstrap sample would have under each standard shape: samples × shapes."""
+
+    ratios: Floats
+    """The ratio that tells the shape: t₃, or L-CV for a family with no location. It rises along each row."""
+    shapes: Floats
+    l1: Floats
+    l2: Floats
+
+    def at(self, ratio: Floats) -> list[Floats]:
+        """Each sample's shape, l₁ and l₂ where it has this ratio, or at the nearer end of the shapes."""
+        tables = [self.shapes, self.l1, self.l2]
+        if self.shapes.shape[1] == 1:
+            return tables
+        left = np.clip((self.ratios < ratio).sum(axis=1, keepdims=True) - 1, 0, _SHAPES - 2)
+        rows = np.arange(len(left))[:, None]
+        below, above = self.ratios[rows, left], self.ratios[rows, left + 1]
+        share = np.clip((ratio - below) / np.maximum(above - below, 1e-12), 0, 1)
+        return [table[rows, left] * (1 - share) + table[rows, left + 1] * share for table in tables]
 
 
 class Bootstrap:
@@ -30,20 +53,17 @@ class Bootstrap:
         self.samples = samples
         self._seed = int(rng.integers(2**63))
         self._weights: dict[int, Floats] = {}
+        self._tables: dict[Hashable, _Table] = {}
 
     def plausible(self, fitted: Distribution, sample_mm: Floats) -> Distribution:
         """The distributions that could have given this sample, as parameters of shape (samples, 1)."""
         family = type(fitted)
         origin = fitted.threshold_mm if isinstance(fitted, PeakDistribution) else 0.0
         observed = LMoments.of(np.log(sample_mm) if family.is_logarithmic else sample_mm - origin)
-        shapes, quantiles = _standard_quantiles(family, _shape_range(fitted))
-        l1, l2, l3 = self._weights_for(len(sample_mm)) @ quantiles
-        if len(shapes) == 1:
-            shape = np.zeros_like(l1)
-        else:
-            with np.errstate(invalid="ignore"):
-                ratios, target = (l3 / l2, observed.t3) if family.has_location else (l2 / l1, observed.t)
-            shape, l1, l2 = _where_equal(ratios, target, np.broadcast_to(shapes, l1.shape), l1, l2)
+        key = (family, _shape_range(fitted), len(sample_mm))
+        if key not in self._tables:
+            self._tables[key] = self._tabulate(*key)
+        shape, l1, l2 = self._tables[key].at(observed.t3 if family.has_location else observed.t)
         if family.has_location:
             scale = observed.l2 / l2
             return family.from_standard(observed.l1 - scale * l1, scale, shape)
@@ -54,6 +74,17 @@ class Bootstrap:
             counts = np.random.default_rng([self._seed, count, 1]).gamma(count + 0.5, size=(self.samples, 1))
             return replace(drawn, peaks_per_year=fitted.peaks_per_year * counts / count)
         return drawn
+
+    def _tabulate(
+        self, family: type[Distribution], shape_range: tuple[float, float] | None, size: int
+    ) -> _Table:
+        shapes, quantiles = _standard_quantiles(family, shape_range)
+        l1, l2, l3 = self._weights_for(size) @ quantiles
+        with np.errstate(invalid="ignore"):
+            # A sample that is all zeros at some shape is as uneven as a sample can be.
+            ratios = l3 / l2 if family.has_location else np.where(l1 > 0, l2 / l1, 1)
+        order = slice(None, None, 1 if ratios[:, 0].mean() <= ratios[:, -1].mean() else -1)
+        return _Table(*(table[:, order] for table in (ratios, np.broadcast_to(shapes, l1.shape), l1, l2)))
 
     def _weights_for(self, size: int) -> Floats:
         """What each tabulated quantile adds to l₁, l₂ and l₃ of each sample: 3 × samples × deviates."""
@@ -100,16 +131,3 @@ def _standard_quantiles(
     shapes = np.linspace(*shape_range, _SHAPES) if shape_range else np.zeros(1)
     quantiles = family.from_standard(0.0, 1.0, shapes).sample_quantile(ndtr(_DEVIATES)[:, None])
     return shapes, np.log(quantiles) if family.is_logarithmic else quantiles
-
-
-def _where_equal(ratios: Floats, target: Floats, *tables: Floats) -> list[Floats]:
-    """Each table, read in each row where the monotone `ratios` meets the target, or at the nearer end."""
-    # A sample that is all zeros at some shape is as uneven as a sample can be.
-    misses = np.nan_to_num(ratios, nan=1.0) - target
-    if misses[:, 0].mean() > misses[:, -1].mean():
-        misses = -misses
-    left = np.clip((misses < 0).sum(axis=1, keepdims=True) - 1, 0, _SHAPES - 2)
-    rows = np.arange(len(misses))[:, None]
-    rise = np.maximum(misses[rows, left + 1] - misses[rows, left], 1e-12)
-    share = np.clip(-misses[rows, left] / rise, 0, 1)
-    return [table[rows, left] * (1 - share) + table[rows, left + 1] * share for table in tables]

@@ -81,6 +81,7 @@ def annual_maxima(sources: Sources, duration_min: int, rules: YearRules) -> Annu
         year.year
         for year in years
         if year.used
+        and len(offers[year.year]) > 1
         and any((o.depth_mm or 0) > SOURCES_AGREE_WITHIN * year.corrected_mm for o in offers[year.year])
     ]
     return AnnualMaxima(duration_min, tuple(years), tuple(contradicted))

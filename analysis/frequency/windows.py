@@ -1,6 +1,7 @@
 """Sliding sums over one series, and what is doubtful about each."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,7 @@ class Windows:
 
     def __init__(self, series: Series) -> None:
         self.series = series
-        self._flagged = np.flatnonzero(series.flags)
+        self._flagged = np.flatnonzero(series.flags != Flag.VALID.value)
         self._holes = self._steps_with(Flag.MISSING, Flag.REJECTED)
         self._accumulated = self._steps_with(Flag.ACCUMULATED)
         is_total = ~np.isnan(series.recorded_mm[self._accumulated])
@@ -44,13 +45,26 @@ class Windows:
         if first >= stop:
             return first, 0
         sums = self.sums(width, first, stop)
-        best = int(sums.argmax())
-        last, total = first + best, int(sums[best])
-        if last < width or self.series.flags[last - width : last + 1].any():
-            # A short storm fills many equal windows, and one of them may be clear of the hole.
-            ties = first + np.flatnonzero(sums == total)
-            last = int(ties[self.are_lower_bounds(ties, width).argmin()])
-        return last, total
+        total = int(sums.max())
+        # A short storm fills many equal windows, and one of them may be clear of a hole.
+        ties = first + np.flatnonzero(sums == total)
+        return int(ties[self.are_lower_bounds(ties, width).argmin()]), total
+
+    def wettest_between(self, width: int, edges: Integers) -> list[tuple[int, int]]:
+        """`wettest` for each stretch between rising edges, at the cost of the wet steps alone.
+
+        A sum rises only at a wet step, so a stretch's first wettest window ends at one, or at its start.
+        """
+        ended, begun = self._cumulative
+        places = np.searchsorted(self._wet_steps, edges[:-1])
+        last = np.insert(self._wet_steps[: np.searchsorted(self._wet_steps, edges[-1])], places, edges[:-1])
+        sums = np.maximum(ended[last + 1] - begun[np.maximum(last + 1 - width, 0)], 0)
+        starts = places + np.arange(len(places))
+        best = np.array([a + sums[a:b].argmax() for a, b in pairwise([*starts.tolist(), len(last)])])
+        found = list(zip(last[best].tolist(), sums[best].tolist(), strict=True))
+        for i in np.flatnonzero(self.are_lower_bounds(last[best], width)):
+            found[i] = self.wettest(width, int(edges[i]), int(edges[i + 1]))
+        return found
 
     def are_lower_bounds(self, last: Integers, width: int) -> NDArray[np.bool_]:
         """Whether each window holds a hole, a lower bound or only part of an accumulation."""
@@ -79,10 +93,9 @@ class Windows:
     @cached_property
     def _cumulative(self) -> tuple[Integers, Integers]:
         """At each edge between steps: the rain known to have ended, and the rain that may have begun."""
-        scaled = self.series.recorded_mm * UNITS_PER_MM
-        scaled[self._holes] = scaled[self._running_on] = 0
-        units = np.zeros(len(scaled) + 1, dtype=np.int64)
-        np.rint(scaled, out=units[1:], casting="unsafe")
+        units = np.zeros(len(self.series) + 1, dtype=np.int64)
+        units[self._wet_steps + 1] = np.rint(self.series.recorded_mm[self._wet_steps] * UNITS_PER_MM)
+        units[self._holes + 1] = 0
         if not len(self._totals):
             np.cumsum(units, out=units)
             return units, units
@@ -91,6 +104,10 @@ class Windows:
         units[self._totals + 1] = 0
         units[self._totals + 2 - self._lengths] = totals
         return ended, np.cumsum(units)
+
+    @cached_property
+    def _wet_steps(self) -> Integers:
+        return np.flatnonzero(self.series.recorded_mm > 0)
 
     @cached_property
     def _short_steps(self) -> Integers:

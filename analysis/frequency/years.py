@@ -72,7 +72,7 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
     # A month that was lost in another clock or stamp convention keeps a few hours at one end in ours.
     month_missing = (known[:, tested] * series.step_min < DAY_MIN).any(axis=1)
 
-    last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)).tolist())
+    last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)))
     flaws = np.select(
         [coverage < LEAST_COVERAGE, month_missing, sums == 0, windows.are_lower_bounds(last, width)],
         [TOO_MANY_HOLES, MONTH_MISSING, NO_RAIN, LOWER_BOUND],
@@ -97,14 +97,14 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
     ]
 
 
-def _wettest_windows(windows: Windows, width: int, edges: list[int]) -> tuple[Integers, Integers]:
+def _wettest_windows(windows: Windows, width: int, edges: Integers) -> tuple[Integers, Integers]:
     """Each year's wettest window, as its last step and its sum.
 
     Where two years' windows overlap, the wetter keeps the storm (the earlier, on a tie) and the other
     takes its wettest window clear of it.
     """
-    firsts, stops = edges[:-1], edges[1:]
-    best = [windows.wettest(width, first, stop) for first, stop in zip(firsts, stops, strict=True)]
+    firsts, stops = edges[:-1].tolist(), edges[1:].tolist()
+    best = windows.wettest_between(width, edges)
     year = 0
     while year < len(best) - 1:
         (last, total), (next_last, next_total) = best[year : year + 2]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import eval_sh_legendre, ndtr, ndtri
 
 from analysis.frequency.distributions.base import Parameter, bend
@@ -44,7 +43,7 @@ class GrowthFamily:
         l1, l2, l3, l4 = np.moveaxis(variates @ _WEIGHTS, -1, 0)
         return LMoments(l1, l2, l3 / l2, l4 / l2)
 
-    def shape_for(self, t3: ArrayLike) -> Floats:
+    def shape_for(self, t3: Parameter) -> Floats:
         low, high = (np.full(np.shape(t3), bound) for bound in self.shapes)
         return bisect(lambda shape: self.moments(shape).t3 - t3, low, high)
 
