@@ -5,10 +5,14 @@ MAX_UNPACKED_BYTES = 500 * 2**20
 """Of a .gz, or of all the members of a .zip or a workbook together."""
 MAX_MEMBERS = 5000
 MAX_COLUMNS = 5000
-MAX_CELLS = 150_000_000
-"""Rows times columns, of a table or a sheet."""
+MAX_ROWS = 30_000_000
+MAX_CELLS = 100_000_000
+MAX_WORKBOOK_CELLS = 20_000_000
+"""Rows times columns of one sheet, empty cells included."""
 MAX_SPAN_YEARS = 300
 MAX_STEPS = 100_000_000
 """Of all the series in a file together: 190 years of minutes, or 110 gauges with a century of hours."""
 FIRST_YEAR = 1700
 LAST_YEAR = 2200
+MAX_DEPTH_MM = 100_000
+"""Of one value. Lesser impossible values are kept, for the quality checks to find."""

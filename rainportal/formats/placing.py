@@ -1,0 +1,233 @@
+"""Which step of the clock grid each time belongs to."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.messages import InputError, Notice
+from analysis.series import DAY_MIN, STEPS_MIN
+from rainportal.formats.layout import Clock, Readings
+from rainportal.formats.limits import MAX_SPAN_YEARS
+from rainportal.formats.sheet import Ints
+from rainportal.formats.stamps import DAY_S, moment
+from rainportal.formats.summer_time import check_no_summer_time, in_standard_time, standard_offset_min
+
+_YEAR_S = 365 * DAY_S
+_STEADY_ROWS = 12
+"""So many equal intervals in a row show a step, and not a chance of gaps."""
+
+
+@dataclass(frozen=True)
+class Placement:
+    order: Ints
+    """The readings' positions, in order of time."""
+    seconds: Ints
+    steps: Ints
+    """In that order: the step that each falls in, counted from 1970."""
+    step_min: int
+    """Of the file itself, which may be finer than the one asked for."""
+    utc_offset_min: int | None
+    day_close_hour: int | None
+    notices: tuple[Notice, ...] = ()
+
+
+def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool) -> Placement:
+    """`dated` says that the file gives dates with no time of day."""
+    order = np.argsort(readings.seconds, kind="stable")
+    _check_span(readings.seconds[order], readings.lines[order])
+    if dated or _is_daily(readings.seconds[order], clock):
+        return _place_days(readings, order, clock, zone, dated=dated)
+    seconds, offset_min = in_standard_time(readings, zone)
+    if seconds is not readings.seconds:
+        order = np.argsort(seconds, kind="stable")
+    seconds, lines = seconds[order], readings.lines[order]
+    own_s = None if clock.events else _own_step_s(seconds, lines, clock)
+    step_s = own_s or 60 * (clock.step_min or 1)
+    if own_s and offset_min is None and own_s <= 3600 and clock.absent != "dry":
+        check_no_summer_time(seconds, lines, own_s)
+    close_hour = (clock.day_close_hour or 24) if clock.step_min == DAY_MIN else clock.day_close_hour
+    shifted = seconds - ((close_hour or 24) - 24) * 3600 * (step_s == DAY_S)
+    if own_s:
+        steps = (shifted + step_s // 2) // step_s - (clock.stamp != "start")
+    else:
+        steps = (shifted - (clock.stamp != "start")) // step_s
+    notices = []
+    if not clock.events and (off := shifted % step_s != 0).any():
+        notices.append(
+            Notice(
+                "off_grid",
+                "Times that are off the {step}-minute clock grid were put on it, with the total kept "
+                "({count}, the first on line {line}).",
+                step=step_s // 60,
+                count=off.sum(),
+                line=lines[off.argmax()],
+            )
+        )
+    return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices))
+
+
+def _check_span(seconds: Ints, lines: Ints) -> None:
+    gaps = np.diff(seconds)
+    for at in np.flatnonzero(gaps > 360 * DAY_S).tolist():
+        early = at + 1 < len(gaps) - at
+        few, many = (lines[: at + 1], lines[at + 1 :]) if early else (lines[at + 1 :], lines[: at + 1])
+        lone = len(few) < len(many) and len(few) < 100 and len(np.unique(few)) <= 3
+        amid = lone and many.min() < few[0] < many.max()
+        if amid or gaps[at] > _YEAR_S * (80 if not lone else 5 if len(few) <= 3 else 30):
+            stray = at if early else at + 1
+            raise InputError(
+                "Line {line}: {time} lies {years:.0f} years from the rest of the record, so its year seems mistyped. "
+                "If it is right, import the two parts as separate files.",
+                line=lines[stray],
+                time=moment(seconds[stray]),
+                years=gaps[at] / _YEAR_S,
+            )
+    if seconds[-1] - seconds[0] > MAX_SPAN_YEARS * 366 * DAY_S:
+        raise InputError(
+            "Lines {first} and {last} lie more than {limit} years apart.",
+            first=lines[0],
+            last=lines[-1],
+            limit=MAX_SPAN_YEARS,
+        )
+
+
+def _is_daily(seconds: Ints, clock: Clock) -> bool:
+    """Whether there is one reading a day, at about the same hour."""
+    if clock.events or clock.step_min not in (None, DAY_MIN):
+        return False
+    gaps = np.diff(seconds)
+    gaps = gaps[gaps > 0]
+    if not len(gaps):
+        return clock.step_min == DAY_MIN
+    return bool(gaps.min() >= 20 * 3600 and np.ptp((seconds - seconds[0] + DAY_S // 2) % DAY_S) <= 4 * 3600)
+
+
+def _place_days(
+    readings: Readings, order: Ints, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool
+) -> Placement:
+    seconds, lines = readings.seconds[order], readings.lines[order]
+    if clock.step_min not in (None, DAY_MIN):
+        raise InputError(
+            "The file has dates but no times of day, so its step cannot be {step} minutes.",
+            step=clock.step_min,
+        )
+    hour = int(np.bincount((seconds + 1800) % DAY_S // 3600).argmax())
+    days = (seconds - hour * 3600 + DAY_S // 2) // DAY_S
+    _check_daily(days, lines, clock)
+    close_hour, notices = clock.day_close_hour, []
+    if not dated and (hour or clock.stamp):
+        own = hour + 24 if clock.stamp == "start" or not hour else hour
+        close_hour = close_hour if close_hour and close_hour % 24 == hour else own
+        days = days + (clock.stamp == "start") - close_hour // 24
+    elif not dated:
+        notices.append(
+            Notice(
+                "midnight_dates",
+                "Each daily value was filed under the date written beside it. "
+                "If 00:00 marks the end of the day before, set stamp to end.",
+            )
+        )
+    offset_min = None if readings.offsets_min is None else int(readings.offsets_min.min())
+    if offset_min is None and zone is not None:
+        offset_min = standard_offset_min(zone, seconds)
+    return Placement(order, days * DAY_S, days, DAY_MIN, offset_min, close_hour, tuple(notices))
+
+
+def _check_daily(days: Ints, lines: Ints, clock: Clock) -> None:
+    gaps = np.diff(days)
+    gaps = gaps[gaps > 0]
+    if len(gaps) < 2 or gaps.min() == 1 or (clock.step_min and len(gaps) < _STEADY_ROWS):
+        return
+    typical = np.median(gaps)
+    if np.mean(np.abs(gaps - typical) <= 0.2 * typical) > 0.8:
+        raise InputError(
+            "Line {line}: the rows are about {days:.0f} days apart. Totals over more than a day cannot be used; "
+            "daily or finer values are needed.",
+            line=lines[1],
+            days=typical,
+        )
+
+
+def _own_step_s(seconds: Ints, lines: Ints, clock: Clock) -> int | None:
+    """The step that the times keep. None where they keep none, and are to be summed into the given step."""
+    wanted_s = clock.step_min and clock.step_min * 60
+    new = np.concatenate(([True], np.diff(seconds) > 0))
+    seconds, lines = seconds[new], lines[new]
+    if len(seconds) == 1:
+        if not wanted_s:
+            raise InputError(
+                "Line {line} is the only time, so the step cannot be told. Set step_min.", line=lines[0]
+            )
+        return wanted_s
+    gaps = np.diff(seconds)
+    step_s = _usual_gap_s(gaps, dry=clock.absent == "dry")
+    if wanted_s and step_s > wanted_s:
+        if len(gaps) >= _STEADY_ROWS and np.mean(gaps == step_s) > 0.3 and not (gaps % step_s).any():
+            raise InputError(
+                "The rows are {found} minutes apart, so they are not values for {step} minutes. Correct step_min.",
+                found=step_s // 60,
+                step=clock.step_min,
+            )
+        step_s = wanted_s
+    stray = _first_stray(seconds, step_s)
+    if stray is None and clock.absent != "dry" and step_s != wanted_s:
+        stray = _first_of_longer_step(gaps, step_s)
+    if wanted_s:
+        if stray is None and step_s == wanted_s and clock.absent is None:
+            _check_one_step(gaps, lines, step_s)
+        return step_s if stray is None and wanted_s % step_s == 0 else None
+    if stray is not None:
+        raise InputError(
+            "Line {line}: {time} breaks the step of {step} minutes that the other rows keep. "
+            "Correct it, or set step_min to have the values summed into steps of that length.",
+            line=lines[stray],
+            time=moment(seconds[stray]),
+            step=step_s // 60,
+        )
+    if step_s // 60 not in STEPS_MIN:
+        raise InputError(
+            "Line {line}: the rows are {step} minutes apart, but a step must divide the hour or be a day. "
+            "Set step_min to a longer step to have the values summed, or to the true one if rows are left out.",
+            line=lines[1],
+            step=step_s // 60,
+        )
+    return step_s
+
+
+def _usual_gap_s(gaps: Ints, *, dry: bool) -> int:
+    minutes, counts = np.unique(np.maximum((gaps + 30) // 60, 1), return_counts=True)
+    common = int(np.gcd.reduce(minutes))
+    # With wet steps only, the commonest gap may be any multiple of the step.
+    if common == minutes[0] and (dry or (counts.max() < len(gaps) / 2 and counts[0] > 1)):
+        return 60 * common
+    return 60 * int(minutes[counts.argmax()])
+
+
+def _first_stray(seconds: Ints, step_s: int) -> int | None:
+    """The first time that is out of phase with the others by more than a logger's clock wanders."""
+    phases = seconds % step_s
+    if not phases.any():
+        return None
+    distinct, counts = np.unique(phases, return_counts=True)
+    shifted = seconds - distinct[counts.argmax()] + step_s // 2
+    stray = np.abs(shifted % step_s - step_s // 2) > min(step_s // 10, 120)
+    stray[1:] |= (np.diff(shifted // step_s) == 0) | (np.diff((seconds + step_s // 2) // step_s) == 0)
+    return int(stray.argmax()) if stray.any() else None
+
+
+def _first_of_longer_step(gaps: Ints, step_s: int) -> int | None:
+    starts = np.flatnonzero(np.diff(gaps, prepend=0))
+    steady = (np.diff(starts, append=len(gaps)) >= _STEADY_ROWS) & (gaps[starts] > 1.5 * step_s)
+    return int(starts[steady.argmax()]) + 1 if steady.any() else None
+
+
+def _check_one_step(gaps: Ints, lines: Ints, step_s: int) -> None:
+    if (at := _first_of_longer_step(gaps, step_s)) is not None:
+        raise InputError(
+            "From line {line} the rows are {found} minutes apart, not {step}. Split the file there, "
+            "or set absent to missing if the rows between are only left out.",
+            line=lines[at],
+            found=gaps[at - 1] // 60,
+            step=step_s // 60,
+        )

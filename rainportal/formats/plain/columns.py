@@ -1,0 +1,160 @@
+"""Which columns of a plain table hold rain."""
+
+import re
+
+from analysis.messages import InputError, Notice
+from analysis.series import DAY_MIN, STEPS_MIN
+from rainportal.formats import words
+from rainportal.formats.headings import column_named, listed
+from rainportal.formats.layout import Field, Marks, NoRainTable
+from rainportal.formats.maxima import duration_in, japanese_maximum
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain.labels import QUALITY_WORDS
+from rainportal.formats.plain.outline import Outline
+from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
+from rainportal.formats.values import starts_with_number
+
+_UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
+
+
+def rain_fields(
+    outline: Outline, options: ReadOptions, taken: set[int], notices: list[Notice]
+) -> list[Field]:
+    headings = outline.headings
+    columns = [column_named(name, headings) for name in options.column] or _rain_columns(
+        outline, taken, notices
+    )
+    fields = []
+    for column in dict.fromkeys(columns):
+        heading = headings[column]
+        if column in outline.time.values() or words.NOT_RAIN.fill(_UNIT_SUFFIX.sub("", heading)):
+            raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
+        if words.has_strange_unit(heading) and options.unit is None:
+            raise InputError(
+                "The unit of the column {name} cannot be read. Convert it, or set unit.", name=heading
+            )
+        name = (_UNIT_SUFFIX.sub("", heading) if words.unit_in(heading) else heading) or heading
+        generic = words.RAIN.found_in(heading) or words.GENERIC.fill(name) or words.TIPS.found_in(heading)
+        generic = generic or words.RUNNING.found_in(heading) or bool(words.unit_in(name))
+        station = "" if generic and len(columns) == 1 else name
+        marks = [
+            Marks(other, QUALITY_WORDS)
+            for other in (
+                range(len(headings)) if len(columns) == 1 else range(len(headings))[column + 1 : column + 2]
+            )
+            if other != column
+            and words.QUALITY.found_in(headings[other])
+            and not words.NOT_RAIN.found_in(headings[other])
+        ]
+        fields.append(Field(column, station, tuple(marks), unit=words.unit_in(heading)))
+    if len({field.station for field in fields}) < len(fields) or (
+        len(fields) > 1 and not all(f.station for f in fields)
+    ):
+        raise _ask_column(outline, columns)
+    return fields
+
+
+def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> list[int]:
+    kinds: dict[str, list[int]] = {}
+    for column in range(len(outline.headings)):
+        if column not in taken and (kind := _kind(outline, column)):
+            kinds.setdefault(kind, []).append(column)
+    unnamed, other = kinds.get("unnamed", []), kinds.get("other", [])
+    for kind in ("rain", "generic", "running"):
+        columns = kinds.get(kind, [])
+        if len(columns) > 1 or (columns and unnamed and kind != "rain"):
+            raise _ask_column(outline, columns + unnamed * (kind != "rain"))
+        if columns:
+            if unnamed:
+                names = listed(outline.headings, unnamed)
+                notices.append(
+                    Notice("columns_left_out", "These columns were not read: {names}.", names=names)
+                )
+            return columns
+    if unnamed and other:
+        raise _ask_column(outline, unnamed + other)
+    if other:
+        raise NoRainTable("The table holds no rain, only {names}.", names=listed(outline.headings, other))
+    return unnamed
+
+
+def _kind(outline: Outline, column: int) -> str | None:
+    heading, texts = outline.headings[column], outline.texts(column)
+    shapes = {shape_of(text) for text in texts}
+    if shapes and all(date_spelling(shape) or clock_spelling(shape) for shape in shapes):
+        return None
+    rain = words.RAIN.found_in(heading)
+    if words.QUALITY.found_in(heading) or (
+        not heading and (not texts or column < min(outline.time.values()))
+    ):
+        return None
+    if words.NOT_RAIN.found_in(heading) or (
+        rain and words.DERIVED.found_in(re.sub(r"(?i)\d+[ _-]?min", "", heading))
+    ):
+        return "other"
+    if words.RUNNING.found_in(heading):
+        return "running"
+    if rain:
+        return "rain"
+    if (
+        words.GENERIC.fill(heading)
+        or words.TIPS.fill(heading)
+        or words.unit_in(heading) == words.folded(heading).strip("()[]")
+    ):
+        return "generic"
+    if (
+        words.ASIDE.fill(heading)
+        or heading.startswith("Unnamed")
+        or any(p.fill(heading) for p in words.PARTS.values() if len(heading) > 2)
+    ):
+        return None
+    wordy = texts and all(len(text) > 3 and not starts_with_number(text) for text in texts)
+    return None if wordy else "unnamed"
+
+
+def _ask_column(outline: Outline, columns: list[int]) -> InputError:
+    return InputError(
+        "Several columns could be the rain: {names}. Set column to the one that is, or to one for each station.",
+        names=listed(outline.headings, columns),
+    )
+
+
+def maxima_fields(outline: Outline, options: ReadOptions, taken: set[int]) -> list[Field]:
+    """Of a table with a row per year."""
+    headings = {i: heading for i, heading in enumerate(outline.headings) if i not in taken}
+    known = {i: found for i, heading in headings.items() if (found := japanese_maximum(heading))}
+    durations = {column: minutes for column, (minutes, _) in known.items()}
+    if options.durations:
+        pairs = [re.split(r"[:=]\s*(?=[0-9]+$)", pair) for pair in options.durations]
+        durations = {column_named(name.strip(), outline.headings): int(minutes) for name, minutes in pairs}
+    elif not durations:
+        named = {
+            i: duration_in(heading) for i, heading in headings.items() if not words.NOT_RAIN.found_in(heading)
+        }
+        durations = {column: minutes for column, minutes in named.items() if minutes}
+    if not durations or len(set(durations.values())) < len(durations):
+        raise InputError(
+            "The table has a row per year. If it holds annual maxima, set durations to COLUMN:MINUTES for each of "
+            "their columns (among {names}), and sliding to those durations whose window slid freely.",
+            names=listed(outline.headings, list(headings)),
+        )
+    fields = []
+    for column, minutes in durations.items():
+        if options.sliding:
+            slid = "all" in options.sliding or str(minutes) in options.sliding
+            steps = [step for step in (*STEPS_MIN, DAY_MIN) if minutes % step == 0]
+            step_min = None if slid else options.step_min if options.step_min in steps else max(steps)
+        elif column in known and known[column][0] == minutes:
+            step_min = known[column][1]
+        else:
+            raise InputError(
+                "Say which maxima come from a sliding window and not from clock steps or calendar days: "
+                "set sliding to all, none, or some of {durations}.",
+                durations=sorted(durations.values()),
+            )
+        fields.append(
+            Field(column, unit=words.unit_in(outline.headings[column]), maximum_of=(minutes, step_min))
+        )
+    if strays := set(options.sliding) - {"all", "none", *map(str, durations.values())}:
+        raise InputError("sliding lists {strays}, but no column has that duration.", strays=sorted(strays))
+    return fields

@@ -1,0 +1,184 @@
+"""What a plain table says beside its values: unit, zone, station, element and codes."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from analysis.messages import InputError, Notice
+from analysis.series import Flag
+from rainportal.formats import words
+from rainportal.formats.headings import column_named, listed
+from rainportal.formats.layout import Codes, Field, NoRainTable
+from rainportal.formats.options import ReadOptions, Unit
+from rainportal.formats.plain.outline import Outline
+from rainportal.formats.publishers.jma import SYMBOLS
+from rainportal.formats.sheet import Ints, Sheet
+from rainportal.formats.table import rows_with
+from rainportal.formats.values import number_in, starts_with_number
+from rainportal.formats.zones import offset_min_of
+
+QUALITY_WORDS = {
+    **dict.fromkeys(("ok", "good", "valid", "normal", "checked", "unchecked", "正常"), Flag.VALID),
+    **dict.fromkeys(("missing", "m", "欠測"), Flag.MISSING),
+    **dict.fromkeys(("trace", "t"), Flag.TRACE),
+    **dict.fromkeys(("suspect", "doubtful", "poor", "bad", "invalid"), Flag.SUSPECT),
+    **dict.fromkeys(("estimated", "e"), Flag.ESTIMATED),
+    **dict.fromkeys(("lower bound", "lower_bound"), Flag.LOWER_BOUND),
+    "accumulated": Flag.ACCUMULATED,
+    "rejected": Flag.REJECTED,
+}
+_PLACE = {"lat": "lat|latitude|緯度", "lon": "lon|long|lng|longitude|経度", "elevation_m": "elevation_m|標高"}
+
+
+def title_lines(titles: Iterable[Sequence[str]]) -> list[str]:
+    return [" ".join(row).strip() for row in titles]
+
+
+def unit_in_titles(titles: list[str]) -> Unit | None:
+    """The unit that titles give for the rain, if they give just one."""
+    about_rain = [t for t in titles if words.RAIN.found_in(t) or words.UNIT.found_in(t)]
+    units = {words.unit_in(title) for title in about_rain} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def check_titles_allow_rain(titles: list[str]) -> None:
+    if not any(map(words.RAIN.found_in, titles)) and (
+        other := next(filter(words.NOT_RAIN.found_in, titles), None)
+    ):
+        raise NoRainTable(
+            "The title “{title}” says that this is not rain. If it is, name its column in column.",
+            title=other[:80],
+        )
+
+
+def offset_in(texts: Iterable[str]) -> int | None:
+    """The UTC offset that a heading such as `Time (UTC+9)` gives."""
+    for text in texts:
+        if found := re.search(
+            r"(?<![a-z])(?:utc|gmt|jst)(?![a-z])(?: ?[-+−] ?[0-9:.]+)?", words.folded(text)
+        ):
+            return offset_min_of(found[0])
+    return None
+
+
+def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> dict[str, int]:
+    headings = {
+        i: heading for i, heading in enumerate(outline.headings) if i not in taken and outline.texts(i)
+    }
+
+    def labels(column: int) -> bool:
+        """Whether the cells name things, as against a gauge's own values or a count of the rows."""
+        texts = outline.texts(column)
+        numbers = [number_in(text) for text in texts]
+        if any(number is None for number in numbers):
+            return sum(number is None for number in numbers) > len(texts) / 2
+        return all(text.isdigit() and int(text) for text in texts) and (
+            len(set(texts)) < len(texts) or len(texts) < 2
+        )
+
+    named = [
+        i for i, h in headings.items() if words.STATION.found_in(h) and not re.search(r"\d", h) and labels(i)
+    ]
+    named += [i for i, h in headings.items() if words.folded(h) in ("id", "code", "name") and labels(i)]
+    names = [column for column in named if words.NAME.found_in(headings[column])]
+    codes = [column for column in named if column not in names] or names
+    if options.station_column is not None:
+        codes = [column_named(options.station_column, outline.headings)]
+    if not codes:
+        return {}
+    found = {"code": codes[0]} | ({"name": names[0]} if names else {})
+    for field, pattern in _PLACE.items():
+        found |= {field: i for i, heading in headings.items() if re.fullmatch(pattern, words.folded(heading))}
+    return found
+
+
+def rain_rows(
+    outline: Outline, options: ReadOptions, taken: set[int], notices: list[Notice]
+) -> tuple[Ints, str]:
+    """The rows to read where a column says what each row measures, and the word that it has for rain."""
+    sheet, rows = outline.sheet, outline.rows
+    if options.rows is not None:
+        return _chosen_rows(outline, options.rows), options.rows
+    for column, heading in enumerate(outline.headings):
+        texts = outline.texts(column)
+        if column in taken or len(texts) < 0.9 * len(outline.sample) or any(map(starts_with_number, texts)):
+            continue
+        if words.ASIDE.found_in(heading) or re.search("weather|condition|天気", words.folded(heading)):
+            continue
+        if not any(words.RAIN.found_in(text) or words.NOT_RAIN.found_in(text) for text in set(texts)):
+            continue
+        elements = sorted(set(sheet.cells(column, rows).texts) - {"", heading})
+        rain = [text for text in elements if words.RAIN.found_in(text) and not words.NOT_RAIN.found_in(text)]
+        if len(rain) != 1:
+            raise InputError(
+                "The column {name} says what each row holds: {elements}. Set rows to the one that is rain, if any.",
+                name=listed(outline.headings, [column])[0],
+                elements=elements[:20],
+            )
+        if len(elements) > 1:
+            notices.append(
+                Notice("rows_chosen", "Only the rows marked {element} were read.", element=rain[0])
+            )
+        return rows_with(sheet, rows, column, rain[0]), rain[0]
+    return rows, ""
+
+
+def _chosen_rows(outline: Outline, wanted: str) -> Ints:
+    columns: Iterable[int] = range(len(outline.headings))
+    if found := re.fullmatch(r"(.+?)[:=](.+)", wanted):
+        columns, wanted = [column_named(found[1], outline.headings)], found[2]
+    for column in columns:
+        if len(rows := rows_with(outline.sheet, outline.rows, column, wanted)):
+            return rows
+    raise InputError("No row holds {value}. Correct rows.", value=wanted)
+
+
+def unit_in_rows(outline: Outline, rows: Ints, options: ReadOptions) -> Unit | None:
+    column = next((i for i, heading in enumerate(outline.headings) if words.UNIT.fill(heading)), None)
+    if column is None or options.unit is not None:
+        return None
+    texts = sorted(set(outline.sheet.cells(column, rows).texts) - {"", outline.headings[column]})
+    units = {words.unit_in(text) for text in texts}
+    if len(units) > 1 or None in units:
+        raise InputError(
+            "The rows give their unit as {units}. Set rows to those of rain, or set unit.", units=texts[:10]
+        )
+    return units.pop() if units else None
+
+
+def codes_of(
+    sheet: Sheet, rows: Ints, fields: Sequence[Field], options: ReadOptions, notices: list[Notice]
+) -> Codes:
+    """JMA's symbols, which people copy with its tables. Elsewhere `--` may as well mean missing."""
+    given = {words.folded(code) for code in (*options.missing_codes, *options.dry_codes)}
+    sample = rows[:: max(1, len(rows) // 5000)]
+    columns = [sheet.cells(field.column, sample) for field in fields[:40] if field.column is not None]
+    if not columns or not len(rows):
+        return Codes()
+    texts = np.concatenate([cells.map(str, object) for cells in columns])
+    zeros = sum(cells.map(lambda text: number_in(text) == 0, bool).sum() for cells in columns)
+    dashes, blanks = (texts == "--").sum(), (texts == "").sum()
+    wet = sum(cells.map(starts_with_number, bool).sum() for cells in columns) - zeros
+    unsettled = "blank" not in given and options.absent is None and options.tip_mm is None
+    if (
+        unsettled
+        and not zeros + dashes
+        and wet >= 5
+        and blanks > wet
+        and not fields[0].maximum_of
+        and not given
+    ):
+        raise InputError(
+            "The table has no zeros, and most cells are blank. Put the word blank in dry_codes or in missing_codes."
+        )
+    symbols = Codes(suffixes={mark: flag for mark, flag in SYMBOLS.suffixes.items() if mark != "#"})
+    if options.absent == "dry" and "blank" not in given and not zeros and blanks > wet:
+        notices.append(Notice("blank_dry", "The table has no zeros, so its blank cells were read as dry."))
+        return Codes(dry=frozenset({""}), suffixes=symbols.suffixes)
+    japanese = any(re.search(r"[)\]]$|^×$|^///$", text) for cells in columns for text in cells.texts)
+    if not (japanese or dashes > zeros):
+        return symbols
+    if dashes and "--" not in given:
+        notices.append(Notice("jma_symbols", "As in JMA's tables, -- was read as no rain."))
+    return SYMBOLS

@@ -1,0 +1,139 @@
+"""Plain tables with a row for each time, for each day of 24 hours, for each month of 31 days, or for each year."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.messages import InputError, Notice, phrase
+from rainportal.formats import words
+from rainportal.formats.layout import Clock, Field, Layout, NoRainTable
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain import labels
+from rainportal.formats.plain.columns import maxima_fields, rain_fields
+from rainportal.formats.plain.outline import Outline
+from rainportal.formats.sheet import Ints
+from rainportal.formats.stamps import row_times, seconds_of
+from rainportal.formats.values import number_in
+
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,2})(:00(?::00)?|[^0-9]*)")
+
+
+def describe(outline: Outline, options: ReadOptions) -> Layout:
+    notices: list[Notice] = []
+    across = _across(outline, options)
+    taken = {*outline.time.values(), *(field.column for field in across if field.column is not None)}
+    station_columns = labels.station_columns(outline, options, taken)
+    taken |= set(station_columns.values())
+    rows, element = labels.rain_rows(outline, options, taken, notices)
+    titles = labels.title_lines(outline.titles)
+    if across:
+        name, fields = phrase("Table with hours or days across"), across
+    elif set(outline.time) == {"year"}:
+        name, fields = phrase("Table of annual maxima"), maxima_fields(outline, options, taken)
+    else:
+        name, fields = phrase("Table"), rain_fields(outline, options, taken, notices)
+    if len(fields) > 1 and fields[0].station and station_columns:
+        raise InputError(
+            "The table has a column of stations and several columns of values. Set column to one."
+        )
+    headings = [outline.headings[field.column] for field in fields if field.column is not None]
+    labelled = bool(options.column or options.rows or element) or any(map(words.RAIN.found_in, headings))
+    if not labelled:
+        labels.check_titles_allow_rain(titles + headings * bool(across))
+    labelled = labelled or any(field.unit for field in fields) or any(map(words.RAIN.found_in, titles))
+    time_headings = [outline.headings[column] for column in outline.time.values()]
+    starts = any(map(words.START.found_in, time_headings)) and not any(map(words.END.found_in, time_headings))
+    layout = Layout(
+        name,
+        rows,
+        outline.time,
+        tuple(fields),
+        unit=labels.unit_in_rows(outline, rows, options)
+        or words.unit_in(element)
+        or labels.unit_in_titles(titles),
+        clock=Clock(stamp="start" if starts else None, utc_offset_min=labels.offset_in(time_headings)),
+        codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
+        station_columns=station_columns,
+        width=outline.width,
+        cumulative=None,
+        unlabelled=not labelled,
+        notices=tuple(notices),
+    )
+    if options.cumulative is None and any(map(words.RUNNING.found_in, headings)) and options.tip_mm is None:
+        raise InputError(
+            "The heading {name} suggests a running total. Set cumulative to true or false.", name=headings[0]
+        )
+    if not fields or options.tip_mm is not None or (len(headings) == 1 and words.TIPS.found_in(headings[0])):
+        return _tip_log(layout, outline, options)
+    return layout
+
+
+def _across(outline: Outline, options: ReadOptions) -> list[Field]:
+    """Columns headed by the hours of a day or the days of a month."""
+    if options.column or outline.time.keys() & {"hour", "clock"}:
+        return []
+    runs: dict[tuple[str, str], dict[int, int]] = {}
+    for column, heading in enumerate(outline.headings):
+        if found := _NUMBERED.fullmatch(words.folded(heading)):
+            runs.setdefault((found[1], found[3]), {}).setdefault(int(found[2]), column)
+    for (before, after), columns in runs.items():
+        numbers = list(columns)
+        if words.STATION.found_in(before) or words.QUALITY.found_in(before + after):
+            continue
+        if numbers == list(range(1, 32)) and _rows_are_months(outline):
+            return [Field(column, at=("day", day)) for day, column in columns.items()]
+        if numbers in (list(range(1, 25)), [*range(1, 24), 0]) and not _has_clock(outline):
+            return [Field(column, at=("hour", hour or 24)) for hour, column in columns.items()]
+        if numbers == list(range(24)) and not _has_clock(outline):
+            if options.stamp is None:
+                raise InputError(
+                    "The hours are headed 0 to 23. Set stamp to start or end, to say what they mark."
+                )
+            return [Field(column, at=("hour", hour)) for hour, column in columns.items()]
+    return []
+
+
+def _has_clock(outline: Outline) -> bool:
+    return "date" in outline.time and any(
+        re.search(r":(?!00(:00)?$)|[1-9]0?:00", t) for t in outline.texts(outline.time["date"])
+    )
+
+
+def _rows_are_months(outline: Outline) -> bool:
+    if "date" not in outline.time:
+        return "month" in outline.time and "day" not in outline.time
+    # Either the dates have no day, or it is always the first.
+    numbers = [
+        [int(n) for n in re.findall("[0-9]+", text)[:3]] for text in outline.texts(outline.time["date"])
+    ]
+    return all(len(found) < 3 or 1 in found for found in numbers)
+
+
+def _tip_log(layout: Layout, outline: Outline, options: ReadOptions) -> Layout:
+    if not layout.fields:
+        if options.tip_mm is None and len(outline.headings) > len(outline.time) + 1:
+            raise NoRainTable("No column of values was found.")
+        layout = replace(layout, fields=(Field(None),), cumulative=False)
+    numbers = [
+        number_in(text)
+        for field in layout.fields
+        if field.column is not None
+        for text in outline.texts(field.column)
+    ]
+    # A logger may write the depth of each tip in place of a count.
+    counts = all(number is None or number.is_integer() for number in numbers) and not layout.fields[0].unit
+    events = layout.fields[0].column is None or not _is_regular(layout, outline, options)
+    clock = replace(layout.clock, events=True, absent="dry") if events else layout.clock
+    return replace(layout, format=phrase("Tip log"), counts_tips=counts, clock=clock, unlabelled=False)
+
+
+def _is_regular(layout: Layout, outline: Outline, options: ReadOptions) -> bool:
+    times = row_times(outline.sheet, layout.rows, layout.time, options.date_order)
+    if "year" not in times.parts:
+        return True
+    seconds: Ints = seconds_of(times.parts)[0][times.readable]
+    gaps = np.diff(np.sort(seconds))
+    usual = np.median(gaps) if len(gaps) else 0
+    zeros = any(number_in(text) == 0 for text in outline.texts(layout.fields[0].column or 0)[1:])
+    return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if zeros else 0.95))

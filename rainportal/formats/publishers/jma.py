@@ -1,0 +1,113 @@
+"""The Japan Meteorological Agency's downloads of past observations."""
+
+from dataclasses import replace
+
+from analysis.messages import InputError, Notice
+from analysis.series import DAY_MIN, Flag
+from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
+from rainportal.formats.maxima import japanese_maximum
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.sheet import Sheet, cell_at
+from rainportal.formats.words import folded
+
+JST_MIN = 540
+SYMBOLS = Codes(
+    dry=frozenset({"--"}),
+    suffixes={")": Flag.VALID, "]": Flag.LOWER_BOUND, "#": Flag.SUSPECT},
+)
+"""Those of the agency's tables, which a download may also use."""
+
+_RAIN = {"降水量(mm)", "降水量の合計(mm)"}
+_TIME = {
+    "年月日時": "date",
+    "年月日": "date",
+    "年月": "date",
+    "年": "year",
+    "月": "month",
+    "日": "day",
+    "時": "hour",
+}
+_NO_PHENOMENON, _QUALITY, _HOMOGENEITY = "現象なし情報", "品質情報", "均質番号"
+_QUALITIES = {
+    "8": Flag.VALID,
+    "5": Flag.VALID,
+    "4": Flag.LOWER_BOUND,
+    "2": Flag.SUSPECT,
+    "1": Flag.MISSING,
+    "0": Flag.MISSING,
+}
+
+
+def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    head = list(sheet.head.items())[:12]
+    at = next((i for i, (_, row) in enumerate(head) if row[0] in _TIME and any(row[1:])), None)
+    stamped = any(row[0].startswith("ダウンロードした時刻") for _, row in head)
+    if not at or not (stamped or any(_QUALITY in row for _, row in head)):
+        return None
+    elements = [folded(cell) for cell in head[at][1]]
+    above = [row for _, row in head[:at] if not row[0] or row[0] == "集計開始"]
+    below = []
+    while at + 1 < len(head) and not head[at + 1][1][0]:
+        at += 1
+        below.append(head[at][1])
+    if any(row[0] == "集計開始" for row in above):
+        raise InputError(
+            "This download holds totals over periods of several days, which cannot be used. "
+            "Download daily or hourly values."
+        )
+    notes = ["".join(cell_at(row, column) for row in below) for column in range(len(elements))]
+    time = {_TIME[name]: column for column, name in enumerate(elements) if name in _TIME}
+    fields = _fields(elements, notes, _stations(above, len(elements)))
+    if not fields:
+        raise NoRainTable(
+            "This download holds no rain, only {elements}.",
+            elements=list(dict.fromkeys(name for name in head[at - len(below)][1] if name not in _TIME))[:12],
+        )
+    notices = []
+    hourly = "hour" in time or "年月日時" in elements
+    if not (hourly or "day" in time or "年月日" in elements) and any(field.maximum_of for field in fields):
+        fields = [field for field in fields if field.maximum_of]
+        notices.append(Notice("maxima_only", "The rows are months or years, so only their maxima were read."))
+    return Layout(
+        "JMA download",
+        sheet.rows_from(head[at][0] + 1),
+        time,
+        tuple(fields),
+        clock=Clock(60 if hourly else DAY_MIN, "end", "missing", JST_MIN, 24, "ymd"),
+        codes=SYMBOLS,
+        notices=tuple(notices),
+    )
+
+
+def _stations(above: list[list[str]], width: int) -> list[str]:
+    """Each column's station. Namesakes are told apart by the row of prefectures."""
+    names, prefectures = ([cell_at(row, i) for i in range(width)] for row in ([[], [], *above][:-3:-1]))
+    places = set(zip(names, prefectures, strict=True))
+    shared = {name for name, _ in places if sum(name == other for other, _ in places) > 1}
+    return [f"{n}({p})" if n in shared and p else n for n, p in zip(names, prefectures, strict=True)]
+
+
+def _fields(elements: list[str], notes: list[str], stations: list[str]) -> list[Field]:
+    """A value's column has no note under its heading. The columns after it qualify it, or are normals and times."""
+    fields: list[Field] = []
+    for column, element in enumerate(elements):
+        maximum_of = japanese_maximum(element)
+        if notes[column] or not (element in _RAIN or maximum_of):
+            continue
+        field = Field(column, stations[column], maximum_of=maximum_of)
+        if any((other.station, other.maximum_of) == (field.station, maximum_of) for other in fields):
+            raise InputError(
+                "Two stations are named {name}. Download them separately, or with their prefectures.",
+                name=field.station,
+            )
+        beside: dict[str, int] = {}
+        for other in range(column + 1, len(elements)):
+            if not notes[other] or elements[other] != element:
+                break
+            beside.setdefault(notes[other], other)
+        # The homogeneity number comes last, under the note of whatever precedes it.
+        site_column = next((other for note, other in beside.items() if note.endswith(_HOMOGENEITY)), None)
+        meanings = {_NO_PHENOMENON: {"0": Flag.TRACE, "1": Flag.VALID}, _QUALITY: _QUALITIES}
+        marks = tuple(Marks(beside[note], flags) for note, flags in meanings.items() if note in beside)
+        fields.append(replace(field, marks=marks, site_column=site_column))
+    return fields

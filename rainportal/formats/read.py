@@ -1,0 +1,167 @@
+"""Reading a rain file of any format."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.messages import InputError, Notice
+from rainportal.formats import plain, publishers
+from rainportal.formats.archives import Unpacker, stem_of
+from rainportal.formats.assembly import Assembler
+from rainportal.formats.contents import Contents
+from rainportal.formats.encoding import as_utf8
+from rainportal.formats.layout import Layout, NoRainTable
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.sheet import Sheet
+from rainportal.formats.splitting import split
+from rainportal.formats.table import Record, Table
+from rainportal.formats.words import folded, month_named
+from rainportal.formats.workbooks import is_workbook, sheets_of
+
+_LISTED = 40
+
+
+def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
+    """What the file holds, or for a zip what each of its files holds. A fault in any of them refuses all."""
+    assembler = Assembler(options)
+    found: list[Contents] = []
+    passed_over: list[NoRainTable] = []
+    for member, content in Unpacker().files(name, data):
+        try:
+            with located(member):
+                found.append(_contents(member, content, options, assembler))
+        except NoRainTable as error:
+            passed_over.append(error)
+    if not found:
+        raise passed_over[0] if passed_over else InputError("{file} holds no files.", file=name)
+    found[0] = replace(found[0], notices=(*found[0].notices, *map(_left_out, passed_over)))
+    return found
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put the name of a file or a sheet before the sentence of any refusal."""
+    try:
+        yield
+    except InputError as error:
+        kind = type(error)
+        raise (kind("{place}: {reason}", place=place, reason=error.text) if place else error) from None
+
+
+def sheets_in(data: bytes, encoding: str | None = None) -> tuple[list[Sheet], tuple[Notice, ...]]:
+    notices: tuple[Notice, ...] = ()
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf")) and is_workbook(data):
+        sheets = sheets_of(data)
+    else:
+        text, notices = as_utf8(data, encoding)
+        sheets = [split(text)]
+    if not (sheets := [sheet for sheet in sheets if sheet.head]):
+        raise NoRainTable("The file is empty.")
+    return sheets, notices
+
+
+def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler) -> Contents:
+    sheets, said = sheets_in(data, options.encoding)
+    notices = list(said)
+    tables = _tables(_chosen_sheets(sheets, options.sheet), options, notices)
+    by_code: dict[str, list[Record]] = {}
+    for sheet, records in tables:
+        # Sheets named for periods continue one record. Other names are those of stations.
+        own_station = len(tables) > 1 and not _names_a_period(sheet.name)
+        for record in records:
+            code = record.station.code or (sheet.name if own_station else stem_of(name))
+            by_code.setdefault(code, []).append(record)
+    stations, empty = [], []
+    for code, records in _chosen_stations(by_code, options.station).items():
+        if records := [record for record in records if not np.isnan(record.readings.values).all()]:
+            with located(code if len(by_code) > 1 else ""):
+                stations.append(replace(assembler.station(records, notices), code=code))
+        else:
+            empty.append(code)
+    if not stations:
+        raise NoRainTable(
+            "There are no values of rain for {stations}: all are missing.", stations=empty[:_LISTED]
+        )
+    if empty:
+        notices.append(
+            Notice("no_values", "Left out for having no values of rain: {stations}.", stations=empty)
+        )
+    once = {notice.message: notice for notice in notices}
+    return Contents(name, tables[0][1][0].layout.format, tuple(stations), tuple(once.values()))
+
+
+def _tables(
+    sheets: list[Sheet], options: ReadOptions, notices: list[Notice]
+) -> list[tuple[Sheet, list[Record]]]:
+    tables = []
+    passed_over = []
+    for sheet in sheets:
+        try:
+            with located(sheet.name if len(sheets) > 1 else ""):
+                table = Table(sheet, _layout(sheet, options), options)
+                if not (records := list(table.records())):
+                    raise NoRainTable("There are headings, but no rows of data under them.")
+        except NoRainTable as error:
+            passed_over.append(error)
+        else:
+            tables.append((sheet, records))
+            notices += table.notices
+    if not tables:
+        raise passed_over[0]
+    notices += map(_left_out, passed_over)
+    return tables
+
+
+def _layout(sheet: Sheet, options: ReadOptions) -> Layout:
+    for describe in publishers.FORMATS:
+        if layout := describe(sheet, options):
+            return layout
+    return plain.describe(sheet, options)
+
+
+def _left_out(error: InputError) -> Notice:
+    return Notice("left_out", "Left out: {reason}", reason=error.text)
+
+
+def _names_a_period(name: str) -> bool:
+    period = (
+        r"(?<![0-9])(1[89]|20)[0-9]{2}(0[1-9]|1[0-2])?(?![0-9])|[年月]|^(sheet|シート|[shr])? ?[0-9]{1,2}$"
+    )
+    return bool(re.search(period, folded(name)) or month_named(name))
+
+
+def _chosen_sheets(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
+    if wanted is None or not sheets[0].name:
+        return sheets
+    named = [sheet for sheet in sheets if folded(sheet.name) == folded(wanted)]
+    if chosen := named or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]:
+        return chosen
+    raise InputError(
+        "There is no sheet {sheet}. The sheets are {names}.", sheet=wanted, names=[s.name for s in sheets]
+    )
+
+
+def _chosen_stations(by_code: dict[str, list[Record]], wanted: str | None) -> dict[str, list[Record]]:
+    if wanted is None:
+        return by_code
+    if len(by_code) == 1:
+        return {wanted: next(iter(by_code.values()))}
+    if wanted in by_code:
+        return {wanted: by_code[wanted]}
+    like = [
+        code
+        for code, found in by_code.items()
+        if folded(wanted) in (folded(code), folded(found[0].station.name))
+    ]
+    if len(like) == 1:
+        return {like[0]: by_code[like[0]]}
+    raise InputError(
+        "The file holds {count} stations, and {station} does not pick out one of them: {codes}. "
+        "Name one of these, or leave station out to read them all.",
+        count=len(by_code),
+        station=wanted,
+        codes=list(by_code)[:_LISTED],
+    )

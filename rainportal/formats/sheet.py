@@ -1,0 +1,156 @@
+"""Rows of cells, whatever the file they came from.
+
+The text stays in one block of bytes and only the cells' bounds are listed. So a column of a million cells costs
+no Python strings, rows may differ in length, and every row keeps its line number.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import DTypeLike, NDArray
+
+from analysis.messages import InputError
+from rainportal.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+SEPARATOR = "\x1f"
+HEAD_ROWS = 2000
+"""How far down titles and headings may reach."""
+_WIDEST = 64
+_CHUNK = 2**22
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column as its distinct texts, and for each row the position of its text among them."""
+
+    texts: list[str]
+    codes: Ints
+
+    def map(self, meaning: Callable[[str], object], dtype: DTypeLike) -> NDArray[Any]:
+        return np.array([meaning(text) for text in self.texts], dtype=dtype)[self.codes]
+
+
+class Sheet:
+    """Row i is line i + 1 of the file."""
+
+    def __init__(self, data: bytes, name: str = "", separator: str = SEPARATOR) -> None:
+        self.name = name
+        rows = data.count(b"\n")
+        if rows > MAX_ROWS or rows + data.count(separator.encode()) > MAX_CELLS:
+            raise InputError(
+                "The table has more than {rows:,} rows or {cells:,} cells. Split it into several files.",
+                rows=MAX_ROWS,
+                cells=MAX_CELLS,
+            )
+        self._separator = separator
+        self._data = b"".join((b"\n", data, b"" if data.endswith(b"\n") else b"\n", bytes(_WIDEST)))
+        self._bytes = np.frombuffer(self._data, np.uint8)
+        self._bounds = np.concatenate([self._bounds_from(at) for at in range(0, len(self._data), _CHUNK)])
+        self._row_bounds = np.flatnonzero(self._bytes[self._bounds] == ord("\n"))
+        self.widths: Ints = np.diff(self._row_bounds)
+        if self.widths.max() > MAX_COLUMNS:
+            raise InputError(
+                "Line {line} has more than {limit:,} columns.",
+                line=self.widths.argmax() + 1,
+                limit=MAX_COLUMNS,
+            )
+
+    @classmethod
+    def of(cls, rows: Iterable[Sequence[str]], name: str = "") -> Self:
+        data = bytearray()
+        for row in rows:
+            data += SEPARATOR.join(row).replace("\n", " ").encode(errors="replace") + b"\n"
+        return cls(bytes(data), name)
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def row(self, index: int) -> list[str]:
+        """The row's cells, trimmed, without the empty ones at its end."""
+        start, end = self._bounds[self._row_bounds[index : index + 2]]
+        cells = [_trimmed(cell) for cell in self._data[start + 1 : end].decode().split(self._separator)]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def cell(self, row: int, column: int) -> str:
+        return cell_at(self.row(row), column)
+
+    @cached_property
+    def head(self) -> dict[int, list[str]]:
+        """The first rows that hold anything, by index: enough to reach past titles and headings."""
+        head: dict[int, list[str]] = {}
+        numeric = 0
+        for index in self.rows_from(0)[:HEAD_ROWS].tolist():
+            if row := self.row(index):
+                head[index] = row
+                numeric += not row[0].startswith("#") and any(cell[:1].isdigit() for cell in row)
+            if numeric > 150:
+                break
+        return head
+
+    def rows_from(self, first: int) -> Ints:
+        """The rows that hold more than separators."""
+        filled = np.diff(self._bounds[self._row_bounds]) > self.widths
+        return np.flatnonzero(filled[first:]) + first
+
+    def cells(self, column: int, rows: Ints) -> Cells:
+        starts, lengths = self._spans(column, rows)
+        if lengths.max(initial=0) > _WIDEST:
+            seen: dict[bytes, int] = {}
+            spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)
+            codes = np.array([seen.setdefault(self._data[a:b], len(seen)) for a, b in spans])
+            return Cells([_trimmed(text.decode()) for text in seen], codes)
+        texts, codes = distinct_rows(self._letters(starts, lengths))
+        return Cells([_trimmed(text.decode()) for text in texts], codes)
+
+    def letters(self, column: int, rows: Ints) -> NDArray[np.uint8]:
+        """A row of bytes for each cell, padded with zeros. Very long cells are cut."""
+        return self._letters(*self._spans(column, rows))
+
+    def _letters(self, starts: Ints, lengths: Ints) -> NDArray[np.uint8]:
+        width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
+        letters = sliding_window_view(self._bytes, width)[starts]
+        letters *= np.arange(width, dtype=np.int32) < lengths[:, None]
+        return letters
+
+    def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:
+        present = self.widths[rows] > column
+        at = self._row_bounds[rows] + column * present
+        starts = self._bounds[at] + 1
+        return starts, (self._bounds[at + 1] - starts) * present
+
+    def _bounds_from(self, start: int) -> NDArray[np.int32]:
+        chunk = self._bytes[start : start + _CHUNK]
+        return (np.flatnonzero((chunk == ord(self._separator)) | (chunk == ord("\n"))) + start).astype(
+            np.int32
+        )
+
+
+def cell_at(row: Sequence[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def distinct_rows(letters: NDArray[np.uint8]) -> tuple[list[bytes], Ints]:
+    """The different rows of a byte matrix, and each row's position among them."""
+    width = letters.shape[1]
+    keys = letters.view(np.uint64 if width == 8 else f"S{width}").ravel()
+    # Neighbours are mostly equal (dry steps, one station, one spelling), so only the changes are sorted.
+    changes = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1]))[: len(keys)])
+    distinct, codes = np.unique(keys[changes], return_inverse=True)
+    return distinct.view(f"S{width}").tolist(), np.repeat(codes, np.diff(changes, append=len(keys)))
+
+
+def _trimmed(cell: str) -> str:
+    cell = cell.strip().strip("\u200b\u200e\u200f")
+    # Spreadsheets keep a cell as text with ="…" or a leading apostrophe.
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.strip("'") if cell.startswith("'") and (cell.endswith("'") or cell[1:2].isdigit()) else cell

@@ -1,0 +1,247 @@
+"""The time of each row, from one column or several."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.messages import InputError, Notice
+from rainportal.formats.options import DateOrder
+from rainportal.formats.sheet import Ints, Mask, Sheet, distinct_rows
+from rainportal.formats.spellings import Spelling, clock_spelling, date_spelling, era_year
+from rainportal.formats.words import folded, month_named
+
+DAY_S = 86400
+NONE = -(10**6)
+"""A part of the time that a row does not give."""
+Parts = dict[str, NDArray[np.int32]]
+"""For each of `year`, `month`, `day`, `hour`, `minute`, `sec` and `offset` that the table gives, a number a row."""
+
+_SHAPES = np.arange(256, dtype=np.uint8)
+_SHAPES[ord("0") : ord("9")] = ord("9")
+_SPREADSHEET_DAY_0 = np.datetime64("1899-12-30", "s")
+_ORDERS: dict[DateOrder, tuple[str, str, str]] = {
+    "dmy": ("day", "month", "year"),
+    "mdy": ("month", "day", "year"),
+    "ymd": ("year", "month", "day"),
+}
+
+
+@dataclass(frozen=True)
+class RowTimes:
+    parts: Parts
+    readable: Mask
+    notices: tuple[Notice, ...]
+
+
+def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateOrder | None) -> RowTimes:
+    parts: Parts = {}
+    readable = np.ones(len(rows), dtype=bool)
+    notices: list[Notice] = []
+    finest = next(
+        role for role in ("minute", "clock", "hour", "day", "date", "month", "year") if role in columns
+    )
+    for role, column in sorted(columns.items(), key=lambda item: item[0] != "date"):
+        found, known = _column_parts(sheet, rows, role, column)
+        if role != finest and not known.all():
+            # A date, a month or a year is often written once, beside the first of its rows.
+            blank = sheet.cells(column, rows).map(lambda text: not text, bool)
+            source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))
+            found, known = {name: numbers[source] for name, numbers in found.items()}, known[source]
+        if role == "date":
+            found = _in_order(found, rows, order, notices)
+        parts |= found
+        readable &= known
+    if (
+        "short_year" in parts
+        or (parts.get("year", np.array([NONE])) // 100 == 0).any()
+        and "date" not in columns
+    ):
+        short = parts.pop("short_year", parts["year"] // 100 == 0) > 0
+        parts["year"] = np.where(short, _full_year(parts["year"]), parts["year"])
+        years = parts["year"][short]
+        notices.append(
+            Notice(
+                "short_years",
+                "Years of two digits were read as {first} to {last}.",
+                first=years.min(),
+                last=years.max(),
+            )
+        )
+    return RowTimes(parts, readable, tuple(notices))
+
+
+def seconds_of(parts: Mapping[str, NDArray[np.int32]]) -> tuple[Ints, Mask]:
+    """Seconds since 1970, and whether the calendar has such a time. 24:00 is the next day's midnight."""
+    year, month, day = parts["year"], parts.get("month", np.int32(1)), parts.get("day", np.int32(1))
+    hour, minute, second = (np.maximum(parts.get(name, np.int32(0)), 0) for name in ("hour", "minute", "sec"))
+    firsts = (np.arange(10000 * 12 + 1) - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    months = np.clip(year * 12 + month - 1, 0, len(firsts) - 2)
+    days = firsts[months] + day - 1
+    clock_s = hour * 3600 + minute * 60 + second
+    real = (year >= 0) & (month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months + 1])
+    return days * DAY_S + clock_s, real & (clock_s <= DAY_S) & (minute <= 60) & (second <= 60)
+
+
+def moment(seconds: int | np.integer) -> np.datetime64:
+    """For a message: with seconds only where there are some."""
+    return np.datetime64(int(seconds), "s").astype("M8[s]" if seconds % 60 else "M8[m]")
+
+
+def part_number(role: str, text: str) -> int:
+    """The number in a cell that holds one part of a time, such as `3`, `3.0`, `3月` or `March`."""
+    if found := re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)? ?(?:年度?|月|日|時|分|h)?", folded(text)):
+        return int(found[1])
+    return {"month": month_named, "year": era_year}.get(role, lambda _: None)(text) or NONE
+
+
+def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Parts, Mask]:
+    if role == "date":
+        parts, known = _spelled_parts(sheet, rows, column, date_spelling)
+        return (parts, known) if known.any() else _counted_parts(sheet, rows, column)
+    if role == "clock":
+        return _spelled_parts(sheet, rows, column, clock_spelling)
+    numbers = sheet.cells(column, rows).map(lambda text: part_number(role, text), np.int32)
+    known = numbers != NONE
+    if role == "hour" and known.any() and numbers.max() >= 100 and np.median(numbers[known]) > 24:
+        return {"hour": numbers // 100, "minute": numbers % 100}, known
+    return {role: numbers}, known
+
+
+def _counted_parts(sheet: Sheet, rows: Ints, column: int) -> tuple[Parts, Mask]:
+    """Dates that a spreadsheet left as its count of days."""
+    days = sheet.cells(column, rows).map(lambda t: t.replace(",", ".") if is_day_count(t) else "nan", float)
+    known = ~np.isnan(days)
+    seconds = np.round(np.where(known, days, 0) * 1440).astype(np.int64) * 60
+    stamps = _SPREADSHEET_DAY_0 + seconds
+    parts = {
+        "year": stamps.astype("M8[Y]").astype(int) + 1970,
+        "month": stamps.astype("M8[M]").astype(int) % 12 + 1,
+        "day": (stamps.astype("M8[D]") - stamps.astype("M8[M]")).astype(int) + 1,
+    }
+    if (seconds % DAY_S).any():
+        parts |= {"hour": seconds % DAY_S // 3600, "minute": seconds % 3600 // 60}
+    return {name: numbers.astype(np.int32) for name, numbers in parts.items()}, known
+
+
+def is_day_count(text: str) -> bool:
+    return bool(re.fullmatch(r"[1-6][0-9]{4}([.,][0-9]+)?", text))
+
+
+def _spelled_parts(
+    sheet: Sheet, rows: Ints, column: int, spelling_of: Callable[[str], Spelling | None]
+) -> tuple[Parts, Mask]:
+    letters = sheet.letters(column, rows)
+    if (letters == 0xEF).any():  # The first byte of a full-width digit.
+        cells = sheet.cells(column, rows)
+        narrow = Sheet.of([unicodedata.normalize("NFKC", text)] for text in cells.texts)
+        letters = narrow.letters(0, cells.codes)
+    shapes, codes = distinct_rows(_SHAPES[letters])
+    by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    parts: Parts = {}
+    known = np.zeros(len(rows), dtype=bool)
+    for shape, members in zip(shapes, by_shape, strict=False):
+        text = folded(shape.decode(errors="replace")).strip("'=\"\u200b\u200e")
+        places = [i for i, letter in enumerate(shape) if letter == ord("9")]
+        if (spelling := spelling_of(text)) is None or len(places) != text.count("9"):
+            continue
+        which = slice(None) if len(shapes) == 1 else members
+        known[which] = True
+        for name, numbers in _numbers(letters[which], places, spelling).items():
+            if name not in parts:
+                parts[name] = np.full(len(rows), NONE, dtype=np.int32)
+            parts[name][which] = numbers
+    return parts, known
+
+
+def _numbers(letters: NDArray[np.uint8], places: list[int], spelling: Spelling) -> Parts:
+    found = {name: np.full(len(letters), number, dtype=np.int32) for name, number in spelling.fixed.items()}
+    for name, digits in spelling.digits.items():
+        found[name] = np.zeros(len(letters), dtype=np.int32)
+        for digit in digits:
+            found[name] = found[name] * 10 + (letters[:, places[digit]] - ord("0"))
+    if "era" in found:
+        found["year"] += found.pop("era")
+    elif len(spelling.digits.get("year", ())) == 2:
+        found["short_year"] = np.ones_like(found["year"])
+    if "half" in found:
+        found["hour"] = np.where(found["hour"] > 12, found["hour"], found["hour"] % 12 + found.pop("half"))
+    if "tenth" in found:
+        found["sec"] += found.pop("tenth") >= 5
+    if "zone_sign" in found:
+        found["offset"] = found.pop("zone_sign") * (found.pop("zone_hour") * 60 + found.pop("zone_minute", 0))
+    elif "zone_min" in found:
+        found["offset"] = found.pop("zone_min")
+    return found
+
+
+def _full_year(short: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The latest such year that is not in the future."""
+    latest = datetime.date.today().year + 1
+    return latest - (latest - short) % 100
+
+
+def _in_order(parts: Parts, rows: Ints, order: DateOrder | None, notices: list[Notice]) -> Parts:
+    """Settle which of the numbers in dates such as 01/02/2003 are the day and the month."""
+    if "first" not in parts:
+        return parts
+    open_ = parts["first"] != NONE
+    first, second = parts.pop("first"), parts.pop("second")
+    third = parts.pop("third", np.full_like(first, NONE))
+    short = third != NONE
+
+    def read_as(order: DateOrder) -> Parts:
+        named = dict(zip(_ORDERS[order], (first, second, third), strict=True))
+        if order == "ymd":
+            named = {
+                "year": np.where(short, first, NONE),
+                "month": np.where(short, second, first),
+                "day": np.where(short, third, second),
+            }
+        settled = {n: np.where(v != NONE, v, parts.get(n, NONE)).astype(np.int32) for n, v in named.items()}
+        if (settled["year"] == NONE).all():
+            del settled["year"]
+        return parts | settled | ({"short_year": short.astype(np.int32)} if short.any() else {})
+
+    if order is None:
+        orders = [order for order in _ORDERS if order != "ymd" or short.any()]
+        order = _evident_order({order: read_as(order) for order in orders}, open_, rows, notices)
+    return read_as(order)
+
+
+def _evident_order(
+    readings: dict[DateOrder, Parts], open_: Mask, rows: Ints, notices: list[Notice]
+) -> DateOrder:
+    days, faults = {}, {}
+    for order, parts in readings.items():
+        year = parts.get("year", np.full(len(open_), 2000))[open_]
+        year = np.where(year < 100, _full_year(year), year)
+        seconds, real = seconds_of({"year": year, "month": parts["month"][open_], "day": parts["day"][open_]})
+        days[order], faults[order] = seconds // DAY_S, int((~real).sum())
+    # The order with the fewest impossible dates; the reader then names the line of any that are left.
+    fitting = [order for order in readings if faults[order] == min(faults.values())]
+    distinct = {order: np.unique(days[order]) for order in readings}
+    daily = {order: (np.diff(dates) == 1).sum() for order, dates in distinct.items()}
+    # One mistyped date must not turn a run of days into a run of months.
+    contradicted = max(daily.values()) > 2 * max(daily[order] for order in fitting) + 1
+    if not contradicted and all(np.array_equal(days[order], days[fitting[0]]) for order in fitting):
+        return fitting[0]
+    consecutive = [order for order in fitting if daily[order] >= max(12, len(distinct[order]) / 2)]
+    if len(consecutive) == 1:
+        notices.append(
+            Notice(
+                "date_order_inferred",
+                "Dates were read in the order {order}, the only one in which the days follow each other.",
+                order=consecutive[0],
+            )
+        )
+        return consecutive[0]
+    raise InputError(
+        "Line {line}: the dates can be read day first or month first. Set date_order to one of {orders}.",
+        line=rows[open_][0] + 1,
+        orders=list(readings),
+    )
