@@ -72,13 +72,18 @@ class Assembler:
         clock = self._clock(record, notices)
         placement = self._place(record, clock, notices)
         readings = readings.take(placement.order)
-        if self._is_cumulative(record, readings):
-            readings, found = depths.increments(readings, placement.steps, events=clock.events)
+        cumulative = layout.cumulative if self._options.cumulative is None else self._options.cumulative
+        if cumulative is None:
+            cumulative = depths.is_cumulative(
+                readings, placement.steps, tips=layout.counts_tips or bool(clock.events)
+            )
+        if cumulative:
+            readings, found = depths.increments(readings, placement.steps, events=bool(clock.events))
             notices += found
-        elif layout.unlabelled and clock.absent != "dry" and (np.diff(placement.steps) <= 1).mean() > 0.9:
+        elif layout.unlabelled:
             depths.check_looks_like_rain(readings)
         readings = depths.in_mm(readings, self._mm_per_unit(record, placement.step_min, notices))
-        if clock.events and layout.counts_tips:
+        if clock.events:
             # Rows with no count mark other events, such as a visit to the logger.
             readings = replace(
                 readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
@@ -103,6 +108,10 @@ class Assembler:
             absent=options.absent or stated.absent,
             day_close_hour=options.day_close_hour or stated.day_close_hour,
         )
+        if clock.events is None:
+            clock = replace(clock, events=not depths.keeps_a_step(record.readings))
+        if clock.events:
+            clock = replace(clock, absent=clock.absent or "dry")
         if stated.step_min and clock.step_min and clock.step_min % stated.step_min:
             raise InputError(
                 "The rows are {found} minutes apart, so they are not values for {step} minutes. Correct step_min.",
@@ -125,7 +134,11 @@ class Assembler:
                 notices.append(_overruled("timezone", zone, self._options.timezone))
             zone = given
         if self._placed is None or self._placed[0] is not record.readings.seconds:
-            placement = place(record.readings, clock, zone, dated=record.finest == "day")
+            # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
+            dated = record.finest == "day" and not (
+                record.layout.clock.stamp and not record.layout.clock.step_min
+            )
+            placement = place(record.readings, clock, zone, dated=dated)
             self._placed = record.readings.seconds, placement
         placement = self._placed[1]
         self._steps_left -= int(placement.steps[-1] - placement.steps[0]) + 1
@@ -138,18 +151,6 @@ class Assembler:
                 limit=MAX_STEPS,
             )
         return placement
-
-    def _is_cumulative(self, record: Record, readings: Readings) -> bool:
-        said = record.layout.cumulative if self._options.cumulative is None else self._options.cumulative
-        if said is not None:
-            return said
-        looks_so = depths.looks_cumulative(readings, tips=record.layout.counts_tips)
-        if looks_so and not record.layout.counts_tips:
-            raise InputError(
-                "From line {line} on, the values rise and hold like a running total. Set cumulative to true or false.",
-                line=readings.lines[0],
-            )
-        return looks_so
 
     def _mm_per_unit(self, record: Record, step_min: int, notices: list[Notice]) -> float:
         options = self._options

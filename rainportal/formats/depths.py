@@ -41,24 +41,52 @@ def in_mm(readings: Readings, mm_per_unit: float) -> Readings:
 
 
 def check_looks_like_rain(readings: Readings) -> None:
-    """Rain stops. Temperature, level and discharge do not."""
-    known = readings.values[~np.isnan(readings.values)]
-    if len(known) >= _ENOUGH / 2 and np.mean(known == 0) < 0.05:
+    """Rain stops and starts. Temperature, level and discharge drift, and are seldom zero."""
+    known = readings.values[~np.isnan(readings.values)].clip(-MAX_DEPTH_MM, MAX_DEPTH_MM)
+    if len(known) < _ENOUGH or np.mean(known == 0) > 0.05 or len(np.unique(known)) < 10:
+        return
+    if np.diff(known).var() < 0.6 * known.var():  # A lag-one autocorrelation above 0.7.
         raise InputError(
-            "From line {line} on, the values are hardly ever zero and nothing says that they are rain. "
+            "From line {line} on, the values drift and are hardly ever zero, and nothing says that they are rain. "
             "If they are, name their column in column.",
             line=readings.lines[0],
         )
 
 
-def looks_cumulative(readings: Readings, *, tips: bool) -> bool:
+def keeps_a_step(readings: Readings) -> bool:
+    """Whether a bucket's tips were counted over fixed intervals, and not logged one by one."""
+    gaps = np.diff(np.sort(readings.seconds))
+    usual = np.median(gaps) if len(gaps) >= 3 else 0
+    dry_steps = (readings.values[1:] == 0).any()
+    return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if dry_steps else 0.95))
+
+
+def is_cumulative(readings: Readings, steps: Ints, *, tips: bool) -> bool:
+    """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
     known = readings.values[~np.isnan(readings.values)]
     changes = np.diff(known)
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
     if tips:
-        return bool(rises > 3 * falls and rises >= 2 and np.mean(known > 0) > 0.5)
-    held = ((changes == 0) & (known[1:] > 0)).sum()
-    return bool(len(known) >= _ENOUGH / 2 and rises >= 3 and rises > 3 * falls and held > len(known) / 5)
+        if len(np.unique(known[known > 0])) < 2:
+            return False
+        if rises > 2 * falls and (not falls or np.mean(known > 0) > 0.5):
+            return True
+        doubtful = rises > 1.5 * falls and np.mean(known > 0) > 0.5
+    else:
+        held = ((changes == 0) & (known[1:] > 0)).sum()
+        sparse = steps[-1] - steps[0] > 2 * len(steps)
+        doubtful = (
+            len(known) >= _ENOUGH / 2
+            and rises >= 3
+            and rises > 3 * falls
+            and (held > len(known) / 5 or sparse)
+        )
+    if doubtful:
+        raise InputError(
+            "From line {line} on, the values rise like a running total. Set cumulative to true or false.",
+            line=readings.lines[0],
+        )
+    return False
 
 
 def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readings, list[Notice]]:
@@ -77,13 +105,24 @@ def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readin
     values, flags, spans = readings.values.copy(), readings.flags.copy(), np.ones(len(steps), dtype=np.int64)
     values[known] = np.where(restarts, totals, rises)
     if events:
-        values[known[0]] = totals[0] == 1
+        # A first row that stands at one tip is itself that tip.
+        tip = rises[rises > 0].min(initial=np.inf)
+        values[known[0]] = totals[0] if totals[0] == 1 or np.isclose(totals[0], tip) else 0
     else:
         spans[known[1:]] = np.diff(steps[known])
         # What fell before the first reading, or in a gap in which the counter restarted, is not known.
         lost = known[(restarts & (spans[known] > 1)) | (spans[known] == 0) | (known == known[0])]
         values[lost], flags[lost] = np.nan, Flag.MISSING
     notices = []
+    if events and totals[0] > values[known[0]]:
+        notices.append(
+            Notice(
+                "counter_baseline",
+                "The running total stands at {value:g} on line {line}. Only what it gains after that was read.",
+                value=totals[0],
+                line=readings.lines[known[0]],
+            )
+        )
     if restarts.any():
         notices.append(
             Notice(

@@ -125,7 +125,8 @@ def _spread(depths: Floats, flags: Flags, lines: Ints, ends: Ints, spans: Ints) 
         # Rain that was measured on its own is not given up to a total that claims its step.
         if len(wet := np.flatnonzero(depths[start:end] > 0)):
             start += int(wet[-1]) + 1
-        flags[start : end + 1] = Flag.MISSING if np.isnan(depths[end]) else Flag.ACCUMULATED
+        missing = np.isnan(depths[end]) and flags[end] != Flag.ACCUMULATED
+        flags[start : end + 1] = Flag.MISSING if missing else Flag.ACCUMULATED
         depths[start:end], lines[start:end] = np.nan, lines[end]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.messages import InputError
+from rainportal.formats.layout import NoRainTable
 from rainportal.formats.sheet import Ints, Sheet
 from rainportal.formats.words import folded
 
@@ -27,6 +28,11 @@ class Header:
 
     def first_of(self, *names: str) -> str | None:
         return next((name for name in names if name in self), None)
+
+    def rain_among(self, *names: str) -> str:
+        if (name := self.first_of(*names)) is None:
+            raise NoRainTable("The file has no {name}, and so no rain.", name=names)
+        return name
 
     def columns(self, **names: str) -> dict[str, int]:
         """Of those that are there."""
@@ -64,3 +70,10 @@ def listed(headings: Sequence[str], columns: Sequence[int] | None = None) -> lis
     return [headings[i][:60] or str(i + 1) for i in (range(len(headings)) if columns is None else columns)][
         :40
     ]
+
+
+def several_columns(headings: Sequence[str], columns: list[int]) -> InputError:
+    return InputError(
+        "Several columns could be the rain: {names}. Set column to the one that is, or to one for each station.",
+        names=listed(headings, columns),
+    )

@@ -70,8 +70,8 @@ class Clock:
     utc_offset_min: int | None = None
     day_close_hour: int | None = None
     date_order: DateOrder | None = None
-    events: bool = False
-    """Rows come when something happens, and not at a fixed step."""
+    events: bool | None = False
+    """Whether rows come when the bucket tips, and not at a fixed step. None where only the times can tell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +118,8 @@ class Layout:
     """What the titles say of the station."""
     station_columns: Mapping[str, int] = field(default_factory=dict)
     """The columns of `code`, `name`, `lat`, `lon` and `elevation_m`, where each row gives them."""
+    station_code: Callable[[str], str] = str
+    """The code, from the text in its column."""
     years: Ints | None = None
     """For each row of the sheet, the year that a title above it gives."""
     width: int | None = None

@@ -64,6 +64,21 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
                 line=lines[off.argmax()],
             )
         )
+    if not clock.events and not own_s and clock.absent != "dry":
+        notices.append(
+            Notice(
+                "irregular_step",
+                "The rows keep no one step. They were summed as they are, so rows that are lacking cannot be seen.",
+            )
+        )
+    if clock.absent == "dry" and not clock.events and not clock.step_min and len(seconds) < 100:
+        notices.append(
+            Notice(
+                "step_inferred",
+                "The step was taken to be {step} minutes, from few rows. If it is not, set step_min.",
+                step=step_s // 60,
+            )
+        )
     return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices))
 
 
@@ -107,6 +122,8 @@ def _place_days(
     readings: Readings, order: Ints, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool
 ) -> Placement:
     seconds, lines = readings.seconds[order], readings.lines[order]
+    if readings.offsets_min is not None and zone is not None:
+        seconds = in_standard_time(readings, zone)[0][order]
     if clock.step_min not in (None, DAY_MIN):
         raise InputError(
             "The file has dates but no times of day, so its step cannot be {step} minutes.",
@@ -116,10 +133,18 @@ def _place_days(
     days = (seconds - hour * 3600 + DAY_S // 2) // DAY_S
     _check_daily(days, lines, clock)
     close_hour, notices = clock.day_close_hour, []
-    if not dated and (hour or clock.stamp):
+    if not dated and (hour or clock.stamp or np.median(seconds % DAY_S) > DAY_S / 2):
         own = hour + 24 if clock.stamp == "start" or not hour else hour
         close_hour = close_hour if close_hour and close_hour % 24 == hour else own
         days = days + (clock.stamp == "start") - close_hour // 24
+        if clock.stamp is None:
+            notices.append(
+                Notice(
+                    "day_close_inferred",
+                    "Each daily value was read as the rain up to {hour}:00. If that is its start, set stamp to start.",
+                    hour=hour or 24,
+                )
+            )
     elif not dated:
         notices.append(
             Notice(
@@ -129,7 +154,7 @@ def _place_days(
             )
         )
     offset_min = None if readings.offsets_min is None else int(readings.offsets_min.min())
-    if offset_min is None and zone is not None:
+    if zone is not None:
         offset_min = standard_offset_min(zone, seconds)
     return Placement(order, days * DAY_S, days, DAY_MIN, offset_min, close_hour, tuple(notices))
 

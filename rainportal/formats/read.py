@@ -37,6 +37,8 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
             passed_over.append(error)
     if not found:
         raise passed_over[0] if passed_over else InputError("{file} holds no files.", file=name)
+    with located(name):
+        found = _named(found, options.station)
     found[0] = replace(found[0], notices=(*found[0].notices, *map(_left_out, passed_over)))
     return found
 
@@ -72,15 +74,18 @@ def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler
         # Sheets named for periods continue one record. Other names are those of stations.
         own_station = len(tables) > 1 and not _names_a_period(sheet.name)
         for record in records:
-            code = record.station.code or (sheet.name if own_station else stem_of(name))
+            code = record.station.code or (sheet.name if own_station else "")
             by_code.setdefault(code, []).append(record)
     stations, empty = [], []
-    for code, records in _chosen_stations(by_code, options.station).items():
+    picked = _picked({code: records[0].station.name for code, records in by_code.items()}, options.station)
+    for code, records in by_code.items():
+        if picked not in (None, code):
+            continue
         if records := [record for record in records if not np.isnan(record.readings.values).all()]:
             with located(code if len(by_code) > 1 else ""):
                 stations.append(replace(assembler.station(records, notices), code=code))
         else:
-            empty.append(code)
+            empty.append(code or stem_of(name))
     if not stations:
         raise NoRainTable(
             "There are no values of rain for {stations}: all are missing.", stations=empty[:_LISTED]
@@ -101,25 +106,25 @@ def _tables(
     for sheet in sheets:
         try:
             with located(sheet.name if len(sheets) > 1 else ""):
-                table = Table(sheet, _layout(sheet, options), options)
-                if not (records := list(table.records())):
+                blocks = [Table(sheet, layout, options) for layout in _layouts(sheet, options)]
+                if not (records := [record for block in blocks for record in block.records()]):
                     raise NoRainTable("There are headings, but no rows of data under them.")
         except NoRainTable as error:
             passed_over.append(error)
         else:
             tables.append((sheet, records))
-            notices += table.notices
+            notices += [notice for block in blocks for notice in block.notices]
     if not tables:
         raise passed_over[0]
     notices += map(_left_out, passed_over)
     return tables
 
 
-def _layout(sheet: Sheet, options: ReadOptions) -> Layout:
+def _layouts(sheet: Sheet, options: ReadOptions) -> list[Layout]:
     for describe in publishers.FORMATS:
         if layout := describe(sheet, options):
-            return layout
-    return plain.describe(sheet, options)
+            return layout if isinstance(layout, list) else [layout]
+    return [plain.describe(sheet, options)]
 
 
 def _left_out(error: InputError) -> Notice:
@@ -144,24 +149,28 @@ def _chosen_sheets(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
     )
 
 
-def _chosen_stations(by_code: dict[str, list[Record]], wanted: str | None) -> dict[str, list[Record]]:
-    if wanted is None:
-        return by_code
-    if len(by_code) == 1:
-        return {wanted: next(iter(by_code.values()))}
-    if wanted in by_code:
-        return {wanted: by_code[wanted]}
-    like = [
-        code
-        for code, found in by_code.items()
-        if folded(wanted) in (folded(code), folded(found[0].station.name))
+def _named(found: list[Contents], wanted: str | None) -> list[Contents]:
+    """Give each station its code: the one asked for, else the file's own, else the file's stem."""
+    own = {station.code: station.name for contents in found for station in contents.stations if station.code}
+    if (picked := _picked(own, wanted)) is not None:
+        found = [contents for contents in found if contents.stations[0].code == picked]
+    return [
+        replace(c, stations=tuple(replace(s, code=wanted or s.code or stem_of(c.name)) for s in c.stations))
+        for c in found
     ]
-    if len(like) == 1:
-        return {like[0]: by_code[like[0]]}
+
+
+def _picked(names_by_code: dict[str, str], wanted: str | None) -> str | None:
+    """The code of the station asked for, where there are several to choose from."""
+    if wanted is None or len(names_by_code) < 2:
+        return None
+    like = [code for code, name in names_by_code.items() if folded(wanted) in (folded(code), folded(name))]
+    if wanted in like or len(like) == 1:
+        return wanted if wanted in like else like[0]
     raise InputError(
         "The file holds {count} stations, and {station} does not pick out one of them: {codes}. "
         "Name one of these, or leave station out to read them all.",
-        count=len(by_code),
+        count=len(names_by_code),
         station=wanted,
-        codes=list(by_code)[:_LISTED],
+        codes=list(names_by_code)[:_LISTED],
     )

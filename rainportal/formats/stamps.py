@@ -56,10 +56,8 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
             found = _in_order(found, rows, order, notices)
         parts |= found
         readable &= known
-    if (
-        "short_year" in parts
-        or (parts.get("year", np.array([NONE])) // 100 == 0).any()
-        and "date" not in columns
+    if "short_year" in parts or (
+        (parts.get("year", np.array([NONE])) // 100 == 0).any() and "date" not in columns
     ):
         short = parts.pop("short_year", parts["year"] // 100 == 0) > 0
         parts["year"] = np.where(short, _full_year(parts["year"]), parts["year"])

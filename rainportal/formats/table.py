@@ -109,7 +109,7 @@ class Table:
             yield replace(station, code=field.station or station.code), readings
             return
         cells = self._sheet.cells(columns["code"], readings.lines - 1)
-        names, positions = np.unique(cells.texts, return_inverse=True)
+        names, positions = np.unique([*map(self._layout.station_code, cells.texts)], return_inverse=True)
         codes = positions[cells.codes]
         if len(names) > 1 and not names[0]:
             raise InputError("Line {line} names no station.", line=readings.lines[(codes == 0).argmax()])
@@ -120,7 +120,7 @@ class Table:
             lat, lon, elevation_m = (number_in(said.get(name, "")) for name in ("lat", "lon", "elevation_m"))
             if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
                 lat = lon = None
-            named = replace(station, code=said["code"], name=said.get("name", ""))
+            named = replace(station, code=self._layout.station_code(said["code"]), name=said.get("name", ""))
             yield replace(named, lat=lat, lon=lon, elevation_m=elevation_m), own
 
     def _passed_over(self, readable: Mask) -> list[Notice]:
@@ -165,6 +165,8 @@ class Table:
                 self._parts["year"] = np.full(len(self._rows), self._options.year, dtype=np.int32)
             else:
                 raise InputError("Line {line}: the dates have no year. Set year.", line=self._lines[0])
+        if "hour" in self._parts and (self._parts["hour"] == 24).all() and "offset" not in self._parts:
+            del self._parts["hour"]  # Daily values, each closed at the end of its own date.
         if "offset" in self._parts and (bare := self._parts["offset"] == NONE).any():
             raise InputError(
                 "Line {line}: this time has no UTC offset, though others have one.",

@@ -49,6 +49,11 @@ def number_in(text: str, decimal: str | None = None) -> float | None:
     return _number(found[1], decimal) if found and not found[2] else None
 
 
+def numbers_in(cells: Cells) -> Floats:
+    """NaN where a cell is not a number."""
+    return cells.map(lambda text: math.nan if (number := number_in(text)) is None else number, np.float64)
+
+
 def starts_with_number(text: str) -> bool:
     return bool(_NUMBER.match(_plain(text)))
 
@@ -107,7 +112,7 @@ def marked(values: Values, marks: Marks, sheet: Sheet, rows: Ints) -> Values:
     """The values with the flags that a column of quality codes gives them."""
     cells = sheet.cells(marks.column, rows)
     unknown = sorted({text for text in cells.texts if text and _key(text) not in marks.flags})
-    otherwise = marks.otherwise or Flag.VALID
+    otherwise = Flag.VALID if marks.otherwise is None else marks.otherwise
     given = cells.map(lambda text: marks.flags.get(_key(text), otherwise if text else Flag.VALID), np.uint8)
     applies = np.where(given == Flag.TRACE, values.numbers == 0, given != Flag.VALID)
     applies &= ~np.isnan(values.numbers) | (given == Flag.ACCUMULATED)

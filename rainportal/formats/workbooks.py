@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls or ods workbook."""
+"""The sheets of an xlsx or xls workbook."""
 
 import datetime
 import io
@@ -19,7 +19,7 @@ def is_workbook(data: bytes) -> bool:
     if not data.startswith(b"PK"):
         return data.startswith(_OLE_MARK)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+        return "xl/workbook.xml" in archive.namelist()
 
 
 def sheets_of(data: bytes) -> list[Sheet]:

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
 from analysis.messages import InputError
@@ -22,6 +23,17 @@ def offset_min_of(text: str) -> int | None:
     sign, hours, minutes, fraction = found.groups()
     size = 60 * int(hours) + int(minutes or 0) + round(60 * float(fraction or 0))
     return (-size if sign == "-" else size) if size <= 14 * 60 else None
+
+
+def offset_in(texts: Iterable[str]) -> int | None:
+    """The UTC offset that a heading such as `Time (UTC+9)` gives."""
+    for text in texts:
+        if found := re.search(
+            r"(?<![a-z])(?:utc|gmt|jst)(?![a-z])(?: ?[-+−] ?[0-9:.]+)?",
+            unicodedata.normalize("NFKC", text).lower(),
+        ):
+            return offset_min_of(found[0])
+    return None
 
 
 def zone_named(name: str) -> datetime.tzinfo:

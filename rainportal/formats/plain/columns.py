@@ -5,7 +5,7 @@ import re
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, STEPS_MIN
 from rainportal.formats import words
-from rainportal.formats.headings import column_named, listed
+from rainportal.formats.headings import column_named, listed, several_columns
 from rainportal.formats.layout import Field, Marks, NoRainTable
 from rainportal.formats.maxima import duration_in, japanese_maximum
 from rainportal.formats.options import ReadOptions
@@ -50,7 +50,7 @@ def rain_fields(
     if len({field.station for field in fields}) < len(fields) or (
         len(fields) > 1 and not all(f.station for f in fields)
     ):
-        raise _ask_column(outline, columns)
+        raise several_columns(outline.headings, columns)
     return fields
 
 
@@ -63,7 +63,7 @@ def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> l
     for kind in ("rain", "generic", "running"):
         columns = kinds.get(kind, [])
         if len(columns) > 1 or (columns and unnamed and kind != "rain"):
-            raise _ask_column(outline, columns + unnamed * (kind != "rain"))
+            raise several_columns(outline.headings, columns + unnamed * (kind != "rain"))
         if columns:
             if unnamed:
                 names = listed(outline.headings, unnamed)
@@ -72,7 +72,7 @@ def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> l
                 )
             return columns
     if unnamed and other:
-        raise _ask_column(outline, unnamed + other)
+        raise several_columns(outline.headings, unnamed + other)
     if other:
         raise NoRainTable("The table holds no rain, only {names}.", names=listed(outline.headings, other))
     return unnamed
@@ -110,13 +110,6 @@ def _kind(outline: Outline, column: int) -> str | None:
         return None
     wordy = texts and all(len(text) > 3 and not starts_with_number(text) for text in texts)
     return None if wordy else "unnamed"
-
-
-def _ask_column(outline: Outline, columns: list[int]) -> InputError:
-    return InputError(
-        "Several columns could be the rain: {names}. Set column to the one that is, or to one for each station.",
-        names=listed(outline.headings, columns),
-    )
 
 
 def maxima_fields(outline: Outline, options: ReadOptions, taken: set[int]) -> list[Field]:

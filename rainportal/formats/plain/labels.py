@@ -16,7 +16,6 @@ from rainportal.formats.publishers.jma import SYMBOLS
 from rainportal.formats.sheet import Ints, Sheet
 from rainportal.formats.table import rows_with
 from rainportal.formats.values import number_in, starts_with_number
-from rainportal.formats.zones import offset_min_of
 
 QUALITY_WORDS = {
     **dict.fromkeys(("ok", "good", "valid", "normal", "checked", "unchecked", "正常"), Flag.VALID),
@@ -50,16 +49,6 @@ def check_titles_allow_rain(titles: list[str]) -> None:
             "The title “{title}” says that this is not rain. If it is, name its column in column.",
             title=other[:80],
         )
-
-
-def offset_in(texts: Iterable[str]) -> int | None:
-    """The UTC offset that a heading such as `Time (UTC+9)` gives."""
-    for text in texts:
-        if found := re.search(
-            r"(?<![a-z])(?:utc|gmt|jst)(?![a-z])(?: ?[-+−] ?[0-9:.]+)?", words.folded(text)
-        ):
-            return offset_min_of(found[0])
-    return None
 
 
 def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> dict[str, int]:

@@ -3,8 +3,6 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from analysis.messages import InputError, Notice, phrase
 from rainportal.formats import words
 from rainportal.formats.layout import Clock, Field, Layout, NoRainTable
@@ -12,9 +10,8 @@ from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
 from rainportal.formats.plain.columns import maxima_fields, rain_fields
 from rainportal.formats.plain.outline import Outline
-from rainportal.formats.sheet import Ints
-from rainportal.formats.stamps import row_times, seconds_of
 from rainportal.formats.values import number_in
+from rainportal.formats.zones import offset_in
 
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,2})(:00(?::00)?|[^0-9]*)")
 
@@ -52,7 +49,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         unit=labels.unit_in_rows(outline, rows, options)
         or words.unit_in(element)
         or labels.unit_in_titles(titles),
-        clock=Clock(stamp="start" if starts else None, utc_offset_min=labels.offset_in(time_headings)),
+        clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_in(time_headings)),
         codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
         station_columns=station_columns,
         width=outline.width,
@@ -123,17 +120,5 @@ def _tip_log(layout: Layout, outline: Outline, options: ReadOptions) -> Layout:
     ]
     # A logger may write the depth of each tip in place of a count.
     counts = all(number is None or number.is_integer() for number in numbers) and not layout.fields[0].unit
-    events = layout.fields[0].column is None or not _is_regular(layout, outline, options)
-    clock = replace(layout.clock, events=True, absent="dry") if events else layout.clock
+    clock = replace(layout.clock, events=True if layout.fields[0].column is None else None)
     return replace(layout, format=phrase("Tip log"), counts_tips=counts, clock=clock, unlabelled=False)
-
-
-def _is_regular(layout: Layout, outline: Outline, options: ReadOptions) -> bool:
-    times = row_times(outline.sheet, layout.rows, layout.time, options.date_order)
-    if "year" not in times.parts:
-        return True
-    seconds: Ints = seconds_of(times.parts)[0][times.readable]
-    gaps = np.diff(np.sort(seconds))
-    usual = np.median(gaps) if len(gaps) else 0
-    zeros = any(number_in(text) == 0 for text in outline.texts(layout.fields[0].column or 0)[1:])
-    return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if zeros else 0.95))

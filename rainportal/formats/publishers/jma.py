@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from analysis.messages import InputError, Notice
+from analysis.messages import InputError, Notice, phrase
 from analysis.series import DAY_MIN, Flag
 from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
 from rainportal.formats.maxima import japanese_maximum
@@ -69,11 +69,11 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
         fields = [field for field in fields if field.maximum_of]
         notices.append(Notice("maxima_only", "The rows are months or years, so only their maxima were read."))
     return Layout(
-        "JMA download",
+        phrase("JMA download"),
         sheet.rows_from(head[at][0] + 1),
         time,
         tuple(fields),
-        clock=Clock(60 if hourly else DAY_MIN, "end", "missing", JST_MIN, 24, "ymd"),
+        clock=Clock(60 if hourly else DAY_MIN, "end" if hourly else None, "missing", JST_MIN, 24, "ymd"),
         codes=SYMBOLS,
         notices=tuple(notices),
     )

@@ -1,0 +1,32 @@
+"""The Deutscher Wetterdienst's `produkt` files."""
+
+from analysis.messages import phrase
+from analysis.series import DAY_MIN
+from rainportal.formats.headings import header_with
+from rainportal.formats.layout import Clock, Codes, Field, Layout
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.sheet import Sheet
+
+# A day is dated by the morning on which it starts, and closes at about 06 UTC on the next.
+_DAILY = Clock(DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=30)
+_CLOCKS = {
+    "R1": Clock(60, "end", "missing", 0),
+    "RWS_10": Clock(10, "end", "missing", 0),
+    "RS": _DAILY,
+    "RSK": _DAILY,
+}
+
+
+def product(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    if not (header := header_with(sheet, "STATIONS_ID", "MESS_DATUM")):
+        return None
+    name = header.rain_among(*_CLOCKS)
+    return Layout(
+        phrase("DWD"),
+        header.rows,
+        {"date": header["MESS_DATUM"]},
+        (Field(header[name]),),
+        clock=_CLOCKS[name],
+        codes=Codes(missing=frozenset({"-999"})),
+        station_columns={"code": header["STATIONS_ID"]},
+    )

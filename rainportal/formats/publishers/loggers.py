@@ -1,0 +1,89 @@
+"""What data loggers write: Campbell Scientific's TOA5 and Onset's HOBO."""
+
+import re
+
+from analysis.messages import InputError, phrase
+from rainportal.formats import words
+from rainportal.formats.contents import FileStation
+from rainportal.formats.headings import column_named, listed, several_columns
+from rainportal.formats.layout import Clock, Codes, Field, Layout, NoRainTable
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.sheet import Sheet, cell_at
+from rainportal.formats.zones import offset_in
+
+
+def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    head = list(sheet.head.items())
+    top = next((i for i, (_, row) in enumerate(head[:5]) if row[0].upper() == "TOA5"), None)
+    if top is None:
+        return None
+    if len(head) < top + 4:
+        raise NoRainTable("There are headings, but no rows of data under them.")
+    logger, names, units, processing = (row for _, row in head[top : top + 4])
+    totals = [
+        column
+        for column, name in enumerate(names)
+        if cell_at(processing, column).lower() == "tot" and not words.NOT_RAIN.found_in(name)
+    ]
+    columns = [column_named(name, names) for name in options.column]
+    columns = columns or [column for column in totals if words.RAIN.found_in(names[column])]
+    column = _one_column(columns, names, [c for c in totals if words.unit_in(cell_at(units, c))])
+    unit = words.unit_in(cell_at(units, column))
+    if words.NOT_RAIN.found_in(cell_at(units, column)) or words.NOT_RAIN.fill(names[column]):
+        raise InputError("The column {name} does not hold rain.", name=names[column])
+    tips = words.TIPS.found_in(cell_at(units, column)) or (unit is None and options.tip_mm is not None)
+    return Layout(
+        phrase("Campbell TOA5"),
+        sheet.rows_from(head[top + 3][0] + 1),
+        {"date": column_named("TIMESTAMP", names)},
+        (Field(column),),
+        unit=unit or words.unit_in(names[column]),
+        clock=Clock(stamp="end", events=None if tips or options.tip_mm else False),
+        codes=Codes(missing=frozenset({"inf", "-inf", "7999", "-7999"})),
+        station=FileStation(cell_at(logger, 1)),
+        counts_tips=tips,
+        cumulative=False if column in totals else None,
+    )
+
+
+def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    for index, names in list(sheet.head.items())[:5]:
+        stamps = [c for c, name in enumerate(names) if re.match(r"(?i)(date[ -]time|time), ?GMT", name)]
+        if stamps:
+            break
+    else:
+        return None
+    time = {"date": stamps[0]}
+    if names[stamps[0]].lower().startswith("time"):
+        time = {"date": column_named("Date", names), "clock": stamps[0]}
+    # The serial numbers and the label in brackets say nothing of what is measured.
+    bare = [re.sub(r"(?i)\((LGR|SEN) S/N.*|#\d+", "", name).strip() for name in names]
+    counted = [c for c, name in enumerate(bare) if words.TIPS.found_in(name) or words.RAIN.found_in(name)]
+    column = _one_column([column_named(name, names) for name in options.column] or counted, bare, [])
+    if words.NOT_RAIN.found_in(bare[column]):
+        raise InputError("The column {name} does not hold rain.", name=bare[column])
+    unit = words.unit_in(bare[column])
+    title = re.match(r"(?i)plot title: ?(.*)", next(iter(sheet.head.values()))[0])
+    return Layout(
+        phrase("HOBO"),
+        sheet.rows_from(index + 1),
+        time,
+        (Field(column),),
+        unit=unit,
+        clock=Clock(
+            stamp="end",
+            utc_offset_min=offset_in([names[stamps[0]]]),
+            events=True if "event" in bare[column].lower() else None,
+        ),
+        station=FileStation(title[1].strip() if title else ""),
+        counts_tips=unit is None,
+        cumulative=None,
+    )
+
+
+def _one_column(columns: list[int], names: list[str], possible: list[int]) -> int:
+    if len(columns) == 1:
+        return columns[0]
+    if columns or possible:
+        raise several_columns(names, columns or possible)
+    raise NoRainTable("The table holds no rain, only {names}.", names=listed(names))
