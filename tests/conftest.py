@@ -21,8 +21,7 @@ hypothesis.settings.load_profile("repeatable")
 
 
 def pytest_configure():
-    if settings.configured:
-        settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
 
 def pytest_runtest_setup(item):

@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from rainportal.embedded import locks
 from rainportal.embedded.addresses import make_socket_folder, remove_socket_link
 from rainportal.embedded.errors import ServiceError, last_words
-from rainportal.embedded.processes import log_path, open_log
+from rainportal.embedded.processes import log_path, open_log, trim_logs
 from rainportal.embedded.servers import SERVERS, Server
 from rainportal.home import home, private_folder
 
@@ -72,6 +72,7 @@ def _is_kept(server: Server) -> bool:
 
 def _start(servers: list[Server]) -> None:
     make_socket_folder()
+    trim_logs()
     for server in servers:
         _start_keeper(server)
     for server in servers:

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import shutil
 import signal
 import sys
 from collections.abc import Callable
@@ -33,8 +34,12 @@ def log_path(name: str) -> Path:
 
 
 def open_log(name: str) -> BinaryIO:
-    """Open a log for appending. A large one is first set aside, in place of the one before it."""
-    path = log_path(name)
-    if path.exists() and path.stat().st_size > _LOG_LIMIT_BYTES:
-        path.replace(path.with_suffix(".log.1"))
-    return path.open("ab")
+    return log_path(name).open("ab")
+
+
+def trim_logs() -> None:
+    """Move a large log's text aside, in place of the last lot. Its writers keep the same file open."""
+    for path in private_folder("logs").glob("*.log"):
+        if path.stat().st_size > _LOG_LIMIT_BYTES:
+            shutil.copyfile(path, path.with_suffix(".log.1"))
+            os.truncate(path, 0)

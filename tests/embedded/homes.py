@@ -18,7 +18,7 @@ def processes_of(home):
     """Every live process that was started on `home` or works inside it."""
     return [
         process
-        for process in psutil.process_iter(["environ", "cwd", "status"])
+        for process in psutil.process_iter(["environ", "cwd", "status", "cmdline"])
         if process.info["status"] != psutil.STATUS_ZOMBIE
         and process.pid != os.getpid()
         and (

@@ -1,0 +1,1 @@
+"""The whole database in one file, and back again, through nothing but the database connection."""

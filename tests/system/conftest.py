@@ -1,0 +1,72 @@
+import shutil
+
+import pytest
+
+from tests.system.databases import new_database
+from tests.system.installation import Installation
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """An empty installation that is not running. Commands work on it as it is; `.up()` starts the server."""
+    with Installation(tmp_path / "home") as empty:
+        yield empty
+
+
+@pytest.fixture
+def database_url(embedded_services):
+    """An empty database, for `Installation(home, DATABASE_URL=database_url)`."""
+    with new_database() as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """A running installation that the tests of one file share."""
+    with Installation(tmp_path_factory.mktemp("server") / "home") as shared:
+        yield shared.up("--workers", 1)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Not for the session: while Playwright runs, its event loop makes Django refuse queries in this thread.
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("there is no Chromium on PATH (.ci/run installs it)")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page_faults():
+    """What went wrong in `page`. A test that provokes a 4xx on purpose checks this list and clears it."""
+    return []
+
+
+@pytest.fixture
+def page(browser, server, page_faults):
+    """A page signed in to `server` as `admin`. Console errors and outside requests fail the test."""
+
+    def refuse(route):
+        page_faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    def note_error(message):
+        if message.type == "error":
+            page_faults.append(f"{message.text} ({message.location['url']})")
+
+    with browser.new_context(base_url=server.url, locale="en-GB") as context:
+        context.set_default_timeout(60_000)
+        context.route(lambda url: not url.startswith(f"{server.url}/"), refuse)
+        context.on("console", note_error)
+        context.on("weberror", lambda fault: page_faults.append(str(fault.error)))
+        signed_in = context.new_page()
+        signed_in.goto("/")
+        signed_in.fill("[name=username]", "admin")
+        signed_in.fill("[name=password]", server.password)
+        signed_in.press("[name=password]", "Enter")
+        signed_in.wait_for_url(f"{server.url}/")
+        yield signed_in
+    assert page_faults == []

@@ -1,0 +1,181 @@
+import hashlib
+import json
+import stat
+from zipfile import ZipFile
+
+import numpy as np
+import psycopg
+import pytest
+
+from tests.embedded.homes import eventually
+from tests.system.databases import new_database
+from tests.system.installation import Installation
+
+CODES = ["高梁", "tab\\N"]
+
+
+def contents(url):
+    """Every row of every table, and every counter, read without the backup's own code."""
+    with psycopg.connect(url) as database:
+        tables = database.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'").fetchall()
+        found = {
+            name: database.execute(f"SELECT md5(t::text) FROM {name} t ORDER BY 1").fetchall()
+            for (name,) in tables
+            if name != "django_migrations"
+        }
+        counters = "SELECT sequencename, last_value FROM pg_sequences WHERE sequencename !~ 'migrations'"
+        triggers = "SELECT tgname, tgenabled FROM pg_trigger WHERE NOT tgisinternal"
+        return found | dict(database.execute(counters)) | dict(database.execute(triggers))
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory, embedded_services):
+    """An installation on an external database, with a gauge that was corrected between two runs."""
+    folder = tmp_path_factory.mktemp("source")
+    days = np.arange("1990-01-01", "2020-01-01", dtype="datetime64[D]")
+    depths_mm = np.random.default_rng(1).gamma(0.3, 15, (len(days), 2)).round(1)
+    lines = [f"{day},{first},{second}" for day, (first, second) in zip(days, depths_mm, strict=True)]
+    lines[40] = f"{days[40]},,0"
+    (folder / "rain.csv").write_text("\n".join([f"date,{','.join(CODES)}", *lines]), encoding="utf-8")
+    (folder / "fix.csv").write_text("date,mm\n2000-07-01,250\n2000-07-02,1\n2000-07-03,2\n")
+    with new_database() as url, Installation(folder / "home", DATABASE_URL=url) as installation:
+        installation.run("import", folder / "rain.csv")
+        installation.run("run", "frequency", "--station", CODES[0])
+        installation.run("import", folder / "fix.csv", "--station", CODES[0], "--set", "conflict=replace")
+        installation.run("run", "frequency", "--station", CODES[0])
+        yield installation
+
+
+@pytest.fixture(scope="module")
+def backup(source):
+    path = source.home.parent / "雨 backup.zip"
+    source.run("backup", path)
+    return path
+
+
+@pytest.fixture
+def external(tmp_path, database_url):
+    with Installation(tmp_path / "external", DATABASE_URL=database_url) as installation:
+        yield installation
+
+
+def altered(backup, path, change):
+    with ZipFile(backup) as original:
+        members = {name: original.read(name) for name in original.namelist()}
+    manifest = json.loads(members["manifest.json"])
+    change(manifest, members)
+    with ZipFile(path, "w") as copy:
+        for name, data in (members | {"manifest.json": json.dumps(manifest)}).items():
+            copy.writestr(name, data)
+    return path
+
+
+def test_every_series_is_equal_and_every_run_verifies(source, backup, installation):
+    installation.run("restore", backup)
+    for code in CODES:
+        restored = installation.run("series", code).stdout
+        assert restored.count("\n") == 1 + 30 * 365 + 7
+        assert restored == source.run("series", code).stdout
+    calculations = [run["id"] for run in installation.json("runs") if run["kind"] == "frequency"]
+    assert len(calculations) == 2
+    for run_id in calculations:
+        installation.run("verify", run_id)
+
+
+def test_every_row_counter_and_guard_returns_and_a_second_restore_is_refused(
+    source, backup, external, database_url
+):
+    assert stat.S_IMODE(backup.stat().st_mode) == 0o600
+    external.run("migrate")
+    external.run("restore", backup)
+    assert "already has" in external.run("restore", backup, check=False).stderr
+    restored = contents(database_url)
+    assert len(restored["gauges_station"]) == 2
+    assert restored == contents(source.environment["DATABASE_URL"])
+
+
+def test_a_backup_is_of_one_instant_while_others_write(backup, external, database_url, tmp_path):
+    external.run("restore", backup)
+    with psycopg.connect(database_url) as writer, psycopg.connect(database_url, autocommit=True) as watcher:
+        # Holds the backup up after it has begun, and before it can have read this table.
+        writer.execute("LOCK auth_group")
+        command = external.start("backup", tmp_path / "during.zip")
+        waiting = "SELECT FROM pg_locks WHERE NOT granted AND relation = 'auth_group'::regclass"
+        eventually(lambda: watcher.execute(waiting).rowcount)
+        writer.execute("INSERT INTO auth_group (name) VALUES ('too late')")
+        writer.commit()
+        command.communicate()
+    with ZipFile(tmp_path / "during.zip") as archive:
+        assert b"too late" not in archive.read("tables/auth_group.tsv")
+
+
+def test_a_backup_of_an_older_schema_is_migrated_forward(external, database_url, installation, tmp_path):
+    external.run("migrate", "auth", "0001")
+    with psycopg.connect(database_url) as database:
+        database.execute(
+            "INSERT INTO auth_user (password, last_login, is_superuser, username, first_name, last_name,"
+            " email, is_staff, is_active, date_joined)"
+            " VALUES ('', now(), false, 'old', '', '', '', false, true, now())"
+        )
+    external.run("backup", tmp_path / "old.zip")
+    installation.run("migrate")
+    installation.run("restore", tmp_path / "old.zip")
+    installation.run("migrate", "--check")
+    code = (
+        "from django.contrib.auth.models import *\n"
+        "print(User.objects.get().username, User.objects.create_user('new').pk,"
+        " Permission.objects.filter(codename='add_station').count())"
+    )
+    assert installation.python(code) == "old 2 1"
+
+
+def newer_schema(manifest, members):
+    manifest["migrations"].append(["gauges", "9999_future"])
+
+
+def newer_format(manifest, members):
+    manifest["format"] += 1
+
+
+def changed_value(manifest, members):
+    members["tables/gauges_block.tsv"] = members["tables/gauges_block.tsv"].replace(b",0,", b",1,", 1)
+
+
+def lost_table(manifest, members):
+    manifest["tables"].pop()
+
+
+def rows_that_refer_to_nothing(manifest, members):
+    members["tables/gauges_station.tsv"] = b""
+    (table,) = (table for table in manifest["tables"] if table["name"] == "gauges_station")
+    table["sha256"] = hashlib.sha256().hexdigest()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (newer_schema, "newer rainportal"),
+        (newer_format, "newer rainportal"),
+        (changed_value, "damaged (tables/gauges_block.tsv)"),
+        (lost_table, "damaged (manifest.json)"),
+        (rows_that_refer_to_nothing, "Nothing was restored"),
+    ],
+)
+def test_a_bad_backup_is_refused_and_leaves_nothing(backup, external, database_url, tmp_path, change, words):
+    refused = external.run("restore", altered(backup, tmp_path / "bad.zip", change), check=False)
+    assert refused.returncode == 1
+    assert words in refused.stderr
+    assert contents(database_url) == {}
+
+
+def test_a_file_cut_short_is_refused(backup, external, tmp_path):
+    (tmp_path / "short.zip").write_bytes(backup.read_bytes()[:-100])
+    assert "cut short" in external.run("restore", tmp_path / "short.zip", check=False).stderr
+
+
+def test_a_failed_backup_leaves_the_last_one(external, tmp_path):
+    folder = tmp_path / "backups"
+    folder.mkdir()
+    (folder / "last.zip").write_text("the last good backup")
+    assert "nothing to back up" in external.run("backup", folder / "last.zip", check=False).stderr
+    assert {path.name: path.read_text() for path in folder.iterdir()} == {"last.zip": "the last good backup"}

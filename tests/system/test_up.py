@@ -1,0 +1,111 @@
+import re
+import signal
+import socket
+import urllib.request
+
+import psutil
+import pytest
+
+from tests.embedded.homes import eventually
+from tests.system.installation import Installation
+
+CHECK_PASSWORD = (
+    "from django.contrib.auth import authenticate; print(authenticate(username='admin', password={!r}))"
+)
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("up") / f"雨量 観測所 {'x' * 100}") as installation:
+        yield installation
+
+
+@pytest.fixture
+def running(awkward):
+    """The tests share one home, and a server where the test before left it running."""
+    if awkward.server is None or awkward.server.poll() is not None:
+        awkward.up("--workers", 1)
+    return awkward
+
+
+def health(installation):
+    client = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with client.open(f"{installation.url}/healthz", timeout=90) as answer:
+        return answer.status
+
+
+def children(installation, word):
+    """Those that the server started itself, without their own workers."""
+    return [process for process in installation.processes(word) if process.ppid() == installation.server.pid]
+
+
+def test_only_the_web_port_is_open_and_only_on_loopback(running):
+    assert health(running) == 200
+    addresses = {
+        f"http://{link.laddr.ip}:{link.laddr.port}"
+        for process in running.processes()
+        if process.is_running()
+        for link in process.net_connections("inet")
+        if link.status == psutil.CONN_LISTEN
+    }
+    assert addresses == {running.url}
+    assert running.url.startswith("http://127.0.0.1:")
+
+
+def test_a_second_server_on_the_same_home_is_refused(running):
+    second = running.run("up", "--port", 0, check=False)
+    assert second.returncode == 1
+    assert "already running" in second.stderr
+    assert health(running) == 200
+
+
+def test_children_that_die_are_started_again(running):
+    (web,), (beat,) = children(running, "gunicorn"), children(running, " beat")
+    web.kill()
+    beat.kill()
+    eventually(lambda: running.output().count("Starting it again") == 2)
+    assert health(running) == 200
+    eventually(lambda: children(running, " beat"))
+
+
+def test_ctrl_c_leaves_nothing_and_a_second_start_keeps_the_data(running):
+    password = running.password
+    assert running.down(signal.SIGINT) == 0
+    assert running.processes() == []
+    assert "Traceback" not in running.output()
+
+    running.up("--workers", 1)
+    assert "Password:" not in running.output()
+    assert "rainportal changepassword admin" in running.output()
+    assert running.python(CHECK_PASSWORD.format(password)) == "admin"
+
+
+def test_a_killed_server_starts_again_on_its_port_with_nothing_left_over(running):
+    before = running.processes()
+    assert any(process.name() == "postgres" for process in before)
+    running.down(signal.SIGKILL)
+    eventually(lambda: not running.processes())
+
+    running.up("--workers", 1, port=running.url.rpartition(":")[2])
+    assert not set(before) & set(running.processes())
+    assert running.python(CHECK_PASSWORD.format(running.password)) == "admin"
+
+
+def test_sigterm_leaves_nothing(running):
+    assert running.down(signal.SIGTERM) == 0
+    assert running.processes() == []
+
+
+def test_a_port_in_use_is_named(installation):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        refused = installation.run("up", "--port", port, check=False)
+    assert refused.returncode == 1
+    assert re.fullmatch(rf".*Port {port} is already in use.*\n", refused.stderr)
+
+
+def test_several_first_commands_at_once(installation):
+    commands = [installation.start("stations", "--json") for _ in range(3)]
+    outputs = [command.communicate() for command in commands]
+    assert [command.returncode for command in commands] == [0, 0, 0], outputs
+    assert installation.processes() == []
