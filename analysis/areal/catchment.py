@@ -48,7 +48,7 @@ class Catchment:
     def rings(self) -> list[Floats]:
         """The outline's rings, each an array of longitude and latitude."""
         rings = shapely.get_rings(shapely.get_parts(self.outline_km))
-        return [np.column_stack(self.projection(*ring.xy, inverse=True)) for ring in rings]
+        return [np.column_stack(self.projection(ring.xy[0], ring.xy[1], inverse=True)) for ring in rings]
 
 
 def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:

@@ -1,5 +1,6 @@
 """Gauges with positions, on one clock."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from analysis.distance import great_circle_km
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Floats, Series
 
+_RADII_KM = (0.5, 1.0, 2.0, 3.0, 5.0, 8.0, 12.0, 20.0, 30.0, 50.0, 80.0, 120.0)
 _EDGE_KM = 1e-6
 """A gauge on a circle's edge is inside, whichever way its distance was rounded."""
 
@@ -92,6 +94,14 @@ class Network:
     def circles(self, radius_km: float) -> NDArray[np.bool_]:
         """Centre × gauge: whether the gauge lies in the circle around the centre, edge included."""
         return self.distances_km <= radius_km + _EDGE_KM
+
+    @property
+    def telling_radii_km(self) -> tuple[float, ...]:
+        """Up to five round radii, from about the gauges' spacing to half the network's width."""
+        spacing_km = np.median(np.sort(self.distances_km, axis=1)[:, 1])
+        radii_km = [radius_km for radius_km in _RADII_KM if radius_km >= 0.75 * spacing_km]
+        narrow = [radius_km for radius_km in radii_km if radius_km <= self.distances_km.max() / 2]
+        return tuple(narrow[:5]) or (float(max(math.ceil(spacing_km), 1)),)
 
     def only(self, keep: Sequence[bool] | NDArray[np.bool_]) -> Self:
         return replace(self, gauges=tuple(g for g, kept in zip(self.gauges, keep, strict=True) if kept))

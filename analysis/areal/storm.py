@@ -102,7 +102,7 @@ class Storm:
 
     @property
     def class_edges_mm(self) -> Floats:
-        return self.class_mm * np.arange(math.floor(self.largest_mm / self.class_mm + 1e-9) + 2)
+        return self.class_mm * np.arange(self.largest_mm / self.class_mm + 1 + 1e-9, dtype=np.float64)
 
     def circles_of(self, radius_km: float) -> Circles:
         inside = self.network.circles(radius_km)[np.ix_(self.reporting, self.reporting)]

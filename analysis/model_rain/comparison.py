@@ -6,11 +6,13 @@ A band is where the model puts a statistic in 90% of records as long as the obse
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from analysis.model_rain.occurrence import Gaps
 from analysis.model_rain.seasons import Ints
-from analysis.model_rain.summary import MAXIMUM_DAYS, Summary, observed_maxima
+from analysis.model_rain.summary import Summary
+from analysis.model_rain.tally import Tally
 from analysis.series import Floats
 
 BAND = (0.05, 0.95)
@@ -29,6 +31,11 @@ class Compared:
     def outside(self) -> int:
         # Simulated quantiles are known to 0.1%, which must not put an observed value outside.
         return int(((self.observed < self.lower * 0.999) | (self.observed > self.upper * 1.001)).sum())
+
+    @property
+    def departs(self) -> bool:
+        """A tenth should lie outside. Ranked values stray together, so only a third is taken as a sign."""
+        return self.outside > len(self.at) / 3
 
 
 def compare_counts(summary: Summary, season: int) -> Compared:
@@ -49,19 +56,16 @@ def compare_gaps(summary: Summary, season: int) -> Compared | None:
     return _shares(starts, observed, simulated)
 
 
-def compare_maxima(summary: Summary) -> dict[int, Compared]:
-    """For 1, 2 and 3 days: the ranked annual maxima in mm, at Weibull's return periods (N + 1)/(N + 1 − i).
+def compare_maxima(simulated: Tally, observed_mm: ArrayLike) -> Compared:
+    """The ranked annual maxima, at Weibull's return periods (N + 1)/(N + 1 − i).
 
     The chance of not exceeding the i-th smallest of N values follows the beta law (i, N + 1 − i), so the
     median and the band of each rank are quantiles of the simulated years.
     """
-    observed_mm = np.sort(observed_maxima(summary.model), axis=1)
-    rank = np.arange(1, observed_mm.shape[1] + 1)
+    ranked_mm = np.sort(np.asarray(observed_mm, dtype=np.float64))
+    rank = np.arange(1, len(ranked_mm) + 1)
     chances = special.betaincinv(rank, rank[::-1], np.array([0.5, *BAND])[:, None])
-    return {
-        days: Compared((len(rank) + 1) / rank[::-1], ranked_mm, *summary.maxima[days].quantile(chances))
-        for days, ranked_mm in zip(MAXIMUM_DAYS, observed_mm, strict=True)
-    }
+    return Compared((len(rank) + 1) / rank[::-1], ranked_mm, *simulated.quantile(chances))
 
 
 def _shares(at: Ints, observed: Ints, simulated: Ints) -> Compared:

@@ -8,7 +8,7 @@ from analysis.messages import InputError, Notice
 from analysis.model_rain.depths import MAX_SHAPE, LawChoice, fit_depths, pool_seasons
 from analysis.model_rain.division import find_seasons
 from analysis.model_rain.model import RainModel, SeasonModel
-from analysis.model_rain.record import MIN_YEARS, WHOLE_YEAR, DailyRecord, ObservedSeason
+from analysis.model_rain.record import MIN_YEARS, DailyRecord, ObservedSeason
 from analysis.model_rain.seasons import Season
 from analysis.series import DAY_MIN, Flag, Series
 
@@ -40,13 +40,13 @@ def fit_model(
             threshold=threshold_mm,
             needed=MIN_RAIN_DAYS,
         )
-    fitted = {}
+    fitted: dict[int, SeasonModel] = {}
     for pool in pool_seasons(above, max(min_pool_days, MIN_RAIN_DAYS)):
         depths = fit_depths(np.concatenate([depths_mm[index] for index in pool]), threshold_mm, depth_law)
         span = Season(seasons[pool[0]].first, seasons[pool[-1]].last)
         fitted |= {index: SeasonModel(seasons[index], observed[index], depths, span) for index in pool}
     in_order = tuple(fitted[index] for index in range(len(seasons)))
-    model = RainModel(threshold_mm, in_order, record.observed(WHOLE_YEAR))
+    model = RainModel(threshold_mm, in_order)
     return model, [*_record_notices(record, model), *_depth_notices(model, depth_law)]
 
 

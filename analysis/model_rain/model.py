@@ -1,14 +1,12 @@
 """The fitted model: for each season, the observed patterns of rain days and a law for their depths."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.model_rain.depths import DepthFit, DepthLaw
+from analysis.model_rain.depths import DepthFit
 from analysis.model_rain.occurrence import Counts, Gaps, gap_table
 from analysis.model_rain.record import ObservedSeason
 from analysis.model_rain.seasons import Ints, Season
@@ -47,7 +45,8 @@ class SeasonModel:
 
     def maximum_cdf(self, depth_mm: ArrayLike) -> Floats:
         """Σ G_r·F(x)^r: the chance that no day of the season exceeds x, for x of at least w."""
-        return np.polynomial.polynomial.polyval(1 - self.depths.law.exceedance(depth_mm), self.count_shares)
+        below = 1 - self.depths.law.exceedance(depth_mm)
+        return np.asarray(np.polynomial.polynomial.polyval(below, self.count_shares), dtype=np.float64)
 
     def poisson_maximum_cdf(self, depth_mm: ArrayLike) -> Floats:
         """exp(−m·(1 − F(x))): Gumbel for exponential depths, log-extreme type A for hyperbolic ones."""
@@ -59,26 +58,7 @@ class RainModel:
     threshold_mm: float
     seasons: tuple[SeasonModel, ...]
     """In the order of their first days; only the last can cross the new year."""
-    whole_years: tuple[ObservedSeason, ...]
-    """The complete calendar years, against which simulated annual maxima are judged."""
 
     @property
     def rain_days_per_year(self) -> float:
         return sum(season.counts.mean for season in self.seasons)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        def observed(years: list[Mapping[str, Any]]) -> tuple[ObservedSeason, ...]:
-            return tuple(ObservedSeason(y["year"], tuple(y["days"]), tuple(y["depths_mm"])) for y in years)
-
-        def season(part: Mapping[str, Any]) -> SeasonModel:
-            depths = DepthFit(**{**part["depths"], "law": DepthLaw(**part["depths"]["law"])})
-            return SeasonModel(
-                Season(**part["season"]), observed(part["observed"]), depths, Season(**part["pool"])
-            )
-
-        seasons = tuple(map(season, stored["seasons"]))
-        return cls(stored["threshold_mm"], seasons, observed(stored["whole_years"]))

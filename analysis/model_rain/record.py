@@ -26,7 +26,7 @@ class ObservedSeason:
     @property
     def gaps(self) -> Ints:
         """The dry days between one rain day and the next: j_k = i_k − i_{k−1} − 1."""
-        return np.diff(np.array(self.days, dtype=np.int64)) - 1
+        return np.diff(self.days).astype(np.int64) - 1
 
 
 @dataclass(frozen=True, eq=False)

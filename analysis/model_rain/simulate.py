@@ -59,7 +59,7 @@ def simulate(
     for first_year in range(1, years + 1, size):
         kept = min(size, years + 1 - first_year)
         drawn = sampler.draw(rng)
-        year, day, depth_mm = map(np.concatenate, zip(carried, drawn.before(kept), strict=True))
+        year, day, depth_mm = (np.append(*parts) for parts in zip(carried, drawn.before(kept), strict=True))
         yield Chunk(first_year, sampler.leap[:kept], year, day, depth_mm, *drawn.seasons(kept))
         carried = drawn.after(size)
 

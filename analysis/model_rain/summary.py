@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.messages import Notice
 from analysis.model_rain.model import RainModel
+from analysis.model_rain.record import WHOLE_YEAR, DailyRecord
 from analysis.model_rain.seasons import SLOTS, Ints
 from analysis.model_rain.simulate import Chunk
 from analysis.model_rain.tally import Tally
@@ -71,9 +72,10 @@ def annual_maxima(years: int, year: Ints, day_of_year: Ints, depth_mm: Floats) -
     return maxima_mm
 
 
-def observed_maxima(model: RainModel) -> Floats:
-    years = model.whole_years
-    return annual_maxima(
+def observed_maxima(record: DailyRecord) -> tuple[list[int], Floats]:
+    """The complete calendar years, and their maxima counted as the simulated ones are."""
+    years = record.observed(WHOLE_YEAR)
+    return [year.year for year in years], annual_maxima(
         len(years),
         np.array([index for index, year in enumerate(years) for _ in year.days], dtype=np.int64),
         np.array([day - 1 for year in years for day in year.days], dtype=np.int64),

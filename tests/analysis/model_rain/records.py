@@ -33,7 +33,7 @@ def model_with(patterns, start="06-01", after="06-07", law=None):
         observed = tuple(ObservedSeason(2000 + 4 * i, tuple(d), (50.0,) * len(d)) for i, d in enumerate(days))
         return SeasonModel(season, observed, fit, season)
 
-    return RainModel(40.0, tuple(map(part, seasons_starting([start, after]))), ())
+    return RainModel(40.0, tuple(map(part, seasons_starting([start, after]))))
 
 
 def dates_of(chunks):

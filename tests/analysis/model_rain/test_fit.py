@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -10,7 +9,6 @@ from scipy import stats
 from analysis.messages import InputError
 from analysis.model_rain.depths import DepthLaw, fit_depths, pool_seasons
 from analysis.model_rain.fit import fit_model
-from analysis.model_rain.model import RainModel
 from analysis.model_rain.occurrence import Counts, Gaps
 from analysis.model_rain.record import DailyRecord
 from analysis.model_rain.seasons import MONTHS, divide_year, seasons_starting
@@ -157,11 +155,6 @@ def test_seasons_are_found_from_counts_and_from_depths():
         "08-01",
         "11-01",
     ]
-
-
-def test_a_model_survives_json():
-    model, _ = fit_model(random_record(), seasons=MONTHS)
-    assert RainModel.from_json(json.loads(json.dumps(model.to_json()))) == model
 
 
 def test_a_missing_day_drops_its_season_and_is_not_dry():

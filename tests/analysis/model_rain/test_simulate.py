@@ -14,10 +14,11 @@ from analysis.model_rain.comparison import compare_counts, compare_gaps, compare
 from analysis.model_rain.depths import DepthLaw
 from analysis.model_rain.fit import fit_model
 from analysis.model_rain.pattern import StatedDay, days_probability, pattern_chance
+from analysis.model_rain.record import DailyRecord
 from analysis.model_rain.seasons import MONTHS, THIRD_OF_SLOT, divide_year, seasons_starting
 from analysis.model_rain.sediment import SedimentLaw, SedimentYield
 from analysis.model_rain.simulate import simulate
-from analysis.model_rain.summary import Summary, annual_maxima, observed_by_slot
+from analysis.model_rain.summary import Summary, annual_maxima, observed_by_slot, observed_maxima
 from analysis.model_rain.tally import Tally
 from tests.analysis.model_rain.records import dates_of, model_with, random_record, record_with, series_of
 
@@ -202,7 +203,8 @@ def test_bands_hold_a_record_that_obeys_the_model():
     counts = compare_counts(summary, 0)
     assert counts.upper == pytest.approx(stats.binom.ppf(0.95, 60, counts.simulated) / 60)
     assert counts.outside == compare_gaps(summary, 0).outside == 0
-    assert compare_maxima(summary)[1].outside <= 12
+    _, observed_mm = observed_maxima(DailyRecord(random_record(), 40))
+    assert compare_maxima(summary.maxima[1], observed_mm[0]).outside <= 12
 
 
 def test_bands_expose_heavy_days_that_come_in_pairs():
@@ -210,8 +212,10 @@ def test_bands_expose_heavy_days_that_come_in_pairs():
     for year in range(2001, 2041):
         days |= {f"{year}-07-0{day}": 120.0 + year % 7 for day in (1, 2)}
         days |= {f"{year}-{month:02}-15": 41.0 + month for month in range(1, 13)}
-    model, _ = fit_model(record_with(days, last=2040), seasons=divide_year([0]))
-    assert compare_maxima(summary_of(model, 5000))[2].outside > 30
+    record = record_with(days, last=2040)
+    model, _ = fit_model(record, seasons=divide_year([0]))
+    _, observed_mm = observed_maxima(DailyRecord(record, 40))
+    assert compare_maxima(summary_of(model, 5000).maxima[2], observed_mm[1]).outside > 30
     assert observed_by_slot(model)[[182, 183, 184]] == pytest.approx([1, 1, 0])
 
 

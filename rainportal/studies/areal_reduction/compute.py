@@ -1,0 +1,69 @@
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis.areal.catchment import Catchment
+from analysis.areal.factors import Factor, Factors, catchment_factors, circle_factors
+from analysis.areal.reduction import MIN_GAUGES, reduction_config
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Outcome
+from rainportal.studies.areal.network import load_network, shared_step_min
+from rainportal.studies.areal_reduction.parameters import ReductionParameters
+
+HOURS_MIN = (60, 180, 360, 720, 1440)
+DAYS_MIN = (1440, 2880, 4320)
+
+
+def compute(context: Context, parameters: ReductionParameters) -> Outcome:
+    catchment = Catchment.from_geojson(parameters.catchment) if parameters.catchment else None
+    hourly = sum(gauge.serves(60) for gauge in context.gauges) >= max(MIN_GAUGES, len(context.gauges) / 2)
+    durations = parameters.durations or (HOURS_MIN if hourly and parameters.step_min != 1440 else DAYS_MIN)
+    step_min = parameters.step_min or shared_step_min(context.gauges, math.gcd(*durations))
+    config = reduction_config(
+        durations, parameters.return_periods, parameters.distribution, parameters.min_years
+    )
+    network, notices = load_network(context, step_min, parameters.years, MIN_GAUGES)
+    if catchment:
+        found = catchment_factors(network, catchment, config)
+    else:
+        radii_km = [math.sqrt(area_km2 / math.pi) for area_km2 in parameters.areas_km2 or ()]
+        wanted_km = radii_km or parameters.radii_km or network.telling_radii_km
+        found = circle_factors(network, wanted_km, config, context.progress)
+    result: dict[str, Any] = {
+        "step_min": step_min,
+        "factors": [row for factor in found.factors for row in _factor_rows(factor, config.return_periods)],
+        "gauges": _gauge_rows(found),
+    }
+    if catchment:
+        rings = enumerate(catchment.rings())
+        result["outline"] = [{"ring": n, "lon": x, "lat": y} for n, ring in rings for x, y in ring.round(6)]
+    return Outcome(result, [*notices, *found.notices])
+
+
+def _factor_rows(factor: Factor, return_periods: Sequence[float]) -> Iterator[dict[str, Any]]:
+    for index, return_period in enumerate(return_periods):
+        yield {
+            "duration_min": factor.duration_min,
+            # Twelve digits give back an area that was asked for, which its radius has blurred.
+            "area_km2": float(f"{factor.area_km2:.12g}"),
+            "return_period": return_period,
+            "factor": factor.factor[index],
+            "radius_km": factor.radius_km,
+            "least_ratio": factor.ratios[:, index].min(),
+            "greatest_ratio": factor.ratios[:, index].max(),
+            "areal_mm": np.mean([area.areal_mm[index] for area in factor.areas]),
+            "point_mm": np.mean([area.point_mm[index] for area in factor.areas]),
+            "areas": len(factor.areas),
+            "gauges": factor.gauges,
+            "years": factor.years,
+        }
+
+
+def _gauge_rows(found: Factors) -> list[dict[str, Any]]:
+    weights = [None] * len(found.network) if found.weights is None else found.weights.tolist()
+    return [
+        {"station": gauge.code, "lat": gauge.lat, "lon": gauge.lon, "weight": weight}
+        for gauge, weight in zip(found.network.gauges, weights, strict=True)
+    ]

@@ -1,0 +1,109 @@
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.runs.models import Run
+from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.areal.map import gauge_map
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def page(run: Run) -> Iterator[Section]:
+    result = run.result
+    yield _factors(result["factors"], result["step_min"])
+    if "outline" in result:
+        yield _catchment(result["gauges"], result["outline"], result["factors"][0]["area_km2"])
+    yield Section(
+        _("Depths behind the factors"),
+        note=_("For circles, the means over all circles of a radius, and the range of their own ratios."),
+        columns=[
+            Column("duration_min", _("Duration (min)")),
+            Column("area_km2", _("Area (km²)"), ".1f"),
+            Column("return_period", _("Return period (years)"), "g"),
+            Column("areal_mm", _("Areal depth (mm)"), ".1f"),
+            Column("point_mm", _("Gauges' depth (mm)"), ".1f"),
+            Column("least_ratio", _("Least ratio"), ".3f"),
+            Column("greatest_ratio", _("Greatest ratio"), ".3f"),
+            Column("areas", _("Areas")),
+        ],
+        rows=result["factors"],
+        folded=True,
+    )
+
+
+def _factors(factors: Rows, step_min: int) -> Section:
+    periods = sorted({row["return_period"] for row in factors})
+    rows: dict[tuple[float, int], dict[str, Any]] = {}
+    for row in factors:
+        rows.setdefault((row["area_km2"], row["duration_min"]), dict(row))[str(row["return_period"])] = row[
+            "factor"
+        ]
+    if len({row["area_km2"] for row in factors}) > 1:
+        figures = [_against_area(factors, period) for period in periods]
+    else:
+        figures = [_against_duration(factors, periods)]
+    return Section(
+        _("Areal reduction factors"),
+        note=_("The T-year depth of the area's mean rain, over the mean T-year depth of its gauges."),
+        facts=[Fact(_("Step (min)"), step_min)],
+        figures=figures,
+        columns=[
+            Column("area_km2", _("Area (km²)"), ".1f"),
+            Column("duration_min", _("Duration (min)")),
+            *(Column(str(period), _period(period), ".3f") for period in periods),
+            Column("gauges", _("Gauges"), ".1f"),
+            Column("years", _("Years")),
+        ],
+        rows=list(rows.values()),
+        warnings=["factor_capped", "few_gauges_per_area", "radius_not_served", "circle_wider_than_network"],
+    )
+
+
+def _period(return_period: float) -> str:
+    return _("T = %(years)g years") % {"years": return_period}
+
+
+def _trace(name: str, rows: Rows, x: str) -> Trace:
+    return Trace(name, [row[x] for row in rows], [row["factor"] for row in rows], "line+points")
+
+
+def _against_area(factors: Rows, period: float) -> Figure:
+    rows = sorted((row for row in factors if row["return_period"] == period), key=itemgetter("duration_min"))
+    traces = [
+        _trace(_("%(minutes)d min") % {"minutes": duration}, list(group), "area_km2")
+        for duration, group in groupby(rows, itemgetter("duration_min"))
+    ]
+    return Figure(_period(period), Axis(_("Area (km²)"), "log"), Axis(_("Reduction factor")), traces)
+
+
+def _against_duration(factors: Rows, periods: Sequence[float]) -> Figure:
+    traces = [
+        _trace(_period(period), [row for row in factors if row["return_period"] == period], "duration_min")
+        for period in periods
+    ]
+    return Figure(
+        _("Factor by duration"), Axis(_("Duration (min)"), "log"), Axis(_("Reduction factor")), traces
+    )
+
+
+def _catchment(gauges: Rows, outline: Rows, area_km2: float) -> Section:
+    rings = [list(points) for _ring, points in groupby(outline, itemgetter("ring"))]
+    edges = [
+        Trace(_("Catchment"), [p["lon"] for p in ring], [p["lat"] for p in ring], colour=6, legend=False)
+        for ring in rings
+    ]
+    own = sorted((row for row in gauges if row["weight"] > 0), key=lambda row: -row["weight"])
+    return Section(
+        _("Catchment and Thiessen weights"),
+        note=_("The weights while all gauges report. When one is silent, the nearest others take its share."),
+        facts=[Fact(_("Area (km²)"), area_km2, ".1f")],
+        figures=[gauge_map(_("The catchment's gauges"), own, "weight", _("Weight"), edges)],
+        columns=[Column("station", _("Station")), Column("weight", _("Weight"), ".3f")],
+        rows=own,
+        warnings=["no_gauge_in_catchment"],
+    )

@@ -1,0 +1,58 @@
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from analysis.frequency.config import FEWEST_YEARS
+from analysis.frequency.distributions import ANNUAL_FAMILIES
+from analysis.messages import InputError
+from rainportal.runs.parameters import FileText, Labels, Parameters
+from rainportal.studies.areal.network import Radii, Step
+from rainportal.studies.fields import Durations, ReturnPeriods, Years
+
+Area = Annotated[float, Field(ge=0.001, le=1e6)]
+CatchmentText = Annotated[
+    str | None,
+    FileText,
+    Field(
+        max_length=5_000_000,
+        title="Catchment (GeoJSON)",
+        description="Its outline in longitude and latitude, in place of circles.",
+    ),
+]
+
+
+class ReductionParameters(Parameters):
+    basic = ("durations", "return_periods", "radii_km", "catchment")
+
+    durations: Durations | None = Field(
+        None,
+        title="Durations (min)",
+        description="If empty, 1 to 24 hours, or 1 to 3 days where the gauges are daily.",
+    )
+    return_periods: ReturnPeriods = Field(
+        (2, 10, 50), title="Return periods (years)", description="Of the depths that are compared."
+    )
+    radii_km: Radii = None
+    areas_km2: Annotated[tuple[Area, ...], Field(min_length=1, max_length=12)] | None = Field(
+        None, title="Areas (km²)", description="Circles of these areas, in place of radii."
+    )
+    catchment: CatchmentText = None
+    distribution: Annotated[
+        Literal["gumbel", "gev", "sqrtet", "lp3", "ln3", "ln2"],
+        Labels({name: family.label for name, family in ANNUAL_FAMILIES.items()}),
+    ] = Field("gumbel", title="Distribution", description="One family serves the area and all its gauges.")
+    years: Years = None
+    min_years: int = Field(
+        10,
+        ge=FEWEST_YEARS,
+        le=200,
+        title="Fewest usable years",
+        description="Gauges and areas with fewer are left out.",
+    )
+    step_min: Step = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_area(self) -> Self:
+        if sum(given is not None for given in (self.radii_km, self.areas_km2, self.catchment)) > 1:
+            raise InputError("Give only one of radii, areas and a catchment.")
+        return self
