@@ -1,0 +1,57 @@
+"""Tables as CSV and xlsx that open correctly in a spreadsheet, Japanese Excel included."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def columns_of(rows: Rows) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for name in row))
+
+
+def write_csv(rows: Rows) -> bytes:
+    """UTF-8. Excel needs a byte-order mark to see that, but only where there is more than ASCII to see."""
+    columns, buffer = columns_of(rows), io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(_inert(name) for name in columns)
+    writer.writerows([_inert(row.get(name)) for name in columns] for row in rows)
+    text = buffer.getvalue()
+    return text.encode() if text.isascii() else codecs.BOM_UTF8 + text.encode()
+
+
+def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        bold = book.add_format({"bold": True})
+        for name, rows in sheets.items():
+            sheet, columns = book.add_worksheet(name[:31]), columns_of(rows)
+            sheet.write_row(0, 0, columns, bold)
+            for line, column, value in _cells(rows, columns):
+                # `write` would still take "{=...}" for a formula.
+                (sheet.write_string if isinstance(value, str) else sheet.write)(line, column, value)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return buffer.getvalue()
+
+
+def _cells(rows: Rows, columns: Sequence[str]) -> Iterator[tuple[int, int, Any]]:
+    for line, row in enumerate(rows, start=1):
+        for column, name in enumerate(columns):
+            if row.get(name) is not None:
+                yield line, column, row[name]
+
+
+def _inert(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")):
+        return "'" + value
+    return value

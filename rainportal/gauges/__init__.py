@@ -1,0 +1,1 @@
+"""Stations, groups, observations, imports and corrections."""

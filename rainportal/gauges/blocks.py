@@ -1,0 +1,134 @@
+"""Blocks to and from numpy, through PostgreSQL's binary array format."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import psycopg
+from django.db import connection
+from numpy.typing import NDArray
+from psycopg.adapt import Dumper
+from psycopg.pq import Format
+
+from analysis.series import DECIMALS, Flag, Series, monthly_coverage
+from rainportal.gauges.models import StoredSeries
+
+BlockRef = tuple[int, int]
+"""A block's id, and how much of it there was. The block may have grown since."""
+
+UNITS_PER_MM = 10**DECIMALS
+MAX_DEPTH_MM = (2**31 - 1) // UNITS_PER_MM
+NOTHING = -1
+
+# One dimension: its count, has-nulls, element type, length and lower bound; then each element after its size.
+_HEADER = struct.Struct(">5i")
+_DEPTH = np.dtype([("size", ">i4"), ("value", ">i4")])
+_FLAG = np.dtype([("size", ">i4"), ("value", ">i2")])
+
+
+class _Depths(bytes):
+    pass
+
+
+class _Flags(bytes):
+    pass
+
+
+class _DepthsDumper(Dumper):
+    format = Format.BINARY
+    oid = psycopg.postgres.types["int4"].array_oid
+
+    def dump(self, obj: bytes) -> bytes:
+        return obj
+
+
+class _FlagsDumper(_DepthsDumper):
+    oid = psycopg.postgres.types["int2"].array_oid
+
+
+def read(refs: Sequence[BlockRef], step_min: int) -> Series:
+    """The blocks as one series, missing between them. Where two overlap, the later one's values win."""
+    with _cursor() as cursor:
+        cursor.execute(
+            "SELECT id, start, array_send(depths), array_send(flags) FROM gauges_block WHERE id = ANY(%s)",
+            [[block for block, _ in refs]],
+        )
+        rows = {row[0]: row[1:] for row in cursor}
+    step = np.timedelta64(step_min, "m")
+    starts = [np.datetime64(rows[block][0], "m") for block, _ in refs]
+    origin = min(starts)
+    offsets = [int((start - origin) // step) for start in starts]
+    size = max(offset + length for offset, (_, length) in zip(offsets, refs, strict=True))
+    units = np.full(size, NOTHING, dtype=np.int32)
+    flags = np.full(size, Flag.MISSING, dtype=np.uint8)
+    for offset, (block, length) in zip(offsets, refs, strict=True):
+        _, packed_depths, packed_flags = rows.pop(block)
+        block_flags = _unpack(packed_flags, _FLAG, length).astype(np.uint8)
+        present = block_flags != Flag.MISSING
+        np.copyto(units[offset : offset + length], _unpack(packed_depths, _DEPTH, length), where=present)
+        np.copyto(flags[offset : offset + length], block_flags, where=present)
+    recorded_mm = units / UNITS_PER_MM
+    recorded_mm[units == NOTHING] = np.nan
+    return Series(origin, step_min, recorded_mm, flags)
+
+
+def insert(series: StoredSeries, year: int, values: Series) -> int:
+    with _cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO gauges_block"
+            " (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)"
+            " VALUES (%s, %s, %s, true, %b, %b, %s, %s, %s, %s) RETURNING id",
+            [series.pk, year, values.start.item(), *_columns(values)],
+        )
+        return int(next(cursor)[0])
+
+
+def extend(block_id: int, values: Series) -> None:
+    """Grow a block to `values`, which must begin with all that it holds."""
+    with _cursor() as cursor:
+        cursor.execute(
+            "UPDATE gauges_block SET depths = %b, flags = %b, length = %s, known_by_month = %s,"
+            " total_mm = %s, max_mm = %s WHERE id = %s",
+            [*_columns(values), block_id],
+        )
+
+
+def to_units(series: Series) -> NDArray[np.int32]:
+    units = np.rint(series.recorded_mm * UNITS_PER_MM)
+    units[np.isnan(units)] = NOTHING
+    return units.astype(np.int32)
+
+
+def _columns(values: Series) -> list[object]:
+    largest = np.fmax.reduce(values.depth_mm)
+    return [
+        _Depths(_pack(to_units(values), _DEPTH, "int4")),
+        _Flags(_pack(values.flags, _FLAG, "int2")),
+        len(values),
+        monthly_coverage(values)[0][0].tolist(),
+        values.total_mm,
+        None if np.isnan(largest) else round(float(largest), DECIMALS),
+    ]
+
+
+def _pack(values: NDArray[Any], layout: np.dtype[np.void], element: str) -> bytes:
+    elements = np.empty(len(values), layout)
+    elements["size"], elements["value"] = layout["value"].itemsize, values
+    return _HEADER.pack(1, 0, psycopg.postgres.types[element].oid, len(values), 1) + elements.tobytes()
+
+
+def _unpack(packed: bytes, layout: np.dtype[np.void], length: int) -> NDArray[Any]:
+    return np.frombuffer(packed, layout, count=length, offset=_HEADER.size)["value"]
+
+
+@contextmanager
+def _cursor() -> Iterator[psycopg.Cursor[Any]]:
+    """A cursor in Django's transaction that, unlike Django's own, can send and receive binary values."""
+    connection.ensure_connection()
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.format = Format.BINARY
+        cursor.adapters.register_dumper(_Depths, _DepthsDumper)
+        cursor.adapters.register_dumper(_Flags, _FlagsDumper)
+        yield cursor

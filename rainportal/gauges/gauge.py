@@ -1,0 +1,86 @@
+"""A station's record as a study reads it."""
+
+import datetime
+from collections.abc import Callable
+
+from analysis.messages import InputError, Text
+from analysis.series import AnnualMaximum, Series, combine
+from rainportal.gauges import blocks
+from rainportal.gauges.holdings import Holding
+from rainportal.gauges.models import ImportedMaximum
+
+BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
+
+
+class Gauge:
+    """A station frozen at one moment. It loads values when asked, and remembers which were asked for."""
+
+    def __init__(self, holding: Holding, read_blocks: BlockReader = blocks.read) -> None:
+        self.holding = holding
+        self.id, self.code, self.name = holding.id, holding.code, holding.name
+        self.lat, self.lon, self.elevation_m = holding.lat, holding.lon, holding.elevation_m
+        self.utc_offset_min, self.day_close_hour = holding.utc_offset_min, holding.day_close_hour
+        self.synthetic = holding.synthetic
+        self.steps = tuple(sorted(holding.blocks))
+        """The steps that were measured, in minutes, finest first."""
+        self._read_blocks = read_blocks
+        self._steps_read: set[int] = set()
+        self._maxima_read = False
+
+    @property
+    def site_changes(self) -> list[tuple[datetime.date, Text]]:
+        return [(date, Text.from_json(text)) for date, text in self.holding.site_changes]
+
+    def serves(self, step_min: int) -> bool:
+        """Whether it has a series at this step, or a finer one that sums to it."""
+        return any(step_min % step == 0 for step in self.steps)
+
+    def measured(self, step_min: int) -> Series:
+        """The series that was measured at one of `steps`."""
+        refs = self.holding.blocks[step_min]
+        if refs is None:
+            raise InputError(
+                "The method now reads the {step}-minute series of {code}, which the original run did not.",
+                step=step_min,
+                code=self.code,
+            )
+        self._steps_read.add(step_min)
+        return self._read_blocks(tuple(refs), step_min)
+
+    def sources(self) -> list[Series]:
+        """Every measured series, finest first."""
+        return [self.measured(step) for step in self.steps]
+
+    def series(self, step_min: int) -> Series:
+        """The record at a step: as measured, and elsewhere summed from finer series."""
+        if not self.steps:
+            raise InputError("Station {code} has no observations. Import a rain file first.", code=self.code)
+        if not self.serves(step_min):
+            raise InputError(
+                "Station {code} has no record that sums to {wanted} minutes: it is measured every {steps} minutes.",
+                code=self.code,
+                wanted=step_min,
+                steps=self.steps,
+            )
+        sources = [self.measured(step) for step in self.steps if step_min % step == 0]
+        return combine(sources, step_min, self.day_close_hour)
+
+    def maxima(self) -> list[AnnualMaximum]:
+        """The imported annual maxima, by duration and year."""
+        ids = self.holding.maxima
+        if ids is None:
+            raise InputError(
+                "The method now reads the annual maxima of {code}, which the original run did not.",
+                code=self.code,
+            )
+        self._maxima_read = True
+        rows = ImportedMaximum.objects.in_bulk(ids)
+        # A successor's rows come last, and so take the place of its predecessor's for the same year.
+        latest = {(rows[pk].duration_min, rows[pk].year): rows[pk].value for pk in ids}
+        return [latest[key] for key in sorted(latest)]
+
+    def count_all_as_read(self) -> None:
+        self._steps_read, self._maxima_read = set(self.steps), True
+
+    def what_was_read(self) -> Holding:
+        return self.holding.narrowed(self._steps_read, self._maxima_read)

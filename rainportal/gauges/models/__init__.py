@@ -1,0 +1,16 @@
+from rainportal.gauges.models.changes import BlockChange, Change, SourceFile
+from rainportal.gauges.models.observations import Block, ImportedMaximum, StoredSeries
+from rainportal.gauges.models.stations import FormerCode, Group, SiteChange, Station
+
+__all__ = [
+    "Block",
+    "BlockChange",
+    "Change",
+    "FormerCode",
+    "Group",
+    "ImportedMaximum",
+    "SiteChange",
+    "SourceFile",
+    "Station",
+    "StoredSeries",
+]

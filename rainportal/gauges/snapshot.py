@@ -1,0 +1,66 @@
+"""One consistent view of the network, which grows as more stations are asked for."""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+import numpy as np
+
+from analysis.distance import EARTH_RADIUS_KM, great_circle_km
+from analysis.series import Series
+from rainportal.gauges import blocks, holdings
+from rainportal.gauges.gauge import Gauge
+from rainportal.gauges.holdings import Holding
+from rainportal.gauges.models import Station
+
+
+class SnapshotOutdatedError(Exception):
+    """A station already in the snapshot has changed, so the stations added now would not match it."""
+
+
+class Snapshot:
+    def __init__(self) -> None:
+        self._holdings: dict[int, Holding] = {}
+        self._revisions: dict[int, int] = {}
+        # A few, because a fit and the run that needs it read the same series, and a network's would not fit.
+        self.read_blocks = lru_cache(maxsize=3)(_read_only)
+
+    def holdings(self, station_ids: Collection[int]) -> list[Holding]:
+        if new := set(station_ids) - set(self._holdings):
+            with holdings.one_moment():
+                stations = Station.objects.in_bulk(new | set(self._holdings))
+                if any(stations[pk].revision != seen for pk, seen in self._revisions.items()):
+                    raise SnapshotOutdatedError
+                self._holdings |= holdings.take([stations[pk] for pk in new])
+            self._revisions = {pk: station.revision for pk, station in stations.items()}
+        return [self._holdings[pk] for pk in station_ids]
+
+    def nearby(self, centre: Holding, within_km: float) -> list[int]:
+        """The centre's neighbours, nearest first. A station joined to a successor is part of that one."""
+        if centre.lat is None or centre.lon is None:
+            return []
+        reach = float(np.degrees(within_km / EARTH_RADIUS_KM)) * 1.001
+        candidates = (
+            Station.objects.filter(
+                synthetic=centre.synthetic,
+                successor=None,
+                lat__range=(centre.lat - reach, centre.lat + reach),
+            )
+            .exclude(pk=centre.id)
+            .exclude(lon=None)
+        )
+        rows = np.array(candidates.order_by("id").values_list("id", "lat", "lon"), dtype=float).reshape(-1, 3)
+        distance_km = great_circle_km(centre.lat, centre.lon, rows[:, 1], rows[:, 2])
+        return [
+            int(rows[i, 0]) for i in np.argsort(distance_km, kind="stable") if distance_km[i] <= within_km
+        ]
+
+
+def current(station: Station) -> Gauge:
+    """The station's record as it is now, for a page or an export."""
+    return Gauge(Snapshot().holdings([station.pk])[0])
+
+
+def _read_only(refs: tuple[blocks.BlockRef, ...], step_min: int) -> Series:
+    series = blocks.read(refs, step_min)
+    series.recorded_mm.flags.writeable = series.flags.flags.writeable = False
+    return series

@@ -1,0 +1,138 @@
+"""Finding, creating and updating stations."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from analysis.messages import InputError
+from rainportal.formats.contents import StationRow
+from rainportal.gauges.models import Group, ImportedMaximum, Station, StoredSeries
+
+DETAILS = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
+
+
+def match(text: str) -> Station | None:
+    """The station with this code, else this former code, else this name."""
+    if "\x00" in text:
+        return None
+    by_code = (
+        Station.objects.filter(code=text).first() or Station.objects.filter(former_codes__code=text).first()
+    )
+    if by_code or not text:
+        return by_code
+    named = list(Station.objects.filter(name=text))
+    if len(named) > 1:
+        raise InputError(
+            "Several stations are named {name}: {codes}. Say which by its code, with the option station.",
+            name=text,
+            codes=[station.code for station in named],
+        )
+    return named[0] if named else None
+
+
+def find(text: str) -> Station:
+    station = match(text)
+    if station is None:
+        raise InputError("No station has the code or name “{text}”.", text=text)
+    return station
+
+
+def in_group(name: str) -> list[Station]:
+    group = Group.objects.filter(name=name).first()
+    if group is None:
+        raise InputError("No group is named “{name}”.", name=name)
+    members = list(group.stations.all())
+    if not members:
+        raise InputError("The group {name} has no stations.", name=name)
+    return members
+
+
+def with_data() -> QuerySet[Station]:
+    """Those that can be analysed. A station joined to a successor is analysed as part of that one."""
+    series = StoredSeries.objects.filter(station=OuterRef("pk")).exclude(start=None)
+    maxima = ImportedMaximum.objects.filter(station=OuterRef("pk"), retired_by=None)
+    return Station.objects.filter(Exists(series) | Exists(maxima), successor=None)
+
+
+def create(code: str, **details: Any) -> Station:
+    """A new station, or the one that another import made with this code a moment ago."""
+    _validate(Station(code=code, **details))
+    return Station.objects.get_or_create(code=code, defaults=details)[0]
+
+
+def installation_offset_min() -> int:
+    """The standard time of the agency's zone: its lesser offset in this year's winter and summer."""
+    zone, year = ZoneInfo(settings.TIME_ZONE), datetime.date.today().year
+    offsets = (datetime.datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7))
+    return min(int(offset.total_seconds()) // 60 for offset in offsets if offset is not None)
+
+
+@dataclass(frozen=True)
+class TableOutcome:
+    stations: list[Station]
+    created: int
+    updated: int
+
+
+@transaction.atomic
+def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
+    """Create or update a station for each row. An empty cell leaves what is stored."""
+    known = {s.code: s for s in Station.objects.filter(code__in=[row.code for row in rows])}
+    for station in Station.objects.filter(former_codes__code__in=[row.code for row in rows]):
+        known |= {former.code: station for former in station.former_codes.all()}
+    stations, created, updated = [], 0, 0
+    for row in rows:
+        station = known.setdefault(row.code, Station(code=row.code))
+        given = {name: getattr(row, name) for name in DETAILS}
+        new = {name: value for name, value in given.items() if value not in (None, getattr(station, name))}
+        try:
+            _update(station, new)
+            groups = [_group(name) for name in row.groups]
+        except InputError as error:
+            raise InputError(
+                "{file}, line {line}: {cause}", file=file_name, line=row.line, cause=error.text
+            ) from None
+        if station.pk is None:
+            station.save()
+            created += 1
+        elif new:
+            station.save(update_fields=list(new))
+            updated += 1
+        station.groups.add(*groups)
+        stations.append(station)
+    return TableOutcome(stations, created, updated)
+
+
+def _update(station: Station, new: dict[str, Any]) -> None:
+    if "utc_offset_min" in new and station.pk and station.series.exclude(start=None).exists():
+        raise InputError(
+            "{code} has observations at a UTC offset of {stored} minutes, and the table says {given}."
+            " If the stored offset is wrong, change it in the admin.",
+            code=station.code,
+            stored=station.utc_offset_min,
+            given=new["utc_offset_min"],
+        )
+    for name, value in new.items():
+        setattr(station, name, value)
+    _validate(station)
+
+
+def _group(name: str) -> Group:
+    _validate(Group(name=name))
+    return Group.objects.get_or_create(name=name)[0]
+
+
+def _validate(row: Station | Group) -> None:
+    try:
+        row.full_clean(validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        field, faults = next(iter(error.message_dict.items()))
+        place = str(row)[:60] if field == "__all__" else f"{str(row)[:60]}, {field}"
+        raise InputError("{place}: {cause}", place=place, cause=" ".join(faults)) from None

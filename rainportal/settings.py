@@ -1,0 +1,123 @@
+"""Every setting, from the environment. docs/operations.md lists those that an operator may set."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import environ
+
+from rainportal import embedded
+from rainportal.home import secret_key
+
+env = environ.Env()
+PACKAGE = Path(__file__).resolve().parent
+
+# The installation
+
+TIME_ZONE = env.str("RAINPORTAL_TIME_ZONE", default="UTC")
+"""The agency's clock. Its standard time is also that of a new station whose files state none."""
+
+SECRET_KEY = secret_key()
+DEBUG = env.bool("RAINPORTAL_DEBUG", default=False)
+ALLOWED_HOSTS = [*env.list("RAINPORTAL_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+
+if env.bool("RAINPORTAL_HTTPS", default=False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# PostgreSQL and Redis
+
+DATABASES = {"default": env.db() if env.str("DATABASE_URL", default="") else embedded.database_settings()}
+DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = env.str("REDIS_URL", default="") or embedded.redis_url()
+BROKER_URL = env.str("REDIS_URL", default="") or embedded.broker_url()
+
+# The queue
+
+RUN_TIME_LIMIT_S = env.int("RAINPORTAL_RUN_TIME_LIMIT_S", default=1800)
+RUN_LOST_AFTER_S = env.float("RAINPORTAL_RUN_LOST_AFTER_S", default=60)
+"""A run whose heartbeat has been silent for this long has lost its worker."""
+RUN_ATTEMPTS = 3
+TICK_S = env.float("RAINPORTAL_TICK_S", default=10)
+
+# Django
+
+INSTALLED_APPS = [
+    "rainportal.cli",
+    "rainportal.web",
+    "rainportal.studies",
+    "rainportal.runs",
+    "rainportal.gauges",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.postgres",
+    "django_htmx",
+]
+
+MIDDLEWARE = [
+    "rainportal.web.health.middleware",
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+
+ROOT_URLCONF = "rainportal.urls"
+WSGI_APPLICATION = "rainportal.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "network"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+USE_TZ = True
+LANGUAGE_CODE = env.str("RAINPORTAL_LANGUAGE", default="en")
+LANGUAGES = [("en", "English")]
+
+# Static files are served from the installed packages, so there is nothing to collect or to build.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+_plotly = find_spec("plotly")
+assert _plotly and _plotly.origin
+STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
+
+# A bulk action names each of its stations in a field of its own.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+}

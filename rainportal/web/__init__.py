@@ -1,0 +1,1 @@
+"""Site-wide pages, layout and static files."""

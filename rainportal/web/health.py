@@ -1,0 +1,25 @@
+"""`/healthz`, answered before the checks of host name, HTTPS and sign-in, none of which a probe can pass."""
+
+from collections.abc import Callable
+
+from django.db import Error, connection
+from django.http import HttpRequest, HttpResponse
+
+from rainportal.runs import broker
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def middleware(get_response: Handler) -> Handler:
+    return lambda request: _health() if request.path_info == "/healthz" else get_response(request)
+
+
+def _health() -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except Error:
+        return HttpResponse("The database does not answer.\n", "text/plain", status=503)
+    if not broker.answers():
+        return HttpResponse("The broker does not answer.\n", "text/plain", status=503)
+    return HttpResponse("ok\n", "text/plain")
