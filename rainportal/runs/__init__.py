@@ -1,0 +1,1 @@
+"""Runs, parameter sets and the queue. Knows no hydrology."""

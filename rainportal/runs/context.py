@@ -1,0 +1,107 @@
+"""A study's only way to its data, so that what it read is known and can be read again."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from analysis.messages import InputError
+from rainportal.gauges.gauge import BlockReader, Gauge
+from rainportal.gauges.holdings import Holding
+from rainportal.runs import kinds
+from rainportal.runs.inputs import FitUsed, Inputs, Neighbourhood, adoption_key, run_key
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import Parameters, parse
+
+
+class Supply(Protocol):
+    """Where the data comes from: the network as it is now, or what an earlier run recorded."""
+
+    @property
+    def read_blocks(self) -> BlockReader: ...
+    def holdings(self, station_ids: Sequence[int]) -> list[Holding]: ...
+    def nearby(self, centre: Holding, within_km: float) -> list[int]: ...
+    def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run: ...
+    def adopted(self, kind: str, station_id: int) -> Run | None: ...
+
+
+class Context:
+    def __init__(
+        self,
+        supply: Supply,
+        station_ids: Sequence[int],
+        *,
+        seed: int = 0,
+        author: str = "",
+        report: Callable[[float], None] | None = None,
+    ) -> None:
+        self._supply, self._report = supply, report
+        self._opened: dict[int, Gauge] = {}
+        self._neighbourhoods: list[Neighbourhood] = []
+        self._fits: dict[str, Run] = {}
+        self.seed, self.author = seed, author
+        self.gauges = self._open(sorted(station_ids))
+        """The stations that the run was asked for."""
+
+    @property
+    def gauge(self) -> Gauge:
+        """The station of a run that has just one."""
+        (gauge,) = self.gauges
+        return gauge
+
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    def progress(self, fraction: float) -> None:
+        """Say how far the work is. It is cheap, and it is where a cancelled run stops."""
+        if self._report:
+            self._report(fraction)
+
+    def neighbours(self, gauge: Gauge, within_km: float) -> list[Gauge]:
+        """The other stations within reach, nearest first. A gauge with no coordinates has none."""
+        found = self._supply.nearby(gauge.holding, within_km)
+        self._neighbourhoods.append(Neighbourhood(station=gauge.id, within_km=within_km, found=found))
+        return self._open(found)
+
+    def need(self, kind: str, parameters: Mapping[str, Any], gauges: Sequence[Gauge] | None = None) -> Run:
+        """A finished run on the same data, by default for the same stations: reused, or else made now.
+
+        If it cannot be made, its InputError comes through. Its warnings are the caller's to pass on.
+        """
+        wanted = kinds.get(kind)
+        ids = [gauge.id for gauge in (self.gauges if gauges is None else gauges)]
+        valid = parse(wanted.parameters, parameters)
+        key = run_key(kind, ids, valid.model_dump(mode="json"))
+        if key not in self._fits:
+            try:
+                self._fits[key] = self._supply.fit(wanted, ids, valid)
+            except InputError:
+                # The caller may carry on without it, so the data that could not give a fit is an input too.
+                for gauge in self._open(ids):
+                    gauge.count_all_as_read()
+                raise
+        return self._fits[key]
+
+    def adopted(self, kind: str, gauge: Gauge) -> Run:
+        """The fit that the agency adopted for the station, whatever its parameters and data."""
+        run = self._supply.adopted(kind, gauge.id)
+        if run is None:
+            raise InputError("No {kind} fit has been adopted for {code}.", kind=kind, code=gauge.code)
+        self._fits[adoption_key(kind, gauge.id)] = run
+        return run
+
+    @property
+    def fits(self) -> list[Run]:
+        return list({run.pk: run for run in self._fits.values()}.values())
+
+    def inputs(self) -> Inputs:
+        return Inputs(
+            gauges=[gauge.what_was_read() for gauge in self._opened.values()],
+            neighbourhoods=self._neighbourhoods,
+            fits=[FitUsed(key=key, run=run.pk) for key, run in self._fits.items()],
+        )
+
+    def _open(self, station_ids: Sequence[int]) -> list[Gauge]:
+        for holding in self._supply.holdings([pk for pk in station_ids if pk not in self._opened]):
+            self._opened[holding.id] = Gauge(holding, self._supply.read_blocks)
+        return [self._opened[pk] for pk in station_ids]

@@ -1,0 +1,121 @@
+"""Carrying out one run: claim it, compute it, and finish it only while still the claimant."""
+
+import logging
+import os
+import socket
+import traceback
+import uuid
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+from billiard.exceptions import SoftTimeLimitExceeded
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F
+from django.db.models.functions import Now
+
+from analysis.messages import InputError, Text
+from rainportal import __version__
+from rainportal.gauges.snapshot import SnapshotOutdatedError
+from rainportal.runs import kinds, results
+from rainportal.runs.context import Context
+from rainportal.runs.heartbeat import ClaimLostError, Heartbeat
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import parse
+from rainportal.runs.supply import LiveSupply
+
+logger = logging.getLogger(__name__)
+
+
+def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
+    """Do the run if it is still waiting, and say whether it was. A second message for it does nothing."""
+    run = _claim(run_id)
+    if run:
+        _carry_out(run, show)
+    return run is not None
+
+
+def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:
+    try:
+        with Heartbeat(run, show) as heartbeat:
+            _compute_until_consistent(run, heartbeat)
+    except ClaimLostError:
+        pass
+    except InputError as error:
+        _finish(run, status=Run.Status.FAILED, error=error.text.to_json())
+    except SoftTimeLimitExceeded:
+        cause = Text(
+            "The run passed the time limit of {minutes:g} minutes. Ask for fewer stations, durations or years.",
+            minutes=settings.RUN_TIME_LIMIT_S / 60,
+        )
+        connection.close()
+        _finish(run, status=Run.Status.FAILED, error=cause.to_json())
+    except (KeyboardInterrupt, SystemExit):
+        connection.close()
+        _give_back(run, attempts=F("attempts") - 1)
+        raise
+    except Exception as error:
+        if isinstance(error, OperationalError | InterfaceError) and run.attempts < settings.RUN_ATTEMPTS:
+            # Not the run's fault. If the database is still away this raises, and the sweeper takes over.
+            logger.warning("Run %s lost its database connection, and will be tried again.", run.pk)
+            connection.close()
+            _give_back(run)
+            return
+        cause = Text(
+            "A fault in rainportal stopped the run ({fault}). An administrator can see the details.",
+            fault=type(error).__name__,
+        )
+        _finish(run, status=Run.Status.ERRORED, error=cause.to_json(), traceback=traceback.format_exc())
+
+
+def _claim(run_id: int) -> Run | None:
+    claim = uuid.uuid4()
+    Run.objects.filter(pk=run_id, status=Run.Status.QUEUED).update(
+        status=Run.Status.RUNNING,
+        claim=claim,
+        worker=f"{socket.gethostname()}:{os.getpid()}",
+        attempts=F("attempts") + 1,
+        started_at=Now(),
+        heartbeat_at=Now(),
+    )
+    return Run.objects.filter(pk=run_id, claim=claim).first()
+
+
+def _compute_until_consistent(run: Run, heartbeat: Heartbeat) -> None:
+    while True:
+        try:
+            return _compute(run, heartbeat)
+        except SnapshotOutdatedError:
+            heartbeat.check_in()
+
+
+def _compute(run: Run, heartbeat: Heartbeat) -> None:
+    kind = kinds.get(run.kind)
+    parameters = parse(kind.parameters, run.parameters)
+    context = Context(
+        LiveSupply(run, heartbeat.check_in),
+        [station.pk for station in run.stations],
+        seed=run.seed,
+        author=run.requested_by,
+        report=heartbeat.report,
+    )
+    with transaction.atomic() if kind.writes else nullcontext():
+        outcome = kind.compute(context, parameters)
+        columns = results.columns_when_done(kind, context, outcome)
+        with transaction.atomic():
+            if not _finish(run, **columns):
+                raise ClaimLostError
+            results.store_links(run, context, outcome)
+
+
+def _finish(run: Run, **columns: Any) -> bool:
+    return _update_if_mine(run, **{"finished_at": Now(), "software_version": __version__, **columns})
+
+
+def _give_back(run: Run, **columns: Any) -> None:
+    _update_if_mine(run, status=Run.Status.QUEUED, claim=None, sent_at=None, progress=None, **columns)
+
+
+def _update_if_mine(run: Run, **columns: Any) -> bool:
+    return bool(Run.objects.filter(pk=run.pk, claim=run.claim, status=Run.Status.RUNNING).update(**columns))

@@ -1,0 +1,59 @@
+"""The record of exactly what a run read."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from rainportal.gauges.holdings import Holding
+
+
+class Neighbourhood(BaseModel):
+    station: int
+    within_km: float
+    found: list[int]
+
+
+class FitUsed(BaseModel):
+    key: str
+    """What was asked for: a run's key, or `adoption_key`."""
+    run: int
+
+
+class Inputs(BaseModel):
+    """Stored as JSON with each run, so a new field needs a default."""
+
+    gauges: list[Holding]
+    neighbourhoods: list[Neighbourhood]
+    fits: list[FitUsed]
+
+
+def run_key(kind: str, station_ids: Sequence[int], parameters: Mapping[str, Any]) -> str:
+    return hashlib.sha256(
+        json.dumps([kind, sorted(station_ids), parameters], sort_keys=True).encode()
+    ).hexdigest()
+
+
+def adoption_key(kind: str, station_id: int) -> str:
+    return f"adopted {kind} {station_id}"
+
+
+def digest(value: object) -> str:
+    """A fingerprint of numbers, strings, arrays, and dataclasses and collections of them."""
+
+    def spelled(item: Any) -> object:
+        if isinstance(item, np.ndarray) and item.dtype != object:
+            return [str(item.dtype), item.shape, hashlib.sha256(item.tobytes()).hexdigest()]
+        if dataclasses.is_dataclass(item):
+            return [spelled(getattr(item, field.name)) for field in dataclasses.fields(item)]
+        if isinstance(item, Mapping):
+            return [[spelled(key), spelled(entry)] for key, entry in item.items()]
+        if isinstance(item, list | tuple | np.ndarray):
+            return [spelled(entry) for entry in item]
+        return str(item)
+
+    return hashlib.sha256(json.dumps(spelled(value)).encode()).hexdigest()

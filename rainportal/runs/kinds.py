@@ -1,0 +1,100 @@
+"""What a kind of run is, and the register of them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from analysis.messages import InputError, Notice
+from rainportal.gauges.gauge import Gauge
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import Parameters
+from rainportal.runs.sections import Section
+
+if TYPE_CHECKING:
+    from rainportal.runs.context import Context
+
+P = TypeVar("P", bound=Parameters)
+
+
+class Stations(Enum):
+    """How many stations one run takes. Given several, ONE and OPTIONAL make a run for each."""
+
+    NONE = "none"
+    OPTIONAL = "optional"
+    ONE = "one"
+    MANY = "many"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A parameter set to be stored."""
+
+    gauge: Gauge
+    model: str
+    values: Mapping[str, Any]
+    duration_min: int | None = None
+    design_depths_mm: Mapping[float, float] = field(default_factory=dict)
+    """By return period."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Mapping[str, Any]
+    """Scalars, and tables: lists of flat dicts or dataclasses. Numpy values are fine, and NaN becomes null."""
+    notices: Sequence[Notice] = ()
+    parameter_sets: Sequence[Fitted] = ()
+    rests_on: object = None
+    """For a kind with a `basis`: what that function returns, so that it need not be worked out twice."""
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file format that only this kind can write, or writes in a way of its own."""
+
+    suffix: str
+    write: Callable[[Run], Iterable[bytes]]
+    file_name: Callable[[Run], str] | None = None
+    """For a file whose contents refer to its own name."""
+
+
+@dataclass(frozen=True)
+class Kind(Generic[P]):
+    name: str
+    title: str
+    summary: str
+    parameters: type[P]
+    compute: Callable[["Context", P], Outcome]
+    page: Callable[[Run], Iterable[Section]]
+    main_table: str
+    """The table of the result that a CSV export holds unless another is asked for."""
+    stations: Stations = Stations.ONE
+    version: int = 1
+    """Raise it whenever the same inputs would give another result."""
+    exports: Mapping[str, Export] = field(default_factory=dict)
+    basis: Callable[["Context", P], object] | None = None
+    """Extracts the little that the result rests on, such as annual maxima. While that stays the same, new
+    observations do not make the run stale. Without it, any change in what the run read does."""
+    writes: bool = False
+    """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
+
+
+_modules: dict[str, str] = {}
+
+
+def register(name: str, module: str) -> None:
+    """Name the module whose `KIND` this is. It is imported on first use, to keep start-up quick."""
+    _modules[name] = module
+
+
+def names() -> list[str]:
+    return list(_modules)
+
+
+def get(name: str) -> Kind[Any]:
+    if name not in _modules:
+        raise InputError(
+            "There is no kind of run called “{name}”. There are: {names}.", name=name, names=names()
+        )
+    return import_module(_modules[name]).KIND

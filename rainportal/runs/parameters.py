@@ -1,0 +1,142 @@
+"""The typed parameters of a kind of run. Its form, its `--set` options and its validation follow from them."""
+
+import re
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from analysis.messages import InputError, Text
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Parameters(BaseModel):
+    """A run stores these with every default filled in, so never ask which of them the user gave."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+    basic: ClassVar[tuple[str, ...]] = ()
+    """The fields that a form shows at once. It folds the others away."""
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Annotates a `Literal` field with a `phrase` for each of its values."""
+
+    of: Mapping[str, str]
+
+
+class FileText:
+    """Annotates a string field that holds a file's text: a path on the command line, an upload in a form."""
+
+
+class ParameterError(InputError):
+    """Names each bad field. The key "" is for a fault that lies between fields."""
+
+    def __init__(self, fields: Mapping[str, Text]) -> None:
+        self.fields = fields
+        faults = [
+            Text("{name}: {fault}", name=name, fault=text) if name else text for name, text in fields.items()
+        ]
+        whole = faults[0]
+        for fault in faults[1:]:
+            whole = Text("{first} {second}", first=whole, second=fault)
+        super().__init__(whole.template, **whole.values)
+
+
+def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
+    """Validate values that may be typed or text. In text, a list is comma-separated and nothing means default."""
+    fields, values = model.model_fields, {}
+    for name, value in given.items():
+        if name not in fields:
+            raise ParameterError(
+                {name: Text("There is no such option. There are: {names}.", names=list(fields))}
+            )
+        if isinstance(value, str):
+            if "\x00" in value:
+                raise ParameterError({name: Text("The text holds a NUL character.")})
+            if not value.strip(" "):
+                continue
+            if is_list(fields[name].annotation):
+                value = [item.strip() for item in re.split("[,、，]", value) if item.strip()]
+        values[name] = value
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        faults: dict[str, Text] = {}
+        for detail in error.errors():
+            faults.setdefault(str(detail["loc"][0]) if detail["loc"] else "", _worded(detail))
+        raise ParameterError(faults) from None
+
+
+def as_text(value: object) -> str:
+    """The text that `parse` would take for this value."""
+    if isinstance(value, list | tuple):
+        return ",".join(as_text(item) for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def alternatives(annotation: Any) -> list[Any]:
+    """The plain types that a field may have, apart from None."""
+    if get_origin(annotation) is Annotated:
+        return alternatives(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, types.UnionType):
+        return [plain for member in get_args(annotation) for plain in alternatives(member)]
+    return [] if annotation is type(None) else [annotation]
+
+
+def is_list(annotation: Any) -> bool:
+    return all(get_origin(plain) in (list, tuple) for plain in alternatives(annotation))
+
+
+def marker(model: type[BaseModel], name: str, marker_type: type) -> Any:
+    """The annotation of this type on a field, or None. It may be the class itself, as for `FileText`."""
+    field = model.model_fields[name]
+    found = [
+        *field.metadata,
+        *(m for arg in get_args(field.annotation) for m in getattr(arg, "__metadata__", ())),
+    ]
+    return next((m for m in found if m is marker_type or isinstance(m, marker_type)), None)
+
+
+def _worded(detail: ErrorDetails) -> Text:
+    kind, limits, given = detail["type"], detail.get("ctx", {}), str(detail["input"])[:60]
+    if isinstance(limits.get("error"), InputError):
+        return limits["error"].text
+    wordings = {
+        "missing": lambda: Text("This is needed."),
+        "greater_than": lambda: Text("{given} is not above {limit:g}.", given=given, limit=limits["gt"]),
+        "greater_than_equal": lambda: Text(
+            "{given} is below the least allowed, {limit:.10g}.", given=given, limit=limits["ge"]
+        ),
+        "less_than": lambda: Text("{given} is not below {limit:.10g}.", given=given, limit=limits["lt"]),
+        "less_than_equal": lambda: Text(
+            "{given} is above the most allowed, {limit:.10g}.", given=given, limit=limits["le"]
+        ),
+        "literal_error": lambda: Text(
+            "“{given}” is none of {choices}.", given=given, choices=limits["expected"].replace(" or ", ", ")
+        ),
+        "too_long": lambda: Text("Give at most {limit} values.", limit=limits["max_length"]),
+        "too_short": lambda: Text("Give at least {limit} values.", limit=limits["min_length"]),
+        "string_too_long": lambda: Text("Give at most {limit} characters.", limit=limits["max_length"]),
+        "value_error": lambda: Text("{cause}", cause=limits["error"]),
+    }
+    if kind in wordings:
+        return wordings[kind]()
+    if kind.startswith("int_"):
+        return Text("“{given}” is not a whole number.", given=given)
+    if kind.startswith(("float_", "finite_")):
+        return Text("“{given}” is not a number.", given=given)
+    if kind.startswith("bool_"):
+        return Text("“{given}” is neither true nor false.", given=given)
+    if kind.startswith(("date_", "datetime_")):
+        return Text("“{given}” is not a time such as 2019-10-12T21:00.", given=given)
+    return Text("“{given}” is not valid here: {cause}.", given=given, cause=detail["msg"])

@@ -1,0 +1,93 @@
+"""Asking for runs, and calling them off."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+
+from analysis.messages import InputError
+from rainportal.gauges.models import Station
+from rainportal.runs import broker, kinds
+from rainportal.runs.inputs import run_key
+from rainportal.runs.kinds import Stations
+from rainportal.runs.models import Batch, Run, RunStation
+from rainportal.runs.parameters import parse
+
+
+@dataclass(frozen=True)
+class Request:
+    """One run to be: valid parameters with their defaults filled in, and its stations."""
+
+    kind: str
+    parameters: dict[str, Any]
+    stations: Sequence[Station]
+
+    @property
+    def key(self) -> str:
+        return run_key(self.kind, [station.pk for station in self.stations], self.parameters)
+
+
+def submit(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any], author: str) -> list[Run]:
+    """Store and queue the runs. Several make a batch, which waits in a queue of its own."""
+    requests = plan(kind, stations, parameters)
+    with transaction.atomic():
+        return enqueue(
+            requests, author, Batch.objects.create(requested_by=author) if len(requests) > 1 else None
+        )
+
+
+def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) -> list[Request]:
+    """Validate the parameters, and share the stations out among runs as the kind asks."""
+    wanted = kinds.get(kind)
+    filled = parse(wanted.parameters, parameters).model_dump(mode="json")
+    stations = list({station.pk: station for station in stations}.values())
+    if wanted.stations is Stations.NONE and stations:
+        raise InputError("A {kind} run takes no station.", kind=kind)
+    if wanted.stations in (Stations.ONE, Stations.MANY) and not stations:
+        raise InputError("A {kind} run needs a station. Name one, or a group.", kind=kind)
+    if wanted.stations is Stations.MANY and len({station.synthetic for station in stations}) > 1:
+        raise InputError(
+            "Synthetic and real stations cannot be analysed together. Name a group, or remove the sample network."
+        )
+    if wanted.stations is Stations.MANY or not stations:
+        return [Request(kind, filled, stations)]
+    return [Request(kind, filled, [station]) for station in stations]
+
+
+@transaction.atomic
+def enqueue(
+    requests: Sequence[Request], author: str, batch: Batch | None = None, *, background: bool = False
+) -> list[Run]:
+    """A batch, and other `background` work that nobody waits for, leaves the interactive queue free."""
+    runs = Run.objects.bulk_create(
+        Run(
+            kind=request.kind,
+            parameters=request.parameters,
+            seed=request.parameters.get("seed", 0),
+            key=request.key,
+            requested_by=author,
+            batch=batch,
+            queue=Run.Queue.BATCH if batch or background else Run.Queue.INTERACTIVE,
+        )
+        for request in requests
+    )
+    RunStation.objects.bulk_create(
+        RunStation(run=run, station=station)
+        for run, request in zip(runs, requests, strict=True)
+        for station in request.stations
+    )
+    transaction.on_commit(lambda: send((run.pk, run.queue) for run in runs))
+    return runs
+
+
+def send(runs: Iterable[tuple[int, str]]) -> None:
+    if waiting := list(runs):
+        Run.objects.filter(pk__in=broker.send(waiting), status=Run.Status.QUEUED).update(sent_at=Now())
+
+
+def cancel(runs: QuerySet[Run]) -> int:
+    """Cancel those that have not finished. A worker that has one learns of it at its next heartbeat."""
+    return runs.filter(status__in=Run.UNFINISHED).update(status=Run.Status.CANCELLED, finished_at=Now())

@@ -1,0 +1,46 @@
+"""What Celery calls."""
+
+import threading
+from typing import Any
+
+from celery import signals
+
+from rainportal.celery import app
+from rainportal.runs import broker, execution, kinds, sweeper
+
+_stopping = threading.Event()
+
+
+@app.task(name="rainportal.execute")
+def execute(run_id: int) -> None:
+    execution.execute(run_id)
+
+
+@app.task(name="rainportal.tick")
+def tick() -> None:
+    sweeper.sweep()
+
+
+@signals.worker_init.connect
+def load_kinds(**_: Any) -> None:
+    """Import the science before the pool forks, so that the processes share it and a first run starts at once."""
+    for name in kinds.names():
+        kinds.get(name)
+
+
+@signals.worker_ready.connect
+def start_announcing(sender: Any, **_: Any) -> None:
+    details = {"queues": sorted(app.amqp.queues.consume_from), "processes": sender.controller.concurrency}
+
+    def announce() -> None:
+        while not _stopping.is_set():
+            broker.announce_worker(sender.hostname, details)
+            _stopping.wait(broker.PRESENCE_S / 4)
+
+    threading.Thread(target=announce, name="presence", daemon=True).start()
+
+
+@signals.worker_shutting_down.connect
+def stop_announcing(sender: str, **_: Any) -> None:
+    _stopping.set()
+    broker.withdraw_worker(sender)

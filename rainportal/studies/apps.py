@@ -1,0 +1,33 @@
+from importlib.util import find_spec
+
+from django.apps import AppConfig
+
+KINDS = (
+    "frequency",
+    "storm-rarity",
+    "regional",
+    "storm-fit",
+    "design-storm",
+    "storm-comparison",
+    "design-risk",
+    "recurrence",
+    "allocation",
+    "areal",
+    "areal-reduction",
+    "model-rain-fit",
+    "simulation",
+    "quality",
+    "upload",
+)
+"""In the order of the menu. Each is the `KIND` of the module of the same name, with underscores."""
+
+
+class StudiesConfig(AppConfig):
+    name = "rainportal.studies"
+
+    def ready(self) -> None:
+        from rainportal.runs import kinds
+
+        for name in KINDS:
+            if find_spec(module := f"{self.name}.{name.replace('-', '_')}"):
+                kinds.register(name, module)

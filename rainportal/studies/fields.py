@@ -1,0 +1,61 @@
+"""Parameter types that several kinds of run share."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from analysis.messages import InputError
+from analysis.series import DAY_MIN, Series
+
+
+def year_range(years: str | None) -> tuple[int, int] | None:
+    """The first and last year of a valid `Years`."""
+    return (int(years[:4]), int(years[-4:])) if years else None
+
+
+def within(series: Series, years: str | None) -> Series:
+    """The part of the series in these years. It fails where there is none."""
+    limits = year_range(years)
+    part = series.in_years(*limits) if limits else series
+    if not len(part):
+        raise InputError(
+            "The record runs from {first} to {last}, and has nothing in {years}.",
+            first=series.years[0],
+            last=series.years[-1],
+            years=years,
+        )
+    return part
+
+
+def _years(given: object) -> str | None:
+    if given is None:
+        return None
+    match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–−~〜～]\s*(\d{4})\s*)?", str(given))
+    if not match or int(match[1]) > int(match[2] or match[1]):
+        raise InputError("“{given}” is not a range of years such as 1959-2020.", given=given)
+    return f"{int(match[1]):04}-{int(match[2] or match[1]):04}"
+
+
+def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(sorted(set(values)))
+
+
+Years = Annotated[
+    str | None,
+    BeforeValidator(_years),
+    Field(title="Years", description="A range such as 1959-2020. If empty, the whole record."),
+]
+Duration = Annotated[int, Field(ge=1, le=30 * DAY_MIN)]
+Durations = Annotated[tuple[Duration, ...], Field(min_length=1, max_length=40), AfterValidator(_ascending)]
+ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
+ReturnPeriods = Annotated[
+    tuple[ReturnPeriod, ...], Field(min_length=1, max_length=30), AfterValidator(_ascending)
+]
+NeighbourKm = Annotated[
+    float,
+    Field(ge=0, le=500, title="Neighbours within (km)", description="How far to look for other gauges."),
+]
+Seed = Annotated[
+    int, Field(ge=0, lt=2**53, title="Seed", description="The same seed gives the same random numbers.")
+]

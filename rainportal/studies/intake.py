@@ -1,0 +1,84 @@
+"""From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from django.db import transaction
+from pydantic import Field
+
+from analysis.messages import phrase
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.read import read_file
+from rainportal.gauges import importing
+from rainportal.gauges.merging import Conflict
+from rainportal.gauges.models import SourceFile, Station
+from rainportal.runs import kinds, queue
+from rainportal.runs.models import Batch, Run
+from rainportal.runs.parameters import Labels
+
+
+class ImportOptions(ReadOptions):
+    conflict: Annotated[
+        Conflict,
+        Labels(
+            {
+                "refuse": phrase("Refuse the file"),
+                "keep": phrase("Keep the stored values"),
+                "replace": phrase("Take the file's values"),
+            }
+        ),
+    ] = Field(
+        "refuse",
+        title="Where stored values differ",
+        description="What to do where the file has another value for a time that is already stored.",
+    )
+    reason: str = Field(
+        "", max_length=500, title="Reason", description="Kept with the import, for the history."
+    )
+
+
+def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
+    """Store the file and all that it holds, or nothing."""
+    reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
+    files = read_file(name, data, reading)
+    with transaction.atomic():
+        return importing.store(
+            files,
+            author=author,
+            reason=options.reason,
+            conflict=options.conflict,
+            keep_source=lambda: SourceFile.objects.keep(name, data),
+            options=options.model_dump(
+                mode="json", include=set(ImportOptions.model_fields) - {"reason"}, exclude_defaults=True
+            ),
+        )
+
+
+def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
+    """Queue the quality checks of stations whose series have changed, unless they are already waiting."""
+    if "quality" not in kinds.names():
+        return []
+    requests = [
+        request
+        for station in stations
+        if station.series.exists()
+        for request in queue.plan("quality", [station], {})
+    ]
+    waiting = Run.objects.filter(status=Run.Status.QUEUED, key__in=[request.key for request in requests])
+    skip = set(waiting.values_list("key", flat=True))
+    return queue.enqueue(
+        [request for request in requests if request.key not in skip], author, background=True
+    )
+
+
+@transaction.atomic
+def queue_first_analysis(stations: Sequence[Station], author: str) -> list[Run]:
+    """Queue what is wanted first of a new record: its design depths and, from hours, its design storm."""
+    requests = []
+    for station in stations:
+        requests += queue.plan("frequency", [station], {})
+        if station.series.filter(step_min__lte=60).exclude(start=None).exists():
+            requests += queue.plan("design-storm", [station], {})
+    return queue.enqueue(
+        requests, author, Batch.objects.create(requested_by=author) if len(stations) > 1 else None
+    )

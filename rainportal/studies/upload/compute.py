@@ -1,0 +1,93 @@
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from pydantic import Field
+
+from analysis.messages import InputError, Notice
+from analysis.series import DECIMALS, Flag
+from rainportal.gauges.importing import Stored
+from rainportal.gauges.models import SourceFile
+from rainportal.gauges.reports import Imported
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Outcome
+from rainportal.runs.parameters import Parameters
+from rainportal.studies import intake
+
+CHARTED_SERIES = 6
+
+
+class UploadParameters(intake.ImportOptions, Parameters):
+    basic = ("station", "unit", "conflict", "analyse")
+
+    files: tuple[int, ...] = Field(
+        min_length=1,
+        max_length=100,
+        title="Files",
+        description="The numbers of the files that were received.",
+    )
+    preview: bool = Field(False, title="Preview", description="Show what would be stored, and store nothing.")
+    analyse: bool = Field(
+        True,
+        title="Analyse after storing",
+        description="Work out each station's design depths and, from hourly rain, its 50-year design storm.",
+    )
+
+
+def compute(context: Context, parameters: UploadParameters) -> Outcome:
+    items: list[Imported] = []
+    imports: list[Stored] = []
+    with transaction.atomic():
+        for place, file_id in enumerate(parameters.files):
+            context.progress(place / len(parameters.files))
+            source = SourceFile.objects.filter(pk=file_id).first()
+            if source is None:
+                raise InputError("The file {id} is no longer kept. Upload it again.", id=file_id)
+            imports.append(intake.import_file(source.name, source.data, parameters, context.author))
+            items += imports[-1].items
+        # A preview does all that an import does, so that it cannot promise what the import would refuse.
+        transaction.set_rollback(parameters.preview)
+
+    result = {
+        "stored": not parameters.preview,
+        "added": sum(item.added for item in items),
+        "changed": sum(item.changed for item in items),
+        "series": [item.row() for item in items],
+        "totals": [row for item in items[:CHARTED_SERIES] for row in _totals(item)],
+    }
+    if not parameters.preview:
+        changed = list({s.pk: s for stored in imports if stored.change for s in stored.stations}.values())
+        following = intake.queue_first_analysis(changed, context.author) if parameters.analyse else []
+        following += intake.queue_checks(changed, context.author)
+        result["changes"] = [{"id": stored.change.pk} for stored in imports if stored.change]
+        result["runs"] = [{"id": run.pk, "kind": run.kind} for run in following]
+    return Outcome(result, [_placed(item, notice) for item in items for notice in item.notices])
+
+
+def _placed(item: Imported, notice: Notice) -> Notice:
+    return Notice(notice.code, "{place}: {cause}", place=item.file, cause=notice.text)
+
+
+def _totals(item: Imported) -> Iterator[dict[str, Any]]:
+    """By day, month or year, whichever makes a chart that can be read. A period with nothing known is null."""
+    series = item.series
+    if series is None:
+        return
+    days = (series.end - series.start) / np.timedelta64(1, "D")
+    unit, period = ("D", "day") if days <= 400 else ("M", "month") if days <= 12 * 366 else ("Y", "year")
+    starts = np.arange(
+        series.start.astype(f"M8[{unit}]"), (series.end - series.step).astype(f"M8[{unit}]") + 1
+    )
+    edges = np.maximum((starts.astype("M8[m]") - series.start) // series.step, 0)
+    rain_mm = np.where(series.flags == Flag.REJECTED, 0, np.nan_to_num(series.recorded_mm))
+    sums, known = np.add.reduceat(rain_mm, edges), np.logical_or.reduceat(~series.holes, edges)
+    for start, depth_mm, is_known in zip(starts, sums, known, strict=True):
+        yield {
+            "file": item.file,
+            "station": item.station,
+            "step_min": item.step_min,
+            "period": period,
+            "start": start.astype("M8[D]"),
+            "depth_mm": round(depth_mm, DECIMALS) if is_known else None,
+        }
