@@ -1,0 +1,86 @@
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError
+from django.db import transaction
+from django.utils.translation import gettext
+
+from analysis.messages import InputError
+from rainportal.cli import base
+from rainportal.cli.terminal import printable
+from rainportal.gauges.importing import Stored
+from rainportal.gauges.models import Station, StoredSeries
+from rainportal.gauges.reports import Imported
+from rainportal.runs.parameters import parse
+from rainportal.studies import intake
+
+
+class Command(base.RainportalCommand):
+    help = "Read rain files, creating stations as needed. Each file is stored whole or not at all."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+        parser.add_argument("--station", metavar="CODE", help="The station that the files belong to.")
+        base.add_set_option(parser, f"Options: {', '.join(intake.ImportOptions.model_fields)}.")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="Say what would be stored, and store nothing."
+        )
+        base.add_json_option(parser)
+
+    def handle(self, *args: Any, files: list[Path], dry_run: bool, **options: Any) -> None:
+        given = base.named_values(options["set"]) | (
+            {"station": options["station"]} if options["station"] else {}
+        )
+        reading, refusals = parse(intake.ImportOptions, given), []
+        changed: dict[int, Station] = {}
+        with transaction.atomic() if dry_run else nullcontext():
+            for path in files:
+                try:
+                    stored = intake.import_file(path.name, base.read_bytes(path), reading, base.author())
+                except InputError as error:
+                    refusals.append(error.text.render(gettext))
+                    continue
+                self._report(stored, options["json"], dry_run)
+                changed |= {station.pk: station for station in stored.stations if stored.change}
+            if dry_run:
+                transaction.set_rollback(True)
+        if not dry_run:
+            intake.queue_checks(list(changed.values()), base.author())
+            if len(files) > 1 and not options["json"]:
+                self._summarise(changed.values())
+        if refusals:
+            raise CommandError("\n".join(refusals))
+
+    def _report(self, stored: Stored, as_json: bool, dry_run: bool) -> None:
+        for item in stored.items:
+            if as_json:
+                self.print_json(item.to_json())
+            else:
+                self.stdout.write(printable(_line(item, dry_run)))
+        for file, text in dict.fromkeys(
+            (i.file, n.text.render(gettext)) for i in stored.items for n in i.notices
+        ):
+            self.tell(printable(f"Warning ({file}): {text}"))
+        if stored.change and not dry_run and not as_json:
+            self.tell(f"Stored as change {stored.change.pk}.")
+
+    def _summarise(self, stations: Iterable[Station]) -> None:
+        for series in StoredSeries.objects.filter(station__in=stations).exclude(start=None):
+            total_mm = sum(series.blocks.filter(current=True).values_list("total_mm", flat=True))
+            self.stdout.write(
+                f"{series} now runs from {series.first} to {series.last}:"
+                f" {total_mm:,.1f} mm, {series.missing_steps:,} missing."
+            )
+
+
+def _line(item: Imported, dry_run: bool) -> str:
+    what = f"every {item.step_min} min" if item.step_min else f"{item.duration_min}-minute annual maxima"
+    total = "" if item.total_mm is None else f" {item.total_mm:,.1f} mm,"
+    effect = "would add {:,} and change {:,}" if dry_run else "added {:,}, changed {:,}"
+    return (
+        f"{item.file}: {item.station}{' (new)' * item.new_station}, {what}, {item.first} to {item.last},"
+        f"{total} {item.missing:,} missing; {effect.format(item.added, item.changed)}."
+    )

@@ -1,0 +1,77 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import CommandError
+from django.utils.translation import gettext
+
+from analysis.messages import InputError
+from rainportal.cli import base, terminal
+from rainportal.gauges import stations
+from rainportal.gauges.models import Station
+from rainportal.runs import description, kinds, queue, waiting
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import FileText, marker
+
+
+class Command(base.RainportalCommand):
+    help = (
+        "Queue runs, show their progress and print their results. `rainportal kinds` lists what can be run."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", metavar="KIND")
+        where = parser.add_mutually_exclusive_group()
+        where.add_argument("--station", nargs="+", action="extend", default=[], metavar="CODE")
+        where.add_argument("--group", metavar="NAME")
+        where.add_argument("--all", action="store_true", help="Every station that has data.")
+        base.add_set_option(parser, "Parameters. Lists are comma-separated.")
+        parser.add_argument("--no-wait", action="store_true", help="Queue the runs and return at once.")
+        base.add_json_option(parser)
+
+    def handle(self, *args: Any, kind: str, **options: Any) -> None:
+        runs = queue.submit(kind, _stations(options), _parameters(kind, options["set"]), base.author())
+        if options["no_wait"]:
+            for run in runs:
+                self._print(run, options["json"])
+            return
+        progress, unsuccessful = terminal.Progress(len(runs)), []
+        try:
+            for run in waiting.as_finished(runs, progress.show):
+                progress.clear()
+                self._print(run, options["json"])
+                if run.status != Run.Status.DONE:
+                    cause = run.cause.render(gettext) if run.cause else ""
+                    unsuccessful.append(f"{terminal.title(run)}, {run.get_status_display()}. {cause}".strip())
+        except KeyboardInterrupt:
+            cancelled = queue.cancel(Run.objects.filter(pk__in=[run.pk for run in runs]))
+            raise CommandError(f"Interrupted. Runs cancelled: {cancelled}.", returncode=130) from None
+        if len(runs) > 1 and unsuccessful:
+            unsuccessful.insert(0, f"{len(unsuccessful)} of {len(runs)} runs gave no result.")
+        if unsuccessful:
+            raise CommandError("\n".join(unsuccessful))
+
+    def _print(self, run: Run, as_json: bool) -> None:
+        if as_json:
+            self.print_json(description.in_full(run))
+        else:
+            self.stdout.write("\n".join(terminal.run_text(run)) + "\n\n")
+        self.warn(run.notices, f"run {run.pk}")
+
+
+def _stations(options: dict[str, Any]) -> list[Station]:
+    if options["group"]:
+        return stations.in_group(options["group"])
+    if options["all"]:
+        if not (found := list(stations.with_data())):
+            raise InputError("No station has data yet. Import a rain file first.")
+        return found
+    return [stations.find(code) for code in options["station"]]
+
+
+def _parameters(kind: str, pairs: list[str]) -> dict[str, str]:
+    model, given = kinds.get(kind).parameters, base.named_values(pairs)
+    for name, value in given.items():
+        is_file = name in model.model_fields and marker(model, name, FileText)
+        if is_file and value and not value.lstrip().startswith("{"):
+            given[name] = base.read_bytes(value.removeprefix("@")).decode("utf-8-sig", errors="replace")
+    return given

@@ -1,0 +1,50 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from analysis.messages import InputError
+from rainportal.cli import base, terminal
+from rainportal.gauges import description, stations
+from rainportal.gauges.models import Station
+
+
+class Command(base.RainportalCommand):
+    help = "List the stations. With a table (code, name, lat, lon, ...), create or update them."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", nargs="?", type=Path, metavar="FILE")
+        base.add_set_option(parser, "Which of the table's columns is which, such as code=amdno name=kjName.")
+        base.add_json_option(parser)
+
+    def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
+        listed = Station.objects.all()
+        if file:
+            from rainportal.formats.stations import read_stations
+
+            rows = read_stations(file.name, base.read_bytes(file), base.named_values(options["set"]))
+            outcome = stations.apply_table(file.name, rows)
+            self.tell(f"Stations created: {outcome.created}. Updated: {outcome.updated}.")
+            listed = listed.filter(pk__in=[station.pk for station in outcome.stations])
+        elif options["set"]:
+            raise InputError(
+                "--set names the columns of a table of stations. Give the table's file before it."
+            )
+        described = [description.describe(station) for station in description.with_details(listed)]
+        if options["json"]:
+            for station in described:
+                self.print_json(station)
+        elif described:
+            header = ["code", "name", "lat", "lon", "groups", "series"]
+            self.stdout.write(terminal.table(header, [_row(station) for station in described]))
+        else:
+            self.tell("There are no stations yet. `rainportal import FILE` makes them.")
+
+
+def _row(station: dict[str, Any]) -> list[str]:
+    return [
+        station["code"],
+        station["name"],
+        *("" if station[name] is None else f"{station[name]:.4f}" for name in ("lat", "lon")),
+        ", ".join(station["groups"]),
+        "; ".join(f"{s['step_min']} min {s['first'][:10]} to {s['last'][:10]}" for s in station["series"]),
+    ]

@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils import timezone
+
+from analysis.messages import InputError
+from rainportal.cli import base, terminal
+from rainportal.gauges import undoing
+from rainportal.gauges.models import Change
+
+LISTED = 30
+
+
+class Command(base.RainportalCommand):
+    help = "Take back an import or a correction. With no number, list the latest changes."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("id", nargs="?", type=int, metavar="CHANGE")
+        parser.add_argument("--reason", default="", help="Kept in the stations' history.")
+
+    def handle(self, *args: Any, reason: str, **options: Any) -> None:
+        if options["id"] is None:
+            rows = [
+                _row(change)
+                for change in Change.objects.select_related("source").defer("source__packed")[:LISTED]
+            ]
+            self.stdout.write(terminal.table(["change", "action", "made", "by", "file", "reason"], rows))
+            return
+        change = Change.objects.filter(pk=options["id"]).first()
+        if change is None:
+            raise InputError("There is no change {id}.", id=options["id"])
+        self.stdout.write(f"Undone, as change {undoing.undo(change, base.author(), reason).pk}.")
+
+
+def _row(change: Change) -> list[object]:
+    when = f"{timezone.localtime(change.made_at):%Y-%m-%d %H:%M}"
+    return [change.pk, change.action, when, change.author, change.source or "", change.reason]

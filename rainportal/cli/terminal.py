@@ -1,0 +1,82 @@
+"""Tables, results and progress as text."""
+
+import sys
+import time
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext
+
+from rainportal.runs import kinds
+from rainportal.runs.models import Run
+
+MOST_ROWS = 80
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    cells = [[printable(str(cell)) for cell in row] for row in [header, *rows]]
+    widths = [max(_width(row[column]) for row in cells) for column in range(len(header))]
+    return "\n".join(
+        "  ".join(
+            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    )
+
+
+def title(run: Run) -> str:
+    codes = [station.code for station in run.stations]
+    where = f" of {codes[0]}" if len(codes) == 1 else f" of {len(codes)} stations" if codes else ""
+    return f"Run {run.pk}, {run.kind}{where}"
+
+
+def run_text(run: Run) -> Iterator[str]:
+    """What the run's page shows, without its charts and its folded detail."""
+    yield f"{title(run)}: {run.get_status_display()}"
+    if run.status != Run.Status.DONE:
+        return
+    for section in kinds.get(run.kind).page(run):
+        if section.folded or not (section.facts or section.rows):
+            continue
+        yield f"\n{section.title}"
+        if section.note:
+            yield str(section.note)
+        yield from (f"  {fact.label}: {printable(fact.text)}" for fact in section.facts)
+        if section.rows:
+            yield table([str(column.label) for column in section.columns], section.cells[:MOST_ROWS])
+        if len(section.rows) > MOST_ROWS:
+            yield gettext("… and %(count)d more rows, which an export has.") % {
+                "count": len(section.rows) - MOST_ROWS
+            }
+
+
+def printable(text: str) -> str:
+    """A name from a file must not move the cursor."""
+    return "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
+
+
+class Progress:
+    """One line on standard error, rewritten in a terminal and repeated now and then in a log."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._terminal = total, sys.stderr.isatty()
+        self._shown_at, self._on_screen = time.monotonic(), False
+
+    def show(self, done: float) -> None:
+        if time.monotonic() - self._shown_at < (0.2 if self._terminal else 2):
+            return
+        line = f"Working: {done / self._total:.0%}" + (
+            f" ({int(done)} of {self._total} runs)" * (self._total > 1)
+        )
+        sys.stderr.write(f"\r{line}\x1b[K" if self._terminal else f"{line}\n")
+        sys.stderr.flush()
+        self._shown_at, self._on_screen = time.monotonic(), self._terminal
+
+    def clear(self) -> None:
+        if self._on_screen:
+            sys.stderr.write("\r\x1b[K")
+            self._on_screen = False
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
