@@ -1,6 +1,6 @@
 """How often the 90% limits hold the true depth, on samples from known distributions.
 
-    python benchmarks/coverage.py [--trials 2000]
+    python benchmarks/coverage.py [--trials 1000]
 
 Prints two Markdown tables: each distribution fitted to its own samples, and `auto` on the same samples.
 """
@@ -46,14 +46,15 @@ class Coverage:
     """The share of samples that the family could not fit."""
 
 
-def measure(truth: Distribution, distribution: str, years: int, trials: int, seed: int = 0) -> Coverage:
-    rng = np.random.default_rng(seed)
-    config = FrequencyConfig(distribution=distribution)
+def measure(truth: Distribution, distribution: str, years: int, trials: int, samples: int = 1000) -> Coverage:
+    rng = np.random.default_rng(0)
+    series = "peaks" if isinstance(truth, PeakDistribution) else "annual"
+    config = FrequencyConfig(distribution=distribution, series=series)
     true_mm = truth.depth_mm(RETURN_PERIODS)
     limits = []
     for trial in range(trials):
         if trial % 50 == 0:
-            bootstrap = Bootstrap(rng)
+            bootstrap = Bootstrap(rng, samples)
         size, over = years, None
         if isinstance(truth, PeakDistribution):
             size = rng.poisson(float(truth.peaks_per_year) * years)
@@ -61,7 +62,8 @@ def measure(truth: Distribution, distribution: str, years: int, trials: int, see
         sample_mm = truth.sample_quantile(rng.random(size))
         if candidates := fit_candidates(sample_mm, config, over):
             fitted = choose(candidates).distribution
-            limits.append(depth_limits(fitted, bootstrap.plausible(fitted, sample_mm), RETURN_PERIODS, 0.9))
+            plausible = bootstrap.pooled([candidate.distribution for candidate in candidates], sample_mm)
+            limits.append(depth_limits(fitted, plausible, RETURN_PERIODS, 0.9))
     lower_mm, upper_mm = np.moveaxis(np.array(limits), 1, 0)
     held = (lower_mm <= true_mm) & (true_mm <= upper_mm)
     return Coverage(held.mean(axis=0).tolist(), (upper_mm / true_mm).max(), 1 - len(limits) / trials)
@@ -80,7 +82,7 @@ def print_table(auto: bool, trials: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=2000, help="samples for each cell")
+    parser.add_argument("--trials", type=int, default=1000, help="samples for each cell")
     trials = parser.parse_args().trials
     print("Fitted with the true family\n")
     print_table(False, trials)

@@ -2,7 +2,15 @@
 
 from analysis.frequency.config import FrequencyConfig, YearRules, weiss_factor
 from analysis.frequency.consistency import consistent_return_period, make_consistent
-from analysis.frequency.distributions import ANNUAL_FAMILIES, FAMILIES, Distribution, Gev, Gumbel, rebuild
+from analysis.frequency.distributions import (
+    ANNUAL_FAMILIES,
+    FAMILIES,
+    DepthModel,
+    Distribution,
+    Gev,
+    Gumbel,
+    rebuild,
+)
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.limits import Bootstrap, depth_limits
 from analysis.frequency.lmoments import LMoments
@@ -16,6 +24,7 @@ __all__ = [
     "FAMILIES",
     "AnnualMaxima",
     "Bootstrap",
+    "DepthModel",
     "DepthTable",
     "Distribution",
     "DurationFit",

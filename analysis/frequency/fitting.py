@@ -1,21 +1,23 @@
 """One duration's fit: its sample, the candidate distributions, and the one chosen."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
 from analysis.frequency.config import FrequencyConfig
-from analysis.frequency.distributions import ANNUAL_FAMILIES, PEAK_FAMILIES, Distribution, PeakDistribution
+from analysis.frequency.distributions import (
+    ANNUAL_FAMILIES,
+    PEAK_FAMILIES,
+    DepthModel,
+    Distribution,
+    PeakDistribution,
+)
 from analysis.frequency.limits import Bootstrap
 from analysis.frequency.maxima import AnnualMaxima
 from analysis.frequency.peaks import Peaks
 from analysis.frequency.selection import Candidate, choose, judge
 from analysis.messages import InputError
 from analysis.series import Floats
-
-Family = TypeVar("Family")
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,8 @@ class DurationFit:
     peaks: Peaks | None
     candidates: tuple[Candidate, ...]
     chosen: Candidate
-    plausible: Distribution
-    """The chosen family's uncertainty: a distribution per bootstrap sample, as parameters of (samples, 1)."""
+    plausible: DepthModel
+    """The fit's uncertainty. Given a list of values, it answers with a row for each bootstrap sample."""
 
     @property
     def duration_min(self) -> int:
@@ -56,13 +58,13 @@ def fit_duration(
     maxima: AnnualMaxima, peaks: Peaks | None, config: FrequencyConfig, bootstrap: Bootstrap
 ) -> DurationFit:
     """Fit the peaks where there are any, and else the annual maxima."""
-    sample_mm = (peaks or maxima).corrected_mm
-    if np.ptp(sample_mm) < 1e-6 * sample_mm.max():
+    sample_mm, measured_mm = (peaks or maxima).corrected_mm, (peaks or maxima).measured_mm
+    if np.ptp(measured_mm) == 0:
         raise InputError(
             "Every maximum for {duration} minutes is {depth:g} mm, so no distribution can be fitted. "
             "Check the record for a stuck gauge or a filler value.",
             duration=maxima.duration_min,
-            depth=(peaks or maxima).measured_mm[0],
+            depth=measured_mm[0],
         )
     over = (peaks.threshold_mm, peaks.per_year) if peaks else None
     candidates = fit_candidates(sample_mm, config, over)
@@ -73,31 +75,31 @@ def fit_duration(
             name=config.distribution,
             duration=maxima.duration_min,
         )
-    chosen = choose(candidates)
-    plausible = bootstrap.plausible(chosen.distribution, sample_mm)
-    return DurationFit(maxima, peaks, tuple(candidates), chosen, plausible)
+    plausible = bootstrap.pooled([candidate.distribution for candidate in candidates], sample_mm)
+    return DurationFit(maxima, peaks, tuple(candidates), choose(candidates), plausible)
 
 
 def fit_candidates(
     sample_mm: Floats, config: FrequencyConfig, over: tuple[float, float] | None = None
 ) -> list[Candidate]:
     """The families asked for that can fit the sample. For peaks, `over` is the threshold and yearly count."""
-    fits: list[Distribution]
-    if over:
-        fits = [family.fit(sample_mm, *over) for family in _named(PEAK_FAMILIES, config)]
-    else:
-        fits = [family.fit(sample_mm) for family in _named(ANNUAL_FAMILIES, config)]
+    names = families_for(config)
+    fits = [
+        PEAK_FAMILIES[n].fit(sample_mm, *over) if over else ANNUAL_FAMILIES[n].fit(sample_mm) for n in names
+    ]
     return [judge(fit, sample_mm, config.selection_return_period) for fit in fits if fit.is_valid]
 
 
-def _named(families: Mapping[str, Family], config: FrequencyConfig) -> list[Family]:
+def families_for(config: FrequencyConfig) -> list[str]:
+    """The names of the families to try. One that does not suit the series is refused."""
+    names = list(PEAK_FAMILIES if config.series == "peaks" else ANNUAL_FAMILIES)
     if config.distribution == "auto":
-        return list(families.values())
-    if config.distribution not in families:
+        return names
+    if config.distribution not in names:
         raise InputError(
             "With series={series} the distribution is auto or one of {names}, and not {name}.",
             series=config.series,
-            names=list(families),
+            names=names,
             name=config.distribution,
         )
-    return [families[config.distribution]]
+    return [config.distribution]

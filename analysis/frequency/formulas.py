@@ -32,7 +32,7 @@ FORMS = {
 class IntensityFormula:
     """It holds only between the durations that it was fitted to. Errors are shares of the intensity."""
 
-    name: str
+    formula: str
     a: float
     b: float
     n: float

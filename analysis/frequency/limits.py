@@ -7,15 +7,15 @@ close to it with a shape (Fisher's fiducial argument; Weerahandi's generalised p
 and the shape is bounded, so limits can neither hang nor run away.
 """
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from analysis.frequency.distributions import Distribution, PeakDistribution
+from analysis.frequency.distributions import DepthModel, Distribution, PeakDistribution
 from analysis.frequency.lmoments import LMoments, order_weights
 from analysis.series import Floats
 
@@ -46,6 +46,19 @@ class _Table:
         return [table[rows, left] * (1 - share) + table[rows, left + 1] * share for table in tables]
 
 
+@dataclass(frozen=True)
+class Pool(DepthModel):
+    """The bootstrap distributions of several families, one after another along the first axis."""
+
+    members: tuple[Distribution, ...]
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return np.concatenate([member.quantile(probability) for member in self.members])
+
+    def cdf(self, depth_mm: ArrayLike) -> Floats:
+        return np.concatenate([member.cdf(depth_mm) for member in self.members])
+
+
 class Bootstrap:
     """Bootstrap samples that the fits of one analysis share, so that its limits vary smoothly by duration."""
 
@@ -54,6 +67,21 @@ class Bootstrap:
         self._seed = int(rng.integers(2**63))
         self._weights: dict[int, Floats] = {}
         self._tables: dict[Hashable, _Table] = {}
+
+    def pooled(self, candidates: Sequence[Distribution], sample_mm: Floats) -> Pool:
+        """The samples shared out equally among the families that the fit was chosen from.
+
+        A short record cannot tell the families apart, and the steadiest is usually the one with the lightest
+        tail. Its limits alone hold a heavy-tailed truth only about 70% of the time.
+        """
+        members = []
+        for place, fitted in enumerate(candidates):
+            drawn = self.plausible(fitted, sample_mm)
+            whole = {
+                f.name: np.broadcast_to(getattr(drawn, f.name), (self.samples, 1)) for f in fields(drawn)
+            }
+            members.append(replace(drawn, **{k: v[place :: len(candidates)] for k, v in whole.items()}))
+        return Pool(tuple(members))
 
     def plausible(self, fitted: Distribution, sample_mm: Floats) -> Distribution:
         """The distributions that could have given this sample, as parameters of shape (samples, 1)."""
@@ -106,19 +134,26 @@ class Bootstrap:
 
 
 def depth_limits(
-    fitted: Distribution, plausible: Distribution, return_periods: ArrayLike, confidence: float
+    fitted: Distribution,
+    plausible: DepthModel,
+    return_periods: ArrayLike,
+    confidence: float,
+    ceiling_mm: float = np.inf,
 ) -> tuple[Floats, Floats]:
     """The lower and upper limits in mm of the T-year depths. They always hold the fitted depth."""
     depth_mm = fitted.depth_mm(return_periods)
     tail = (1 - confidence) / 2
     lower_mm, upper_mm = np.quantile(plausible.depth_mm(return_periods), [tail, 1 - tail], axis=0)
-    return np.minimum(lower_mm, depth_mm), np.maximum(upper_mm, depth_mm)
+    return np.minimum(lower_mm, depth_mm), np.maximum(np.minimum(upper_mm, ceiling_mm), depth_mm)
 
 
 def _shape_range(fitted: Distribution) -> tuple[float, float] | None:
-    """The family's plausible shapes, widened to reach the fitted one."""
-    if fitted.plausible_shapes is None:
-        return None
+    """The family's plausible shapes, widened to reach the fitted one.
+
+    The range of a logarithm's shape is never widened: the exponential would magnify it without bound.
+    """
+    if fitted.plausible_shapes is None or fitted.is_logarithmic:
+        return fitted.plausible_shapes
     low, high = fitted.plausible_shapes
     return min(low, float(fitted.standard_shape)), max(high, float(fitted.standard_shape))
 

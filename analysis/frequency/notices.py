@@ -8,7 +8,7 @@ from analysis.frequency.config import FrequencyConfig, YearRules
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.maxima import AnnualMaxima, Sources, offered_durations
 from analysis.frequency.selection import GOOD_SLSC
-from analysis.frequency.table import DepthTable
+from analysis.frequency.table import DepthTable, ceiling_mm
 from analysis.frequency.trend import SIGNIFICANCE, Trend
 from analysis.frequency.years import YearMaximum
 from analysis.messages import Notice
@@ -84,6 +84,10 @@ def fit_notices(sources: Sources, fits: Sequence[DurationFit], config: Frequency
             "The record is too short for {durations} minutes, which are left out.",
             durations=dropped,
         )
+    if sources.imported and config.series == "peaks":
+        yield Notice(
+            "imported_maxima_unused", "Imported annual maxima are not used for peaks over a threshold."
+        )
     if poor := [fit for fit in fits if not fit.chosen.fits_well]:
         values = {
             "durations": [fit.duration_min for fit in poor],
@@ -134,11 +138,19 @@ def repair_notices(raised_mm: Mapping[int, float]) -> Iterator[Notice]:
 def table_notices(table: DepthTable) -> Iterator[Notice]:
     raised_mm = (table.depth_mm - table.fitted_mm).max(axis=1)
     yield from repair_notices(dict(zip(table.durations_min, raised_mm, strict=True)))
-    if (wide := table.upper_mm > WIDE_LIMITS_RATIO * table.depth_mm).any():
+    ceilings_mm = np.array([[ceiling_mm(duration)] for duration in table.durations_min])
+    if (absurd := table.depth_mm > ceilings_mm).any():
+        yield Notice(
+            "implausible_depth",
+            "For {durations} minutes a depth is far beyond the heaviest rain measured anywhere. Check the "
+            "record's unit and its largest values, or choose another distribution.",
+            durations=np.compress(absurd.any(axis=1), table.durations_min),
+        )
+    if (wide := table.upper_mm >= np.minimum(WIDE_LIMITS_RATIO * table.depth_mm, ceilings_mm)).any():
         yield Notice(
             "wide_limits",
-            "For {durations} minutes an upper limit is over three times the depth: the record says little "
-            "about rain that rare.",
+            "For {durations} minutes an upper limit is over three times the depth, or was cut off at what "
+            "is physically possible: the record says little about rain that rare.",
             durations=np.compress(wide.any(axis=1), table.durations_min),
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.frequency.config import FrequencyConfig
-from analysis.frequency.maxima import AnnualMaxima, Sources, require_years
+from analysis.frequency.maxima import AnnualMaxima, Sources
 from analysis.frequency.windows import UNITS_PER_MM, Integers, Windows
 from analysis.frequency.years import month_edges
 from analysis.messages import InputError
@@ -47,9 +47,8 @@ def storm_peaks(windows: Windows, duration_min: int, first: int, stop: int) -> t
 
 
 def peaks_over_threshold(sources: Sources, maxima: AnnualMaxima, config: FrequencyConfig) -> Peaks:
-    """Peaks from the years that `maxima` uses, each from the same series as that year's maximum."""
-    years = [year for year in maxima.used if not year.imported]
-    require_years(maxima.duration_min, len(years), len(maxima.years), config.rules)
+    """Peaks from the years that `maxima` uses, each from the series that gave that year's maximum."""
+    years = maxima.used
     by_step = {w.series.step_min: (w, *month_edges(w.series, config.rules)) for w in sources.windows}
     stamps, depths, factors = [], [], []
     for year in years:

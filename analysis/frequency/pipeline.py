@@ -8,8 +8,8 @@ from analysis.frequency import notices
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.fitting import DurationFit, fit_duration
 from analysis.frequency.limits import Bootstrap
-from analysis.frequency.maxima import Sources, usable_maxima
-from analysis.frequency.peaks import peaks_over_threshold
+from analysis.frequency.maxima import AnnualMaxima, Sources, usable_maxima
+from analysis.frequency.peaks import Peaks, peaks_over_threshold
 from analysis.frequency.table import DepthTable, depth_table
 from analysis.frequency.trend import Trend, trend_of
 from analysis.messages import InputError, Notice
@@ -26,17 +26,10 @@ class FrequencyAnalysis:
 
 def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator) -> FrequencyAnalysis:
     """T-year depths with confidence limits for each duration, and all that is needed to defend them."""
-    by_peaks = config.series == "peaks"
-    if by_peaks:
-        sources = _series_only(sources)
-    found = usable_maxima(sources, config.durations_min, config.rules)
+    samples = extract(sources, config)
+    found = [maxima for maxima, _ in samples]
     bootstrap = Bootstrap(rng, config.bootstrap_samples)
-    fits = [
-        fit_duration(
-            maxima, peaks_over_threshold(sources, maxima, config) if by_peaks else None, config, bootstrap
-        )
-        for maxima in found
-    ]
+    fits = [fit_duration(maxima, peaks, config, bootstrap) for maxima, peaks in samples]
     table = depth_table(fits, config)
     trends = {maxima.duration_min: trend_of(maxima) for maxima in found}
     warnings = (
@@ -49,7 +42,12 @@ def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator)
     return FrequencyAnalysis({fit.duration_min: fit for fit in fits}, table, trends, warnings)
 
 
-def _series_only(sources: Sources) -> Sources:
+def extract(sources: Sources, config: FrequencyConfig) -> list[tuple[AnnualMaxima, Peaks | None]]:
+    """Each duration's annual maxima, with its peaks where those are to be fitted."""
+    if config.series != "peaks":
+        return [(maxima, None) for maxima in usable_maxima(sources, config.durations_min, config.rules)]
     if sources.imported and not sources.windows:
         raise InputError("Peaks over a threshold need a series, and this station has only annual maxima.")
-    return Sources(sources.series) if sources.imported else sources
+    measured = Sources(sources.series)
+    found = usable_maxima(measured, config.durations_min, config.rules)
+    return [(maxima, peaks_over_threshold(measured, maxima, config)) for maxima in found]

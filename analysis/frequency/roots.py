@@ -29,7 +29,7 @@ def secant(function: Callable[[Floats], Floats], first: Floats, second: Floats) 
 
 def bisect(falling: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """The roots of a falling function between these bounds; the nearer bound where there is none."""
-    for _ in range(40):
+    for _ in range(32):
         middle = (low + high) / 2
         above = falling(middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.frequency.distributions import Distribution
+from analysis.messages import phrase
 from analysis.series import Floats
 
 GOOD_SLSC = 0.04
@@ -25,6 +26,10 @@ class Candidate:
     def fits_well(self) -> bool:
         return self.slsc <= GOOD_SLSC
 
+    @property
+    def is_eligible(self) -> bool:
+        return self.fits_well and bool(np.isfinite(self.jackknife_error_mm))
+
 
 def judge(fitted: Distribution, sample_mm: Floats, return_period: float) -> Candidate:
     return Candidate(fitted, slsc(fitted, sample_mm), *jackknife(fitted, sample_mm, return_period))
@@ -32,9 +37,22 @@ def judge(fitted: Distribution, sample_mm: Floats, return_period: float) -> Cand
 
 def choose(candidates: Sequence[Candidate]) -> Candidate:
     """The least jackknife error among the fits with SLSC ≤ 0.04; with none, the least SLSC."""
-    if good := [c for c in candidates if c.fits_well and np.isfinite(c.jackknife_error_mm)]:
+    if good := [c for c in candidates if c.is_eligible]:
         return min(good, key=lambda candidate: candidate.jackknife_error_mm)
     return min(candidates, key=lambda candidate: candidate.slsc)
+
+
+def reason_for(candidate: Candidate, candidates: Sequence[Candidate]) -> str:
+    """Why `choose` takes this candidate or passes it over."""
+    if len(candidates) == 1:
+        return phrase("Chosen: the only candidate")
+    if candidate is choose(candidates):
+        if candidate.is_eligible:
+            return phrase("Chosen: the steadiest of the good fits")
+        return phrase("Chosen: the closest, since no fit is good")
+    if candidate.is_eligible:
+        return phrase("A good fit, but less steady")
+    return phrase("No fit once a value is left out") if candidate.fits_well else phrase("SLSC over 0.04")
 
 
 def cunnane_positions(size: int) -> Floats:

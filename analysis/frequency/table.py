@@ -31,6 +31,11 @@ class DepthTable:
         return self.depth_mm * 60 / np.array(self.durations_min)[:, None]
 
 
+def ceiling_mm(duration_min: int) -> float:
+    """More rain than has fallen anywhere: 1.5 times Jennings's envelope of world records, 422·hours^0.475."""
+    return 1.5 * 422 * (duration_min / 60) ** 0.475
+
+
 def depth_table(fits: Sequence[DurationFit], config: FrequencyConfig) -> DepthTable:
     durations = tuple(fit.duration_min for fit in fits)
     periods = config.periods
@@ -38,7 +43,9 @@ def depth_table(fits: Sequence[DurationFit], config: FrequencyConfig) -> DepthTa
         [
             (
                 fit.distribution.depth_mm(periods),
-                *depth_limits(fit.distribution, fit.plausible, periods, config.confidence),
+                *depth_limits(
+                    fit.distribution, fit.plausible, periods, config.confidence, ceiling_mm(fit.duration_min)
+                ),
                 fit.uncorrected.depth_mm(periods),
             )
             for fit in fits

@@ -4,11 +4,23 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from analysis.frequency.distributions.base import AnnualDistribution, Distribution
+from analysis.frequency.distributions.base import AnnualDistribution, DepthModel, Distribution
 from analysis.frequency.distributions.extreme import Gev, Gumbel
 from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
 from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto, PeakDistribution
 from analysis.frequency.distributions.sqrtet import SqrtEt
+
+__all__ = [
+    "ANNUAL_FAMILIES",
+    "FAMILIES",
+    "PEAK_FAMILIES",
+    "DepthModel",
+    "Distribution",
+    "Gev",
+    "Gumbel",
+    "PeakDistribution",
+    "rebuild",
+]
 
 ANNUAL_FAMILIES: dict[str, type[AnnualDistribution]] = {
     "gumbel": Gumbel,

@@ -13,9 +13,30 @@ from analysis.series import Floats
 Parameter = float | Floats
 
 
+class DepthModel(ABC):
+    """How likely a year's largest depth is to stay under a value."""
+
+    @abstractmethod
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """The depth in mm that a year's maximum stays under with this probability."""
+
+    @abstractmethod
+    def cdf(self, depth_mm: ArrayLike) -> Floats:
+        """The probability that a year's maximum stays under this depth."""
+
+    def depth_mm(self, return_period: ArrayLike) -> Floats:
+        """The T-year depth, Q(1 − 1/T)."""
+        return np.maximum(self.quantile(1 - 1 / np.asarray(return_period, dtype=np.float64)), 0)
+
+    def return_period(self, depth_mm: ArrayLike) -> Floats:
+        """1 / (1 − F), in years. It is infinite beyond a distribution's upper bound."""
+        with np.errstate(divide="ignore"):
+            return 1 / (1 - self.cdf(depth_mm))
+
+
 @dataclass(frozen=True)
-class Distribution(ABC):
-    """The distribution of a year's largest depth.
+class Distribution(DepthModel):
+    """A member of a family of distributions.
 
     Parameters are numbers, or arrays where many samples were fitted at once; arguments broadcast against
     them. A sample that a family cannot fit gives NaN parameters, which `is_valid` reports.
@@ -38,14 +59,6 @@ class Distribution(ABC):
     def from_standard(cls, location: Parameter, scale: Parameter, shape: Parameter) -> Self:
         """The member that is `location + scale · X`, X being the family's standard variate of that shape."""
 
-    @abstractmethod
-    def quantile(self, probability: ArrayLike) -> Floats:
-        """The depth in mm that a year's maximum stays under with this probability."""
-
-    @abstractmethod
-    def cdf(self, depth_mm: ArrayLike) -> Floats:
-        """The probability that a year's maximum stays under this depth."""
-
     @property
     def standard_shape(self) -> Parameter:
         """The `shape` that `from_standard` takes."""
@@ -58,15 +71,6 @@ class Distribution(ABC):
     def variate(self, depth_mm: Floats) -> Floats:
         """The scale on which goodness of fit is judged."""
         return np.log(depth_mm) if self.is_logarithmic else depth_mm
-
-    def depth_mm(self, return_period: ArrayLike) -> Floats:
-        """The T-year depth, Q(1 − 1/T)."""
-        return np.maximum(self.quantile(1 - 1 / np.asarray(return_period, dtype=np.float64)), 0)
-
-    def return_period(self, depth_mm: ArrayLike) -> Floats:
-        """1 / (1 − F), in years. It is infinite beyond a distribution's upper bound."""
-        with np.errstate(divide="ignore"):
-            return 1 / (1 - self.cdf(depth_mm))
 
     @property
     def is_valid(self) -> NDArray[np.bool_]:

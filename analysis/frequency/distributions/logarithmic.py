@@ -95,7 +95,7 @@ class LogPearson3(AnnualDistribution):
 
     name = "lp3"
     label = phrase("Log-Pearson III")
-    plausible_shapes = (-2.0, 1.5)
+    plausible_shapes = (-2.5, 2.0)
     is_logarithmic = True
 
     @classmethod

@@ -19,7 +19,7 @@ from analysis.series import Floats
 
 Variate = Callable[[Floats, Parameter], Floats]
 
-DEVIATES = np.linspace(-7.5, 7.5, 301)
+DEVIATES = np.linspace(-7.5, 7.5, 151)
 _PROBABILITIES = ndtr(DEVIATES)
 # λᵣ = ∫ Q(p)·P*ᵣ₋₁(p) dp, by the trapezoidal rule in the normal deviate.
 _DENSITY = np.exp(-(DEVIATES**2) / 2)
@@ -37,6 +37,10 @@ class GrowthFamily:
     variate: Variate
     shapes: tuple[float, float]
     """The range of the shape, from the most to the least positive skew."""
+
+    @property
+    def has_shape(self) -> bool:
+        return self.shapes[0] != self.shapes[1]
 
     def moments(self, shape: Parameter) -> LMoments:
         variates = self.variate(_PROBABILITIES, np.asarray(shape)[..., None])

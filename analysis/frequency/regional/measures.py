@@ -9,6 +9,7 @@ from scipy.special import fdtri, ndtr
 
 from analysis.frequency.lmoments import LMoments
 from analysis.frequency.regional.growth import DEVIATES, GROWTH_FAMILIES, kappa_for
+from analysis.messages import phrase
 from analysis.series import Floats
 
 FEWEST_FOR_DISCORDANCY = 5
@@ -49,13 +50,20 @@ class RegionMeasures:
     l_cv_spread: float
     """The standard deviation of the sites' true L-CV: what is left of V₁ once sampling is taken out."""
 
+    @property
+    def verdict(self) -> str:
+        if self.heterogeneity[0] < 1:
+            return phrase("Acceptably homogeneous")
+        return phrase("Possibly heterogeneous") if self.heterogeneity[0] < 2 else phrase("Heterogeneous")
+
 
 def discordancy(ratios: Ratios) -> Floats | None:
     """Dᵢ = N/3 · (uᵢ − ū)ᵀ A⁻¹ (uᵢ − ū). With under five sites it says nothing, and is None."""
     count = len(ratios.sites)
     if count < FEWEST_FOR_DISCORDANCY:
         return None
-    centred = ratios.sites - ratios.sites.mean(axis=0)
+    # Rounded, or stations that are copies of one another would be told apart by floating-point noise.
+    centred = np.round(ratios.sites - ratios.sites.mean(axis=0), 12)
     return count / 3 * ((centred @ np.linalg.pinv(centred.T @ centred)) * centred).sum(axis=1)
 
 
@@ -85,7 +93,7 @@ def measure_region(ratios: Ratios, rng: np.random.Generator, simulations: int) -
             (family.moments(family.shape_for(t3)).t4 - 2 * t4 + kurtosis.mean()) / kurtosis.std(ddof=1)
         )
         for name, family in GROWTH_FAMILIES.items()
-        if family.shapes[0] != family.shapes[1]
+        if family.has_shape
     }
     excess = ratios.dispersion[0] ** 2 - np.mean(spread[:, 0] ** 2)
     return RegionMeasures((h1, h2, h3), z, float(np.sqrt(max(excess, 0))))

@@ -1,0 +1,53 @@
+"""The `frequency` study: a station's T-year depths, with their limits."""
+
+from collections.abc import Iterable
+
+from analysis.frequency import AnnualMaxima, analyse
+from analysis.frequency.peaks import Peaks
+from analysis.frequency.pipeline import extract
+from analysis.messages import phrase
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Kind, Outcome
+from rainportal.studies.frequency.page import page
+from rainportal.studies.frequency.parameters import FrequencyParameters
+from rainportal.studies.frequency.record import site_change_notices, sources_of
+from rainportal.studies.frequency.result import parameter_sets, result_of
+
+
+def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
+    gauge, config = context.gauge, parameters.whole_config()
+    analysis = analyse(sources_of(gauge), config, context.rng())
+    fits = analysis.fits.values()
+    return Outcome(
+        result=result_of(analysis, config),
+        notices=[*analysis.notices, *site_change_notices(gauge, (fit.maxima for fit in fits))],
+        parameter_sets=parameter_sets(gauge, analysis, config),
+        rests_on=_fitted_values((fit.maxima, fit.peaks) for fit in fits),
+    )
+
+
+def basis(context: Context, parameters: FrequencyParameters) -> object:
+    return _fitted_values(extract(sources_of(context.gauge), parameters.whole_config()))
+
+
+def _fitted_values(samples: Iterable[tuple[AnnualMaxima, Peaks | None]]) -> object:
+    return [
+        [
+            maxima.duration_min,
+            [[year.year, year.depth_mm, year.step_min, year.doubtful] for year in maxima.used],
+            [peaks.threshold_mm, *peaks.corrected_mm.tolist()] if peaks else [],
+        ]
+        for maxima, peaks in samples
+    ]
+
+
+KIND = Kind(
+    name="frequency",
+    title=phrase("Frequency analysis"),
+    summary=phrase("The depth of rain for each duration and return period, with confidence limits."),
+    parameters=FrequencyParameters,
+    compute=compute,
+    page=page,
+    main_table="quantiles",
+    basis=basis,
+)

@@ -1,0 +1,166 @@
+"""The `regional` study: one growth curve for many stations, by the index-flood method."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from analysis.frequency import FrequencyConfig, Sources
+from analysis.frequency.regional import GROWTH_FAMILIES, RegionalAnalysis, analyse_region
+from analysis.frequency.regional.index_flood import Region
+from analysis.messages import phrase
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
+from rainportal.runs.parameters import Labels
+from rainportal.studies.fields import Seed
+from rainportal.studies.frequency.parameters import (
+    ClimateFactor,
+    RecordChoices,
+    ReturnPeriodChoices,
+    ServedDurations,
+)
+from rainportal.studies.frequency.record import site_change_notices, sources_of
+from rainportal.studies.frequency.result import SHAPE_SIGN
+from rainportal.studies.regional.page import page
+
+
+class RegionalParameters(ReturnPeriodChoices, RecordChoices):
+    basic = ("durations", "return_periods", "distribution", "years")
+
+    durations: ServedDurations = None
+    distribution: Annotated[
+        Literal["auto", "gev", "glo", "gno", "pe3", "gpa", "gumbel"],
+        Labels({"auto": phrase("Choose automatically"), **{n: f.label for n, f in GROWTH_FAMILIES.items()}}),
+    ] = Field("auto", title="Distribution", description="Automatically: the one with the least |Z|.")
+    climate_factor: ClimateFactor = 1.0
+    simulations: int = Field(
+        500, ge=100, le=5000, title="Simulated regions", description="Behind H, Z and the limits."
+    )
+    seed: Seed = 0
+
+
+def compute(context: Context, parameters: RegionalParameters) -> Outcome:
+    config = FrequencyConfig(
+        durations_min=parameters.durations or (),
+        return_periods=parameters.return_periods,
+        distribution=parameters.distribution,
+        rules=parameters.rules,
+        bootstrap_samples=parameters.simulations,
+        climate_factor=parameters.climate_factor,
+    )
+    analysis = analyse_region(_stations(context), config, context.rng())
+    gauges = {gauge.code: gauge for gauge in context.gauges}
+    sites = [(region, site) for region in analysis.regions for site in region.sites]
+    return Outcome(
+        result=_result(analysis, config),
+        notices=[
+            *analysis.notices,
+            *(notice for _, s in sites for notice in site_change_notices(gauges[s.station], [s.maxima])),
+        ],
+        parameter_sets=[
+            Fitted(
+                gauges[site.station],
+                model=f"regional-{region.distribution}",
+                values={
+                    "index_mm": site.moments.l1,
+                    "l_cv": region.ratios.regional[0],
+                    **_shape(region),
+                    "stations": len(region.sites),
+                    "climate_factor": config.climate_factor,
+                },
+                duration_min=region.duration_min,
+                design_depths_mm=dict(
+                    zip(config.periods, analysis.depths_mm[site.station][region.duration_min][0], strict=True)
+                ),
+            )
+            for region, site in sites
+        ],
+    )
+
+
+def _stations(context: Context) -> Iterator[tuple[str, Sources]]:
+    for done, gauge in enumerate(context.gauges):
+        context.progress(0.6 * done / len(context.gauges))
+        yield gauge.code, sources_of(gauge)
+
+
+def _result(analysis: RegionalAnalysis, config: FrequencyConfig) -> dict[str, Any]:
+    regions = analysis.regions
+    return {
+        "climate_factor": config.climate_factor,
+        "confidence": config.confidence,
+        "shape_sign": SHAPE_SIGN,
+        "quantiles": [
+            {
+                "station": station,
+                "duration_min": duration,
+                "return_period": period,
+                **dict(zip(("depth_mm", "lower_mm", "upper_mm"), depths_mm, strict=True)),
+                "climate_factor": config.climate_factor,
+            }
+            for station, by_duration in analysis.depths_mm.items()
+            for duration, table in by_duration.items()
+            for period, depths_mm in zip(config.periods, table.T.tolist(), strict=True)
+        ],
+        "growth_curve": [
+            {"duration_min": region.duration_min, "return_period": period}
+            | dict(zip(("growth_factor", "lower", "upper"), factors, strict=True))
+            for region in regions
+            for period, factors in zip(config.periods, region.growth.T, strict=True)
+        ],
+        "heterogeneity": [_heterogeneity(region) for region in regions],
+        "goodness_of_fit": [
+            {"duration_min": r.duration_min, "distribution": name, "z": z, "chosen": name == r.distribution}
+            for r in regions
+            for name, z in r.measures.z.items()
+        ],
+        "discordancy": [row for region in regions for row in _discordancy(region)],
+        "stations_left_out": analysis.left_out,
+    }
+
+
+def _heterogeneity(region: Region) -> dict[str, Any]:
+    return {
+        "duration_min": region.duration_min,
+        "stations": len(region.sites),
+        "station_years": int(region.ratios.years.sum()),
+        **dict(zip(("h1", "h2", "h3"), region.measures.heterogeneity, strict=True)),
+        "verdict": region.measures.verdict,
+        **dict(zip(("l_cv", "t3", "t4"), region.ratios.regional, strict=True)),
+        "correlation": region.correlation,
+        "distribution": region.distribution,
+        **_shape(region),
+    }
+
+
+def _shape(region: Region) -> dict[str, float | None]:
+    is_skew = region.distribution == "pe3"
+    return {"shape_hosking": None if is_skew else region.shape, "skew": region.shape if is_skew else None}
+
+
+def _discordancy(region: Region) -> Iterator[dict[str, Any]]:
+    for site in region.sites:
+        yield {
+            "station": site.station,
+            "duration_min": region.duration_min,
+            "years": len(site.maxima.used),
+            "years_left_out": " ".join(str(year.year) for year in site.maxima.years if not year.used),
+            "index_mm": site.moments.l1,
+            "l_cv": site.moments.t,
+            "t3": site.moments.t3,
+            "t4": site.moments.t4,
+            "discordancy": site.discordancy,
+            "discordant": site.discordant,
+        }
+
+
+KIND = Kind(
+    name="regional",
+    title=phrase("Regional frequency analysis"),
+    summary=phrase("Pools the annual maxima of similar stations, for steadier depths at each of them."),
+    parameters=RegionalParameters,
+    compute=compute,
+    page=page,
+    main_table="quantiles",
+    stations=Stations.MANY,
+)

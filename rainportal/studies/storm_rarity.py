@@ -1,0 +1,197 @@
+"""The `storm-rarity` study: the return period of an observed storm, duration by duration."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from pydantic import Field
+
+from analysis.frequency.maxima import Sources, require_duration
+from analysis.frequency.rarity import Rarity, Yardstick, rarest_storms, rarity_notices, rate_storm
+from analysis.messages import InputError, phrase
+from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Kind, Outcome
+from rainportal.runs.models import Run
+from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.frequency.figures import duration_label, grouped, limits_label
+from rainportal.studies.frequency.page import Row, labelled
+from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
+from rainportal.studies.frequency.stored import StoredFrequency
+
+LONGEST_SHOWN_YEARS = 10_000
+# These speak of the fit's own table of return periods, which this result does not hold.
+TABLE_WARNINGS = ("extrapolation", "wide_limits")
+
+
+class RarityParameters(DistributionChoices):
+    basic = ("time", "durations", "distribution")
+
+    time: datetime.datetime | None = Field(
+        None,
+        title="Time of the storm",
+        description="Any moment in it, in the station's standard time. If empty, the record's rarest storms.",
+    )
+    durations: ServedDurations = None
+    search_hours: int = Field(
+        24, ge=1, le=240, title="Search within (hours)", description="How far from that time to look."
+    )
+    storms: int = Field(10, ge=1, le=50, title="Number of storms", description="Where no time is given.")
+
+
+def compute(context: Context, parameters: RarityParameters) -> Outcome:
+    gauge = context.gauge
+    sources = Sources(gauge.sources())
+    if not sources.windows:
+        raise InputError("Station {code} has no series, so it has no storm to rate.", code=gauge.code)
+    for duration in parameters.durations or ():
+        require_duration(sources, duration)
+    stored = StoredFrequency(
+        context.need("frequency", parameters.for_frequency(durations=parameters.durations))
+    )
+    yardstick = Yardstick(
+        stored.distributions,
+        stored.plausible,
+        {duration: stored.maxima_mm(duration) for duration in stored.distributions},
+        parameters.rules,
+        stored.run.result["confidence"],
+    )
+    within_min = 60 * parameters.search_hours
+    if parameters.time:
+        storms = [rate_storm(sources, yardstick, _moment(parameters.time, gauge.utc_offset_min), within_min)]
+    else:
+        storms = rarest_storms(sources, yardstick, parameters.storms, within_min)
+    rated = [[_row(number, rarity) for rarity in storm] for number, storm in enumerate(storms, 1)]
+    return Outcome(
+        result={
+            "confidence": yardstick.confidence,
+            "storms": [_summary(rows) for rows in rated],
+            "rarity": [row for rows in rated for row in rows],
+        },
+        notices=[
+            *rarity_notices(storms, yardstick),
+            *(notice for notice in stored.run.notices if notice.code not in TABLE_WARNINGS),
+        ],
+    )
+
+
+def page(run: Run) -> Iterator[Section]:
+    storms = [_worded(row) for row in run.result["storms"]]
+    rated = [_worded(row) for row in run.result["rarity"]]
+    limits = limits_label(run.result["confidence"])
+    columns = [
+        Column("duration", _("Duration")),
+        Column("end", _("Ending")),
+        Column("depth", _("Depth (mm)")),
+        Column("corrected_mm", _("Corrected (mm)"), ".1f"),
+        Column("period", _("Return period (years)")),
+        Column("limits", limits),
+    ]
+    several = len(storms) > 1
+    if several:
+        yield Section(
+            _("The rarest storms on record"),
+            note=_("Each at the duration for which it was rarest."),
+            columns=[Column("storm", _("Storm")), *columns],
+            rows=storms,
+        )
+    yield Section(
+        _("Return period by duration"),
+        facts=[]
+        if several
+        else [
+            Fact(_("Rarest at"), storms[0]["duration"]),
+            Fact(_("Return period (years)"), storms[0]["period"]),
+            Fact(limits, storms[0]["limits"]),
+        ],
+        figures=[_figure(run.result["rarity"], limits)],
+    )
+    yield Section(
+        _("Wettest windows"),
+        note=_(
+            "The corrected depth, with the sliding correction if the fit has it, is the one that is rated."
+        ),
+        columns=[Column("storm", _("Storm"))] * several
+        + [*columns, Column("rank", _("Rank among annual maxima"))],
+        rows=rated,
+        folded=several,
+    )
+
+
+def _moment(time: datetime.datetime, utc_offset_min: int) -> np.datetime64:
+    if time.tzinfo:
+        offset = time.utcoffset() or datetime.timedelta()
+        shift_min = utc_offset_min - offset // datetime.timedelta(minutes=1)
+        return np.datetime64(time.replace(tzinfo=None), "m") + np.timedelta64(shift_min, "m")
+    return np.datetime64(time, "m")
+
+
+def _row(number: int, rarity: Rarity) -> dict[str, Any]:
+    window = rarity.window
+    return {
+        "storm": number,
+        "duration_min": window.duration_min,
+        "end": window.stamp,
+        "depth_mm": window.depth_mm,
+        "corrected_mm": window.corrected_mm,
+        "return_period": rarity.return_period,
+        "lower_years": rarity.lower_years,
+        "upper_years": rarity.upper_years,
+        "rank": rarity.rank,
+        "lower_bound": window.lower_bound,
+        "suspect": window.doubtful,
+    }
+
+
+def _summary(rows: Sequence[Row]) -> Row:
+    return max(rows, key=lambda row: row["return_period"])
+
+
+def _worded(row: Row) -> Row:
+    return {
+        **labelled([row])[0],
+        "end": row["end"].replace("T", " "),
+        "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
+        "period": _years(row["return_period"]),
+        "limits": f"{_years(row['lower_years'])} – {_years(row['upper_years'])}",
+    }
+
+
+def _years(period: float | None) -> str:
+    """A stored null is an infinite return period."""
+    if period is None or period > LONGEST_SHOWN_YEARS:
+        return f"> {LONGEST_SHOWN_YEARS:,}"
+    return f"{period:.1f}" if period < 10 else f"{period:,.0f}"
+
+
+def _figure(rated: Sequence[Row], limits: str) -> Figure:
+    def capped(rows: Sequence[Row], key: str) -> list[float]:
+        return [min(row[key] or LONGEST_SHOWN_YEARS, LONGEST_SHOWN_YEARS) for row in rows]
+
+    storms = grouped(rated, "storm")
+    traces = []
+    for colour, (number, rows) in enumerate(storms.items()):
+        minutes = [row["duration_min"] for row in rows]
+        if len(storms) == 1:
+            upper = capped(rows, "upper_years")
+            traces.append(Trace(limits, minutes, capped(rows, "lower_years"), "band", colour, upper))
+        name = f"{number}: {rows[0]['end'][:10]}"
+        labels = [duration_label(duration) for duration in minutes]
+        traces.append(
+            Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)
+        )
+    x, y = Axis(_("Duration (min)"), "log"), Axis(_("Return period (years)"), "log")
+    return Figure(_("Return period, shown up to 10,000 years"), x, y, traces)
+
+
+KIND = Kind(
+    name="storm-rarity",
+    title=phrase("Rarity of a storm"),
+    summary=phrase("The return period of an observed storm at each duration, or the record's rarest storms."),
+    parameters=RarityParameters,
+    compute=compute,
+    page=page,
+    main_table="rarity",
+)

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from analysis.frequency import Gumbel
+from tests.analysis.frequency.records import (
+    codes,
+    gumbel_depths,
+    imported,
+    lose,
+    one_storm_a_year,
+    put,
+    showery,
+)
+from tests.builders import add_station, done, run_kind
+
+pytestmark = pytest.mark.django_db
+
+DEPTHS_MM = gumbel_depths(30)
+
+
+@pytest.mark.parametrize("time", ["1990-07-15T01:00", "1990-07-15", "1990-07-14T10:00+09:00"])
+def test_a_storm_is_rated_against_the_corrected_fit(time):
+    station = add_station("A", one_storm_a_year(DEPTHS_MM))
+    run = done("storm-rarity", station, time=time, durations=[60], distribution="gumbel")
+    (row,), fit = run.result["rarity"], Gumbel.fit(DEPTHS_MM)
+    # The same factor corrects the storm and the maxima, so it cancels.
+    assert row["return_period"] == pytest.approx(
+        1 / stats.gumbel_r.sf(DEPTHS_MM[9], fit.location_mm, fit.scale_mm)
+    )
+    assert row["lower_years"] < row["return_period"] < row["upper_years"]
+    assert (row["end"], row["depth_mm"]) == ("1990-07-15T01:00", DEPTHS_MM[9])
+    assert row["rank"] == np.sum(DEPTHS_MM[9] <= DEPTHS_MM)
+
+
+def test_a_cloudburst_and_a_long_soak_are_each_rarest_at_their_own_duration():
+    series = put(put(showery(), "1990-08-01T00:00", 60), "2000-10-01T00:00", *[9] * 24)
+    run = done(
+        "storm-rarity", add_station("A", series), durations=[60, 1440], storms=3, distribution="gumbel"
+    )
+    storms = run.result["storms"]
+    assert {(row["end"][:7], row["duration_min"]) for row in storms[:2]} == {
+        ("1990-08", 60),
+        ("2000-10", 1440),
+    }
+    assert len({row["end"][:10] for row in storms}) == 3
+    assert [row["return_period"] for row in storms] == sorted(
+        (r["return_period"] for r in storms), reverse=True
+    )
+    assert len(run.result["rarity"]) == 6
+
+
+def test_a_storm_outside_the_fitted_years_can_be_rated_and_a_hole_in_it_is_said():
+    series = lose(
+        put(one_storm_a_year(DEPTHS_MM), "2010-07-15T02:00", 40), "2010-07-15T01:00", "2010-07-15T02:00"
+    )
+    run = done(
+        "storm-rarity", add_station("A", series), time="2010-07-15T02:00", years="1981-2005", durations=[180]
+    )
+    (row,) = run.result["rarity"]
+    assert (row["depth_mm"], row["lower_bound"]) == (pytest.approx(DEPTHS_MM[-1] + 40), True)
+    assert "storm_incomplete" in codes(run.notices)
+
+
+def test_an_old_storm_is_rated_only_where_a_series_covers_it():
+    daily = one_storm_a_year(DEPTHS_MM, step_min=1440)
+    station = add_station("A", daily, one_storm_a_year(DEPTHS_MM[15:], first_year=1996))
+    run = done("storm-rarity", station, time="1985-07-15", durations=[60, 1440])
+    assert [(row["duration_min"], row["end"]) for row in run.result["rarity"]] == [(1440, "1985-07-15")]
+    assert "storm_not_recorded" in codes(run.notices)
+
+
+@pytest.mark.parametrize("time", ["1990-01-01T00:00", "1900-07-15T00:00", "2300-07-15T00:00"])
+def test_a_time_with_no_rain_fails(time):
+    run = run_kind("storm-rarity", add_station("A", one_storm_a_year(DEPTHS_MM)), time=time, durations=[60])
+    assert "no rain within 24 hours" in str(run.cause)
+
+
+def test_annual_maxima_alone_hold_no_storm():
+    assert "no series" in str(run_kind("storm-rarity", add_station("A", maxima=imported(DEPTHS_MM))).cause)
