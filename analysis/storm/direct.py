@@ -35,8 +35,8 @@ def gauge_of(
         fit = fit_storms(hourly.in_years(*years) if years else hourly, min_years=config.rules.min_years)
         return GaugeShape(
             fit.threshold.scale,
-            {"backward": fit.backward.k, "central": fit.central.k},
-            {"backward": fit.backward.F, "central": fit.central.F},
+            {name: pattern.k for name, pattern in fit.patterns.items()},
+            {name: pattern.F for name, pattern in fit.patterns.items()},
         )
 
     return Gauge(sources, config.rules, frequency, shape, lambda: neighbours)

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.messages import InputError, Notice
 from analysis.series import Floats, Series
 from analysis.storm.grid import PatternFit, fit_pattern
+from analysis.storm.hashino import Pattern
 from analysis.storm.selection import Indices, highest_peaks, wettest_days
 from analysis.storm.threshold import CANDIDATES_MM_H, ThresholdFit, candidate_fits, fit_above
 
@@ -29,6 +30,10 @@ class StormFit:
     backward: PatternFit
     central: PatternFit
     notices: tuple[Notice, ...]
+
+    @property
+    def patterns(self) -> dict[Pattern, PatternFit]:
+        return {"backward": self.backward, "central": self.central}
 
 
 def fit_storms(

@@ -47,8 +47,22 @@ class Gauge:
     frequency: Callable[[tuple[int, ...]], Mapping[int, FittedDepth]]
     shape: Callable[[], GaugeShape]
     neighbours: Callable[[], Sequence[GaugeRatios]]
+    adopted_durations_min: tuple[int, ...] | None = None
+    """Where `frequency` is an official fit: the durations that it has, whatever the record holds now."""
+
+    @property
+    def offered_min(self) -> list[int]:
+        """The durations worth fitting, if the record has the years for them."""
+        usual = {
+            *STANDARD_DURATIONS_MIN,
+            *self.sources.imported_durations_min,
+            *short_durations(self.sources),
+        }
+        return sorted(self.adopted_durations_min or usual)
 
     def can_fit(self, duration_min: int) -> bool:
+        if self.adopted_durations_min is not None:
+            return duration_min in self.adopted_durations_min
         if not self.sources.gives(duration_min):
             return False
         return len(annual_maxima(self.sources, duration_min, self.rules).used) >= self.rules.min_years
@@ -86,18 +100,15 @@ _TOKUSHIMA_CENTRAL_K, _TOKUSHIMA_50_YEAR_MM = 0.679, 92.3
 def own_depths(gauge: Gauge, return_period: float, shortest_min: int, longest_min: int) -> DesignDepths:
     """The gauge's own T-year depths that span these durations, as far down as its record allows."""
     if shortest_min < DAY_MIN and not gauge.can_fit(60):
-        _refuse_without_hours(gauge)
-    offered = {*STANDARD_DURATIONS_MIN, *gauge.sources.imported_durations_min, longest_min}
-    if shortest_min < 60:
-        offered |= set(short_durations(gauge.sources))
+        _refuse_without(gauge, 60)
     lowest = DAY_MIN if shortest_min >= DAY_MIN else 60 if shortest_min >= 60 else min(shortest_min, 5)
     durations: list[int] = []
-    for minutes in filter(gauge.can_fit, sorted(m for m in offered if m >= lowest)):
+    for minutes in filter(gauge.can_fit, sorted(m for m in {*gauge.offered_min, longest_min} if m >= lowest)):
         durations.append(minutes)
         if minutes >= max(longest_min, 60):
             break
     if not durations:
-        usable_maxima(gauge.sources, [DAY_MIN], gauge.rules)  # refuses, and says why
+        _refuse_without(gauge, DAY_MIN)
     fitted = gauge.frequency(tuple(durations))
     if dry := [minutes for minutes, fit in fitted.items() if fit.depth_mm <= 0]:
         raise InputError(
@@ -112,7 +123,7 @@ def design_depths(gauge: Gauge, return_period: float, shortest_min: int, longest
     depths = own_depths(gauge, return_period, shortest_min, longest_min)
     if max(depths.fitted) < longest_min:
         raise InputError(
-            "The station's record gives depths up to {known} minutes only, and not for {wanted}.",
+            "The station's fits give depths up to {known} minutes only, and not for {wanted}.",
             known=max(depths.fitted),
             wanted=longest_min,
         )
@@ -181,9 +192,13 @@ def _gap_notices(curve: DepthCurve, shortest_min: int, longest_min: int) -> list
     return notices
 
 
-def _refuse_without_hours(gauge: Gauge) -> None:
-    if gauge.sources.gives(60) or not gauge.sources.gives(DAY_MIN):
-        usable_maxima(gauge.sources, [60], gauge.rules)
+def _refuse_without(gauge: Gauge, duration_min: int) -> None:
+    if gauge.adopted_durations_min is not None:
+        raise InputError(
+            "The adopted frequency fit has no depth for {duration} minutes.", duration=duration_min
+        )
+    if gauge.sources.gives(duration_min) or not gauge.sources.gives(DAY_MIN):
+        usable_maxima(gauge.sources, [duration_min], gauge.rules)  # refuses, and says why
     raise InputError(
         "The station has daily rain only, which cannot give a storm in steps under a day. Import an hourly "
         "record; or take alternating-block or observed for 1440, 2880 or 4320 minutes, in steps of 1440; "

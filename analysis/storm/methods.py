@@ -61,10 +61,7 @@ def by_stretching(gauge: Gauge, brief: Brief) -> Design:
     """An observed storm, multiplied so that its total is the design depth of its duration."""
     if _step_min(gauge, brief) < DAY_MIN and not gauge.sources.gives(60):
         own_depths(gauge, brief.return_period, 60, 60)  # refuses a daily gauge, and says what it can serve
-    day = np.datetime64(brief.storm_date, "D") if brief.storm_date else None
-    years = gauge.rules.years
-    records = [series.in_years(*years) if years else series for series in gauge.sources.series]
-    window = wettest_window(records, brief.duration_min, day)
+    window = observed_storm(gauge, brief)
     depths = _depths(gauge, brief, window.step_min if window.step_min >= 60 else max(window.step_min, 10))
     factor = float(depths.curve.depth_mm(brief.duration_min)) / window.total_mm
     as_recorded = Hyetograph(window.step_min, window.depth_mm * factor)
@@ -81,6 +78,14 @@ def by_stretching(gauge: Gauge, brief: Brief) -> Design:
     hyetograph = in_steps(window, step_min).scaled(factor)
     design = Design(hyetograph, as_recorded.wettest_mm, durations, depths, reached, tuple(notices))
     return replace(design, observed=window, stretch_factor=factor)
+
+
+def observed_storm(gauge: Gauge, brief: Brief) -> Series:
+    """A storm that is named by its date may lie outside the years that are fitted."""
+    records, years = gauge.sources.series, gauge.rules.years
+    if brief.storm_date:
+        return wettest_window(records, brief.duration_min, np.datetime64(brief.storm_date, "D"))
+    return wettest_window([one.in_years(*years) if years else one for one in records], brief.duration_min)
 
 
 METHODS: dict[str, Callable[[Gauge, Brief], Design]] = {

@@ -86,8 +86,8 @@ def refuse_beyond_records(storm: Storm) -> None:
         if depth_mm > 422 * duration_h**0.475:
             raise InputError(
                 "The storm has run away: with k = {k:.3g} and y_p = {y_p:.3g} it holds {depth:.0f} mm in "
-                "{minutes:g} minutes, more than has been measured anywhere. Check the depths and their "
-                "units, or take a smaller k, a larger F or the calibrated method.",
+                "{minutes:g} minutes, more than has been measured anywhere. Check the depths, their "
+                "units and the return period. A smaller k or a larger F lowers the peak.",
                 k=storm.before.k,
                 y_p=storm.before.y_p,
                 depth=depth_mm,

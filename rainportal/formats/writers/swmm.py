@@ -9,7 +9,7 @@ from analysis.series import Series
 from rainportal.formats.writers.model_input import first_moment, plain_name
 
 
-def write(series: Series, name: str, day_close_hour: int = 24) -> bytes:
+def write(series: Series, name: str, day_close_hour: int = 24, note: str = "") -> bytes:
     """The rain file, headed by the [RAINGAGES] line that reads it.
 
     The format has no mark for a missing value, so SWMM takes every gap as dry. The file says so and lists
@@ -19,8 +19,9 @@ def write(series: Series, name: str, day_close_hour: int = 24) -> bytes:
     # SWMM gives up on a file whose first five lines hold no data, so the list of gaps goes at the end.
     header = ["; [RAINGAGES]", f"; {raingage_line(series.step_min, name)}"]
     header += [f"; WARNING: {notice.message}" for notice in notices(series)]
+    header += [f"; {' '.join(note.split())}"] if note else []
     lines = [*header, *_data_lines(series, start, station), *_gap_lines(series, start)]
-    return "\n".join([*lines, ""]).encode("ascii")
+    return "\n".join([*lines, ""]).encode("ascii", "replace")
 
 
 def raingage_line(step_min: int, name: str) -> str:

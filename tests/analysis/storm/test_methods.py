@@ -152,9 +152,10 @@ def test_the_paper_solves_F_where_the_gauge_has_a_ten_minute_depth():
     given = PaperChoices(u_mm_h=5, sigma_u_mm_h=10, k=0.55)
     found = design("paper", sources, paper=given)
     assert (found.F_source, found.depth_mm(10)) == ("ten-minute", pytest.approx(own_mm(sources, 10)))
-    assert pytest.approx(0.35855) == design(
-        "paper", sources, paper=replace(given, F_source="regression")
-    ).storm.before.F
+    assert (
+        pytest.approx(0.35855)
+        == design("paper", sources, paper=replace(given, F_source="regression")).storm.before.F
+    )
     too_sharp = design("paper", Sources(imported=maxima_in_ratio({10: 0.95, 60: 1})), paper=given)
     assert too_sharp.F_source == "regression"
     assert "ten_minute_depth_unreached" in codes(too_sharp)

@@ -1,0 +1,42 @@
+"""Every method's storm for one gauge, judged against the same design depths."""
+
+from dataclasses import dataclass
+
+from analysis.messages import InputError, Text
+from analysis.storm.brief import Brief, Design, Reached, compare
+from analysis.storm.gauge import Gauge
+from analysis.storm.methods import METHODS
+
+
+@dataclass(frozen=True)
+class Comparison:
+    designs: dict[str, Design]
+    reached: dict[str, tuple[Reached, ...]]
+    refused: dict[str, Text]
+    reference: Design
+    """The design whose depths all are judged against: the one that knows the most durations."""
+
+
+def compare_methods(gauge: Gauge, brief: Brief) -> Comparison:
+    """A method that the gauge cannot serve is left out, unless that is true of them all."""
+    designs, refusals = {}, {}
+    for method, build in METHODS.items():
+        try:
+            designs[method] = build(gauge, brief)
+        except InputError as refusal:
+            refusals[method] = refusal
+    if not designs:
+        raise next(iter(refusals.values()))
+    reference = max(designs.values(), key=lambda design: len(design.reached))
+    reached = {method: _judged(design, reference) for method, design in designs.items()}
+    return Comparison(designs, reached, {method: error.text for method, error in refusals.items()}, reference)
+
+
+def _judged(design: Design, reference: Design) -> tuple[Reached, ...]:
+    """By the hyetograph, which is what a model is given, and so only for whole steps of it."""
+    assert reference.depths is not None
+    step_min = design.hyetograph.step_min
+    recorded_min = design.observed.step_min if design.observed else 0
+    durations = [row.duration_min for row in reference.reached]
+    shown = [m for m in durations if m >= recorded_min and (m % step_min == 0 or m == durations[-1])]
+    return compare(reference.depths, design.hyetograph.wettest_mm, shown)

@@ -1,0 +1,68 @@
+"""The `design-storm` study: a T-year hyetograph and its intensity-duration curve."""
+
+from dataclasses import replace
+
+from analysis.messages import InputError, phrase
+from analysis.storm.brief import Brief
+from analysis.storm.methods import METHODS, by_paper
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Kind, Outcome, Stations
+from rainportal.studies.design_storm.exports import EXPORTS
+from rainportal.studies.design_storm.page import page
+from rainportal.studies.design_storm.parameters import DesignStormParameters
+from rainportal.studies.design_storm.result import factor_notices, result_of
+from rainportal.studies.design_storm.site import Site
+
+
+def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
+    if not context.gauges:
+        return _without_station(parameters)
+    method = parameters.method
+    if method != "paper" and parameters.paper_only:
+        raise InputError(
+            "Only method=paper takes {names}. The other methods work from the station's depths.",
+            names=parameters.paper_only,
+        )
+    site = Site(context, parameters)
+    areal_factor, areal_notices = site.areal_factor()
+    brief = _brief(parameters, site.climate_factor, areal_factor)
+    design = METHODS[method](site.gauge, brief)
+    shaped_by_fit = method == "paper" or (design.depths is not None and design.depths.short_source == "paper")
+    return Outcome(
+        result_of(method, brief, design, site),
+        [*design.notices, *factor_notices(brief), *site.notices(shaped_by_fit), *areal_notices],
+        rests_on=site.rests_on([method]),
+    )
+
+
+def basis(context: Context, parameters: DesignStormParameters) -> object:
+    return Site(context, parameters).rests_on([parameters.method]) if context.gauges else None
+
+
+def _without_station(parameters: DesignStormParameters) -> Outcome:
+    if parameters.method not in ("calibrated", "paper"):
+        raise InputError("The method {method} needs a station.", method=parameters.method)
+    if parameters.radius_km or parameters.catchment or parameters.adopted:
+        raise InputError("A radius, a catchment and adopted fits all need a station.")
+    brief = _brief(parameters, parameters.climate_factor, parameters.areal_factor or 1.0)
+    design = by_paper(None, brief)
+    return Outcome(result_of("paper", brief, design, None), [*design.notices, *factor_notices(brief)])
+
+
+def _brief(parameters: DesignStormParameters, climate_factor: float, areal_factor: float) -> Brief:
+    shared = parameters.brief(climate_factor, areal_factor)
+    return replace(shared, durations_min=parameters.durations or (), paper=parameters.paper_choices)
+
+
+KIND = Kind(
+    name="design-storm",
+    title=phrase("Design storm"),
+    summary=phrase("The storm of a return period, step by step, and its intensity-duration curve."),
+    parameters=DesignStormParameters,
+    compute=compute,
+    page=page,
+    main_table="hyetograph",
+    stations=Stations.OPTIONAL,
+    exports=EXPORTS,
+    basis=basis,
+)

@@ -1,0 +1,40 @@
+"""A design storm as the input of a runoff model."""
+
+from analysis.series import Series
+from rainportal.formats.writers import dss, swmm
+from rainportal.formats.writers.model_input import plain_name
+from rainportal.runs.kinds import Export
+from rainportal.runs.models import Run
+
+START = "2000-01-01T00:00"
+"""A design storm has no date, but both formats need one."""
+
+
+def _series(run: Run) -> Series:
+    return Series.of(START, run.result["step_min"], [row["depth_mm"] for row in run.result["hyetograph"]])
+
+
+def _name(run: Run) -> str:
+    return run.stations[0].code if run.stations else "storm"
+
+
+def _swmm_name(run: Run) -> str:
+    return f"{_name(run)}-{run.pk}"
+
+
+def _swmm(run: Run) -> list[bytes]:
+    names = ("method", "return_period", "climate_factor", "areal_factor")
+    note = " ".join(f"{name}={run.result[name]}" for name in names if run.result[name] is not None)
+    return [swmm.write(_series(run), _swmm_name(run), note=f"rainportal run {run.pk}: {note}")]
+
+
+def _dss(run: Run) -> list[bytes]:
+    period, factor = run.result["return_period"], run.result["climate_factor"]
+    parts = [f"RUN{run.pk}", f"T{period:.4g}" if period else "", f"CLIMATE{factor:g}" if factor != 1 else ""]
+    return [dss.write(_series(run), _name(run), version="-".join(filter(None, parts)))]
+
+
+EXPORTS = {
+    "swmm": Export("dat", _swmm, lambda run: f"{plain_name(_swmm_name(run))}.dat"),
+    "dss": Export("dss", _dss),
+}

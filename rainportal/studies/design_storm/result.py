@@ -1,0 +1,163 @@
+"""A design storm as a run's result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from analysis.frequency.notices import climate_notice
+from analysis.messages import Notice, phrase
+from analysis.storm.brief import Brief, Design
+from analysis.storm.hashino import Storm
+from analysis.storm.hyetograph import Hyetograph
+from analysis.storm.short_formula import short_formulas
+from rainportal.studies.design_storm.site import Site
+
+Row = dict[str, Any]
+
+TRUST = {
+    "own": phrase("Depths under an hour are the station's own, and as sure as its frequency fit."),
+    "own-ratios": phrase(
+        "Depths under an hour are the hourly depth times the station's own ratios, from a fine record that "
+        "is too short for a fit. With so few years, a single storm can sway them."
+    ),
+    "neighbours": phrase(
+        "Depths under an hour are the hourly depth times the mean ratios at neighbouring gauges. In Rio de "
+        "Janeiro that was off by a median 4 to 6% at 15 minutes. Across a change of climate, expect more."
+    ),
+    "paper": phrase(
+        "Depths under an hour come from Hashino's central storm, and from no measurement. At 15 minutes that "
+        "was off by a median 8 to 13% in Rio de Janeiro, and 50% low at a Danish gauge."
+    ),
+}
+_CURVE_POINTS = 60
+
+
+def result_of(method: str, brief: Brief, design: Design, site: Site | None) -> Row:
+    worst, observed = design.worst, design.observed
+    return {
+        "method": method,
+        "return_period": None if brief.paper.y_p or brief.paper.hourly_mm else brief.return_period,
+        "duration_min": brief.duration_min,
+        **totals(design.hyetograph),
+        "climate_factor": brief.climate_factor,
+        "areal_factor": brief.areal_factor,
+        **_shape(design.storm),
+        "F_source": design.F_source,
+        "peak_position": design.peak_position,
+        "misfit": worst.misfit if worst else None,
+        "misfit_duration_min": worst.duration_min if worst else None,
+        "stretch_factor": design.stretch_factor,
+        "observed_start": observed.start if observed else None,
+        "observed_end": observed.end if observed else None,
+        "observed_mm": observed.total_mm if observed else None,
+        **short_source(design if method != "paper" else None, site),
+        "hyetograph": [row | {"climate_factor": brief.climate_factor} for row in blocks(design.hyetograph)],
+        "intensity": [
+            _point(design, minutes) | {"climate_factor": brief.climate_factor}
+            for minutes in design.durations_min
+        ],
+        "curve": [_point(design, minutes) for minutes in _curve_durations(design, brief)],
+        "depths": list(_depths(design, brief, site)) if site else [],
+        "short_formula": list(_formulas(design.storm)) if design.storm else [],
+    }
+
+
+def totals(hyetograph: Hyetograph) -> Row:
+    return {
+        "step_min": hyetograph.step_min,
+        "total_mm": hyetograph.total_mm,
+        "peak_mm_h": hyetograph.depth_mm.max() * 60 / hyetograph.step_min,
+    }
+
+
+def blocks(hyetograph: Hyetograph) -> list[Row]:
+    step_min, depths_mm = hyetograph.step_min, hyetograph.depth_mm
+    return [
+        {
+            "start_min": start_min,
+            "depth_mm": depth_mm,
+            "intensity_mm_h": depth_mm * 60 / step_min,
+            "cumulative_mm": cumulative_mm,
+        }
+        for start_min, depth_mm, cumulative_mm in zip(
+            hyetograph.start_min, depths_mm, depths_mm.cumsum(), strict=True
+        )
+    ]
+
+
+def short_source(design: Design | None, site: Site | None) -> Row:
+    depths = design.depths if design else None
+    source = depths.short_source if depths else None
+    return {
+        "short_source": source,
+        "short_source_note": TRUST[source] if source else None,
+        "neighbours": site.neighbour_rows(depths.neighbours) if site and depths else [],
+    }
+
+
+def factor_notices(brief: Brief) -> Iterator[Notice]:
+    if brief.climate_factor != 1:
+        yield climate_notice(brief.climate_factor)
+    if brief.areal_factor != 1:
+        yield Notice(
+            "areal_factor",
+            "Depths are means over an area: those at the gauge times {factor:.3g}.",
+            factor=brief.areal_factor,
+        )
+
+
+def _shape(storm: Storm | None) -> Row:
+    """With no station and these values, the published method gives the very same storm."""
+    if storm is None:
+        return dict.fromkeys(("pattern", "u_mm_h", "sigma_u_mm_h", "k", "F", "F_after", "y_p"))
+    return {
+        "pattern": storm.pattern,
+        "u_mm_h": storm.scale.u_mm_h,
+        "sigma_u_mm_h": storm.scale.sigma_u_mm_h,
+        "k": storm.before.k,
+        "F": storm.before.F,
+        "F_after": storm.after.F if storm.after else None,
+        "y_p": storm.before.y_p,
+    }
+
+
+def _point(design: Design, duration_min: float) -> Row:
+    depth_mm = design.depth_mm(duration_min)
+    return {
+        "duration_min": duration_min,
+        "intensity_mm_h": depth_mm * 60 / duration_min,
+        "depth_mm": depth_mm,
+    }
+
+
+def _curve_durations(design: Design, brief: Brief) -> list[float]:
+    shortest = (
+        design.observed.step_min if design.observed else 5 if design.storm else design.hyetograph.step_min
+    )
+    shortest = min(shortest, *design.durations_min)
+    return np.unique(np.geomspace(shortest, brief.longest_min, _CURVE_POINTS).round(2)).tolist()
+
+
+def _depths(design: Design, brief: Brief, site: Site) -> Iterator[Row]:
+    for row in design.reached:
+        limits = site.limits_mm(row.duration_min)
+        yield {
+            "duration_min": row.duration_min,
+            "design_mm": row.design_mm,
+            "lower_mm": limits[0] * brief.areal_factor if limits else None,
+            "upper_mm": limits[1] * brief.areal_factor if limits else None,
+            "measured": design.depths is not None and row.duration_min in design.depths.fitted,
+            "storm_mm": row.storm_mm,
+            "misfit": row.misfit,
+            "return_period": row.return_period,
+        }
+
+
+def _formulas(storm: Storm) -> Iterator[Row]:
+    for formula in short_formulas(storm):
+        yield {
+            "from_min": 60 * formula.from_h,
+            "to_min": 60 * formula.to_h,
+            **{name: getattr(formula, name) for name in ("a", "b", "c", "m", "r1", "largest_error")},
+        }

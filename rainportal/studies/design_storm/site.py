@@ -1,0 +1,169 @@
+"""A station as the storm methods see it, with its fits reused or made as they are needed."""
+
+import math
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from analysis.distance import great_circle_km
+from analysis.frequency import Sources, YearRules, make_consistent
+from analysis.frequency.config import STANDARD_RETURN_PERIODS
+from analysis.frequency.notices import length_notices
+from analysis.messages import InputError, Notice
+from analysis.storm import gauge as storm
+from analysis.storm.hashino import Scale
+from analysis.storm.methods import observed_storm
+from analysis.storm.ratios import GaugeRatios, measured_ratios
+from rainportal.gauges.gauge import Gauge
+from rainportal.runs.context import Context
+from rainportal.runs.models import Run
+from rainportal.studies.areal_reduction.site import site_factor
+from rainportal.studies.design_storm.parameters import StormBrief
+from rainportal.studies.frequency.record import sources_of
+from rainportal.studies.frequency.stored import StoredFrequency
+
+MOST_NEIGHBOURS = 15
+# These speak of the fit's own table, and are given afresh for the storm's return period and factor.
+_TABLE_WARNINGS = ("extrapolation", "wide_limits", "climate_factor")
+
+
+class Site:
+    def __init__(self, context: Context, parameters: StormBrief) -> None:
+        self._context, self._parameters = context, parameters
+        self._station = context.gauge
+        self._adopted = self._adopted_fits() if parameters.adopted else {}
+        self._frequencies: list[StoredFrequency] = []
+        self._storm_fit: Run | None = None
+        self._distances_km: dict[str, float] = {}
+        official = self._adopted.get("frequency")
+        self.climate_factor: float = parameters.climate_factor
+        if official and self.climate_factor == 1:
+            self.climate_factor = official.result["climate_factor"]
+        self.gauge = storm.Gauge(
+            sources_of(self._station),
+            parameters.rules,
+            self._frequency,
+            self._shape,
+            lambda: self._neighbours,
+            tuple(StoredFrequency(official).distributions) if official else None,
+        )
+
+    def areal_factor(self) -> tuple[float, list[Notice]]:
+        """One factor for the whole storm: that of its duration, rounded up to whole hours."""
+        given = self._parameters
+        if given.radius_km is None and given.catchment is None:
+            return given.areal_factor or 1.0, []
+        return site_factor(
+            self._context,
+            self._station,
+            60 * math.ceil(given.duration_min / 60),
+            given.return_period,
+            area_km2=None if given.radius_km is None else math.pi * given.radius_km**2,
+            catchment=given.catchment,
+            neighbour_km=given.neighbour_km,
+            years=given.years,
+        )
+
+    def limits_mm(self, duration_min: int) -> tuple[float, float] | None:
+        """The confidence limits of the design depth at the gauge, where its fit has tabulated them."""
+        for stored in self._frequencies:
+            for row in stored.rows("quantiles", duration_min):
+                if row["return_period"] == self._parameters.return_period:
+                    factor = self.climate_factor / row["climate_factor"]
+                    return factor * row["lower_mm"], factor * row["upper_mm"]
+        return None
+
+    def neighbour_rows(self, used: tuple[GaugeRatios, ...]) -> list[dict[str, Any]]:
+        return [
+            {
+                "station": neighbour.code,
+                "distance_km": self._distances_km[neighbour.code],
+                "years": neighbour.years,
+                "duration_min": minutes,
+                "ratio": ratio,
+            }
+            for neighbour in used
+            for minutes, ratio in neighbour.by_duration.items()
+        ]
+
+    def notices(self, with_storm_fit: bool) -> Iterator[Notice]:
+        """Those of the fits. Of several frequency fits, the one with the most durations speaks for all."""
+        if self._frequencies:
+            stored = max(self._frequencies, key=lambda one: len(one.distributions))
+            yield from (notice for notice in stored.run.notices if notice.code not in _TABLE_WARNINGS)
+            years = {row["duration_min"]: row["years"] for row in stored.run.result["samples"]}
+            yield from length_notices(years, [self._parameters.return_period])
+        if with_storm_fit and self._storm_fit:
+            yield from self._storm_fit.notices
+
+    def rests_on(self, methods: Collection[str]) -> object:
+        """What these methods take from the record itself, beside their fits."""
+        gauge = self.gauge
+        fittable = [minutes for minutes in gauge.offered_min if gauge.can_fit(minutes)]
+        ratios, storm_mm = [], []
+        if set(methods) != {"paper"} and 60 in fittable and min(fittable) == 60:
+            own = measured_ratios("", gauge.sources, gauge.rules)
+            ratios = [own] if own else self._neighbours if set(methods) != {"observed"} else []
+        if "observed" in methods:
+            with suppress(InputError):
+                storm_mm = observed_storm(gauge, self._parameters.brief(1, 1)).depth_mm.tolist()
+        return [fittable, [[one.code, *one.by_duration.items()] for one in ratios], storm_mm]
+
+    def _adopted_fits(self) -> dict[str, Run]:
+        found = {}
+        for kind in ("frequency", "storm-fit"):
+            with suppress(InputError):
+                found[kind] = self._context.adopted(kind, self._station)
+        if not found:
+            raise InputError(
+                "Neither a frequency fit nor a storm fit has been adopted for {code}.",
+                code=self._station.code,
+            )
+        return found
+
+    def _frequency(self, durations_min: tuple[int, ...]) -> dict[int, storm.FittedDepth]:
+        period = self._parameters.return_period
+        # With the standard periods too, storms of every usual return period share one fit.
+        wanted = self._parameters.for_frequency(
+            durations=durations_min, return_periods=(*STANDARD_RETURN_PERIODS, period)
+        )
+        stored = StoredFrequency(self._adopted.get("frequency") or self._context.need("frequency", wanted))
+        self._frequencies.append(stored)
+        fits = stored.distributions
+        depths_mm = make_consistent(list(fits), np.array([fit.depth_mm([period]) for fit in fits.values()]))
+        return {
+            minutes: storm.FittedDepth(self.climate_factor * float(depth_mm), fit)
+            for (minutes, fit), depth_mm in zip(fits.items(), depths_mm[:, 0], strict=True)
+            if minutes in durations_min
+        }
+
+    def _shape(self) -> storm.GaugeShape:
+        self._storm_fit = self._adopted.get("storm-fit") or self._context.need(
+            "storm-fit", self._parameters.for_storm_fit()
+        )
+        fit = self._storm_fit.result
+        return storm.GaugeShape(
+            Scale(fit["u_mm_h"], fit["sigma_u_mm_h"]),
+            {row["pattern"]: row["k"] for row in fit["patterns"]},
+            {row["pattern"]: row["F"] for row in fit["patterns"]},
+        )
+
+    @cached_property
+    def _neighbours(self) -> list[GaugeRatios]:
+        nearby = self._context.neighbours(self._station, self._parameters.neighbour_km)
+        return list(islice(filter(None, map(self._ratios_at, nearby)), MOST_NEIGHBOURS))
+
+    def _ratios_at(self, other: Gauge) -> GaugeRatios | None:
+        """From the neighbour's whole record, since fine records are often newer than the years asked for."""
+        maxima = other.maxima()
+        if not any(minutes < 60 for minutes in (*other.steps, *(row.duration_min for row in maxima))):
+            return None
+        here = self._station
+        places = np.array([here.lat, here.lon, other.lat, other.lon], dtype=float)
+        self._distances_km[other.code] = float(great_circle_km(*places))
+        series = [other.measured(step) for step in other.steps if step <= 60]
+        return measured_ratios(other.code, Sources(series, maxima), YearRules(months=self._parameters.months))

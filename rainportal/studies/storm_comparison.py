@@ -1,0 +1,162 @@
+"""The `storm-comparison` study: every method's storm for one station, side by side."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from django.utils.translation import gettext as _
+
+from analysis.messages import Notice, Text, phrase
+from analysis.storm.comparison import Comparison, compare_methods
+from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Kind, Outcome
+from rainportal.runs.models import Run
+from rainportal.runs.sections import Column, Section
+from rainportal.studies.design_storm.figures import LONGEST_SHOWN_YEARS, Row, time_axis, years_text
+from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
+from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormBrief
+from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
+from rainportal.studies.design_storm.site import Site
+from rainportal.studies.frequency.figures import duration_label, grouped
+
+
+class ComparisonParameters(StormBrief):
+    basic = ("return_period", "duration_min", "step_min", "pattern", "distribution")
+
+
+def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
+    site = Site(context, parameters)
+    areal_factor, areal_notices = site.areal_factor()
+    brief = parameters.brief(site.climate_factor, areal_factor)
+    found = compare_methods(site.gauge, brief)
+    result = {
+        "return_period": brief.return_period,
+        "duration_min": brief.duration_min,
+        "climate_factor": brief.climate_factor,
+        "areal_factor": brief.areal_factor,
+        **short_source(found.reference, site),
+        "methods": [
+            {"method": method, **totals(design.hyetograph), "stretch_factor": design.stretch_factor}
+            for method, design in found.designs.items()
+        ],
+        "comparison": [
+            {
+                "method": method,
+                "duration_min": row.duration_min,
+                "depth_mm": row.storm_mm,
+                "design_mm": row.design_mm,
+                "return_period": row.return_period,
+                "climate_factor": brief.climate_factor,
+            }
+            for method, rows in found.reached.items()
+            for row in rows
+        ],
+        "hyetographs": [
+            {"method": method, **row}
+            for method, design in found.designs.items()
+            for row in blocks(design.hyetograph)
+        ],
+    }
+    notices = [*_notices(found), *factor_notices(brief), *site.notices(with_storm_fit=True), *areal_notices]
+    return Outcome(result, notices, rests_on=site.rests_on(METHOD_LABELS))
+
+
+def basis(context: Context, parameters: ComparisonParameters) -> object:
+    return Site(context, parameters).rests_on(METHOD_LABELS)
+
+
+def _notices(found: Comparison) -> Iterator[Notice]:
+    """Those about the depths once, and then each method's own under its name."""
+    shared = found.reference.depths.notices if found.reference.depths else ()
+    yield from shared
+    for method, design in found.designs.items():
+        for notice in design.notices:
+            if notice not in shared:
+                yield Notice(
+                    notice.code,
+                    "{method}: {warning}",
+                    method=Text(METHOD_LABELS[method]),
+                    warning=notice.text,
+                )
+    for method, reason in found.refused.items():
+        yield Notice(
+            "method_left_out",
+            "{method} is left out. {reason}",
+            method=Text(METHOD_LABELS[method]),
+            reason=reason,
+        )
+
+
+def page(run: Run) -> Iterator[Section]:
+    result = run.result
+    yield Section(
+        _("The storms"),
+        facts=list(brief_facts(run)),
+        figures=[_hyetographs(result), _rarity(result["comparison"])],
+        columns=[
+            Column("label", _("Method"), phrases=True),
+            Column("step_min", _("Step (min)")),
+            Column("total_mm", _("Total (mm)"), ".1f"),
+            Column("peak_mm_h", _("Wettest step (mm/h)"), ".1f"),
+            Column("stretch_factor", _("Stretch factor"), ".2f"),
+        ],
+        rows=[{**row, "label": METHOD_LABELS[row["method"]]} for row in result["methods"]],
+    )
+    yield Section(
+        _("Wettest window in mm, and its return period in years"),
+        note=_(result["short_source_note"]) if result["short_source_note"] else "",
+        columns=[
+            Column("duration", _("Duration")),
+            Column("design_mm", _("Design depth (mm)"), ".1f"),
+            *(Column(row["method"], _(METHOD_LABELS[row["method"]])) for row in result["methods"]),
+        ],
+        rows=[
+            {"duration": duration_label(minutes), "design_mm": rows[0]["design_mm"]}
+            | {row["method"]: f"{row['depth_mm']:.1f} ({years_text(row['return_period'])})" for row in rows}
+            for minutes, rows in sorted(grouped(result["comparison"], "duration_min").items())
+        ],
+        warnings=("large_misfit", "rare_window", "coarse_record", *FIT_WARNINGS),
+    )
+    yield from neighbour_sections(result)
+
+
+def _hyetographs(result: Row) -> Figure:
+    axis, unit = time_axis(result["duration_min"])
+    steps_min = {row["method"]: row["step_min"] for row in result["methods"]}
+    traces = []
+    for method, rows in grouped(result["hyetographs"], "method").items():
+        edges = [n * steps_min[method] / unit for n in range(len(rows) + 1)]
+        traces.append(_trace(method, edges, [row["intensity_mm_h"] for row in (*rows, rows[-1])], "steps"))
+    return Figure(_("Hyetographs"), axis, Axis(_("Intensity (mm/h)"), from_zero=True), traces)
+
+
+def _rarity(comparison: Sequence[Row]) -> Figure:
+    traces = [
+        _trace(
+            method,
+            [row["duration_min"] for row in rows],
+            [min(row["return_period"] or LONGEST_SHOWN_YEARS, LONGEST_SHOWN_YEARS) for row in rows],
+            "line+points",
+        )
+        for method, rows in grouped(comparison, "method").items()
+    ]
+    x, y = Axis(_("Duration (min)"), "log"), Axis(_("Return period (years)"), "log")
+    return Figure(_("Return period reached, shown up to 10,000 years"), x, y, traces)
+
+
+def _trace(
+    method: str, x: Sequence[float], y: Sequence[float], style: Literal["steps", "line+points"]
+) -> Trace:
+    return Trace(_(METHOD_LABELS[method]), x, y, style, colour=list(METHOD_LABELS).index(method))
+
+
+KIND = Kind(
+    name="storm-comparison",
+    title=phrase("Comparison of storms"),
+    summary=phrase("Every method's design storm, and the return period that each reaches at each duration."),
+    parameters=ComparisonParameters,
+    compute=compute,
+    page=page,
+    main_table="comparison",
+    basis=basis,
+)
