@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.allocation.gamma import Gamma
+from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.messages import InputError
 
 
@@ -32,12 +33,18 @@ def halved_rho(rho: float) -> float:
 
 def recursion_rho(rho: float, base_min: float, duration_min: float) -> float:
     """ρ at any duration, shorter or longer, from that at the base; between halvings it is log-linear."""
-    _check_rho(rho)
+    check_rho(rho)
     whole, part = divmod(abs(math.log2(base_min / duration_min)), 1)
     step = halved_rho if duration_min < base_min else doubled_rho
     for _ in range(int(whole)):
         rho = step(rho)
     return rho ** (1 - part) * step(rho) ** part
+
+
+def usual_durations_min(base_min: int) -> tuple[int, ...]:
+    """The standard durations from an eighth of the base up, or else half of it."""
+    usual = tuple(duration for duration in STANDARD_DURATIONS_MIN if base_min / 8 <= duration < base_min)
+    return usual or (math.ceil(base_min / 2),)
 
 
 def halvings_min(base_min: float, durations_min: Sequence[float]) -> list[float]:
@@ -62,13 +69,13 @@ def divide(
     `measured_rho` where it has the halving, and otherwise follows by the recursion from the halving before.
     Nagao's short cut, equation 21, gives the same under the recursion, and is wrong for a measured ρ.
     """
-    _check_rho(base.rho)
+    check_rho(base.rho)
     measured_rho = measured_rho or {}
     ladder = [base]
     for duration_min in halvings_min(base.duration_min, durations_min):
         longer = ladder[-1]
         rho = measured_rho.get(duration_min, halved_rho(longer.rho))
-        _check_rho(rho)
+        check_rho(rho)
         gamma = Gamma(longer.gamma.shape * (1 + rho) / 2, longer.gamma.scale_mm / (1 + rho))
         ladder.append(IntervalLaw(duration_min, gamma, rho, duration_min in measured_rho))
     return [_between(ladder, duration_min) for duration_min in durations_min]
@@ -88,7 +95,7 @@ def _between(ladder: Sequence[IntervalLaw], duration_min: float) -> IntervalLaw:
     return IntervalLaw(duration_min, Gamma(shape, mean_mm / shape), rho, shorter.rho_measured)
 
 
-def _check_rho(rho: float) -> None:
+def check_rho(rho: float) -> None:
     if not 0 < rho < 1:
         raise InputError(
             "The correlation rho between neighbouring intervals must lie above 0 and below 1, "

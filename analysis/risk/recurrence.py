@@ -1,18 +1,21 @@
 """The intervals between years that reach the T-year depth, against the geometric law (Masatsuka)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.messages import Notice
 from analysis.risk.life import check_return_period, life_for
 from analysis.series import Floats
 
 Integers = NDArray[np.int64]
 
 SHUFFLES = 1999
+SIGNIFICANCE = 0.05
+FEW_INTERVALS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +119,32 @@ def recurrence(gauges: Sequence[Exceedances], return_period: float, rng: np.rand
         shuffled_counts=counts[1:] / SHUFFLES,
         clustering_p=(1 + as_many) / (1 + SHUFFLES) if intervals.size else None,
     )
+
+
+def recurrence_notices(found: Sequence[Recurrence], gauges: int) -> Iterator[Notice]:
+    if gauges > 1:
+        yield Notice(
+            "pooled_not_independent",
+            "Neighbours share storms, so the pooled intervals of {gauges} gauges hold less evidence than "
+            "their number suggests. The clustering test allows for that.",
+            gauges=gauges,
+        )
+    if few := [one.return_period for one in found if len(one.intervals_years) < FEW_INTERVALS]:
+        yield Notice(
+            "few_intervals",
+            "For return periods of {periods} years there are fewer than {few} intervals: too few to judge by.",
+            periods=few,
+            few=FEW_INTERVALS,
+        )
+    if bunched := [one.return_period for one in found if (one.clustering_p or 1) < SIGNIFICANCE]:
+        yield Notice(
+            "clustering",
+            "For return periods of {periods} years, exceedances cluster more than chance explains (p under "
+            "{level:g}), while the risk formula takes years as independent. Look for a trend or a change "
+            "of site.",
+            periods=bunched,
+            level=SIGNIFICANCE,
+        )
 
 
 def _intervals(years: Integers, reached: NDArray[np.bool_]) -> Integers:

@@ -1,0 +1,72 @@
+"""The `design-risk` study: life, risk and return period, and a station's depths for them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from analysis.messages import Notice, phrase
+from analysis.risk.life import TABLE_RETURN_PERIODS, TABLE_RISKS, DesignRisk, k_ratio
+from analysis.risk.uncertainty import depth_for_expected_risk, expected_risk
+from rainportal.runs.context import Context
+from rainportal.runs.kinds import Kind, Outcome, Stations
+from rainportal.studies.design_risk.depths import StationDepths, station_depths
+from rainportal.studies.design_risk.page import page
+from rainportal.studies.design_risk.parameters import DesignRiskParameters
+
+
+def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:
+    design = parameters.solved()
+    result: dict[str, Any] = {
+        "life_years": design.life_years,
+        "risk": design.risk,
+        "return_period": design.return_period,
+        "k": design.k,
+    }
+    notices = list(_life_notices(design))
+    if context.gauges:
+        depths = station_depths(context, parameters, parameters.durations, [design.return_period])
+        result |= {
+            "climate_factor": depths.climate_factor,
+            "confidence": depths.confidence,
+            "quantiles": list(_with_uncertainty(depths, design)),
+        }
+        notices += depths.notices
+    result["k_table"] = [
+        {"return_period": period if period < math.inf else None, "risk": risk, "k": k_ratio(risk, period)}
+        for period in TABLE_RETURN_PERIODS
+        for risk in TABLE_RISKS
+    ]
+    return Outcome(result, notices)
+
+
+def _life_notices(design: DesignRisk) -> Iterator[Notice]:
+    if design.life_years < 1 - 1e-9:
+        yield Notice(
+            "life_under_a_year",
+            "The life is only {life:.3g} of a year. The formula spreads the risk "
+            "evenly over the year, so works that stand through the wet months run a higher one.",
+            life=design.life_years,
+        )
+
+
+def _with_uncertainty(depths: StationDepths, design: DesignRisk) -> Iterator[dict[str, Any]]:
+    """The fits know no climate factor, so it is taken off each depth and put back."""
+    factor = depths.climate_factor
+    for row in depths.quantiles:
+        plausible = depths.fit.plausible[row["duration_min"]]
+        yield row | {
+            "expected_risk": expected_risk(plausible, row["depth_mm"] / factor, design.life_years),
+            "depth_for_risk_mm": factor * depth_for_expected_risk(plausible, design.risk, design.life_years),
+        }
+
+
+KIND = Kind(
+    name="design-risk",
+    title=phrase("Design risk"),
+    summary=phrase("The return period for a service life and an accepted risk, or either of those from it."),
+    parameters=DesignRiskParameters,
+    compute=compute,
+    page=page,
+    main_table="quantiles",
+    stations=Stations.OPTIONAL,
+)
