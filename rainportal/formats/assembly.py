@@ -1,4 +1,4 @@
-"""From a table's records to stations with their series and maxima. The user's options prevail over the format."""
+"""From a table's records to stations with series and maxima. The user's options prevail over the format."""
 
 import datetime
 from dataclasses import replace
@@ -74,9 +74,7 @@ class Assembler:
         readings = readings.take(placement.order)
         cumulative = layout.cumulative if self._options.cumulative is None else self._options.cumulative
         if cumulative is None:
-            cumulative = depths.is_cumulative(
-                readings, placement.steps, tips=layout.counts_tips or bool(clock.events)
-            )
+            cumulative = depths.is_cumulative(readings, placement.steps, events=bool(clock.events))
         if cumulative:
             readings, found = depths.increments(readings, placement.steps, events=bool(clock.events))
             notices += found
@@ -114,7 +112,8 @@ class Assembler:
             clock = replace(clock, absent=clock.absent or "dry")
         if stated.step_min and clock.step_min and clock.step_min % stated.step_min:
             raise InputError(
-                "The rows are {found} minutes apart, so they are not values for {step} minutes. Correct step_min.",
+                "The rows are {found} minutes apart, so they are not values for {step} minutes. "
+                "Correct step_min.",
                 found=stated.step_min,
                 step=clock.step_min,
             )

@@ -33,7 +33,8 @@ def in_mm(readings: Readings, mm_per_unit: float) -> Readings:
             r"99+(\.9+)?|888+(\.8+)?|7777+|32767|65535", f"{values[at]:.12g}"
         ):
             raise InputError(
-                "Line {line}: {value:g} looks like a code, not a depth of rain. If so, list it in missing_codes.",
+                "Line {line}: {value:g} looks like a code, not a depth of rain. "
+                "If so, list it in missing_codes.",
                 line=readings.lines[at],
                 value=values[at],
             )
@@ -47,7 +48,8 @@ def check_looks_like_rain(readings: Readings) -> None:
         return
     if np.diff(known).var() < 0.6 * known.var():  # A lag-one autocorrelation above 0.7.
         raise InputError(
-            "From line {line} on, the values drift and are hardly ever zero, and nothing says that they are rain. "
+            "From line {line} on, the values drift and are hardly ever zero, and nothing says that they "
+            "are rain. "
             "If they are, name their column in column.",
             line=readings.lines[0],
         )
@@ -61,17 +63,19 @@ def keeps_a_step(readings: Readings) -> bool:
     return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if dry_steps else 0.95))
 
 
-def is_cumulative(readings: Readings, steps: Ints, *, tips: bool) -> bool:
+def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
     """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
     known = readings.values[~np.isnan(readings.values)]
     changes = np.diff(known)
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
-    if tips:
+    if events:
         if len(np.unique(known[known > 0])) < 2:
             return False
-        if rises > 2 * falls and (not falls or np.mean(known > 0) > 0.5):
+        one_by_one = rises > falls and np.allclose(changes[changes > 0], known[known > 0].min())
+        mostly_wet = np.mean(known > 0) > 0.5
+        if not falls or (mostly_wet and (one_by_one or rises > 3 * falls)):
             return True
-        doubtful = rises > 1.5 * falls and np.mean(known > 0) > 0.5
+        doubtful = rises > 1.5 * falls and mostly_wet
     else:
         held = ((changes == 0) & (known[1:] > 0)).sum()
         sparse = steps[-1] - steps[0] > 2 * len(steps)
@@ -118,7 +122,8 @@ def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readin
         notices.append(
             Notice(
                 "counter_baseline",
-                "The running total stands at {value:g} on line {line}. Only what it gains after that was read.",
+                "The running total stands at {value:g} on line {line}. "
+                "Only what it gains after that was read.",
                 value=totals[0],
                 line=readings.lines[known[0]],
             )

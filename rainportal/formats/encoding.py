@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # A word that rain files use, found after decoding, settles the encoding better than letter statistics can.
-_JAPANESE = "ダウンロード|降水|雨量|観測|年月日|日時|日付|時刻|地点"
+_JAPANESE = "ダウンロード|降水|雨量|観測|年月日|日時|日付|時刻|地点|[0-9０-９]年[0-9０-９]"
 _TELLTALES = {
     "cp932": _JAPANESE,
     "euc_jp": _JAPANESE,
@@ -68,7 +68,11 @@ def _evident(data: bytes) -> str | None:
         return "iso2022_jp" if b"\x1b$B" in head else "ascii"
     if _decodes(data, "utf-8"):
         return "utf-8"
-    for encoding, telltale in {"utf-8": _JAPANESE, **_TELLTALES}.items():
+    # UTF-8 with a damaged byte is refused as such, since any other reading would garble all its names.
+    lenient = data[: 16 * _SAMPLE_BYTES].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f]", lenient)) >= 3 * lenient.count("\ufffd") > 0:
+        return "utf-8"
+    for encoding, telltale in _TELLTALES.items():
         if re.search(telltale, data[:_SAMPLE_BYTES].decode(encoding, "replace")):
             return encoding
     return None
@@ -82,7 +86,8 @@ def _likeliest(data: bytes) -> str:
         line for line in data[start : start + _SAMPLE_BYTES].split(b"\n") if not line.isascii()
     )
     western = "cp1252" if _decodes(data, "cp1252") else "latin-1"
-    if not re.search(rb"[\x80-\xff]{3}|[\x81-\x9f][\x40-\xfc][\x81-\x9f\xe0-\xea]|\x81", sample):
+    # Western text has accents here and there among plain letters, and few bytes from 0x81 to 0x9F.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81-\x9f][\x40-\xfc][\x81-\x9f\xe0-\xea]|[\x81\x82]", sample):
         return western
     if _decodes(data, "cp932") and not re.search("[\uff61-\uff9f]", sample.decode("cp932", "ignore")):
         return "cp932"

@@ -162,7 +162,8 @@ def _summed(fine: FileSeries, clock: Clock) -> FileSeries:
     lines[(series.start + given * series.step - lag - coarse.start) // coarse.step] = fine.lines[given]
     notice = Notice(
         "summed",
-        "Values at {found} minutes were summed to {step} minutes. Sums with a hole are missing, which leaves out {lost:g} mm.",
+        "Values at {found} minutes were summed to {step} minutes. "
+        "Sums with a hole are missing, which leaves out {lost:g} mm.",
         found=series.step_min,
         step=clock.step_min,
         lost=round(series.total_mm - coarse.total_mm, 2) + 0.0,

@@ -1,5 +1,6 @@
 """Finding columns by their headings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from rainportal.formats.words import folded
 
 @dataclass(frozen=True)
 class Header:
-    """A row of headings, found whatever their case."""
+    """A row of headings, found whatever their case and spacing."""
 
     index: int
     names: list[str]
@@ -19,12 +20,12 @@ class Header:
     """Those below it."""
 
     def __contains__(self, name: str) -> bool:
-        return folded(name) in self.names
+        return key_of(name) in self.names
 
     def __getitem__(self, name: str) -> int:
         if name not in self:
             raise InputError("Line {line} lacks the heading {name}.", line=self.index + 1, name=name)
-        return self.names.index(folded(name))
+        return self.names.index(key_of(name))
 
     def first_of(self, *names: str) -> str | None:
         return next((name for name in names if name in self), None)
@@ -39,11 +40,15 @@ class Header:
         return {role: self[name] for role, name in names.items() if name in self}
 
 
+def key_of(heading: str) -> str:
+    return re.sub("[ _#]", "", folded(heading))
+
+
 def header_with(sheet: Sheet, *names: str) -> Header | None:
     for index, row in sheet.head.items():
         if len(row) >= len(names) and not row[0][:1].isdigit():
-            cells = [folded(cell).lstrip("# ") for cell in row]
-            if all(folded(name) in cells for name in names):
+            cells = [key_of(cell) for cell in row]
+            if all(key_of(name) in cells for name in names):
                 return Header(index, cells, sheet.rows_from(index + 1))
     return None
 
@@ -74,6 +79,7 @@ def listed(headings: Sequence[str], columns: Sequence[int] | None = None) -> lis
 
 def several_columns(headings: Sequence[str], columns: list[int]) -> InputError:
     return InputError(
-        "Several columns could be the rain: {names}. Set column to the one that is, or to one for each station.",
+        "Several columns could be the rain: {names}. "
+        "Set column to the one that is, or to one for each station.",
         names=listed(headings, columns),
     )

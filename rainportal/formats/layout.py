@@ -17,7 +17,7 @@ Flags = NDArray[np.uint8]
 
 
 class NoRainTable(InputError):
-    """There is no table of dates and values at all, as in a page of notes. Archives and workbooks pass over it."""
+    """There is no rain here at all, as in a page of notes. Archives and workbooks pass over it."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Marks:
     column: int
     flags: Mapping[str, Flag]
     otherwise: Flag | None = None
-    """The flag for any other code that is not blank. With None, such codes are reported and change nothing."""
+    """The flag for any other code. With None, such codes are reported and change nothing."""
 
 
 @dataclass(frozen=True)
@@ -108,13 +108,13 @@ class Layout:
     format: str
     rows: Ints
     time: Mapping[str, int]
-    """The column of each part: `date` (with or without a time), `clock`, `year`, `month`, `day`, `hour`, `minute`."""
+    """The columns of `date` (with or without a time), `clock`, `year`, `month`, `day`, `hour`, `minute`."""
     fields: tuple[Field, ...]
     unit: Unit | None = "mm"
     """None where the file does not say."""
     clock: Clock = Clock()
     codes: Codes = Codes()
-    station: FileStation = FileStation("")
+    station: FileStation = field(default_factory=lambda: FileStation(""))
     """What the titles say of the station."""
     station_columns: Mapping[str, int] = field(default_factory=dict)
     """The columns of `code`, `name`, `lat`, `lon` and `elevation_m`, where each row gives them."""
@@ -124,6 +124,8 @@ class Layout:
     """For each row of the sheet, the year that a title above it gives."""
     width: int | None = None
     """The number of headings, where a number beyond them would show that a row was split wrongly."""
+    padded: bool = False
+    """The cells of days that a month lacks may hold anything, such as its total."""
     counts_tips: bool = False
     cumulative: bool | None = False
     """None where only the values can tell."""

@@ -37,7 +37,8 @@ class ReadOptions(BaseModel):
     timezone: str | None = Field(
         None,
         title="Time zone of the file",
-        description="An offset such as +09:00, or a zone such as Europe/Berlin if the clock kept summer time.",
+        description="An offset such as +09:00, or a zone such as Europe/Berlin if the clock kept summer "
+        "time.",
     )
     date_order: DateOrder | None = Field(
         None,
@@ -81,7 +82,8 @@ class ReadOptions(BaseModel):
     sliding: tuple[str, ...] = Field(
         (),
         title="Sliding annual maxima",
-        description="The durations (min) whose window slid freely, or all, or none. The rest are clock steps.",
+        description="The durations (min) whose window slid freely, or all, or none. "
+        "The rest are clock steps.",
     )
     year: int | None = Field(
         None, ge=1700, le=2200, title="Year", description="The year, for a sheet whose dates leave it out."
@@ -89,7 +91,8 @@ class ReadOptions(BaseModel):
     missing_codes: tuple[str, ...] = Field(
         (),
         title="Codes for missing",
-        description="Values or marks that mean missing, such as 999 or a suffix x. The word blank is an empty cell.",
+        description="Values or marks that mean missing, such as 999 or a suffix x. "
+        "The word blank is an empty cell.",
     )
     dry_codes: tuple[str, ...] = Field(
         (),
@@ -104,7 +107,8 @@ class ReadOptions(BaseModel):
     time_column: tuple[str, ...] = Field(
         (),
         title="Time columns",
-        description="The columns of the date and time, by heading or by number from 1, if they are not found.",
+        description="The columns of the date and time, by heading or by number from 1, if they are not "
+        "found.",
     )
     station_column: str | None = Field(
         None,

@@ -68,7 +68,8 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
         notices.append(
             Notice(
                 "irregular_step",
-                "The rows keep no one step. They were summed as they are, so rows that are lacking cannot be seen.",
+                "The rows keep no one step. They were summed as they are, so rows that are lacking "
+                "cannot be seen.",
             )
         )
     if clock.absent == "dry" and not clock.events and not clock.step_min and len(seconds) < 100:
@@ -92,7 +93,8 @@ def _check_span(seconds: Ints, lines: Ints) -> None:
         if amid or gaps[at] > _YEAR_S * (80 if not lone else 5 if len(few) <= 3 else 30):
             stray = at if early else at + 1
             raise InputError(
-                "Line {line}: {time} lies {years:.0f} years from the rest of the record, so its year seems mistyped. "
+                "Line {line}: {time} lies {years:.0f} years from the rest of the record, so its year "
+                "seems mistyped. "
                 "If it is right, import the two parts as separate files.",
                 line=lines[stray],
                 time=moment(seconds[stray]),
@@ -141,7 +143,8 @@ def _place_days(
             notices.append(
                 Notice(
                     "day_close_inferred",
-                    "Each daily value was read as the rain up to {hour}:00. If that is its start, set stamp to start.",
+                    "Each daily value was read as the rain up to {hour}:00. "
+                    "If that is its start, set stamp to start.",
                     hour=hour or 24,
                 )
             )
@@ -167,7 +170,8 @@ def _check_daily(days: Ints, lines: Ints, clock: Clock) -> None:
     typical = np.median(gaps)
     if np.mean(np.abs(gaps - typical) <= 0.2 * typical) > 0.8:
         raise InputError(
-            "Line {line}: the rows are about {days:.0f} days apart. Totals over more than a day cannot be used; "
+            "Line {line}: the rows are about {days:.0f} days apart. "
+            "Totals over more than a day cannot be used; "
             "daily or finer values are needed.",
             line=lines[1],
             days=typical,
@@ -190,7 +194,8 @@ def _own_step_s(seconds: Ints, lines: Ints, clock: Clock) -> int | None:
     if wanted_s and step_s > wanted_s:
         if len(gaps) >= _STEADY_ROWS and np.mean(gaps == step_s) > 0.3 and not (gaps % step_s).any():
             raise InputError(
-                "The rows are {found} minutes apart, so they are not values for {step} minutes. Correct step_min.",
+                "The rows are {found} minutes apart, so they are not values for {step} minutes. "
+                "Correct step_min.",
                 found=step_s // 60,
                 step=clock.step_min,
             )
@@ -213,7 +218,8 @@ def _own_step_s(seconds: Ints, lines: Ints, clock: Clock) -> int | None:
     if step_s // 60 not in STEPS_MIN:
         raise InputError(
             "Line {line}: the rows are {step} minutes apart, but a step must divide the hour or be a day. "
-            "Set step_min to a longer step to have the values summed, or to the true one if rows are left out.",
+            "Set step_min to a longer step to have the values summed, or to the true one if rows are "
+            "left out.",
             line=lines[1],
             step=step_s // 60,
         )

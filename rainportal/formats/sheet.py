@@ -1,6 +1,6 @@
 """Rows of cells, whatever the file they came from.
 
-The text stays in one block of bytes and only the cells' bounds are listed. So a column of a million cells costs
+The text stays in one block of bytes and only the cells' bounds are listed. So a million cells cost
 no Python strings, rows may differ in length, and every row keeps its line number.
 """
 

@@ -21,7 +21,8 @@ _GAP = r" ?[-/. ] ?"
 _DATES = (
     rf"(?P<year>9999){_GAP}(?P<month>99?){_GAP}(?P<day>99?)\.?",
     r"(?P<year>9999) ?[年년] ?(?P<month>99?) ?[月월] ?(?P<day>99?) ?[日일]?",
-    rf"(?P<era>{'|'.join(_ERAS)})\.? ?(?:(?P<year>9{{1,3}})|元) ?[-/.年] ?(?P<month>99?) ?[-/.月] ?(?P<day>99?) ?日?",
+    rf"(?P<era>{'|'.join(_ERAS)})\.? ?(?:(?P<year>9{{1,3}})|元)"
+    r" ?[-/.年] ?(?P<month>99?) ?[-/.月] ?(?P<day>99?) ?日?",
     rf"(?P<first>99?){_GAP}(?P<second>99?){_GAP}(?P<year>9999)",
     r"(?P<first>99?)[-/.](?P<second>99?)[-/.](?P<third>99?)",
     rf"(?P<day>99?)(?:st|nd|rd|th|\.)?(?: de |[-/ ])?{_WORD}(?: de |[-/ ]|, )?(?P<year>9999|99)",
@@ -83,6 +84,7 @@ def shape_of(text: str) -> str:
 @lru_cache(maxsize=4096)
 def date_spelling(shape: str) -> Spelling | None:
     """Of a date, with or without a time of day."""
+    shape = re.sub(r"^(9{8,14})[.,]9$", r"\1", shape)  # As a spreadsheet writes a whole number.
     return _first_match(shape, _STAMPS) if "9" in shape and len(shape) > 2 and not _is_number(shape) else None
 
 

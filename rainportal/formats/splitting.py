@@ -20,7 +20,7 @@ _FIXED_WIDTHS = {
     ),
 }
 _SAMPLE_BYTES = 2**18
-_DATA_LINE = re.compile(r"""[\s"',;|]*\d|[^#].*\d(\d{7}|[-/.]\d\d?[-/.]\d)""")
+_DATA_LINE = re.compile(r"""[\s"',;|]*\d|[^#].*\d(\d{7}|[-/.]\d\d?[-/.]\d)|\w\S*\s+\d{4}\s+\d""")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[^,]*[-/.]\d+(?:[ T]\d+:[\d:]+)?(?: +-?\d+(?:,\d+)?)+ *")
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +20,10 @@ DAY_S = 86400
 NONE = -(10**6)
 """A part of the time that a row does not give."""
 Parts = dict[str, NDArray[np.int32]]
-"""For each of `year`, `month`, `day`, `hour`, `minute`, `sec` and `offset` that the table gives, a number a row."""
+"""A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given."""
 
 _SHAPES = np.arange(256, dtype=np.uint8)
 _SHAPES[ord("0") : ord("9")] = ord("9")
-_SPREADSHEET_DAY_0 = np.datetime64("1899-12-30", "s")
 _ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -77,12 +77,18 @@ def seconds_of(parts: Mapping[str, NDArray[np.int32]]) -> tuple[Ints, Mask]:
     """Seconds since 1970, and whether the calendar has such a time. 24:00 is the next day's midnight."""
     year, month, day = parts["year"], parts.get("month", np.int32(1)), parts.get("day", np.int32(1))
     hour, minute, second = (np.maximum(parts.get(name, np.int32(0)), 0) for name in ("hour", "minute", "sec"))
-    firsts = (np.arange(10000 * 12 + 1) - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    firsts = _first_days()
     months = np.clip(year * 12 + month - 1, 0, len(firsts) - 2)
     days = firsts[months] + day - 1
     clock_s = hour * 3600 + minute * 60 + second
     real = (year >= 0) & (month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months + 1])
     return days * DAY_S + clock_s, real & (clock_s <= DAY_S) & (minute <= 60) & (second <= 60)
+
+
+@cache
+def _first_days() -> Ints:
+    """The day, counted from 1970, on which each month of the years 0 to 9999 begins."""
+    return (np.arange(10000 * 12 + 1) - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int64)
 
 
 def moment(seconds: int | np.integer) -> np.datetime64:
@@ -99,8 +105,10 @@ def part_number(role: str, text: str) -> int:
 
 def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Parts, Mask]:
     if role == "date":
-        parts, known = _spelled_parts(sheet, rows, column, date_spelling)
-        return (parts, known) if known.any() else _counted_parts(sheet, rows, column)
+        sample = sheet.cells(column, rows[:: max(1, len(rows) // 50)]).texts
+        if sum(map(is_count, sample)) > len(sample) / 2:
+            return _counted_parts(sheet, rows, column)
+        return _spelled_parts(sheet, rows, column, date_spelling)
     if role == "clock":
         return _spelled_parts(sheet, rows, column, clock_spelling)
     numbers = sheet.cells(column, rows).map(lambda text: part_number(role, text), np.int32)
@@ -111,23 +119,33 @@ def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Par
 
 
 def _counted_parts(sheet: Sheet, rows: Ints, column: int) -> tuple[Parts, Mask]:
-    """Dates that a spreadsheet left as its count of days."""
-    days = sheet.cells(column, rows).map(lambda t: t.replace(",", ".") if is_day_count(t) else "nan", float)
-    known = ~np.isnan(days)
-    seconds = np.round(np.where(known, days, 0) * 1440).astype(np.int64) * 60
-    stamps = _SPREADSHEET_DAY_0 + seconds
+    """Times left as a spreadsheet's count of days, or as a Unix count of seconds."""
+    counts = sheet.cells(column, rows).map(
+        lambda t: t.replace(",", ".") if is_count(t, surely=False) else "nan", float
+    )
+    unix = np.nanmedian(counts) > 10**8
+    known = counts > 10**8 if unix else counts < 10**8
+    seconds = np.round(np.where(known, counts, 0) * (1 if unix else 1440)).astype(np.int64) * (
+        1 if unix else 60
+    )
+    stamps = np.datetime64(0 if unix else "1899-12-30", "s") + seconds
     parts = {
         "year": stamps.astype("M8[Y]").astype(int) + 1970,
         "month": stamps.astype("M8[M]").astype(int) % 12 + 1,
         "day": (stamps.astype("M8[D]") - stamps.astype("M8[M]")).astype(int) + 1,
     }
     if (seconds % DAY_S).any():
-        parts |= {"hour": seconds % DAY_S // 3600, "minute": seconds % 3600 // 60}
+        parts |= {"hour": seconds % DAY_S // 3600, "minute": seconds % 3600 // 60, "sec": seconds % 60}
+    if unix:
+        parts["offset"] = np.zeros_like(seconds)
     return {name: numbers.astype(np.int32) for name, numbers in parts.items()}, known
 
 
-def is_day_count(text: str) -> bool:
-    return bool(re.fullmatch(r"[1-6][0-9]{4}([.,][0-9]+)?", text))
+def is_count(text: str, *, surely: bool = True) -> bool:
+    """Whether a cell counts days or seconds. Ten digits surely do only where they are not like YYYYMMDDHH."""
+    if surely and re.match(r"(1[89]|2[01])[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9][0-2]", text):
+        return False
+    return bool(re.fullmatch(r"([1-6][0-9]{4}|9[0-9]{8}|1[0-9]{9})([.,][0-9]+)?", text))
 
 
 def _spelled_parts(

@@ -9,6 +9,7 @@ from rainportal.formats.contents import StationRow
 from rainportal.formats.headings import column_named, listed
 from rainportal.formats.read import located, sheets_in
 from rainportal.formats.sheet import Sheet, cell_at
+from rainportal.formats.table import station_code
 from rainportal.formats.values import number_in
 from rainportal.formats.words import folded
 from rainportal.formats.zones import offset_min_of
@@ -107,7 +108,7 @@ def _station(cells: dict[str, str], line: int) -> StationRow:
         )
     return StationRow(
         line,
-        cells["code"],
+        station_code(cells["code"]),
         cells.get("name") or None,
         numbers.get("lat"),
         numbers.get("lon"),

@@ -1,5 +1,7 @@
 """The one table reader: from a sheet and its layout to each station's readings."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -92,7 +94,7 @@ class Table:
         padding = ~real & (parts["day"] >= 29) & (parts["day"] <= 31) & (field.at[0] != "hour")
         padding &= (parts["month"] >= 1) & (parts["month"] <= 12)
         self._check_times(parts, real | padding)
-        if (filled := padding & (values.numbers > 0)).any():
+        if not self._layout.padded and (filled := padding & (values.numbers > 0)).any():
             at = filled.argmax()
             raise InputError(
                 "Line {line}: month {month} of {year} has no day {day}, yet the table gives it {value:g}. "
@@ -109,7 +111,7 @@ class Table:
             yield replace(station, code=field.station or station.code), readings
             return
         cells = self._sheet.cells(columns["code"], readings.lines - 1)
-        names, positions = np.unique([*map(self._layout.station_code, cells.texts)], return_inverse=True)
+        names, positions = np.unique([self._code(text) for text in cells.texts], return_inverse=True)
         codes = positions[cells.codes]
         if len(names) > 1 and not names[0]:
             raise InputError("Line {line} names no station.", line=readings.lines[(codes == 0).argmax()])
@@ -120,8 +122,11 @@ class Table:
             lat, lon, elevation_m = (number_in(said.get(name, "")) for name in ("lat", "lon", "elevation_m"))
             if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
                 lat = lon = None
-            named = replace(station, code=self._layout.station_code(said["code"]), name=said.get("name", ""))
+            named = replace(station, code=self._code(said["code"]), name=said.get("name", ""))
             yield replace(named, lat=lat, lon=lon, elevation_m=elevation_m), own
+
+    def _code(self, text: str) -> str:
+        return station_code(self._layout.station_code(text))
 
     def _passed_over(self, readable: Mask) -> list[Notice]:
         """Rows with no time may be comments, totals, repeated headings or notes. Any other is a fault."""
@@ -219,3 +224,10 @@ class Table:
 def rows_with(sheet: Sheet, rows: Ints, column: int, *wanted: str) -> Ints:
     keys = {folded(text) for text in wanted}
     return rows[sheet.cells(column, rows).map(lambda text: folded(text) in keys, bool)]
+
+
+def station_code(text: str) -> str:
+    """One spelling for a code that a spreadsheet took for a number, or that was typed in full width."""
+    if found := re.fullmatch(r"([0-9]+)(?:[.,]0)?", folded(text)):
+        return found[1]
+    return unicodedata.normalize("NFC", " ".join(text.split()))

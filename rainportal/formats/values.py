@@ -80,7 +80,8 @@ def read_values(cells: Cells, lines: Ints, codes: Codes, decimal: str | None) ->
     if decimal is None and (unclear := _unclear_marks(cells.texts)):
         line, text = line_of(unclear)
         raise InputError(
-            "Line {line}: the mark in {text} could be a decimal mark or part the thousands. Set decimal to point or comma.",
+            "Line {line}: the mark in {text} could be a decimal mark or part the thousands. "
+            "Set decimal to point or comma.",
             line=line,
             text=text,
         )
@@ -88,7 +89,8 @@ def read_values(cells: Cells, lines: Ints, codes: Codes, decimal: str | None) ->
     if unknown := [i for i, meaning in enumerate(meanings) if meaning is None]:
         line, text = line_of(unknown)
         raise InputError(
-            "Line {line}: “{text}” is not a depth of rain. If it is a code, list it in missing_codes or dry_codes.",
+            "Line {line}: “{text}” is not a depth of rain. "
+            "If it is a code, list it in missing_codes or dry_codes.",
             line=line,
             text=text,
         )
@@ -121,7 +123,8 @@ def marked(values: Values, marks: Marks, sheet: Sheet, rows: Ints) -> Values:
         notices += (
             Notice(
                 "unknown_quality_codes",
-                "The meaning of the quality codes {codes} is not known, and their values were taken as they are.",
+                "The meaning of the quality codes {codes} is not known, and their values were taken as "
+                "they are.",
                 codes=[code[:20] for code in unknown[:8]],
             ),
         )

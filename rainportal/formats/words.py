@@ -25,9 +25,12 @@ class Words:
         parted = re.sub("(?<=[a-z])(?=[A-Z])", " ", text)
         return any(self._pattern.search(folded(spelling)) for spelling in (text, parted))
 
+    def removed_from(self, text: str) -> str:
+        return self._pattern.sub("", folded(text))
+
     def fill(self, text: str) -> bool:
         """Whether the text holds these words and no others."""
-        return self.found_in(text) and not re.search(r"[^\W_]", self._pattern.sub("", folded(text)))
+        return self.found_in(text) and not re.search(r"[^\W_]", self.removed_from(text))
 
 
 RAIN = Words(
@@ -37,8 +40,10 @@ RAIN = Words(
 )
 NOT_RAIN = Words(
     r"temp temperat\w* \w+temperatur tmax tmin tavg tmean tair airtemp degc degf deg celsius discharge flow"
-    r" streamflow runoff abfluss durchfluss vazao caudal debit cfs cms cumecs m3/?s l/s stage level waterlevel"
-    r" wasserstand pegel nivel cota wind windspeed humid\w* rh umid\w* pressure hpa snow snowfall snwd evap\w*"
+    r" streamflow runoff abfluss durchfluss vazao caudal debit cfs cms cumecs m3/?s l/s stage level "
+    r"waterlevel"
+    r" wasserstand pegel nivel cota wind windspeed humid\w* rh umid\w* pressure hpa snow snowfall snwd "
+    r"evap\w*"
     r" pet eto radiation solar sunshine battery batt volt\w* dew dewpoint soil moisture",
     "気温 温度 溫度 氣溫 水温 流量 水位 風速 風向 湿度 気圧 日照 日射 積雪 降雪 蒸発 電圧 °c °f % m/s",
 )
@@ -55,7 +60,8 @@ GENERIC = Words(
 )
 QUALITY = Words(r"flags? quality qc qa qual status qualitat qualidade", "フラグ 品質")
 ASIDE = Words(
-    r"no nr num number index idx row record id code remarks? comments? notes? lat latitude lon long lng longitude"
+    r"no nr num number index idx row record id code remarks? comments? notes? lat latitude lon long lng "
+    r"longitude"
     r" elev elevation alt altitude units? weekday doy week unnamed",
     "番号 備考 緯度 経度 標高 単位 曜日 ^#$",
 )
@@ -73,7 +79,8 @@ TOTALS = Words(
 START = Words("start begin beginning starting from von beginn inicio", "開始")
 END = Words("end ending to until bis ende fim", "終了")
 TIME = Words(
-    r"time date datetime timestamp stamp datum zeit\w* uhrzeit tijd data fecha hora tanggal day dt yyyymmdd\w*",
+    r"time date datetime timestamp stamp datum zeit\w* uhrzeit tijd data fecha hora tanggal day dt "
+    r"yyyymmdd\w*",
     "日時 日付 時刻 年月日 日期 時間",
 )
 PARTS = {
@@ -108,6 +115,7 @@ _UNITS: tuple[tuple[Unit, Words], ...] = (
     ("in", Words(r"inch inches (?<=[(\[_])in(?=[)\]]|$) (?<=[\s:])in$ ^in$", "インチ")),
 )
 _STRANGE_UNIT = re.compile(
+    r""
     r"[(\[]\s*(m|ft|feet|mm\s?/\s?(s|min)|(in|inch|inches|cm)\s?/\s?(h|hr|hour)|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
     r"|_in_?(per_)?hr?$"
 )

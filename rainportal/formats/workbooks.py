@@ -53,7 +53,8 @@ def _check_extent(data: bytes) -> None:
                     tail = chunk[-200:]
             if rows * columns > MAX_WORKBOOK_CELLS:
                 raise InputError(
-                    "A sheet reaches row {rows:,} and column {columns:,}, which is more than {limit:,} cells.",
+                    "A sheet reaches row {rows:,} and column {columns:,}, which is more than {limit:,} "
+                    "cells.",
                     rows=rows,
                     columns=columns,
                     limit=MAX_WORKBOOK_CELLS,

@@ -28,7 +28,8 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
     day_column = next((c for c in reversed(left) if _counts_days([cell_at(row, c) for row in below])), None)
     if day_column is None:
         raise InputError(
-            "Line {line} has the months across, but no days run down beside them. Monthly totals cannot be used; "
+            "Line {line} has the months across, but no days run down beside them. "
+            "Monthly totals cannot be used; "
             "daily or finer values are needed.",
             line=top + 1,
         )

@@ -12,6 +12,7 @@ from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.labels import QUALITY_WORDS
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
+from rainportal.formats.table import station_code
 from rainportal.formats.values import starts_with_number
 
 _UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
@@ -27,7 +28,8 @@ def rain_fields(
     fields = []
     for column in dict.fromkeys(columns):
         heading = headings[column]
-        if column in outline.time.values() or words.NOT_RAIN.fill(_UNIT_SUFFIX.sub("", heading)):
+        pieces = (_UNIT_SUFFIX.sub("", heading), *re.findall(r"[(\[](.*?)[)\]]", heading))
+        if column in outline.time.values() or any(map(words.NOT_RAIN.fill, pieces)):
             raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
         if words.has_strange_unit(heading) and options.unit is None:
             raise InputError(
@@ -36,7 +38,7 @@ def rain_fields(
         name = (_UNIT_SUFFIX.sub("", heading) if words.unit_in(heading) else heading) or heading
         generic = words.RAIN.found_in(heading) or words.GENERIC.fill(name) or words.TIPS.found_in(heading)
         generic = generic or words.RUNNING.found_in(heading) or bool(words.unit_in(name))
-        station = "" if generic and len(columns) == 1 else name
+        station = "" if generic and len(columns) == 1 else station_code(name)
         marks = [
             Marks(other, QUALITY_WORDS)
             for other in (
@@ -56,14 +58,18 @@ def rain_fields(
 
 def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> list[int]:
     kinds: dict[str, list[int]] = {}
-    for column in range(len(outline.headings)):
+    for column in range(min(len(outline.headings), outline.width or len(outline.headings))):
         if column not in taken and (kind := _kind(outline, column)):
             kinds.setdefault(kind, []).append(column)
     unnamed, other = kinds.get("unnamed", []), kinds.get("other", [])
     for kind in ("rain", "generic", "running"):
         columns = kinds.get(kind, [])
-        if len(columns) > 1 or (columns and unnamed and kind != "rain"):
-            raise several_columns(outline.headings, columns + unnamed * (kind != "rain"))
+        # Among the names of stations, one such as Rain Lake does not make its column the only rain.
+        rivals = (
+            [] if kind == "rain" and columns and _says_only_rain(outline.headings[columns[0]]) else unnamed
+        )
+        if columns and len(columns + rivals) > 1:
+            raise several_columns(outline.headings, sorted(columns + rivals))
         if columns:
             if unnamed:
                 names = listed(outline.headings, unnamed)
@@ -76,6 +82,14 @@ def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> l
     if other:
         raise NoRainTable("The table holds no rain, only {names}.", names=listed(outline.headings, other))
     return unnamed
+
+
+def _says_only_rain(heading: str) -> bool:
+    return (
+        bool(words.unit_in(heading))
+        or words.RAIN.fill(words.GENERIC.removed_from(heading))
+        or not heading.isascii()
+    )
 
 
 def _kind(outline: Outline, column: int) -> str | None:
@@ -108,7 +122,7 @@ def _kind(outline: Outline, column: int) -> str | None:
         or any(p.fill(heading) for p in words.PARTS.values() if len(heading) > 2)
     ):
         return None
-    wordy = texts and all(len(text) > 3 and not starts_with_number(text) for text in texts)
+    wordy = texts and all((len(text) > 3 or not heading) and not starts_with_number(text) for text in texts)
     return None if wordy else "unnamed"
 
 
@@ -127,7 +141,8 @@ def maxima_fields(outline: Outline, options: ReadOptions, taken: set[int]) -> li
         durations = {column: minutes for column, minutes in named.items() if minutes}
     if not durations or len(set(durations.values())) < len(durations):
         raise InputError(
-            "The table has a row per year. If it holds annual maxima, set durations to COLUMN:MINUTES for each of "
+            "The table has a row per year. If it holds annual maxima, set durations to COLUMN:MINUTES "
+            "for each of "
             "their columns (among {names}), and sliding to those durations whose window slid freely.",
             names=listed(outline.headings, list(headings)),
         )

@@ -78,7 +78,8 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         return {}
     found = {"code": codes[0]} | ({"name": names[0]} if names else {})
     for field, pattern in _PLACE.items():
-        found |= {field: i for i, heading in headings.items() if re.fullmatch(pattern, words.folded(heading))}
+        if columns := [i for i, heading in headings.items() if re.fullmatch(pattern, words.folded(heading))]:
+            found[field] = columns[0]
     return found
 
 
@@ -101,7 +102,8 @@ def rain_rows(
         rain = [text for text in elements if words.RAIN.found_in(text) and not words.NOT_RAIN.found_in(text)]
         if len(rain) != 1:
             raise InputError(
-                "The column {name} says what each row holds: {elements}. Set rows to the one that is rain, if any.",
+                "The column {name} says what each row holds: {elements}. "
+                "Set rows to the one that is rain, if any.",
                 name=listed(outline.headings, [column])[0],
                 elements=elements[:20],
             )
@@ -159,7 +161,8 @@ def codes_of(
         and not given
     ):
         raise InputError(
-            "The table has no zeros, and most cells are blank. Put the word blank in dry_codes or in missing_codes."
+            "The table has no zeros, and most cells are blank. "
+            "Put the word blank in dry_codes or in missing_codes."
         )
     symbols = Codes(suffixes={mark: flag for mark, flag in SYMBOLS.suffixes.items() if mark != "#"})
     if options.absent == "dry" and "blank" not in given and not zeros and blanks > wet:

@@ -15,8 +15,8 @@ from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Ints, Sheet, cell_at
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import NONE, is_day_count, part_number
-from rainportal.formats.values import starts_with_number
+from rainportal.formats.stamps import NONE, is_count, part_number
+from rainportal.formats.values import number_in, starts_with_number
 
 _PARTS = ("year", "month", "day", "hour", "minute")
 _LARGEST = {"month": 12, "day": 31, "hour": 2400, "minute": 60}
@@ -68,13 +68,21 @@ def _kind(text: str) -> str | None:
     """How a cell could open a time."""
     if len(text) > 64:
         return None
+    if is_count(text):
+        return "count"
     if (spelling := date_spelling(shape_of(text))) and (
-        not text.isdigit() or (FIRST_YEAR <= int(text[:4]) <= LAST_YEAR and 1 <= int(text[4:6]) <= 12)
+        not re.fullmatch(r"\d{8,}([.,]\d)?", text)
+        or (FIRST_YEAR <= int(text[:4]) <= LAST_YEAR and 1 <= int(text[4:6]) <= 12)
     ):
         return "date" if spelling.has("year") or spelling.has("third") else "short date"
     if FIRST_YEAR <= part_number("year", text) <= LAST_YEAR:
         return "year"
-    return "day count" if is_day_count(text) else None
+    return None
+
+
+def _is_numeric(row: list[str]) -> bool:
+    """As against a sentence that mentions a year."""
+    return sum(any(map(str.isdigit, text)) for text in row) > 1 or len(row) < 3 or not all(row)
 
 
 def _holds(row: list[str], column: int, kind: str) -> bool:
@@ -91,17 +99,17 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
         for row in sample
         if row and not row[0].startswith("#")
         for column, text in enumerate(row[:_TIME_COLUMNS])
-        if (kind := _kind(text))
+        if (kind := _kind(text)) and (kind != "year" or (len(row) > 1 and _is_numeric(row)))
     )
     numeric = sum(any(map(starts_with_number, row)) and not row[0].startswith("#") for row in sample)
     titles = list(sheet.head.values())
-    for kind in ("date", "year", "short date", "day count"):
+    for kind in ("date", "year", "short date", "count"):
         for column in sorted(column for column, other in counts if other == kind):
             headed = [cell_at(row, column) for row in titles if not starts_with_number(cell_at(row, column))]
             named = any(
                 (words.PARTS["year"] if kind == "year" else words.TIME).found_in(text) for text in headed
             )
-            if kind == "day count" and not (named or options.time_column):
+            if kind == "count" and not (named or options.time_column):
                 continue
             if counts[column, kind] > numeric / 3 or (
                 named and counts[column, kind] >= max(counts.values()) / 30
@@ -135,7 +143,7 @@ def _first_row(head: dict[int, list[str]], anchor: int, kind: str) -> int:
         if not any(map(_is_headings, above)) and _is_headings(head[indexes[position - 1]]):
             first = position
     # A first row with a mistyped date is data, and will be refused as such.
-    while first and _is_damaged(head[indexes[first - 1]], head[indexes[first]], anchor):
+    while first and _is_damaged([head[index] for index in indexes[max(first - 2, 0) : first + 1]], anchor):
         first -= 1
     return indexes[first]
 
@@ -145,11 +153,20 @@ def _is_headings(row: list[str]) -> bool:
     return timed and len(row) > 1 and not any(_kind(text) for text in row)
 
 
-def _is_damaged(row: list[str], following: list[str], anchor: int) -> bool:
-    if row[0].startswith("#") or len(row) < 2 or len(row) != len(following):
+def _is_damaged(rows: list[list[str]], anchor: int) -> bool:
+    """Whether the last row but one is data, like the last."""
+    *above, row, following = rows
+    stamp = cell_at(row, anchor)
+    if (
+        row[0].startswith("#")
+        or len(row) < 2
+        or len(row) != len(following)
+        or not starts_with_number(row[-1])
+    ):
         return False
-    digits = len(re.findall(r"\d", cell_at(row, anchor)))
-    return digits >= 3 and starts_with_number(cell_at(row, anchor)) and starts_with_number(row[-1])
+    if starts_with_number(stamp) and len(re.findall(r"\d", stamp)) >= 3:
+        return True
+    return number_in(row[-1]) is not None and any(map(_is_headings, above)) and not words.TIME.found_in(stamp)
 
 
 def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> tuple[list[str], int | None]:
@@ -172,11 +189,9 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
         names = [
             f"{cell_at(upper, i)} {cell_at(names, i)}".strip() for i in range(max(len(upper), len(names)))
         ]
-    if len(names) == columns - 1 and all(
-        clock_spelling(shape_of(cell_at(row, anchor + 1))) for row in sample
-    ):
-        if not words.TIME.found_in(cell_at(names, anchor + 1)):
-            names.insert(anchor + 1, "")  # Spaces part the cells, and so the date from its time.
+    clocked = all(clock_spelling(shape_of(cell_at(row, anchor + 1))) for row in sample)
+    if clocked and len(names) == columns - 1 and not words.TIME.found_in(cell_at(names, anchor + 1)):
+        names.insert(anchor + 1, "")  # Spaces part the cells, and so the date from its time.
     return names + [""] * (columns - len(names)), len(names)
 
 
@@ -234,7 +249,7 @@ def _is_date(outline: Outline, column: int, *, chosen: bool) -> bool:
     named = chosen or words.TIME.found_in(heading)
     if not chosen and (words.STATION.found_in(heading) and not named):
         return False
-    kinds = ("date", "short date", "day count") if named else ("date", "short date")
+    kinds = ("date", "short date", "count") if named else ("date", "short date")
     return _mostly(outline, column, lambda text: _kind(text) in kinds)
 
 

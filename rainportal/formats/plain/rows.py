@@ -1,9 +1,10 @@
-"""Plain tables with a row for each time, for each day of 24 hours, for each month of 31 days, or for each year."""
+"""Plain tables with a row for each time, each day of 24 hours, each month of 31 days, or each year."""
 
 import re
 from dataclasses import replace
 
 from analysis.messages import InputError, Notice, phrase
+from analysis.series import Flag
 from rainportal.formats import words
 from rainportal.formats.layout import Clock, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
@@ -57,6 +58,10 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         unlabelled=not labelled,
         notices=tuple(notices),
     )
+    if {layout.unit, options.unit, *(field.unit for field in fields)} <= {None, "mm"}:
+        layout = replace(
+            layout, codes=replace(layout.codes, suffixes={**layout.codes.suffixes, "mm": Flag.VALID})
+        )
     if options.cumulative is None and any(map(words.RUNNING.found_in, headings)) and options.tip_mm is None:
         raise InputError(
             "The heading {name} suggests a running total. Set cumulative to true or false.", name=headings[0]
@@ -109,8 +114,10 @@ def _rows_are_months(outline: Outline) -> bool:
 
 def _tip_log(layout: Layout, outline: Outline, options: ReadOptions) -> Layout:
     if not layout.fields:
-        if options.tip_mm is None and len(outline.headings) > len(outline.time) + 1:
-            raise NoRainTable("No column of values was found.")
+        if options.tip_mm is None:
+            raise NoRainTable(
+                "No column of values was found. If each row is one tip of a bucket, set tip_mm."
+            )
         layout = replace(layout, fields=(Field(None),), cumulative=False)
     numbers = [
         number_in(text)

@@ -88,7 +88,7 @@ def _stations(above: list[list[str]], width: int) -> list[str]:
 
 
 def _fields(elements: list[str], notes: list[str], stations: list[str]) -> list[Field]:
-    """A value's column has no note under its heading. The columns after it qualify it, or are normals and times."""
+    """A value's column has no note under its heading. Those after it qualify it, or are normals and times."""
     fields: list[Field] = []
     for column, element in enumerate(elements):
         maximum_of = japanese_maximum(element)

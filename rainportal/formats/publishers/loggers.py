@@ -9,17 +9,24 @@ from rainportal.formats.headings import column_named, listed, several_columns
 from rainportal.formats.layout import Clock, Codes, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Sheet, cell_at
+from rainportal.formats.values import starts_with_number
 from rainportal.formats.zones import offset_in
+
+_HOBO_TIME = re.compile(r"(?i)(date[ -]time|time), ?GMT")
 
 
 def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
     head = list(sheet.head.items())
-    top = next((i for i, (_, row) in enumerate(head[:5]) if row[0].upper() == "TOA5"), None)
-    if top is None:
+    logger = next((row for _, row in head[:10] if row[0].upper() == "TOA5"), None)
+    top = next((i for i, (_, row) in enumerate(head[:12]) if row[0].upper() == "TIMESTAMP"), None)
+    if logger is None or top is None:
         return None
-    if len(head) < top + 4:
+    if len(head) < top + 3:
         raise NoRainTable("There are headings, but no rows of data under them.")
-    logger, names, units, processing = (row for _, row in head[top : top + 4])
+    names, units, processing = (row for _, row in head[top : top + 3])
+    # A spreadsheet's user may have deleted the rows of units and processing.
+    if any(starts_with_number(cell_at(row, 0)) for row in (units, processing)):
+        return None
     totals = [
         column
         for column, name in enumerate(names)
@@ -34,7 +41,7 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
     tips = words.TIPS.found_in(cell_at(units, column)) or (unit is None and options.tip_mm is not None)
     return Layout(
         phrase("Campbell TOA5"),
-        sheet.rows_from(head[top + 3][0] + 1),
+        sheet.rows_from(head[top + 2][0] + 1),
         {"date": column_named("TIMESTAMP", names)},
         (Field(column),),
         unit=unit or words.unit_in(names[column]),
@@ -47,14 +54,12 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
 
 
 def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
-    for index, names in list(sheet.head.items())[:5]:
-        stamps = [c for c, name in enumerate(names) if re.match(r"(?i)(date[ -]time|time), ?GMT", name)]
-        if stamps:
-            break
-    else:
+    top = list(sheet.head.items())[:12]
+    index, names = next(((i, row) for i, row in top if any(map(_HOBO_TIME.match, row))), (0, []))
+    if not (stamps := [column for column, name in enumerate(names) if _HOBO_TIME.match(name)]):
         return None
     time = {"date": stamps[0]}
-    if names[stamps[0]].lower().startswith("time"):
+    if names[stamps[0]].lower().startswith("time") and "Date" in names:
         time = {"date": column_named("Date", names), "clock": stamps[0]}
     # The serial numbers and the label in brackets say nothing of what is measured.
     bare = [re.sub(r"(?i)\((LGR|SEN) S/N.*|#\d+", "", name).strip() for name in names]
@@ -63,7 +68,7 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
     if words.NOT_RAIN.found_in(bare[column]):
         raise InputError("The column {name} does not hold rain.", name=bare[column])
     unit = words.unit_in(bare[column])
-    title = re.match(r"(?i)plot title: ?(.*)", next(iter(sheet.head.values()))[0])
+    title = next(filter(None, (re.match(r"(?i)plot title: ?(.*)", row[0]) for _, row in top)), None)
     return Layout(
         phrase("HOBO"),
         sheet.rows_from(index + 1),

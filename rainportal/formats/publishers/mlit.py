@@ -22,7 +22,7 @@ def water_information(sheet: Sheet, options: ReadOptions) -> Layout | None:
     labels = {row[0]: cell_at(row, 1) for row in list(sheet.head.values())[:12]}
     if not {"観測所名", "観測所記号"} <= labels.keys():
         return None
-    title = folded(next(iter(labels)))
+    title = folded(next((label for label in labels if re.search("表|検索結果", label)), next(iter(labels))))
     if not re.search("雨量|降水", title) or RUNNING.found_in(title):
         raise NoRainTable("The title “{title}” says that this is not rain for each step.", title=title[:80])
     first = next((index for index, row in sheet.head.items() if row[0][:1].isdigit()), len(sheet))
@@ -48,6 +48,7 @@ def water_information(sheet: Sheet, options: ReadOptions) -> Layout | None:
         codes=_CODES,
         station=FileStation(code, labels["観測所名"]),
         years=years,
+        padded=years is not None,
     )
 
 

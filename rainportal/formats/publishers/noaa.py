@@ -8,13 +8,13 @@ import numpy as np
 
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import DAY_MIN, Flag
-from rainportal.formats.headings import Header, header_with
+from rainportal.formats.headings import Header, header_with, key_of
 from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable, Readings
 from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.sheet import Ints, Sheet, cell_at
 from rainportal.formats.stamps import DAY_S
 from rainportal.formats.table import rows_with
-from rainportal.formats.values import numbers_in
+from rainportal.formats.values import number_in, numbers_in
 
 # P is "missing, presumed zero", and missing is never zero.
 _MEASUREMENT = {"t": Flag.TRACE, "p": Flag.MISSING, "b": Flag.VALID, "d": Flag.VALID}
@@ -78,9 +78,9 @@ def hourly(sheet: Sheet, options: ReadOptions) -> Layout | None:
     flag_columns = _flag_columns(header, column, "measurement flag")
     marks = [Marks(c, _HOURLY_FLAGS, Flag.VALID) for c in flag_columns]
     marks += [_failed_checks(c) for c in _flag_columns(header, column, "quality flag")]
-    codes = {text for text in sheet.cells(column, header.rows).texts if text in ("999.99", "99999")}
+    codes = set(map(number_in, sheet.cells(column, header.rows).texts)) & {999.99, 99999}
     # The code for missing is the largest number of its unit, and so gives the unit away.
-    told: Unit | None = None if len(codes) != 1 else "in" if "999.99" in codes else "0.01in"
+    told: Unit | None = None if len(codes) != 1 else "in" if 999.99 in codes else "0.01in"
     return Layout(
         phrase("NOAA hourly precipitation"),
         header.rows,
@@ -108,7 +108,8 @@ def _attributes(text: str) -> Flag:
 
 def _flag_columns(header: Header, column: int, name: str) -> list[int]:
     """Every element's flags have the same headings, and follow its values."""
-    return [c for c in (column + 1, column + 2) if cell_at(header.names, c).replace("_", " ") == name][:1]
+    columns = [c for c, heading in enumerate(header.names) if heading == key_of(name)]
+    return columns if len(columns) == 1 else [c for c in columns if 0 < c - column <= 2]
 
 
 def _station_columns(header: Header) -> dict[str, int]:
@@ -151,7 +152,7 @@ def _with_totals(rain: Readings, totals: Readings, days: Ints) -> Readings:
 
 
 def _with_periods(flag_column: int | None, readings: Readings, sheet: Sheet) -> Readings:
-    """Add the hours that are not dry though they have no row: inside a flagged period, or in an absent month."""
+    """Add the hours that have no row and yet are not dry: in a flagged period, or an absent month."""
     readings = readings.take(np.argsort(readings.seconds, kind="stable"))
     seconds, unknown = readings.seconds, np.isnan(readings.values)
     if flag_column is not None:
