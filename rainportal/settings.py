@@ -111,6 +111,8 @@ _plotly = find_spec("plotly")
 assert _plotly and _plotly.origin
 STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
 
+# The upload page words its own, lower limit.
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
 # A bulk action names each of its stations in a field of its own.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

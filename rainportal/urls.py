@@ -1,6 +1,8 @@
 from django.contrib import admin
 from django.urls import include, path
 
+admin.site.site_header = admin.site.site_title = "rainportal"
+
 urlpatterns = [
     path("admin/", admin.site.urls),
     path("", include("rainportal.web.urls")),

@@ -9,7 +9,7 @@ from rainportal.formats.writers import dss, plain_series, swmm
 from rainportal.formats.writers.model_input import plain_name
 from rainportal.gauges.gauge import Gauge
 
-FORMATS = ("csv", "swmm", "dss")
+FORMATS = ("csv", "xlsx", "swmm", "dss")
 
 
 @dataclass(frozen=True)
@@ -41,4 +41,6 @@ def export(gauge: Gauge, series: Series, file_format: str) -> SeriesFile:
     stem = f"{gauge.code}-{series.step_min}min"
     if file_format == "dss":
         return SeriesFile(f"{stem}.dss", [dss.write(series, gauge.code, gauge.day_close_hour)], notices)
+    if file_format == "xlsx":
+        return SeriesFile(f"{stem}.xlsx", [plain_series.write_xlsx(series)], notices)
     return SeriesFile(f"{stem}.csv", plain_series.write(series), notices)

@@ -57,6 +57,8 @@ class Export:
     write: Callable[[Run], Iterable[bytes]]
     file_name: Callable[[Run], str] | None = None
     """For a file whose contents refer to its own name."""
+    recomputes: bool = False
+    """It is worked out again and not read from the result, so only the run's own method version can write it."""
 
 
 @dataclass(frozen=True)

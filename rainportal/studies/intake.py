@@ -1,17 +1,17 @@
 """From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from django.db import transaction
 from pydantic import Field
 
-from analysis.messages import phrase
+from analysis.messages import InputError, phrase
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
 from rainportal.gauges import importing
 from rainportal.gauges.merging import Conflict
-from rainportal.gauges.models import SourceFile, Station
+from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.runs import kinds, queue
 from rainportal.runs.models import Batch, Run
 from rainportal.runs.parameters import Labels
@@ -52,6 +52,20 @@ def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> 
                 mode="json", include=set(ImportOptions.model_fields) - {"reason"}, exclude_defaults=True
             ),
         )
+
+
+def save_preset(name: str, options: ImportOptions) -> None:
+    """Keep how a file was read. Its station and the reason belong to that one file."""
+    kept = set(ImportOptions.model_fields) - {"station", "reason"}
+    saved = options.model_dump(mode="json", include=kept, exclude_defaults=True)
+    ImportPreset.objects.update_or_create(name=name, defaults={"options": saved})
+
+
+def preset_options(name: str) -> dict[str, Any]:
+    preset = ImportPreset.objects.filter(name=name).first()
+    if preset is None:
+        raise InputError("No import options are saved as “{name}”.", name=name)
+    return preset.options
 
 
 def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:

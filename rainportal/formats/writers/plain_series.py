@@ -1,12 +1,16 @@
 """A series as `time,mm`, which the plain-table reader takes back."""
 
+import io
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.series import DECIMALS, Series
+from analysis.messages import InputError
+from analysis.series import DAY_MIN, DECIMALS, Series
 
 ROWS_AT_ONCE = 50_000
+SHEET_ROWS = 2**20 - 1
 
 
 def write(series: Series) -> Iterator[bytes]:
@@ -22,3 +26,31 @@ def write(series: Series) -> Iterator[bytes]:
         yield "".join(
             np.char.add(np.datetime_as_string(series.stamps(steps)), spelled[which]).tolist()
         ).encode()
+
+
+def write_xlsx(series: Series) -> bytes:
+    import xlsxwriter
+
+    if len(series) > SHEET_ROWS:
+        raise InputError(
+            "The series has {count:,} steps, and a sheet holds {limit:,}. Ask for fewer years, or for CSV.",
+            count=len(series),
+            limit=SHEET_ROWS,
+        )
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet("rain")
+        stamp_format = book.add_format({"num_format": "yyyy-mm-dd" + " hh:mm" * (series.step_min != DAY_MIN)})
+        sheet.set_column(0, 0, 18)
+        sheet.write_row(0, 0, ["time", "mm"])
+        for line, (stamp, depth) in enumerate(
+            zip(series.stamps().tolist(), series.depth_mm.tolist(), strict=True), 1
+        ):
+            # Excel has no dates before 1900, and is a day out until that March.
+            if stamp.year > 1900:
+                sheet.write_datetime(line, 0, stamp, stamp_format)
+            else:
+                sheet.write_string(line, 0, str(stamp)[:16])
+            if not math.isnan(depth):
+                sheet.write_number(line, 1, depth)
+    return buffer.getvalue()

@@ -1,5 +1,6 @@
 from rainportal.gauges.models.changes import BlockChange, Change, SourceFile
 from rainportal.gauges.models.observations import Block, ImportedMaximum, StoredSeries
+from rainportal.gauges.models.presets import ImportPreset
 from rainportal.gauges.models.stations import FormerCode, Group, SiteChange, Station
 
 __all__ = [
@@ -8,6 +9,7 @@ __all__ = [
     "Change",
     "FormerCode",
     "Group",
+    "ImportPreset",
     "ImportedMaximum",
     "SiteChange",
     "SourceFile",

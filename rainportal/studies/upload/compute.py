@@ -15,6 +15,7 @@ from rainportal.runs.kinds import Outcome
 from rainportal.runs.parameters import Parameters
 from rainportal.studies import intake
 
+MAX_FILES = 100
 CHARTED_SERIES = 6
 
 
@@ -23,7 +24,7 @@ class UploadParameters(intake.ImportOptions, Parameters):
 
     files: tuple[int, ...] = Field(
         min_length=1,
-        max_length=100,
+        max_length=MAX_FILES,
         title="Files",
         description="The numbers of the files that were received.",
     )

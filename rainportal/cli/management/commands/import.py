@@ -28,12 +28,15 @@ class Command(base.RainportalCommand):
         parser.add_argument(
             "--dry-run", action="store_true", help="Say what would be stored, and store nothing."
         )
+        parser.add_argument("--preset", metavar="NAME", help="Start from options saved on the upload page.")
         base.add_json_option(parser)
 
     def handle(self, *args: Any, files: list[Path], dry_run: bool, **options: Any) -> None:
         given = base.named_values(options["set"]) | (
             {"station": options["station"]} if options["station"] else {}
         )
+        if options["preset"]:
+            given = intake.preset_options(options["preset"]) | given
         reading, refusals = parse(intake.ImportOptions, given), []
         changed: dict[int, Station] = {}
         with transaction.atomic() if dry_run else nullcontext():

@@ -4,13 +4,8 @@ from typing import Any
 
 from analysis.messages import InputError
 from rainportal.cli import base
-from rainportal.gauges import exports, snapshot, stations
-from rainportal.runs.parameters import Parameters, parse
-from rainportal.studies.fields import Years, within
-
-
-class Span(Parameters):
-    years: Years = None
+from rainportal.gauges import exports, stations
+from rainportal.studies.observed import series_file
 
 
 class Command(base.RainportalCommand):
@@ -26,10 +21,8 @@ class Command(base.RainportalCommand):
         parser.add_argument("-o", "--output", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, code: str, output: Path | None, **options: Any) -> None:
-        if options["format"] == "dss" and not output:
-            raise InputError("A DSS file is binary. Name it with -o FILE.")
-        gauge = snapshot.current(stations.find(code))
-        series = within(exports.read(gauge, options["step"]), parse(Span, {"years": options["years"]}).years)
-        file = exports.export(gauge, series, options["format"])
+        if options["format"] in ("xlsx", "dss") and not output:
+            raise InputError("A {format} file is binary. Name it with -o FILE.", format=options["format"])
+        file = series_file(stations.find(code), {name: options[name] for name in ("step", "years", "format")})
         self.warn(file.notices)
         self.deliver(file.chunks, output, file.name if options["format"] == "swmm" else None)

@@ -1,0 +1,61 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from rainportal.cli import base, terminal
+from rainportal.cli.management.commands import up
+from rainportal.gauges import stations
+from rainportal.gauges.models import Station
+from rainportal.runs import waiting
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import parse
+from rainportal.studies import intake, sample
+
+LINKED_STATIONS = 3
+
+
+class Command(up.Command):
+    help = "`up`, with the files imported and analysed; with no file, a synthetic network in an empty installation."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
+        base.add_set_option(parser, "Import options, as for `rainportal import`.")
+        super().add_arguments(parser)
+
+    def ready(self, url: str, **options: Any) -> None:
+        loaded = self._load(options["files"], parse(intake.ImportOptions, base.named_values(options["set"])))
+        new = [station for station, changed in loaded.items() if changed or not _analysed(station)]
+        runs = intake.queue_first_analysis(new, base.author())
+        if runs:
+            self.tell(f"Analysing {len(new)} station{'s' * (len(new) > 1)}.")
+        progress = terminal.Progress(len(runs))
+        for run in waiting.as_finished(runs, progress.show):
+            progress.clear()
+            if run.cause:
+                self.tell(f"{terminal.title(run)}, {run.get_status_display()}. {run.cause.render(gettext)}")
+        intake.queue_checks(new, base.author())
+        for station in list(loaded)[:LINKED_STATIONS]:
+            self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
+
+    def _load(self, files: list[Path], options: intake.ImportOptions) -> dict[Station, bool]:
+        """The stations to show, and whether the data of each has just changed."""
+        if not files:
+            if stations.with_data().filter(synthetic=False).exists():
+                return {}
+            self.tell("The sample network is synthetic. `rainportal sample remove` takes it away.")
+            return dict.fromkeys(sample.load(base.author()), False)
+        loaded: dict[Station, bool] = {}
+        for path in files:
+            self.tell(f"Importing {path.name}.")
+            stored = intake.import_file(path.name, base.read_bytes(path), options, base.author())
+            self.warn({n.message: n for item in stored.items for n in item.notices}.values(), path.name)
+            for station in stored.stations:
+                loaded[station] = loaded.get(station, False) or stored.change is not None
+        return loaded
+
+
+def _analysed(station: Station) -> bool:
+    return Run.objects.of(station).filter(kind="frequency").exclude(status=Run.Status.CANCELLED).exists()

@@ -1,0 +1,108 @@
+"""Stations are edited here. Observations are only shown, since they change through imports and corrections."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from rainportal.gauges import models
+
+
+class ReadOnly:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class SeriesInline(ReadOnly, admin.TabularInline):
+    model = models.StoredSeries
+    fields = ["step_min", "start", "end", "known_steps"]
+    show_change_link = True
+
+
+class SiteChangeInline(admin.TabularInline):
+    model = models.SiteChange
+    extra = 0
+
+
+@admin.register(models.Station)
+class StationAdmin(admin.ModelAdmin):
+    list_display = ["code", "name", "lat", "lon", "elevation_m", "utc_offset_min", "synthetic"]
+    list_filter = ["groups", "synthetic"]
+    search_fields = ["code", "name", "former_codes__code"]
+    filter_horizontal = ["groups"]
+    readonly_fields = ["closed_on", "successor"]
+    inlines = [SeriesInline, SiteChangeInline]
+
+
+class MemberInline(admin.TabularInline):
+    model = models.Station.groups.through
+    autocomplete_fields = ["station"]
+    verbose_name, verbose_name_plural = _("station"), _("stations")
+    extra = 1
+
+
+@admin.register(models.Group)
+class GroupAdmin(admin.ModelAdmin):
+    list_display = ["name", "description"]
+    search_fields = ["name"]
+    inlines = [MemberInline]
+
+
+class BlockInline(ReadOnly, admin.TabularInline):
+    model = models.Block
+    fields = ["year", "current", "start", "length", "total_mm", "max_mm"]
+    ordering = ["year", "id"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[models.Block]:
+        return super().get_queryset(request).select_related("series__station")
+
+
+@admin.register(models.StoredSeries)
+class SeriesAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = ["station", "step_min", "start", "end", "known_steps"]
+    list_filter = ["step_min"]
+    search_fields = ["station__code", "station__name"]
+    inlines = [BlockInline]
+
+
+@admin.register(models.ImportedMaximum)
+class MaximumAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = ["station", "duration_min", "year", "depth_mm", "step_min", "flag", "retired_by"]
+    list_filter = ["duration_min", "flag"]
+    list_select_related = ["station", "retired_by"]
+    search_fields = ["station__code", "station__name"]
+
+
+@admin.register(models.Change)
+class ChangeAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = ["id", "action", "made_at", "author", "source", "reason"]
+    list_filter = ["action"]
+    search_fields = ["stations__code", "author", "source__name", "reason"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[models.Change]:
+        return super().get_queryset(request).select_related("source").defer("source__packed")
+
+
+@admin.register(models.SourceFile)
+class SourceFileAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = fields = ["name", "size", "received_at", "sha256"]
+    search_fields = ["name", "sha256"]
+
+
+@admin.register(models.ImportPreset)
+class PresetAdmin(admin.ModelAdmin):
+    """Options are saved from an upload's preview, which checks them. Here they are renamed or deleted."""
+
+    list_display = ["name", "options"]
+    readonly_fields = ["options"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False

@@ -1,0 +1,126 @@
+"""A Django form for any parameter model. The model does the validating, as for the command line."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from django import forms
+from django.utils.translation import gettext
+
+from rainportal.runs.parameters import (
+    FileText,
+    Labels,
+    ParameterError,
+    Parameters,
+    alternatives,
+    as_text,
+    marker,
+    parse,
+)
+
+MAX_FILE_TEXT_BYTES = 20 * 2**20
+
+
+class ParameterForm(forms.Form):
+    """After `is_valid`, `given` holds the values to submit."""
+
+    def __init__(
+        self,
+        model: type[Parameters],
+        data: Any = None,
+        files: Any = None,
+        *,
+        start_from: Mapping[str, Any] | None = None,
+        fixed: Mapping[str, Any] | None = None,
+        without: Collection[str] = (),
+    ) -> None:
+        """`start_from` fills the form in. `fixed` values and those `without` a field are not asked for."""
+        super().__init__(data, files, label_suffix="")
+        self.model, self._fixed, self._start_from = model, fixed or {}, start_from or {}
+        self.given: dict[str, Any] = {}
+        names = [name for name in model.model_fields if name not in self._fixed and name not in without]
+        for name in names:
+            self.fields[name] = _field(model, name, self._start_from)
+        self._basic = [name for name in model.basic if name in names] or names
+        self._folded = [name for name in names if name not in self._basic]
+
+    @property
+    def basic_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self._basic]
+
+    @property
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self._folded]
+
+    @property
+    def unfolded(self) -> bool:
+        """Whether a folded field needs to be seen: it has an error, or a value that is not its default."""
+        return any(
+            field.errors or _as_shown(field.value()) != _as_shown(_default(self.model, field.name))
+            for field in self.folded_fields
+        )
+
+    def clean(self) -> None:
+        for name in (*self._basic, *self._folded):
+            value = self.cleaned_data.get(name)
+            if isinstance(self.fields[name], forms.FileField):
+                value = self._file_text(name, value)
+            if value is not None:
+                self.given[name] = value
+        self.given |= self._fixed
+        try:
+            parse(self.model, self.given)
+        except ParameterError as error:
+            for name, fault in error.fields.items():
+                self.add_error(name if name in self.fields else None, fault.render(gettext))
+
+    def _file_text(self, name: str, upload: Any) -> str | None:
+        if upload is None:
+            return self._start_from.get(name)
+        if upload.size > MAX_FILE_TEXT_BYTES:
+            self.add_error(
+                name, gettext("The file is larger than %(limit)d MB.") % {"limit": MAX_FILE_TEXT_BYTES >> 20}
+            )
+            return None
+        return upload.read().decode("utf-8-sig", errors="replace")
+
+
+def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) -> forms.Field:
+    info, default = model.model_fields[name], _default(model, name)
+    value, types = start_from.get(name, default), alternatives(info.annotation)
+    words: dict[str, Any] = {
+        "label": gettext(info.title) if info.title else name,
+        "help_text": gettext(info.description) if info.description else "",
+        "required": False,
+    }
+    if marker(model, name, FileText):
+        if value:
+            words["help_text"] += " " + gettext("Unless you choose another, the earlier run's file is used.")
+        return forms.FileField(**words)
+    if types == [bool] and default is not None:
+        return forms.BooleanField(initial=as_text(value) == "true", **words)
+    if choices := _choices(model, name, types):
+        automatic = [("", gettext("Automatic"))] if default is None else []
+        return forms.ChoiceField(choices=automatic + choices, initial=as_text(value), **words)
+    hint = {"inputmode": "decimal"} if types in ([int], [float]) else {}
+    return forms.CharField(initial=as_text(value), widget=forms.TextInput(hint), **words)
+
+
+def _choices(model: type[Parameters], name: str, types: list[Any]) -> list[tuple[str, str]]:
+    if types == [bool]:
+        return [("true", gettext("yes")), ("false", gettext("no"))]
+    if not all(get_origin(plain) is Literal for plain in types):
+        return []
+    labels = marker(model, name, Labels)
+    values = [str(value) for plain in types for value in get_args(plain)]
+    return [
+        (value, gettext(labels.of[value]) if labels and value in labels.of else value) for value in values
+    ]
+
+
+def _default(model: type[Parameters], name: str) -> Any:
+    field = model.model_fields[name]
+    return None if field.is_required() else field.get_default(call_default_factory=True)
+
+
+def _as_shown(value: object) -> str:
+    return as_text(value).replace(" ", "")

@@ -1,0 +1,47 @@
+"""Filters that word the product's own values."""
+
+from collections.abc import Iterable
+
+from django import template
+from django.utils.translation import gettext
+
+from analysis.messages import Text
+from analysis.series import DAY_MIN
+from rainportal.runs import presentation
+from rainportal.runs.models import Run
+
+register = template.Library()
+
+
+@register.filter
+def kind_title(kind: str) -> str:
+    return presentation.title(kind)
+
+
+@register.filter
+def worded(text: Text | str) -> str:
+    """A stored sentence or a `phrase`, in the reader's language."""
+    return text.render(gettext) if isinstance(text, Text) else gettext(text)
+
+
+@register.filter
+def step_name(step_min: int) -> str:
+    if step_min == DAY_MIN:
+        return gettext("daily")
+    return gettext("hourly") if step_min == 60 else gettext("%(minutes)d-minute") % {"minutes": step_min}
+
+
+@register.filter
+def utc_offset(minutes: int) -> str:
+    return f"UTC{'−' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+
+
+@register.filter
+def format_name(file_format: str) -> str:
+    names = {"xlsx": "Excel", "dss": "HEC-DSS", "report": gettext("Report")}
+    return names.get(file_format, file_format.upper())
+
+
+@register.filter
+def any_unfinished(runs: Iterable[Run]) -> bool:
+    return not all(run.finished for run in runs)

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from analysis.messages import InputError
+from rainportal.runs import broker, exports, kinds, presentation, queue
+from rainportal.runs.models import Run
+from rainportal.web.responses import download, page_of, refusal
+
+
+@require_safe
+def run_list(request: HttpRequest) -> HttpResponse:
+    kind, status, batch = (request.GET.get(name, "") for name in ("kind", "status", "batch"))
+    runs = Run.objects.listed()
+    if kind in kinds.names():
+        runs = runs.filter(kind=kind)
+    if status in Run.Status.values:
+        runs = runs.filter(status=status)
+    if batch.isdecimal():
+        runs = runs.filter(batch=int(batch))
+    context = {
+        "page": page_of(request, runs),
+        "kinds": [(name, presentation.title(name)) for name in kinds.names()],
+        "statuses": Run.Status.choices,
+        "chosen": {"kind": kind, "status": status},
+    }
+    return render(request, "web/runs.html", context)
+
+
+@require_safe
+def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=run_id)
+    if run.kind == "upload":
+        return redirect("upload-review", run.pk)
+    return render(request, "web/run.html", run_context(run))
+
+
+def run_context(run: Run) -> dict[str, Any]:
+    done = run.status == Run.Status.DONE
+    return {
+        "run": run,
+        "cause": run.cause.render(gettext) if run.cause else "",
+        "layout": presentation.layout(run),
+        "parameters": presentation.parameter_rows(run),
+        "formats": exports.formats_of(run) if done else [],
+        "tables": [name for name, rows in exports.tables_of(run).items() if rows],
+        "fits": Run.objects.filter(user_links__run=run).listed(),
+        "read": (run.inputs or {}).get("gauges", []),
+    }
+
+
+@require_safe
+def progress(request: HttpRequest, run_id: int) -> HttpResponse:
+    """Polled by the page of an unfinished run, which it reloads when there is something to show."""
+    run = get_object_or_404(Run.objects.listed(), pk=run_id)
+    if run.finished:
+        return HttpResponseClientRefresh()
+    no_worker = run.status == Run.Status.QUEUED and not broker.workers()
+    return render(request, "web/progress.html", {"run": run, "no_worker": no_worker})
+
+
+@require_POST
+def cancel(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=run_id)
+    queue.cancel(Run.objects.filter(pk=run.pk))
+    return redirect("run", run.pk)
+
+
+@require_safe
+def export(request: HttpRequest, run_id: int, file_format: str) -> HttpResponseBase:
+    try:
+        file = exports.export(get_object_or_404(Run, pk=run_id), file_format, request.GET.get("table"))
+    except InputError as error:
+        return refusal(request, error)
+    return download(file.name, file.chunks)

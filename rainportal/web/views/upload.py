@@ -1,0 +1,88 @@
+"""Upload in two steps, both done by a worker: a preview, and then the import with the options as corrected."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_http_methods
+
+from rainportal.formats.limits import MAX_FILE_BYTES
+from rainportal.gauges.models import ImportPreset, SourceFile, Station
+from rainportal.runs import queue
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import parse
+from rainportal.studies import intake
+from rainportal.studies.upload.compute import MAX_FILES, UploadParameters
+from rainportal.web.parameter_form import ParameterForm
+from rainportal.web.views.runs import run_context
+
+PRESET_NAME_LENGTH = 100
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: HttpRequest) -> HttpResponse:
+    uploads, fault = request.FILES.getlist("files"), ""
+    if request.method == "POST" and not (fault := _fault_of(uploads)):
+        preset = ImportPreset.objects.filter(name=request.POST.get("preset", "").replace("\x00", "")).first()
+        options = (preset.options if preset else {}) | {
+            "station": request.POST.get("station", "")[:100].replace("\x00", "")
+        }
+        with transaction.atomic():
+            files = [SourceFile.objects.keep(upload.name or "", upload.read()).pk for upload in uploads]
+            return _submit(request, options | {"files": files, "preview": True})
+    context = {
+        "fault": fault,
+        "station": request.GET.get("station", ""),
+        "presets": ImportPreset.objects.all(),
+        "limit_mb": MAX_FILE_BYTES >> 20,
+        "recent": Run.objects.filter(kind="upload").listed()[:10],
+    }
+    return render(request, "web/upload.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def review(request: HttpRequest, run_id: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=run_id, kind="upload")
+    posted = request.POST if request.method == "POST" else None
+    fixed = {"files": run.parameters["files"], "preview": True}
+    form = ParameterForm(UploadParameters, posted, start_from=run.parameters, fixed=fixed)
+    if posted is not None and form.is_valid():
+        asked = parse(UploadParameters, form.given)
+        if name := posted.get("save_as", "").replace("\x00", "").strip()[:PRESET_NAME_LENGTH]:
+            intake.save_preset(name, asked)
+        # Options that change how the file is read have to be seen in a preview before they store anything.
+        previewed = run.status == Run.Status.DONE and _reading(asked) == _reading(
+            parse(UploadParameters, run.parameters)
+        )
+        return _submit(request, form.given | {"preview": not ("store" in posted and previewed)})
+    codes = dict.fromkeys(row["station"] for row in run.result.get("series", []))
+    context = run_context(run) | {
+        "form": form,
+        "files": SourceFile.objects.filter(pk__in=run.parameters["files"]),
+        "stored": run.result.get("stored", False),
+        "stations": Station.objects.filter(code__in=codes),
+        "following": Run.objects.filter(pk__in=[row["id"] for row in run.result.get("runs", [])]).listed(),
+    }
+    return render(request, "web/upload_review.html", context)
+
+
+def _submit(request: HttpRequest, parameters: dict[str, Any]) -> HttpResponse:
+    (run,) = queue.submit("upload", [], parameters, request.user.get_username())
+    return redirect("upload-review", run.pk)
+
+
+def _reading(parameters: UploadParameters) -> dict[str, Any]:
+    return parameters.model_dump(exclude={"preview", "analyse", "reason"})
+
+
+def _fault_of(uploads: list[UploadedFile]) -> str:
+    if not 1 <= len(uploads) <= MAX_FILES:
+        return gettext("Choose from 1 to %(limit)d files. A zip file may hold more.") % {"limit": MAX_FILES}
+    for upload in uploads:
+        if (upload.size or 0) > MAX_FILE_BYTES:
+            sizes = {"name": upload.name, "limit": MAX_FILE_BYTES >> 20}
+            return gettext("%(name)s is larger than the limit of %(limit)d MB.") % sizes
+    return ""
