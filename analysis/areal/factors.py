@@ -18,6 +18,7 @@ from analysis.series import Floats, Series
 REACH_KM = 50.0
 """A gauge further than this from a catchment says nothing about the rain on it."""
 _FEW_GAUGES = 3
+_DOMINANT_WEIGHT = 0.75
 _BLOCK_VALUES = 1_000_000
 
 Progress = Callable[[float], None]
@@ -124,15 +125,7 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
         )
     factors = [Factor(duration, catchment.area_km2, None, (area,)) for duration, area in found.items()]
     notices = [*reducer.notices(), *_factor_notices(factors, config)]
-    if thiessen.distances_km.min() > 0:
-        notices.append(
-            Notice(
-                "no_gauge_in_catchment",
-                "No gauge lies in the catchment; the nearest is {distance:.1f} km away. The factor describes "
-                "the spacing of the gauges more than the catchment, and may be too low.",
-                distance=thiessen.distances_km.min(),
-            )
-        )
+    notices += _catchment_notices(network, weights, thiessen.distances_km.min())
     return Factors(factors, network, weights, notices)
 
 
@@ -148,6 +141,23 @@ def mean_series(network: Network, mean_mm: Callable[[Floats], Floats]) -> Series
     block = np.timedelta64(network.step_min, "m") * (_BLOCK_VALUES // len(network))
     blocks = [mean_mm(network.depths_mm(at, min(at + block, end))) for at in np.arange(start, end, block)]
     return Series.of(start, network.step_min, np.concatenate(blocks))
+
+
+def _catchment_notices(network: Network, weights: Floats, nearest_km: float) -> Iterator[Notice]:
+    if nearest_km > 0:
+        yield Notice(
+            "no_gauge_in_catchment",
+            "No gauge lies in the catchment; the nearest is {distance:.1f} km away. The factor describes "
+            "the spacing of the gauges more than the catchment, and may be too low.",
+            distance=nearest_km,
+        )
+    if weights.max() > _DOMINANT_WEIGHT:
+        yield Notice(
+            "one_gauge_dominates",
+            "{code} stands for {share:.0%} of the catchment, so the factor is nearer 1 than it should be.",
+            code=network.gauges[int(weights.argmax())].code,
+            share=weights.max(),
+        )
 
 
 def _radius_notices(

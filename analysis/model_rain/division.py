@@ -12,10 +12,10 @@ from scipy import special
 from analysis.messages import InputError
 from analysis.model_rain.occurrence import Counts
 from analysis.model_rain.record import MIN_YEARS, DailyRecord
-from analysis.model_rain.seasons import DAY_OF_SLOT, SLOTS, Season, divide_year
+from analysis.model_rain.seasons import SLOTS, TEN_DAY_PERIODS, Season, divide_year
 from analysis.series import Floats
 
-_FIRSTS = np.flatnonzero(np.isin(DAY_OF_SLOT, (1, 11, 21))).tolist()
+_FIRSTS = [period.first for period in TEN_DAY_PERIODS]
 _PERIODS = len(_FIRSTS)
 _MIN_PERIODS = 2
 _PARAMETERS = 4
@@ -39,7 +39,7 @@ def find_seasons(record: DailyRecord) -> tuple[Season, ...]:
 def _costs(record: DailyRecord) -> Floats:
     """The score of the season that begins at each ten-day period, by the number of periods in it."""
     by_period = np.add.reduceat(_statistics(record), _FIRSTS)
-    complete_years = np.array([len(record.counts(period)) for period in divide_year(_FIRSTS)])
+    complete_years = np.array([len(record.counts(period)) for period in TEN_DAY_PERIODS])
     price = math.log(max(int(record.rainy.sum()), 3))
     costs = np.full((_PERIODS, _PERIODS + 1), np.inf)
     for first in range(_PERIODS):

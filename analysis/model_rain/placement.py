@@ -15,6 +15,9 @@ from analysis.model_rain.seasons import SLOTS, Ints
 
 Placement = Literal["uniform", "paper"]
 
+_STEP_BITS = SLOTS.bit_length()
+_CHANCE_BITS = 32
+
 
 @dataclass(frozen=True, eq=False)
 class Templates:
@@ -22,7 +25,7 @@ class Templates:
 
     rain_days: Ints
     steps: Ints
-    """Template × (r − 1): the days from each rain day to the next, j + 1, padded with zeros."""
+    """Template × rain day: the days since the rain day before, j + 1; 0 for the first and after the last."""
     group: Ints
     """Templates of the same season and r share their gaps, H_{j,r}."""
     gaps_up_to: Ints
@@ -34,9 +37,9 @@ class Templates:
     def of(cls, model: RainModel) -> Self:
         observed = [year for season in model.seasons for year in season.observed]
         rain_days = np.concatenate([season.rain_days for season in model.seasons])
-        steps = np.zeros((len(observed), rain_days.max()), dtype=np.int64)
+        steps = np.zeros((len(observed), rain_days.max() + 1), dtype=np.int64)
         for row, year in zip(steps, observed, strict=True):
-            row[: len(year.gaps)] = year.gaps + 1
+            row[1 : len(year.gaps) + 1] = year.gaps + 1
         tables = [season.gap_table for season in model.seasons]
         firsts = np.cumsum([0, *map(len, tables[:-1])])
         group = np.repeat(firsts, [len(season.observed) for season in model.seasons]) + rain_days
@@ -53,23 +56,26 @@ def below(limits: Ints, rng: np.random.Generator) -> Ints:
 def place_uniformly(templates: Templates, drawn: Ints, r: Ints, n: Ints, rng: np.random.Generator) -> Ints:
     """Shuffles each template's own gaps, and puts the pattern anywhere that it fits, with equal chance."""
     starts = np.cumsum(r) - r
-    days = np.empty(r.sum(), dtype=np.int64)
+    rows = drawn * templates.steps.shape[1]
+    steps = templates.steps.take(np.arange(r.sum()) + np.repeat(rows - starts, r))
     spans = templates.steps.sum(axis=1)[drawn]
-    # A pattern that filled a leap year's season is a day too long for a common year's.
-    too_long = spans >= n
-    days[starts] = below(n - spans + too_long, rng)
-    several = np.flatnonzero(r > 1)
-    counts = r[several]
-    for count in np.flatnonzero(np.bincount(counts)):
-        rows = several[counts == count]
-        steps = templates.steps[drawn[rows], : count - 1]
-        shortened = np.flatnonzero(too_long[rows] & (steps.sum(axis=1) >= n[rows]))
-        steps[shortened, steps[shortened].argmax(axis=1)] -= 1
-        if count > 2:
-            steps = np.take_along_axis(steps, rng.random(steps.shape).argsort(axis=1), axis=1)
-        first = starts[rows, None]
-        days[first + np.arange(1, count)] = days[first] + steps.cumsum(axis=1)
-    return days
+    # A pattern that filled a leap year's season is a day too long for a common year's. It loses a dry day.
+    cut = np.flatnonzero((spans >= n) & (templates.rain_days[drawn] == r))
+    steps[starts[cut] + templates.steps[drawn[cut]].argmax(axis=1)] -= 1
+    spans = np.minimum(spans, n - 1)
+
+    # One sort shuffles every season: a key holds the season, a random number and the step, in that order.
+    chance = rng.random(len(steps))
+    firsts = (chance[starts] * (n - spans)).astype(np.int64)
+    chance[starts] = 0
+    seasons = np.repeat(np.arange(len(r)) << (_CHANCE_BITS + _STEP_BITS), r)
+    keys = seasons | (chance * 2**_CHANCE_BITS).astype(np.int64) << _STEP_BITS | steps
+    # The keys are nearly in order already, which the stable sort exploits.
+    steps = np.sort(keys, kind="stable") & (2**_STEP_BITS - 1)
+    # Each season's first step leads back from the last day of the one before, so that one sum gives all days.
+    steps[starts] = firsts
+    steps[starts[1:]] -= (firsts + spans)[:-1]
+    return steps.cumsum()
 
 
 def place_as_paper(templates: Templates, drawn: Ints, r: Ints, n: Ints, rng: np.random.Generator) -> Ints:

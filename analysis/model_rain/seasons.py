@@ -104,5 +104,7 @@ def seasons_starting(dates: Sequence[str]) -> tuple[Season, ...]:
 
 MONTHS = divide_year(np.flatnonzero(DAY_OF_SLOT == 1).tolist())
 
+TEN_DAY_PERIODS = divide_year(np.flatnonzero(np.isin(DAY_OF_SLOT, (1, 11, 21))).tolist())
+
 THIRD_OF_SLOT = (3 * (DAY_OF_SLOT - 0.5) // np.bincount(MONTH_OF_SLOT)[MONTH_OF_SLOT]).astype(np.int64)
 """The third of its month, 0 to 2, in which a day's noon lies. The first and last are equally long."""

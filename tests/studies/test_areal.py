@@ -120,6 +120,12 @@ def test_what_cannot_be_served_fails_with_its_cause(parameters, cause):
     assert cause in str(run_kind("areal", *second_hour(), **parameters).cause)
 
 
+def test_a_gauge_whose_hours_end_on_the_half_hour_is_left_out():
+    series = Series.of("2001-01-01T05:00", 60, [500, 500, 500])
+    run = done("areal", add_station("delhi", series, lat=0.0, lon=0.0, utc_offset_min=330), *second_hour())
+    assert (run.result["mean_mm"], codes(run)[0]) == (26, "intervals_differ")
+
+
 def test_a_network_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(network, "MAX_VALUES", 10)
     assert "holds about 3 of them" in str(run_kind("areal", *second_hour()).cause)

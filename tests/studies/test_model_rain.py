@@ -11,6 +11,7 @@ from analysis.model_rain.seasons import seasons_starting
 from analysis.series import Series
 from rainportal.runs import kinds
 from rainportal.runs.context import Context
+from rainportal.runs.inputs import digest
 from rainportal.runs.parameters import parse
 from rainportal.runs.supply import LiveSupply
 from rainportal.studies.model_rain_fit.tables import model_of
@@ -43,6 +44,16 @@ def test_the_stored_fit_is_the_whole_model(station):
     record = random_record(30)
     for row in run.result["observed_days"]:
         assert record.depth_mm[record.index_at(np.datetime64(row["date"]))] == row["depth_mm"]
+
+
+def test_the_basis_changes_with_a_rain_day_or_a_complete_season_and_not_with_a_dry_day(station):
+    kind = kinds.get("model-rain-fit")
+    parameters = parse(kind.parameters, {"seasons": "monthly"})
+    digests = [done("model-rain-fit", station, seasons="monthly").basis]
+    for start, depths_mm in (("1931-01-01", [0, 39]), ("1931-01-03", [41]), ("1931-01-04", [0] * 28)):
+        add_station("A", Series.of(start, 1440, depths_mm))
+        digests.append(digest(kind.basis(Context(LiveSupply(), [station.pk]), parameters)))
+    assert digests[0] == digests[1] != digests[2] != digests[3]
 
 
 def test_an_hourly_record_is_summed_to_days():

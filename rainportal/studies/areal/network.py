@@ -1,6 +1,7 @@
 """Loads the stations of a run as one network, and says which had to be left out."""
 
 from collections.abc import Callable, Sequence
+from statistics import mode
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
@@ -39,6 +40,7 @@ Step = Annotated[
 
 def shared_step_min(gauges: Sequence[Gauge], divides_min: int) -> int:
     """The step that most gauges serve, and of those the coarsest. Days only where a gauge measures them."""
+    gauges = [gauge for gauge in gauges if gauge.lat is not None] or gauges
     daily = any(DAY_MIN in gauge.steps for gauge in gauges)
     steps = [step for step in STEPS_MIN if divides_min % step == 0 and (daily or step < DAY_MIN)]
     return max(steps, key=lambda step: (sum(gauge.serves(step) for gauge in gauges), step))
@@ -70,7 +72,8 @@ def load_network(
                 network.Gauge(gauge.code, gauge.lat, gauge.lon, cut(series) if cut else series, *clock)
             )
             _check_size(placed, len(context.gauges))
-    reasons = _reasons(unplaced, coarse, empty, step_min)
+    placed, astray = _in_step(placed, step_min)
+    reasons = _reasons(unplaced, coarse, empty, astray, step_min)
     if len(placed) < needed:
         refusal = Text(
             "Too few gauges: the method needs {needed}, and has {usable}.", needed=needed, usable=len(placed)
@@ -86,6 +89,13 @@ def _series(gauge: Gauge, step_min: int, years: str | None) -> Series:
     return series.in_years(*limits) if limits else series
 
 
+def _in_step(placed: list[network.Gauge], step_min: int) -> tuple[list[network.Gauge], list[str]]:
+    """The largest set of gauges whose intervals end at the same moments, and the codes of the others."""
+    usual = mode([gauge.lead_min % step_min for gauge in placed] or [0])
+    astray = [gauge.code for gauge in placed if gauge.lead_min % step_min != usual]
+    return [gauge for gauge in placed if gauge.code not in astray], astray
+
+
 def _check_size(placed: Sequence[network.Gauge], stations: int) -> None:
     if sum(len(gauge.series) for gauge in placed) > MAX_VALUES:
         raise InputError(
@@ -96,7 +106,9 @@ def _check_size(placed: Sequence[network.Gauge], stations: int) -> None:
         )
 
 
-def _reasons(unplaced: list[str], coarse: list[str], empty: list[str], step_min: int) -> list[Notice]:
+def _reasons(
+    unplaced: list[str], coarse: list[str], empty: list[str], astray: list[str], step_min: int
+) -> list[Notice]:
     reasons = [
         Notice(
             "no_coordinates",
@@ -112,6 +124,12 @@ def _reasons(unplaced: list[str], coarse: list[str], empty: list[str], step_min:
         ),
         Notice(
             "no_record_in_years", "Left out, with no record in the years asked for: {codes}.", codes=empty
+        ),
+        Notice(
+            "intervals_differ",
+            "Left out, because their time zone or the hour at which their rain day closes makes their "
+            "intervals end at other moments than the rest: {codes}.",
+            codes=astray,
         ),
     ]
     return [reason for reason in reasons if reason.text.values["codes"]]

@@ -105,5 +105,5 @@ def _catchment(gauges: Rows, outline: Rows, area_km2: float) -> Section:
         figures=[gauge_map(_("The catchment's gauges"), own, "weight", _("Weight"), edges)],
         columns=[Column("station", _("Station")), Column("weight", _("Weight"), ".3f")],
         rows=own,
-        warnings=["no_gauge_in_catchment"],
+        warnings=["no_gauge_in_catchment", "one_gauge_dominates"],
     )

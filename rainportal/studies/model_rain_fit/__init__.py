@@ -3,6 +3,7 @@
 from analysis.messages import phrase
 from analysis.model_rain.fit import fit_model
 from analysis.model_rain.record import DailyRecord
+from analysis.model_rain.seasons import TEN_DAY_PERIODS
 from analysis.series import DAY_MIN
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
@@ -13,7 +14,8 @@ from rainportal.studies.model_rain_fit.tables import result_of, season_row
 
 
 def compute(context: Context, parameters: ModelFitParameters) -> Outcome:
-    daily, threshold_mm = within(context.gauge.series(DAY_MIN), parameters.years), parameters.threshold_mm
+    record = _record(context, parameters)
+    daily, threshold_mm = record.series, record.threshold_mm
     model, notices = fit_model(
         daily, threshold_mm, parameters.stated_seasons, parameters.depth_law, parameters.min_pool_days
     )
@@ -26,7 +28,21 @@ def compute(context: Context, parameters: ModelFitParameters) -> Outcome:
         )
         for part in model.seasons
     ]
-    return Outcome(result_of(model, DailyRecord(daily, threshold_mm)), notices, sets)
+    return Outcome(result_of(model, record), notices, sets, _rests_on(record, parameters))
+
+
+def basis(context: Context, parameters: ModelFitParameters) -> object:
+    return _rests_on(_record(context, parameters), parameters)
+
+
+def _record(context: Context, parameters: ModelFitParameters) -> DailyRecord:
+    return DailyRecord(within(context.gauge.series(DAY_MIN), parameters.years), parameters.threshold_mm)
+
+
+def _rests_on(record: DailyRecord, parameters: ModelFitParameters) -> object:
+    """The rain days, and the years in which each season, or each possible part of one, is complete."""
+    complete = [record.complete(season)[0] for season in parameters.stated_seasons or TEN_DAY_PERIODS]
+    return record.series.stamps()[record.rainy], record.series.depth_mm[record.rainy], complete
 
 
 KIND = Kind(
@@ -37,4 +53,5 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="seasons",
+    basis=basis,
 )

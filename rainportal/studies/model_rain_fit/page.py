@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from analysis.model_rain.model import RainModel, SeasonModel
-from analysis.model_rain.seasons import DAY_OF_SLOT, MONTH_OF_SLOT, SLOTS, Season
+from analysis.model_rain.seasons import MONTH_OF_SLOT, SLOTS, TEN_DAY_PERIODS, Season
 from analysis.model_rain.summary import observed_by_slot
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -81,7 +81,7 @@ def _counts(model: RainModel, rows: Rows, rain_days: int) -> Section:
 
 
 def _calendar(model: RainModel) -> Figure:
-    firsts = np.flatnonzero(np.isin(DAY_OF_SLOT, (1, 11, 21)))
+    firsts = np.array([period.first for period in TEN_DAY_PERIODS])
     widths = np.diff(firsts, append=SLOTS)
     observed = np.add.reduceat(observed_by_slot(model), firsts) / widths
     fitted = np.zeros(SLOTS)

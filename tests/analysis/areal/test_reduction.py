@@ -108,6 +108,7 @@ def test_a_catchment_weights_both_sides_of_the_ratio():
     network = daily_network(one_storm_a_year([[1, 0], [0, 2]]), [5, 11])
     found = catchment_factors(network, Catchment.from_geojson(box(0, 10)), CONFIG)
     assert found.weights == pytest.approx([0.8, 0.2], rel=1e-3)
+    assert "one_gauge_dominates" in codes(found)
     assert found.factors[0].factor == pytest.approx([0.8 / (0.8 + 0.2 * 2)] * 2, rel=1e-3)
 
 
