@@ -10,7 +10,7 @@ from analysis.storm.depths import DepthCurve
 from analysis.storm.hashino import Pattern, Scale, Storm
 from analysis.storm.side import floor
 
-_PEAK_DURATIONS_MIN = (2.5, 5, 10)
+_PEAK_DURATIONS_MIN = (5, 10)
 _GUESS_WEIGHT = 0.25
 
 # F may pass ½ only where k does, so two regions are searched apart: (k, F) at least, at most, and at first.
@@ -18,14 +18,14 @@ _REGIONS = (
     ((0.1, 0.001), (0.5, 0.5), [(0.45, 0.2)]),
     ((0.5, 0.001), (0.99, 0.98), [(0.55, 0.3), (0.75, 0.6)]),
 )
-_LOG_HEIGHTS = (math.log(0.5), math.log(500), math.log(10))
+_LOG_HEIGHTS = (math.log(0.5), math.log(90), math.log(10))
 
 
 def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve) -> Storm:
     """Least squares in the logarithm of depth over k, F and y_p. One factor on u and σ_u holds the hour.
 
     Nothing would bound the peak inside the shortest known duration, so the curve's own continuation to
-    2.5, 5 and 10 minutes joins the fit, lightly weighted.
+    5 and 10 minutes joins the fit, lightly weighted.
     """
     guessed = [minutes for minutes in _PEAK_DURATIONS_MIN if minutes < curve.durations_min[0]]
     durations = np.array([60, *guessed, *curve.durations_min])

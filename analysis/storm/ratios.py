@@ -7,9 +7,10 @@ import numpy as np
 
 from analysis.frequency import Sources, YearRules, annual_maxima
 from analysis.frequency.config import FEWEST_YEARS
+from analysis.messages import InputError
 from analysis.storm.depths import DepthCurve
 from analysis.storm.hashino import Scale
-from analysis.storm.solve import refuse_beyond_records, regression_F, storm_for_hour
+from analysis.storm.solve import regression_F, storm_for_hour
 
 SHORT_DURATIONS_MIN = (5, 10, 15, 30)
 
@@ -56,7 +57,8 @@ def mean_ratios(gauges: Sequence[GaugeRatios]) -> dict[int, float]:
 def central_storm_ratios(scale: Scale, k: float, hourly_mm: float) -> dict[int, float]:
     """The ratios of Hashino's central storm, which are closest to real ones for the 50-year hour."""
     storm = storm_for_hour(scale, "central", k, regression_F("central", k), hourly_mm)
-    refuse_beyond_records(storm)
+    if storm.depth_mm(5) > hourly_mm / 2:
+        raise InputError("Its central storm runs away, with over half of the hour's rain in 5 minutes.")
     return {minutes: float(storm.depth_mm(minutes)) / hourly_mm for minutes in SHORT_DURATIONS_MIN}
 
 

@@ -1,6 +1,5 @@
 """Hashino's storm for a given hourly depth, or for an hourly and a 10-minute depth."""
 
-import numpy as np
 from scipy.optimize import brentq
 
 from analysis.messages import InputError, Notice
@@ -81,9 +80,9 @@ def storm_for_two_depths(
 
 def refuse_beyond_records(storm: Storm) -> None:
     """Refuse a storm above Jennings's envelope of the world's record falls, 422·τ^0.475 mm in τ hours."""
-    durations_h = np.array([storm.plateau_h, 1.0])
-    for duration_h, depth_mm in zip(durations_h, storm.depth_mm(60 * durations_h), strict=True):
-        if depth_mm > 422 * duration_h**0.475:
+    for minutes in (5, 60):
+        depth_mm = float(storm.depth_mm(minutes))
+        if depth_mm > 422 * (minutes / 60) ** 0.475:
             raise InputError(
                 "The storm has run away: with k = {k:.3g} and y_p = {y_p:.3g} it holds {depth:.0f} mm in "
                 "{minutes:g} minutes, more than has been measured anywhere. Check the depths, their "
@@ -91,7 +90,7 @@ def refuse_beyond_records(storm: Storm) -> None:
                 k=storm.before.k,
                 y_p=storm.before.y_p,
                 depth=depth_mm,
-                minutes=60 * duration_h,
+                minutes=minutes,
             )
 
 

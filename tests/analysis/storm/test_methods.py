@@ -10,8 +10,8 @@ from analysis.storm.brief import Brief, PaperChoices
 from analysis.storm.calibrate import calibrate
 from analysis.storm.depths import DepthCurve
 from analysis.storm.direct import gauge_of
-from analysis.storm.gauge import TOKUSHIMA
-from analysis.storm.hashino import Storm
+from analysis.storm.gauge import TOKUSHIMA, GaugeShape
+from analysis.storm.hashino import Scale, Storm
 from analysis.storm.methods import METHODS, by_paper
 from analysis.storm.observed import wettest_window
 from analysis.storm.ratios import GaugeRatios, mean_ratios, measured_ratios
@@ -99,6 +99,13 @@ def test_hourly_maxima_alone_borrow_hashino_s_shape_and_go_no_further_than_they_
     assert "shape_borrowed" in codes(design("calibrated", sources, duration_min=60))
     with pytest.raises(InputError, match="up to 60 minutes only"):
         design("calibrated", sources)
+
+
+def test_a_central_storm_that_runs_away_lends_no_ratios():
+    sharp = GaugeShape(Scale(1, 2), {"central": 0.9}, {})
+    found = METHODS["calibrated"](replace(gauge_of(HOURLY, 50, GUMBEL), shape=lambda: sharp), Brief())
+    assert "shape_borrowed" in codes(found)
+    assert found.depth_mm(10) < found.depth_mm(60) / 2
 
 
 def test_a_curve_that_the_shape_cannot_follow_points_to_alternating_blocks():
