@@ -1,4 +1,5 @@
 from rainportal.gauges.models.changes import BlockChange, Change, SourceFile
+from rainportal.gauges.models.findings import Finding
 from rainportal.gauges.models.observations import Block, ImportedMaximum, StoredSeries
 from rainportal.gauges.models.presets import ImportPreset
 from rainportal.gauges.models.stations import FormerCode, Group, SiteChange, Station
@@ -7,6 +8,7 @@ __all__ = [
     "Block",
     "BlockChange",
     "Change",
+    "Finding",
     "FormerCode",
     "Group",
     "ImportPreset",
