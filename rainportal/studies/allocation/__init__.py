@@ -44,8 +44,7 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
     return Outcome(
         result={
             "base_min": parameters.base_min,
-            "climate_factor": known.climate_factor,
-            "confidence": known.confidence,
+            **known.terms,
             "quantiles": quantiles,
             "gamma": gamma,
             "neighbours": [

@@ -64,7 +64,8 @@ def exact_and_approximate(result: Result) -> Figure:
     """Nagao's figure 2, as exceedance, since design rests on the upper tail."""
     base = result["gamma"][-1]
     pair = PairSum(Gamma(base["shape"], base["scale_mm"]), base["rho"])
-    depths_mm = np.linspace(*pair.approximate.exceeded_mm([0.999, 1e-4]), 50)
+    low_mm, high_mm = pair.approximate.exceeded_mm([0.999, 1e-4])
+    depths_mm = np.linspace(low_mm, high_mm, 50)
     x = depths_mm.tolist()
     return Figure(
         _("Two base intervals together"),

@@ -9,6 +9,7 @@ from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.allocation import figures
 from rainportal.studies.allocation.figures import Result
 from rainportal.studies.design_risk.depths import TABLE_WARNINGS
+from rainportal.studies.design_risk.page import depth_facts
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label
 from rainportal.studies.frequency.page import by_return_period, depth_with_limits, labelled
 
@@ -53,7 +54,7 @@ def _depths(result: Result) -> Section:
         % {"limits": limits_label(result["confidence"])},
         facts=[
             Fact(_("Distribution"), result["quantiles"][0]["distribution"]),
-            Fact(_("Climate factor"), result["climate_factor"], "g"),
+            *depth_facts(result),
         ],
         figures=[figures.depth_curves(result)],
         columns=columns,

@@ -25,11 +25,7 @@ def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:
     notices = list(_life_notices(design))
     if context.gauges:
         depths = station_depths(context, parameters, parameters.durations, [design.return_period])
-        result |= {
-            "climate_factor": depths.climate_factor,
-            "confidence": depths.confidence,
-            "quantiles": list(_with_uncertainty(depths, design)),
-        }
+        result |= depths.terms | {"quantiles": list(_with_uncertainty(depths, design))}
         notices += depths.notices
     result["k_table"] = [
         {"return_period": period if period < math.inf else None, "risk": risk, "k": k_ratio(risk, period)}

@@ -30,10 +30,18 @@ class DepthChoices(FitChoices):
 class StationDepths:
     fit: StoredFrequency
     climate_factor: float
-    confidence: float
     quantiles: list[dict[str, Any]]
     """By duration, and then by return period."""
     notices: list[Notice]
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """What a result must say of these depths. An adopted fit's choices are not among the run's own."""
+        return {
+            "sliding_correction": self.fit.run.parameters["sliding_correction"],
+            "climate_factor": self.climate_factor,
+            "confidence": self.fit.run.result["confidence"],
+        }
 
 
 def station_depths(
@@ -70,7 +78,7 @@ def station_depths(
         *notices.table_notices(table),
         *[notices.climate_notice(factor)] * (factor != 1),
     ]
-    return StationDepths(fit, factor, run.result["confidence"], quantiles, warnings)
+    return StationDepths(fit, factor, quantiles, warnings)
 
 
 def _table(fit: StoredFrequency, periods: tuple[float, ...], climate_factor: float) -> DepthTable:

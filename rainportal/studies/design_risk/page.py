@@ -38,6 +38,13 @@ def page(run: Run) -> Iterator[Section]:
     yield _k_table(result)
 
 
+def depth_facts(result: Result) -> list[Fact]:
+    return [
+        Fact(_("Sliding correction"), result["sliding_correction"]),
+        Fact(_("Climate factor"), result["climate_factor"], "g"),
+    ]
+
+
 def _depths(result: Result) -> Section:
     return Section(
         _("Design depths"),
@@ -46,7 +53,7 @@ def _depths(result: Result) -> Section:
             "risk. The last two columns count it in."
         )
         % {"limits": limits_label(result["confidence"])},
-        facts=[Fact(_("Climate factor"), result["climate_factor"], "g")],
+        facts=depth_facts(result),
         columns=[
             Column("duration", _("Duration")),
             Column("distribution", _("Distribution")),
