@@ -75,8 +75,8 @@ _SITES = (
 
 _CLIMATE = (
     _Weather(72, 135, 110, 9, 1.1, 0.55, 0.55, 60),  # lows and fronts, fewest in winter
-    _Weather(13, 178, 14, 13, 1.6, 0.42, 0.8, 30),  # the rainy season
-    _Weather(22, 215, 28, 0.9, 8.5, 0.4, 0.9, 9),  # summer thunderstorms
+    _Weather(13, 178, 14, 13, 1.7, 0.38, 0.78, 30),  # the rainy season
+    _Weather(26, 215, 28, 0.8, 10.0, 0.25, 0.85, 9),  # summer thunderstorms
     _Weather(3.4, 258, 20, 17, 3.3, 0.33, 0.7, 40),  # typhoons
 )
 
@@ -120,14 +120,14 @@ def _storms(rng: np.random.Generator, weather: _Weather, years: int) -> tuple[ND
 
     hump = 2 * np.sin(np.pi * ((elapsed + 0.5) / lengths[storm]) ** 1.3) ** 2
     rate_mm_h = weather.median_mm_h * rng.lognormal(0, weather.rate_spread, count)
-    share = np.exp(0.3 * _between_sites(rng, weather.reach_km, count))
+    share = np.exp(0.25 * _between_sites(rng, weather.reach_km, count))
     field = 0.6 * _field(rng, weather.reach_km, 9, len(storm))
     field += 0.8 * _field(rng, weather.reach_km / 3, 0.9, len(storm))
     bursts = np.maximum(np.exp(weather.burstiness * field) - 0.35, 0)
     mm_h = (rate_mm_h * share)[:, storm] * hump * bursts
 
     # A log-normal tail outruns what air can hold, so the highest rates are bent towards a ceiling.
-    mm_h /= 1 + mm_h / 400
+    mm_h /= 1 + mm_h / 330
     return (day * _STEPS_PER_DAY).astype(np.int64)[storm] + elapsed, mm_h / _STEPS_PER_HOUR
 
 
@@ -147,8 +147,8 @@ def _field(rng: np.random.Generator, reach_km: float, memory_steps: float, steps
 
 
 def _break_down(rng: np.random.Generator, depth_mm: Floats, step_min: int, years: int) -> None:
-    """Blank out a fault of hours or days every other year, and one of months every twenty years."""
-    faults_days = rng.lognormal(0, 1, rng.poisson(years / 2))
+    """Blank out a fault of hours or days every fourth year, and one of months every twenty years."""
+    faults_days = rng.lognormal(0, 1, rng.poisson(years / 4))
     outages_days = rng.uniform(50, 120, years // 20)
     for days in np.concatenate((faults_days, outages_days)):
         first = rng.integers(len(depth_mm))
