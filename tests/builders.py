@@ -6,10 +6,18 @@ import json
 import numpy as np
 from django.core.management import call_command
 
+from analysis.series import Series
 from rainportal.formats.contents import Contents, FileSeries, FileStation
 from rainportal.gauges import importing, stations
 from rainportal.runs import execution, kinds, queue
 from rainportal.runs.models import Run
+
+
+def flagged(start, step_min, depths, flags):
+    """A series with flags at some steps, given as {index: Flag}."""
+    series = Series.of(start, step_min, depths)
+    series.flags[list(flags)] = list(flags.values())
+    return series
 
 
 def contents(code, *series, maxima=(), **details):

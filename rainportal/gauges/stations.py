@@ -97,7 +97,7 @@ def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
             groups = [_group(name) for name in row.groups]
         except InputError as error:
             raise InputError(
-                "{file}, line {line}: {cause}", file=file_name, line=row.line, cause=error.text
+                "{file}: Line {line}: {cause}", file=file_name, line=row.line, cause=error.text
             ) from None
         if station.pk is None:
             station.save()

@@ -1,0 +1,1 @@
+from tests.runs.toys import toy  # noqa: F401

@@ -1,0 +1,117 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.models import ProtectedError
+
+from analysis.series import Series
+from rainportal.gauges import removal
+from rainportal.runs.kinds import Outcome
+from rainportal.runs.models import Adoption, Run
+from tests.builders import add_station, command, done, run_kind
+from tests.runs import toys
+
+
+def hours(*depths):
+    return Series.of("2020-01-01", 60, depths)
+
+
+@pytest.fixture
+def station(toy):
+    return add_station("A", hours(1, 2), lat=35, lon=135)
+
+
+def fit_under(station, **parameters):
+    return done("toy-double", station, **parameters).fits("toy-total")[0]
+
+
+def test_a_needed_fit_is_made_in_the_same_task_and_named_in_the_result(station):
+    run = done("toy-double", station)
+    (fit,) = run.fits("toy-total")
+    assert (run.result["total_mm"], fit.made_for) == (6, run)
+    assert [row["id"] for row in run.result["parameter_sets_used"]] == [fit.parameter_sets.get().pk]
+
+
+def test_a_fit_that_cannot_be_made_fails_the_run_in_its_words(station):
+    assert str(run_kind("toy-double", station, mood="refuse").cause) == "Too little rain at A."
+
+
+def test_a_fit_is_reused_only_where_parameters_data_and_version_all_match(station, toy):
+    fits = [done("toy-total", station)]
+    assert fit_under(station) == fits[0]
+    fits.append(fit_under(station, factor=2))
+    add_station("A", hours(1, 2, 0))
+    fits.append(fit_under(station))
+    toy("toy-total", toys.total, version=2)
+    fits.append(fit_under(station))
+    assert len(set(fits)) == 4
+    add_station("A", Series.of("2020-01-01", 60, [1, 2]))
+    assert fit_under(station) == fits[-1]
+
+
+def test_a_new_or_changed_neighbour_calls_for_a_new_fit(station):
+    assert fit_under(station, within_km=50).result["total_mm"] == 3
+    add_station("near", hours(10), lat=35.4, lon=135)
+    add_station("far", hours(100), lat=35.5, lon=135)
+    add_station("made up", hours(1000), lat=35, lon=135, synthetic=True)
+    add_station("nowhere", hours(10000))
+    assert fit_under(station, within_km=50).result["total_mm"] == 13
+    neighbour = add_station("near", hours(10, 10))
+    assert fit_under(station, within_km=50).result["total_mm"] == 23
+    with pytest.raises(ProtectedError):
+        removal.delete_with_observations([neighbour])
+
+
+def test_the_adopted_fit_is_used_when_asked_for(station, toy):
+    toy("toy-official", lambda context, _: Outcome(context.adopted("toy-total", context.gauge).result))
+    assert "has been adopted for A" in str(run_kind("toy-official", station).cause)
+    Adoption.objects.create(station=station, kind="toy-total", run=done("toy-total", station, factor=10))
+    done("toy-total", station)
+    run = done("toy-official", station)
+    assert run.result["total_mm"] == 30
+    Adoption.objects.all().delete()
+    assert command("verify", run.pk).count("the same") == 2
+
+
+def test_a_run_verifies_after_its_data_and_neighbours_have_changed(station):
+    add_station("B", hours(10), lat=35.1, lon=135)
+    run = done("toy-double", station, within_km=50)
+    add_station("A", hours(7, 7, 7), conflict="replace")
+    add_station("B", hours(10, 5))
+    add_station("C", hours(1), lat=35, lon=135)
+    assert command("verify", run.pk).count("the same") == 2
+
+
+def test_verify_shows_a_difference_and_says_that_the_method_changed(station, toy, capsys):
+    run = done("toy-total", station)
+    toy(
+        "toy-total", lambda context, p: toys.total(context, p.model_copy(update={"factor": 1.001})), version=2
+    )
+    with pytest.raises(CommandError, match="does not come out as it was stored"):
+        call_command("verify", run.pk)
+    printed = capsys.readouterr().out
+    assert "result.total_mm was 3.0, and is now 3.00" in printed
+    assert "was version 1" in printed
+
+
+def test_a_year_of_hourly_appends_takes_no_more_room_than_one_import(toy):
+    """The year goes in a week at a time and its last days hour by hour: each append takes the same path."""
+    rng = np.random.default_rng(1)
+    year = Series.of("2021-01-01", 60, np.where(rng.random(8760) < 0.1, rng.integers(1, 40, 8760) / 2, 0))
+    edges = [year.start + hour * year.step for hour in (*range(0, 8700, 168), *range(8700, 8761))]
+    runs = []
+    for place, (start, end) in enumerate(pairwise(edges)):
+        station = add_station("telemetry", year.window(start, end))
+        if place % 20 == 0:
+            runs.append(done("toy-total", station))
+    add_station("at once", year)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT sum(pg_column_size(depths) + pg_column_size(flags)) FROM gauges_block GROUP BY series_id"
+        )
+        (one,), (other,) = cursor.fetchall()
+    assert one == other
+    assert len({run.result["total_mm"] for run in Run.objects.filter(kind="toy-total")}) == len(runs)
+    assert all("the same" in command("verify", run.pk) for run in runs)
