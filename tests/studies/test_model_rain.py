@@ -12,6 +12,7 @@ from analysis.series import Series
 from rainportal.runs import kinds
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
+from rainportal.runs.models import Adoption
 from rainportal.runs.parameters import parse
 from rainportal.runs.supply import LiveSupply
 from rainportal.studies.model_rain_fit.tables import model_of
@@ -128,6 +129,14 @@ def test_a_seed_gives_the_same_years_and_simulations_share_their_fit(station):
     assert first.fits("model-rain-fit") == other.fits("model-rain-fit")
 
 
+def test_the_adopted_fit_is_simulated_when_asked_for(station):
+    assert "has been adopted" in str(run_kind("simulation", station, adopted=True).cause)
+    fit = done("model-rain-fit", station, threshold_mm=60, seasons="01-01")
+    Adoption.objects.create(station=station, kind=fit.kind, run=fit, note="Official", adopted_by="test")
+    run = done("simulation", station, adopted=True, years=50)
+    assert table_of(b"".join(write_days(run)))[:, 3].min() >= run.result["threshold_mm"] == 60
+
+
 def test_a_stored_seed_keeps_its_meaning():
     """Exports draw the days again, so the order in which random numbers are used can never change."""
     station = add_station("B", record_with({f"{2001 + i}-07-01": 50.0 + i for i in range(10)}))
@@ -137,6 +146,21 @@ def test_a_stored_seed_keeps_its_meaning():
     date = (np.datetime64("0001-01-01") + int(365 * uniform[3 + 20_000])).item()
     depth_mm = stats.expon.ppf(uniform[3 + 40_000], 40, 14.5)
     assert first_year.tolist() == pytest.approx([1, date.month, date.day, depth_mm], abs=1e-4)
+
+
+@pytest.mark.parametrize("placement", ["uniform", "paper"])
+@pytest.mark.parametrize(
+    ("chance", "seasons"), [(1.0, "02-28,03-01,03-02,06-01,11-01"), (0.99, "monthly"), (0.002, "auto")]
+)
+def test_the_wettest_and_driest_climates_with_no_complete_year_are_served(chance, seasons, placement):
+    record = random_record(24, lambda month: chance)
+    holes = [record.index_at(np.datetime64(f"{1901 + i}-{2 if i % 2 else 8:02}-15")) for i in range(24)]
+    record.recorded_mm[holes] = np.nan
+    station = add_station("C", Series.of(record.start, 1440, record.recorded_mm))
+    run = done("simulation", station, years=400, seasons=seasons, placement=placement)
+    assert run.result["rain_days_per_year"] == pytest.approx(365.2425 * chance, rel=0.002, abs=0.4)
+    assert run.result["annual_maxima"] == []
+    assert done("model-rain-fit", station, seasons=seasons).result["seasons"]
 
 
 def test_pattern_probability():

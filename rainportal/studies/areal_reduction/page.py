@@ -1,6 +1,4 @@
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -9,6 +7,7 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.areal.map import gauge_map
+from rainportal.studies.frequency.figures import duration_label, grouped, period_label
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -55,7 +54,7 @@ def _factors(factors: Rows, step_min: int) -> Section:
         columns=[
             Column("area_km2", _("Area (km²)"), ".1f"),
             Column("duration_min", _("Duration (min)")),
-            *(Column(str(period), _period(period), ".3f") for period in periods),
+            *(Column(str(period), period_label(period), ".3f") for period in periods),
             Column("gauges", _("Gauges"), ".1f"),
             Column("years", _("Years")),
         ],
@@ -64,26 +63,22 @@ def _factors(factors: Rows, step_min: int) -> Section:
     )
 
 
-def _period(return_period: float) -> str:
-    return _("T = %(years)g years") % {"years": return_period}
-
-
 def _trace(name: str, rows: Rows, x: str) -> Trace:
     return Trace(name, [row[x] for row in rows], [row["factor"] for row in rows], "line+points")
 
 
 def _against_area(factors: Rows, period: float) -> Figure:
-    rows = sorted((row for row in factors if row["return_period"] == period), key=itemgetter("duration_min"))
-    traces = [
-        _trace(_("%(minutes)d min") % {"minutes": duration}, list(group), "area_km2")
-        for duration, group in groupby(rows, itemgetter("duration_min"))
-    ]
-    return Figure(_period(period), Axis(_("Area (km²)"), "log"), Axis(_("Reduction factor")), traces)
+    by_duration = grouped(grouped(factors, "return_period")[period], "duration_min")
+    traces = [_trace(duration_label(duration), rows, "area_km2") for duration, rows in by_duration.items()]
+    title = _("Return period of %(period)s") % {"period": period_label(period)}
+    return Figure(title, Axis(_("Area (km²)"), "log"), Axis(_("Reduction factor")), traces)
 
 
 def _against_duration(factors: Rows, periods: Sequence[float]) -> Figure:
     traces = [
-        _trace(_period(period), [row for row in factors if row["return_period"] == period], "duration_min")
+        _trace(
+            period_label(period), [row for row in factors if row["return_period"] == period], "duration_min"
+        )
         for period in periods
     ]
     return Figure(
@@ -92,7 +87,7 @@ def _against_duration(factors: Rows, periods: Sequence[float]) -> Figure:
 
 
 def _catchment(gauges: Rows, outline: Rows, area_km2: float) -> Section:
-    rings = [list(points) for _ring, points in groupby(outline, itemgetter("ring"))]
+    rings = grouped(outline, "ring").values()
     edges = [
         Trace(_("Catchment"), [p["lon"] for p in ring], [p["lat"] for p in ring], colour=6, legend=False)
         for ring in rings

@@ -105,7 +105,7 @@ def _count_figure(part: SeasonModel) -> Figure:
     counts = range(len(part.count_shares) + 1)
     return Figure(
         span(part.season),
-        Axis(_("Rain days")),
+        Axis(_("Rain days"), "category"),
         Axis(_("Share of years"), from_zero=True),
         [
             Trace(_("Observed"), counts[:-1], part.count_shares.tolist(), "bars", colour=5),
@@ -183,7 +183,7 @@ def _maximum_figure(part: SeasonModel) -> Figure:
         Axis(_("Largest day (mm)")),
         [
             Trace(_("Observed"), periods, maxima_mm, "points"),
-            Trace(_("Observed counts"), curve(part.maximum_cdf), depths_mm.tolist()),
-            Trace(_("Poisson counts"), curve(part.poisson_maximum_cdf), depths_mm.tolist(), "dashed"),
+            Trace(_("Model"), curve(part.maximum_cdf), depths_mm.tolist()),
+            Trace(_("With Poisson counts"), curve(part.poisson_maximum_cdf), depths_mm.tolist(), "dashed"),
         ],
     )

@@ -95,5 +95,5 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="seasons",
-    exports={"csv": Export(".csv", write_days)},
+    exports={"csv": Export(".csv", write_days, recomputes=True)},
 )

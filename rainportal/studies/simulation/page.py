@@ -1,6 +1,5 @@
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
-from operator import itemgetter
+from itertools import pairwise
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -8,6 +7,7 @@ from django.utils.translation import gettext as _
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.frequency.figures import grouped
 
 Result = Mapping[str, Any]
 Rows = Sequence[Mapping[str, Any]]
@@ -25,22 +25,22 @@ def page(run: Run) -> Iterator[Section]:
     yield _thirds(result["month_thirds"])
     counts = [
         _compared(
-            spans[start], rows, [row["rain_days"] for row in rows], Axis(_("Rain days")), _("Share of years")
+            spans[start],
+            rows,
+            [row["rain_days"] for row in rows],
+            Axis(_("Rain days"), "category"),
+            _("Share of years"),
         )
-        for start, rows in _grouped(result["counts"], "season")
+        for start, rows in grouped(result["counts"], "season").items()
     ]
     yield Section(_("Counts, simulated against observed"), figures=counts, folded=True)
     gaps = [
         _compared(
             spans[start], rows, _gap_classes(rows), Axis(_("Gap (days)"), "category"), _("Share of gaps")
         )
-        for start, rows in _grouped(result["gaps"], "season")
+        for start, rows in grouped(result["gaps"], "season").items()
     ]
     yield Section(_("Gaps, simulated against observed"), figures=gaps, folded=True)
-
-
-def _grouped(rows: Rows, key: str) -> list[tuple[Any, Rows]]:
-    return [(value, list(group)) for value, group in groupby(rows, itemgetter(key))]
 
 
 def _gap_classes(rows: Rows) -> list[str]:
@@ -104,7 +104,7 @@ def _maxima(result: Result) -> Section:
             _compared(
                 _days(days), found, [row["return_period"] for row in found], periods, _("Depth (mm)"), "_mm"
             )
-            for days, found in _grouped(result["annual_maxima"], "days")
+            for days, found in grouped(result["annual_maxima"], "days").items()
         ],
         columns=[
             Column("return_period", _("Return period (years)")),
@@ -137,7 +137,7 @@ def _pattern(result: Result, pattern: Sequence[str]) -> Section:
         _("Probability of the pattern"),
         note=_(
             "That the seasons which it touches have these rain days and no other, by Murota and Hashino's "
-            "placement. It is 0 where a count or a gap was never observed."
+            "placement. A count or a gap that was never observed can make it 0."
         ),
         facts=[
             Fact(_("Pattern"), ", ".join(pattern)),
@@ -150,9 +150,11 @@ def _pattern(result: Result, pattern: Sequence[str]) -> Section:
 
 
 def _sediment(result: Result) -> Section:
-    quantiles = dict(_grouped(result["sediment_quantiles"], "period_years"))
+    quantiles = grouped(result["sediment_quantiles"], "period_years")
     names = {years: _("Over %(years)d years") % {"years": years} for years in quantiles} | {1: _("Per year")}
     axes = Axis(_("Yield (unit of a)"), from_zero=True), Axis(_("Chance of not exceeding"), from_zero=True)
+
+    digits = ",.0f" if result["sediment"][0]["mean"] >= 100 else ".4g"
 
     def distribution(years: int, rows: Rows) -> Figure:
         yields, chances = [row["yield"] for row in rows], [row["probability"] for row in rows]
@@ -168,9 +170,9 @@ def _sediment(result: Result) -> Section:
         figures=[distribution(years, rows) for years, rows in quantiles.items()],
         columns=[
             Column("name", _("Period")),
-            Column("mean", _("Mean"), ".6g"),
-            Column("sd", _("Standard deviation"), ".6g"),
-            *(Column(str(chance), f"{chance:.0%}", ".6g") for chance in (0.05, 0.5, 0.95, 0.99)),
+            Column("mean", _("Mean"), digits),
+            Column("sd", _("Standard deviation"), digits),
+            *(Column(str(chance), f"{chance:.0%}", digits) for chance in (0.05, 0.5, 0.95, 0.99)),
         ],
         rows=[row_of(row) for row in result["sediment"]],
         warnings=["few_service_lives", "sediment_moments_unstable"],
