@@ -43,6 +43,24 @@ RUN_LOST_AFTER_S = env.float("RAINPORTAL_RUN_LOST_AFTER_S", default=60)
 RUN_ATTEMPTS = 3
 TICK_S = env.float("RAINPORTAL_TICK_S", default=10)
 
+# Recalculation
+
+MOVED_SHARE = env.float("RAINPORTAL_MOVED_SHARE", default=0.05)
+"""A station's latest depth has moved when it differs from the adopted one by more than this share."""
+
+# E-mail. With no server named, none is sent.
+
+EMAIL_HOST = env.str("RAINPORTAL_SMTP_HOST", default="")
+EMAIL_PORT = int(env.str("RAINPORTAL_SMTP_PORT", default="") or 25)
+EMAIL_HOST_USER = env.str("RAINPORTAL_SMTP_USER", default="")
+EMAIL_HOST_PASSWORD = env.str("RAINPORTAL_SMTP_PASSWORD", default="")
+EMAIL_USE_SSL = EMAIL_PORT == 465
+EMAIL_USE_TLS = not EMAIL_USE_SSL and env.bool("RAINPORTAL_SMTP_STARTTLS", default=bool(EMAIL_HOST_USER))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("RAINPORTAL_MAIL_FROM", default="") or "rainportal@localhost"
+SITE_URL = env.str("RAINPORTAL_URL", default="").rstrip("/")
+"""The site's address as its users know it, for links in e-mail."""
+
 # Django
 
 INSTALLED_APPS = [

@@ -39,6 +39,7 @@ class Context:
         self._opened: dict[int, Gauge] = {}
         self._neighbourhoods: list[Neighbourhood] = []
         self._fits: dict[str, Run] = {}
+        self._not_adopted: list[str] = []
         self.seed, self.author = seed, author
         self.gauges = self._open(sorted(station_ids))
         """The stations that the run was asked for."""
@@ -86,6 +87,7 @@ class Context:
         """The fit that the agency adopted for the station, whatever its parameters and data."""
         run = self._supply.adopted(kind, gauge.id)
         if run is None:
+            self._not_adopted.append(adoption_key(kind, gauge.id))
             raise InputError("No {kind} fit has been adopted for {code}.", kind=kind, code=gauge.code)
         self._fits[adoption_key(kind, gauge.id)] = run
         return run
@@ -99,6 +101,7 @@ class Context:
             gauges=[gauge.what_was_read() for gauge in self._opened.values()],
             neighbourhoods=self._neighbourhoods,
             fits=[FitUsed(key=key, run=run.pk) for key, run in self._fits.items()],
+            not_adopted=self._not_adopted,
         )
 
     def _open(self, station_ids: Sequence[int]) -> list[Gauge]:

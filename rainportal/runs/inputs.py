@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,12 +30,20 @@ class Inputs(BaseModel):
     gauges: list[Holding]
     neighbourhoods: list[Neighbourhood]
     fits: list[FitUsed]
+    not_adopted: list[str] = []
+    """The `adoption_key`s that it asked for in vain."""
 
 
 def run_key(kind: str, station_ids: Sequence[int], parameters: Mapping[str, Any]) -> str:
     return hashlib.sha256(
         json.dumps([kind, sorted(station_ids), parameters], sort_keys=True).encode()
     ).hexdigest()
+
+
+def run_keys(kind: str, station_ids: Iterable[int], parameters: Mapping[str, Any]) -> dict[int, str]:
+    """The `run_key` of each station on its own, with the parameters spelled out only once."""
+    head, tail = json.dumps(kind), json.dumps(parameters, sort_keys=True)
+    return {pk: hashlib.sha256(f"[{head}, [{pk}], {tail}]".encode()).hexdigest() for pk in station_ids}
 
 
 def adoption_key(kind: str, station_id: int) -> str:

@@ -1,4 +1,20 @@
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
 from rainportal.runs.models.runs import Batch, Run, RunFit, RunStation
+from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
+from rainportal.runs.models.upkeep import Pulse, Standing, StationMark, Verification
 
-__all__ = ["Adoption", "Batch", "ParameterSet", "Run", "RunFit", "RunStation"]
+__all__ = [
+    "Adoption",
+    "Batch",
+    "Firing",
+    "ParameterSet",
+    "Pulse",
+    "Run",
+    "RunFit",
+    "RunStation",
+    "Schedule",
+    "ScheduleStep",
+    "Standing",
+    "StationMark",
+    "Verification",
+]

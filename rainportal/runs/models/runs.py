@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Notice, Text
 from rainportal.gauges.models import Station
+from rainportal.runs.models.addresses import validate_addresses
 
 
 class Batch(models.Model):
@@ -14,6 +15,20 @@ class Batch(models.Model):
 
     requested_by = models.CharField(_("requested by"), max_length=200)
     created_at = models.DateTimeField(_("requested"), auto_now_add=True)
+    retry_of = models.OneToOneField(
+        "self", models.SET_NULL, null=True, related_name="retry", verbose_name=_("retry of")
+    )
+    notify = models.CharField(
+        _("e-mail to"),
+        max_length=1000,
+        blank=True,
+        validators=[validate_addresses],
+        help_text=_("Addresses, separated by commas, that are told when a batch ends."),
+    )
+    mailed_at = models.DateTimeField(_("e-mail sent"), null=True)
+    mail_attempts = models.PositiveSmallIntegerField(default=0)
+    mail_tried_at = models.DateTimeField(null=True)
+    mail_error = models.TextField(_("e-mail error"), blank=True)
 
     class Meta:
         ordering = ["-id"]

@@ -1,0 +1,175 @@
+"""Notices what has changed in the network, without reading a series, and calls for the checks that follow."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from enum import Enum
+
+from django.db import connection, transaction
+from django.db.models import Count, F, Q, Sum, Value
+from django.db.models.functions import Least
+from django.utils import timezone
+
+from analysis.series import DAY_MIN
+from rainportal.gauges import holdings
+from rainportal.gauges.models import Block, ImportedMaximum, SiteChange, Station
+from rainportal.runs import kinds
+from rainportal.runs.inputs import digest
+from rainportal.runs.models import Adoption, Pulse, Standing, StationMark
+
+TELEMETRY_MIN = 2 * DAY_MIN
+"""A record that has only grown, by no more than this, has had telemetry and not an import."""
+DRY_WAIT = datetime.timedelta(days=1)
+"""Dry steps matter only when they complete a year, so they are checked in one go."""
+_LOCK = 0x7261696E01
+
+_ENROL = """
+INSERT INTO runs_standing (run_id, stale, due_at, changes, stations, series_of, has_neighbours)
+SELECT run.id, false, %s, 0, opened.ids, opened.ids, true
+FROM runs_run AS run,
+    LATERAL (SELECT ARRAY(
+        SELECT station_id FROM runs_runstation WHERE run_id = run.id ORDER BY subject DESC, station_id
+    ) AS ids) AS opened
+WHERE run.status = 'done' AND run.kind = ANY(%s) AND NOT EXISTS (SELECT FROM runs_standing WHERE run_id = run.id)
+"""
+
+
+class _Sort(Enum):
+    DRY = "dry telemetry"
+    WET = "telemetry with rain"
+    OTHER = "an import, a correction, an adoption or other details"
+    PLACE = "new, moved, joined or deleted"
+
+
+def notice() -> None:
+    """Give each new result a standing, and make due the standings that a change may have touched."""
+    repeatable = [kind for kind in map(kinds.get, kinds.names()) if not kind.writes]
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+        cursor.execute(_ENROL, [timezone.now(), [kind.name for kind in repeatable]])
+        _notice_versions({kind.name: kind.version for kind in repeatable})
+        _notice_stations()
+
+
+def version_changed_at() -> datetime.datetime | None:
+    """When a method was last seen to have a new version."""
+    return (
+        Pulse.objects.filter(name__startswith="version ").order_by("-at").values_list("at", flat=True).first()
+    )
+
+
+def _notice_versions(versions: dict[str, int]) -> None:
+    seen = dict(Pulse.objects.filter(name__startswith="version ").values_list("name", "value"))
+    changed = [name for name, version in versions.items() if seen.get(f"version {name}") != str(version)]
+    for name in changed:
+        now = {"at": timezone.now(), "value": str(versions[name])}
+        Pulse.objects.update_or_create(name=f"version {name}", defaults=now)
+    if any(f"version {name}" in seen for name in changed):
+        # All of them, since a run of any kind may rest on such a fit.
+        _call_for_check(Q())
+
+
+def _notice_stations() -> None:
+    before = StationMark.objects.in_bulk()
+    now, successors = _marks(before)
+    gone = [pk for pk in before if pk not in successors]
+    touched: dict[_Sort, set[int]] = defaultdict(set)
+    for mark in now:
+        sort = _sort_of_change(before.get(mark.pk), mark)
+        if sort in (_Sort.DRY, _Sort.WET):
+            mark.changed_at = before[mark.pk].changed_at
+        touched[sort].update(_with_successors(mark.pk, successors))
+        if sort is _Sort.PLACE and mark.pk in before:
+            touched[sort].update(_with_successors(_successor_in(before[mark.pk]), successors))
+    for pk in gone:
+        touched[_Sort.PLACE].update({pk, *_with_successors(_successor_in(before[pk]), successors)})
+    fields = [field.name for field in StationMark._meta.concrete_fields if not field.primary_key]
+    StationMark.objects.bulk_create(
+        now, update_conflicts=True, unique_fields=["station_id"], update_fields=fields
+    )
+    StationMark.objects.filter(pk__in=gone).delete()
+    if altered := touched[_Sort.OTHER] | touched[_Sort.PLACE]:
+        StationMark.objects.filter(pk__in=altered).update(changed_at=timezone.now())
+        which = Q(stations__overlap=list(altered))
+        _call_for_check(which | Q(has_neighbours=True) if touched[_Sort.PLACE] else which)
+    # A record that grows does not take back what made a run stale.
+    for sort, wait in ((_Sort.WET, datetime.timedelta()), (_Sort.DRY, DRY_WAIT)):
+        if touched[sort]:
+            _call_for_check(Q(series_of__overlap=list(touched[sort]), stale=False), wait)
+
+
+def _call_for_check(which: Q, wait: datetime.timedelta = datetime.timedelta()) -> None:
+    Standing.objects.filter(which).update(
+        due_at=Least("due_at", Value(timezone.now() + wait)), changes=F("changes") + 1
+    )
+
+
+def _sort_of_change(old: StationMark | None, new: StationMark) -> _Sort:
+    if old is None or old.place != new.place:
+        return _Sort.PLACE
+    same_blocks = (old.details, old.contents) == (new.details, new.contents)
+    if not same_blocks or new.length_min - old.length_min > TELEMETRY_MIN:
+        return _Sort.OTHER
+    return _Sort.DRY if math.isclose(old.total_mm, new.total_mm, rel_tol=0, abs_tol=1e-5) else _Sort.WET
+
+
+def _marks(before: dict[int, StationMark]) -> tuple[list[StationMark], dict[int, int | None]]:
+    """New marks for the stations that differ from their old ones, and every station's successor."""
+    now, marks, successors = timezone.now(), [], {}
+    with holdings.one_moment():
+        attached = _attached()
+        for pk, revision, successor, lat, lon, synthetic, *details in Station.objects.order_by().values_list(
+            *("id", "revision", "successor", "lat", "lon", "synthetic"),
+            *("elevation_m", "utc_offset_min", "day_close_hour", "closed_on"),
+        ):
+            successors[pk] = successor
+            state = (
+                revision,
+                f"{successor or ''},{lat},{lon},{synthetic}",
+                digest(str([details, attached[pk]])),
+            )
+            old = before.get(pk)
+            if old is None or state != (old.revision, old.place, old.details):
+                marks.append(StationMark(pk, *state, "", 0, 0.0, now, now))
+        _sum_up(marks)
+    return marks, successors
+
+
+def _attached() -> dict[int, list[object]]:
+    """By station: the dates of its site changes, and its adopted fits."""
+    attached: dict[int, list[object]] = defaultdict(list)
+    for rows in (
+        SiteChange.objects.order_by("date").values_list("station", "date"),
+        Adoption.objects.filter(superseded_at=None).order_by("id").values_list("station", "run"),
+    ):
+        for station_id, value in rows:
+            attached[station_id].append(value)
+    return attached
+
+
+def _sum_up(marks: Collection[StationMark]) -> None:
+    """Rows are never altered and ids only rise, so their count and sum tell one set of them from another."""
+    by_id = {mark.pk: mark for mark in marks}
+    blocks = Block.objects.filter(series__station__in=by_id, current=True).values_list("series__station")
+    for pk, count, ids, length_min, total_mm in blocks.annotate(
+        Count("id"), Sum("id"), minutes=Sum(F("length") * F("series__step_min")), rain=Sum("total_mm")
+    ):
+        by_id[pk].contents, by_id[pk].length_min, by_id[pk].total_mm = f"{count},{ids}", length_min, total_mm
+    maxima = (
+        ImportedMaximum.objects.filter(station__in=by_id, retired_by=None).order_by().values_list("station")
+    )
+    for pk, count, ids in maxima.annotate(Count("id"), Sum("id")):
+        by_id[pk].contents += f";{count},{ids}"
+
+
+def _successor_in(mark: StationMark) -> int | None:
+    return int(text) if (text := mark.place.partition(",")[0]) else None
+
+
+def _with_successors(station_id: int | None, successors: dict[int, int | None]) -> Iterable[int]:
+    line: list[int] = []
+    while station_id is not None and station_id not in line:
+        line.append(station_id)
+        station_id = successors.get(station_id)
+    return line
