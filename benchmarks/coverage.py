@@ -2,7 +2,7 @@
 
     python benchmarks/coverage.py [--trials 1000]
 
-Prints two Markdown tables: each distribution fitted to its own samples, and `auto` on the same samples.
+Prints Markdown tables: each distribution fitted to its own samples, `auto` on the same, and regions.
 """
 
 import argparse
@@ -10,14 +10,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
-from analysis.frequency import Bootstrap, Distribution, FrequencyConfig, depth_limits
+from analysis.frequency import Bootstrap, Distribution, FrequencyConfig, Sources, depth_limits
 from analysis.frequency.distributions import Gev, Gumbel, PeakDistribution
 from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
 from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto
 from analysis.frequency.distributions.sqrtet import SqrtEt
 from analysis.frequency.fitting import fit_candidates
+from analysis.frequency.regional import analyse_region
 from analysis.frequency.selection import choose
+from analysis.series import AnnualMaximum
 
 YEARS = (30, 60)
 RETURN_PERIODS = (10, 100)
@@ -69,6 +72,26 @@ def measure(truth: Distribution, distribution: str, years: int, trials: int, sam
     return Coverage(held.mean(axis=0).tolist(), (upper_mm / true_mm).max(), 1 - len(limits) / trials)
 
 
+def measure_region(correlation: float, trials: int, simulations: int = 500) -> list[float]:
+    """How often the regional limits hold the 100-year growth factor, and one station's depth."""
+    rng, curve = np.random.default_rng(0), Gev(1 - 0.27 * 0.6863, 0.27, -0.1)  # its mean is 1
+    config = FrequencyConfig(return_periods=(100,), bootstrap_samples=simulations)
+    held = []
+    for _ in range(trials):
+        normal = correlation**0.5 * rng.normal(size=40) + (1 - correlation) ** 0.5 * rng.normal(size=(12, 40))
+        stations = [
+            (
+                str(site),
+                Sources(imported=[AnnualMaximum(1440, year, mm) for year, mm in enumerate(depths_mm)]),
+            )
+            for site, depths_mm in enumerate(100 * curve.quantile(ndtr(normal)))
+        ]
+        found = analyse_region(stations, config, rng)
+        tables = (found.regions[0].growth, found.depths_mm["0"][1440] / 100)
+        held.append([lower[0] <= curve.depth_mm(100) <= upper[0] for _, lower, upper in tables])
+    return np.mean(held, axis=0).tolist()
+
+
 def print_table(auto: bool, trials: int) -> None:
     cells = [f"N = {years}, T = {period}" for years in YEARS for period in RETURN_PERIODS]
     print("| Truth |", " | ".join(cells), "| Largest upper limit / truth | Refused |")
@@ -88,6 +111,11 @@ def main() -> None:
     print_table(False, trials)
     print("\nFitted with auto\n")
     print_table(True, trials)
+    print("\nRegional, with auto: 12 stations, 40 years, T = 100\n")
+    print("| Correlation between stations | Growth factor | A station's depth |\n|---|---|---|")
+    for correlation in (0, 0.3, 0.6):
+        growth, site = measure_region(correlation, trials // 4)
+        print(f"| {correlation} | {growth:.1%} | {site:.1%} |", flush=True)
 
 
 if __name__ == "__main__":

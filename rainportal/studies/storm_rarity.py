@@ -1,12 +1,13 @@
 """The `storm-rarity` study: the return period of an observed storm, duration by duration."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from django.utils.translation import gettext as _
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from analysis.frequency.maxima import Sources, require_duration
 from analysis.frequency.rarity import Rarity, Yardstick, rarest_storms, rarity_notices, rate_storm
@@ -22,17 +23,26 @@ from rainportal.studies.frequency.parameters import DistributionChoices, ServedD
 from rainportal.studies.frequency.stored import StoredFrequency
 
 LONGEST_SHOWN_YEARS = 10_000
+MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
 TABLE_WARNINGS = ("extrapolation", "wide_limits")
+
+
+def _spelled_out(given: object) -> object:
+    """A date alone is its noon. A bare number is refused, since pydantic would count it as seconds from 1970."""
+    text = str(given).strip().replace("/", "-")
+    if given is not None and not re.match(r"\d{4}-\d\d-\d\d", text):
+        raise InputError("“{given}” is not a time such as 2019-10-12T21:00.", given=given)
+    return given and (f"{text}T12:00" if len(text) == 10 else text)
 
 
 class RarityParameters(DistributionChoices):
     basic = ("time", "durations", "distribution")
 
-    time: datetime.datetime | None = Field(
+    time: Annotated[datetime.datetime | None, BeforeValidator(_spelled_out)] = Field(
         None,
         title="Time of the storm",
-        description="Any moment in it, in the station's standard time. If empty, the record's rarest storms.",
+        description="A date or a moment in it, in the station's standard time. If empty, the record's rarest storms.",
     )
     durations: ServedDurations = None
     search_hours: int = Field(
@@ -67,7 +77,7 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
     return Outcome(
         result={
             "confidence": yardstick.confidence,
-            "storms": [_summary(rows) for rows in rated],
+            "storms": [_rarest(rows) for rows in rated],
             "rarity": [row for rows in rated for row in rows],
         },
         notices=[
@@ -145,8 +155,8 @@ def _row(number: int, rarity: Rarity) -> dict[str, Any]:
     }
 
 
-def _summary(rows: Sequence[Row]) -> Row:
-    return max(rows, key=lambda row: row["return_period"])
+def _rarest(rows: Sequence[Row]) -> Row:
+    return max(rows, key=lambda row: row["return_period"] or np.inf)
 
 
 def _worded(row: Row) -> Row:
@@ -172,12 +182,12 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
 
     storms = grouped(rated, "storm")
     traces = []
-    for colour, (number, rows) in enumerate(storms.items()):
+    for colour, (number, rows) in enumerate(list(storms.items())[:MOST_CURVES]):
         minutes = [row["duration_min"] for row in rows]
         if len(storms) == 1:
             upper = capped(rows, "upper_years")
             traces.append(Trace(limits, minutes, capped(rows, "lower_years"), "band", colour, upper))
-        name = f"{number}: {rows[0]['end'][:10]}"
+        name = f"{number}: {_rarest(rows)['end'][:10]}"
         labels = [duration_label(duration) for duration in minutes]
         traces.append(
             Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)

@@ -104,7 +104,14 @@ def test_a_life_and_a_risk_stand_for_a_return_period():
 
 @pytest.mark.parametrize(
     "given",
-    [{"risk": 0.1}, {"min_years": 4}, {"distribution": "gpd"}, {"threshold_mm": 30}, {"months": "13"}],
+    [
+        {"risk": 0.1},
+        {"risk": 1e-4, "life_years": 50},
+        {"min_years": 4},
+        {"distribution": "gpd"},
+        {"threshold_mm": 30},
+        {"months": "13"},
+    ],
 )
 def test_choices_that_cannot_work_are_refused_before_anything_is_queued(given):
     with pytest.raises(InputError):

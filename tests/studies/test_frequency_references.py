@@ -105,7 +105,8 @@ def test_sakata_takes_its_hour_from_daily_maxima_and_its_day_from_the_series(loa
     )
     assert depths(run, 1440) == pytest.approx([83.95, 113.16, 132.51], abs=5e-3)
     assert {row["imported"] for row in run.result["annual_maxima"] if row["duration_min"] == 60} == {True}
-    assert len(used(run, 60)) > 70
+    # Until 1962 the hourly maximum was seldom read in winter.
+    assert set(range(1963, 2019)) <= set(used(run, 60)) and 1938 not in used(run, 60)
 
 
 def test_seven_years_at_takahashi_are_too_short(load):

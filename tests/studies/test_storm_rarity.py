@@ -3,6 +3,9 @@ import pytest
 from scipy import stats
 
 from analysis.frequency import Gumbel
+from analysis.messages import InputError
+from rainportal.runs.parameters import parse
+from rainportal.studies.storm_rarity import RarityParameters
 from tests.analysis.frequency.records import (
     codes,
     gumbel_depths,
@@ -19,7 +22,7 @@ pytestmark = pytest.mark.django_db
 DEPTHS_MM = gumbel_depths(30)
 
 
-@pytest.mark.parametrize("time", ["1990-07-15T01:00", "1990-07-15", "1990-07-14T10:00+09:00"])
+@pytest.mark.parametrize("time", ["1990-07-15T01:00", "1990/07/15", "1990-07-16T08:00+09:00"])
 def test_a_storm_is_rated_against_the_corrected_fit(time):
     station = add_station("A", one_storm_a_year(DEPTHS_MM))
     run = done("storm-rarity", station, time=time, durations=[60], distribution="gumbel")
@@ -74,6 +77,12 @@ def test_an_old_storm_is_rated_only_where_a_series_covers_it():
 def test_a_time_with_no_rain_fails(time):
     run = run_kind("storm-rarity", add_station("A", one_storm_a_year(DEPTHS_MM)), time=time, durations=[60])
     assert "no rain within 24 hours" in str(run.cause)
+
+
+@pytest.mark.parametrize("time", ["19900715", 1990, "July", "1990-13-01"])
+def test_a_time_that_is_not_spelled_out_is_refused(time):
+    with pytest.raises(InputError, match="is not a time"):
+        parse(RarityParameters, {"time": time})
 
 
 def test_annual_maxima_alone_hold_no_storm():

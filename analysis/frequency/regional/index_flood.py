@@ -11,6 +11,7 @@ from analysis.frequency.lmoments import LMoments
 from analysis.frequency.maxima import AnnualMaxima
 from analysis.frequency.regional.growth import DEVIATES, GROWTH_FAMILIES, GrowthFamily
 from analysis.frequency.regional.measures import (
+    ACCEPTABLE_Z,
     Ratios,
     RegionMeasures,
     critical_discordancy,
@@ -64,8 +65,11 @@ def fit_region(
     growth = np.maximum(1 + t * family.factor(probabilities, shape), 0)
 
     correlation = _mean_correlation(records)
-    truth = _Truth(family, shape, t, measures.l_cv_spread, correlation)
-    growth_errors, site_errors = truth.errors(records, probabilities, rng, config.bootstrap_samples)
+    # Where the family was chosen, the truth may be any of those that fit.
+    rivals = [n for n, z in measures.z.items() if config.distribution == "auto" and abs(z) <= ACCEPTABLE_Z]
+    truths = [_Truth(GROWTH_FAMILIES[n], t, t3, measures.l_cv_spread, correlation) for n in rivals or [name]]
+    count = config.bootstrap_samples // len(truths)
+    errors = np.concatenate([truth.errors(family, records, probabilities, rng, count) for truth in truths], 1)
     distances = discordancy(ratios)
     sites = tuple(
         Site(
@@ -74,11 +78,11 @@ def fit_region(
             moments=moments[i],
             discordancy=None if distances is None else float(distances[i]),
             discordant=distances is not None and bool(distances[i] > critical_discordancy(len(records))),
-            depths_mm=_with_limits(moments[i].l1 * growth, site_errors[i], config.confidence),
+            depths_mm=_with_limits(moments[i].l1 * growth, errors[i + 1], config.confidence),
         )
         for i, station in enumerate(maxima)
     )
-    growth = _with_limits(growth, growth_errors, config.confidence)
+    growth = _with_limits(growth, errors[0], config.confidence)
     return Region(records[0].duration_min, sites, ratios, measures, correlation, name, shape, growth)
 
 
@@ -87,22 +91,28 @@ class _Truth:
     """A region like the one observed, in which the errors of the method can be simulated."""
 
     family: GrowthFamily
-    shape: float
     l_cv: float
+    t3: float
     l_cv_spread: float
     correlation: float
 
     def errors(
-        self, records: Sequence[AnnualMaxima], probabilities: Floats, rng: np.random.Generator, count: int
-    ) -> tuple[Floats, list[Floats]]:
-        """True over estimated, as simulations × return periods: for the growth curve, and for each site.
+        self,
+        fitted: GrowthFamily,
+        records: Sequence[AnnualMaxima],
+        probabilities: Floats,
+        rng: np.random.Generator,
+        count: int,
+    ) -> Floats:
+        """True over estimated, as simulations × return periods: for the growth curve, then for each site.
 
         Sites share each year's weather as far as their correlation says, and differ in L-CV as observed.
         """
         years = sorted({year.year for record in records for year in record.used})
         shared = np.sqrt(self.correlation) * rng.standard_normal((count, len(years)))
         l_cvs = np.abs(rng.normal(self.l_cv, self.l_cv_spread, (len(records), count, 1)))
-        curve = self.family.factor(ndtr(DEVIATES), self.shape)
+        shape = self.family.shape_for(self.t3)
+        curve = self.family.factor(ndtr(DEVIATES), shape)
         moments = []
         for record, l_cv in zip(records, l_cvs, strict=True):
             weather = shared[:, np.searchsorted(years, [year.year for year in record.used])]
@@ -112,14 +122,14 @@ class _Truth:
 
         # The factors are smooth in t₃, so a few fits serve all the simulations.
         knots = np.linspace(t3.min(), t3.max(), 13)
-        factors = self.family.factor(probabilities, self.family.shape_for(knots))
+        factors = fitted.factor(probabilities, fitted.shape_for(knots))
         estimated = 1 + t[:, None] * np.column_stack([np.interp(t3, knots, column) for column in factors.T])
         estimated = np.maximum(estimated, 1e-6)
-        true = self.family.factor(probabilities, self.shape)
+        true = self.family.factor(probabilities, shape)
         by_site = [
             (1 + cv * true) / (m.l1[:, None] * estimated) for cv, m in zip(l_cvs, moments, strict=True)
         ]
-        return (1 + self.l_cv * true) / estimated, by_site
+        return np.array([(1 + self.l_cv * true) / estimated, *by_site])
 
 
 def _with_limits(estimate: Floats, errors: Floats, confidence: float) -> Floats:

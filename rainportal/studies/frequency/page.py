@@ -19,7 +19,7 @@ Row = Mapping[str, Any]
 def page(run: Run) -> Iterator[Section]:
     stored = StoredFrequency(run)
     yield _depths(run)
-    if run.parameters["sliding_correction"]:
+    if any(row["corrected_mm"] != row["depth_mm"] for row in run.result["annual_maxima"]):
         yield _uncorrected(run)
     yield Section(
         _("Curves"),
@@ -46,7 +46,12 @@ def by_return_period(quantiles: Sequence[Row], cell: Callable[[Row], str]) -> tu
 
 
 def depth_with_limits(row: Row) -> str:
-    return f"{row['depth_mm']:.1f} ({row['lower_mm']:.0f}–{row['upper_mm']:.0f})"
+    places = 1 if row["depth_mm"] < 20 else 0
+    return f"{row['depth_mm']:.1f} {bracketed(row['lower_mm'], row['upper_mm'], places)}"
+
+
+def bracketed(lower: float, upper: float, places: int) -> str:
+    return f"({lower:.{places}f}\N{NON-BREAKING HYPHEN}{upper:.{places}f})"
 
 
 def labelled(rows: Sequence[Row]) -> list[Row]:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from analysis.frequency import FAMILIES, FrequencyConfig, YearRules
 from analysis.frequency.config import ALL_MONTHS, FEWEST_YEARS, STANDARD_RETURN_PERIODS
 from analysis.frequency.fitting import families_for
-from analysis.messages import phrase
+from analysis.messages import InputError, phrase
 from analysis.risk.life import design_return_period
 from rainportal.runs.parameters import Labels, Parameters
 from rainportal.studies.fields import Durations, ReturnPeriod, ReturnPeriods, Seed, Years, year_range
@@ -138,7 +138,14 @@ class ReturnPeriodChoices(Parameters):
         """It replaces the default list, and joins a given one. Validating again changes nothing."""
         if period := design_return_period(self.life_years, self.risk):
             given = self.return_periods if "return_periods" in self.model_fields_set else ()
-            object.__setattr__(self, "return_periods", tuple(sorted({*given, period})))
+            periods = tuple(sorted({*given, period}))
+            if not 1 < period <= 100_000 or len(periods) > 30:
+                raise InputError(
+                    "That life and risk give a return period of {period:.6g} years. There can be up to 30 "
+                    "return periods, each more than 1 and at most 100,000.",
+                    period=period,
+                )
+            object.__setattr__(self, "return_periods", periods)
         return self
 
 

@@ -10,7 +10,14 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, on_paper, paper_axis
-from rainportal.studies.frequency.page import Row, by_return_period, depth_with_limits, design_facts, labelled
+from rainportal.studies.frequency.page import (
+    Row,
+    bracketed,
+    by_return_period,
+    depth_with_limits,
+    design_facts,
+    labelled,
+)
 
 
 def page(run: Run) -> Iterator[Section]:
@@ -18,7 +25,8 @@ def page(run: Run) -> Iterator[Section]:
     in_brackets = _("In brackets: the %(limits)s.") % {"limits": limits_label(result["confidence"])}
     yield _region(result["heterogeneity"], result["goodness_of_fit"])
     columns, rows = by_return_period(
-        result["growth_curve"], lambda row: "{growth_factor:.2f} ({lower:.2f}–{upper:.2f})".format(**row)
+        result["growth_curve"],
+        lambda row: f"{row['growth_factor']:.2f} {bracketed(row['lower'], row['upper'], 2)}",
     )
     yield Section(
         _("Growth factors"),
@@ -30,7 +38,7 @@ def page(run: Run) -> Iterator[Section]:
     )
     tables = {
         station: by_return_period(quantiles, depth_with_limits)
-        for station, quantiles in grouped(result["quantiles"], "station").items()
+        for station, quantiles in sorted(grouped(result["quantiles"], "station").items())
     }
     yield Section(
         _("Design depths (mm)"),
@@ -80,7 +88,13 @@ def _region(regions: Sequence[Row], fits: Sequence[Row]) -> Section:
             {**row, **z[row["duration_min"]], "label": GROWTH_FAMILIES[row["distribution"]].label}
             for row in labelled(regions)
         ],
-        warnings=("heterogeneous_region", "poor_fit", "few_stations", "stations_correlated"),
+        warnings=(
+            "discordant_stations",
+            "heterogeneous_region",
+            "poor_fit",
+            "few_stations",
+            "stations_correlated",
+        ),
     )
 
 

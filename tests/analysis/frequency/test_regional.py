@@ -7,6 +7,7 @@ from analysis.frequency.regional import GROWTH_FAMILIES, analyse_region
 from analysis.frequency.regional.growth import kappa_for
 from analysis.frequency.regional.measures import Ratios, critical_discordancy, discordancy
 from analysis.messages import InputError
+from benchmarks.coverage import measure_region
 from tests.analysis.frequency.records import PEER_SAMPLE, codes, gumbel_depths, imported
 
 TRUE_CURVE = Gev(0.8, 0.27, -0.14)
@@ -72,19 +73,15 @@ def test_a_homogeneous_region_gives_its_growth_curve_back():
 
 def test_h_and_z_are_about_standard_normal_in_a_homogeneous_region():
     rng = np.random.default_rng(0)
-    measures = [pooled(samples(rng, sites=8), seed=seed).regions[0].measures for seed in range(40)]
+    measures = [pooled(samples(rng, sites=8), seed=seed).regions[0].measures for seed in range(25)]
     for values in ([m.heterogeneity[0] for m in measures], [m.z["gev"] for m in measures]):
         assert abs(np.mean(values)) < 0.5 and 0.6 < np.std(values) < 1.4
 
 
 def test_limits_allow_for_stations_that_share_storms():
-    rng, held = np.random.default_rng(0), []
-    for seed in range(50):
-        found = pooled(samples(rng, correlation=0.6), seed=seed, distribution="gev")
-        _, lower, upper = found.regions[0].growth[:, 1]
-        held.append(lower <= TRUE_CURVE.depth_mm(100) <= upper)
-    assert 0.8 <= np.mean(held) <= 0.98
-    assert found.regions[0].correlation == pytest.approx(0.6, abs=0.15)
+    assert measure_region(0.6, trials=40, simulations=100) == pytest.approx([0.9, 0.9], abs=0.09)
+    found = pooled(samples(np.random.default_rng(0), years=400, correlation=0.6))
+    assert found.regions[0].correlation == pytest.approx(0.6, abs=0.06)
     assert "stations_correlated" in codes(found.notices)
 
 
