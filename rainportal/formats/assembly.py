@@ -15,9 +15,11 @@ from rainportal.formats.limits import MAX_STEPS
 from rainportal.formats.maxima import annual_maxima
 from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.placing import Placement, place
-from rainportal.formats.stamps import moment
+from rainportal.formats.stamps import DAY_S
 from rainportal.formats.table import Record
 from rainportal.formats.zones import zone_named
+
+_EPOCH = datetime.date(1970, 1, 1)
 
 
 class Assembler:
@@ -156,6 +158,13 @@ class Assembler:
         if record.layout.counts_tips:
             if options.tip_mm is None:
                 raise InputError("This is a log of a bucket's tips. Set tip_mm to the depth of one tip.")
+            if (parts := np.nan_to_num(record.readings.values) % 1 != 0).any():
+                raise InputError(
+                    "Line {line}: {value:g} is not a count of tips. "
+                    "If the values are depths, set unit and not tip_mm.",
+                    line=record.readings.lines[parts.argmax()],
+                    value=record.readings.values[parts.argmax()],
+                )
             return options.tip_mm
         stated = record.field.unit or record.layout.unit
         unit: Unit = options.unit or stated or "mm"
@@ -198,7 +207,7 @@ def _site_changes(records: list[Record]) -> tuple[SiteChange, ...]:
         numbers = cells.map(lambda text: int(text[:6]) if text.isascii() and text.isdigit() else -1, np.int64)
         seconds, numbers = readings.seconds[numbers >= 0], numbers[numbers >= 0]
         for at in np.flatnonzero(np.diff(numbers)).tolist():
-            date = moment(seconds[at + 1] - (record.finest == "hour")).item().date()
+            date = _EPOCH + datetime.timedelta(days=int(seconds[at + 1] - (record.finest == "hour")) // DAY_S)
             text = Text(
                 "The publisher's homogeneity number changes from {old} to {new}.",
                 old=numbers[at],

@@ -1,6 +1,7 @@
 """From placed readings to a series: repeats, steps with no row, and accumulations."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, DECIMALS, Flag, Floats, Series
@@ -118,7 +119,7 @@ def _absent_steps(readings: Readings, given: int, count: int, clock: Clock) -> l
     ]
 
 
-def _spread(depths: Floats, flags: Flags, lines: Ints, ends: Ints, spans: Ints) -> None:
+def _spread(depths: Floats, flags: Flags, lines: NDArray[np.int32], ends: Ints, spans: Ints) -> None:
     """Mark the steps that a total, or a missing period, reaches back over."""
     for end, span in zip(ends.tolist(), spans.tolist(), strict=True):
         start = end - span + 1

@@ -124,8 +124,6 @@ class Layout:
     """For each row of the sheet, the year that a title above it gives."""
     width: int | None = None
     """The number of headings, where a number beyond them would show that a row was split wrongly."""
-    padded: bool = False
-    """The cells of days that a month lacks may hold anything, such as its total."""
     counts_tips: bool = False
     cumulative: bool | None = False
     """None where only the values can tell."""

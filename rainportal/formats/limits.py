@@ -8,7 +8,8 @@ MAX_COLUMNS = 5000
 MAX_ROWS = 30_000_000
 MAX_CELLS = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000
-"""Rows times columns of one sheet, empty cells included."""
+"""Rows times columns of all the sheets, empty cells included."""
+MAX_WORKBOOK_MEMORY_BYTES = 1536 * 2**20
 MAX_SPAN_YEARS = 300
 MAX_STEPS = 100_000_000
 """Of all the series in a file together: 190 years of minutes, or 110 gauges with a century of hours."""

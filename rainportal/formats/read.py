@@ -55,7 +55,7 @@ def located(place: str) -> Iterator[None]:
 
 def sheets_in(data: bytes, encoding: str | None = None) -> tuple[list[Sheet], tuple[Notice, ...]]:
     notices: tuple[Notice, ...] = ()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf")) and is_workbook(data):
+    if is_workbook(data):
         sheets = sheets_of(data)
     else:
         text, notices = as_utf8(data, encoding)

@@ -49,7 +49,7 @@ class Sheet:
                 rows=MAX_ROWS,
                 cells=MAX_CELLS,
             )
-        self._separator = separator
+        self.separator = separator
         self._data = b"".join((b"\n", data, b"" if data.endswith(b"\n") else b"\n", bytes(_WIDEST)))
         self._bytes = np.frombuffer(self._data, np.uint8)
         self._bounds = np.concatenate([self._bounds_from(at) for at in range(0, len(self._data), _CHUNK)])
@@ -75,7 +75,7 @@ class Sheet:
     def row(self, index: int) -> list[str]:
         """The row's cells, trimmed, without the empty ones at its end."""
         start, end = self._bounds[self._row_bounds[index : index + 2]]
-        cells = [_trimmed(cell) for cell in self._data[start + 1 : end].decode().split(self._separator)]
+        cells = [_trimmed(cell) for cell in self._data[start + 1 : end].decode().split(self.separator)]
         while cells and not cells[-1]:
             cells.pop()
         return cells
@@ -129,7 +129,7 @@ class Sheet:
 
     def _bounds_from(self, start: int) -> NDArray[np.int32]:
         chunk = self._bytes[start : start + _CHUNK]
-        return (np.flatnonzero((chunk == ord(self._separator)) | (chunk == ord("\n"))) + start).astype(
+        return (np.flatnonzero((chunk == ord(self.separator)) | (chunk == ord("\n"))) + start).astype(
             np.int32
         )
 

@@ -20,7 +20,11 @@ _FIXED_WIDTHS = {
     ),
 }
 _SAMPLE_BYTES = 2**18
-_DATA_LINE = re.compile(r"""[\s"',;|]*\d|[^#].*\d(\d{7}|[-/.]\d\d?[-/.]\d)|\w\S*\s+\d{4}\s+\d""")
+_DATA_LINE = re.compile(r"(?!#|;+ ?[^\W\d])(?:.*\d(?:\d{7}|[-/.年]\d\d?[-/.月]\d)|(?:\D*\d+[\s,;|\"]){3})")
+_NUMBERS = re.compile(r"""[\s"',;|]*\d(?!.*[^\W\d]{2}).*""")
+_TABBED_HEADINGS = re.compile(r"(?m)^[^#;\n].*\t[^\W\d]")
+# ZRXP and SWMM part their cells by any run of blanks, whatever their remarks hold.
+_SPACED = re.compile(r"#.*(?:\|\*\||;\*;)|\s*[^\s,;]+[ \t]+\d{4}(?:[ \t]+\d\d?){4}[ \t]+[\d.]+[ \t]*$")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[^,]*[-/.]\d+(?:[ T]\d+:[\d:]+)?(?: +-?\d+(?:,\d+)?)+ *")
 
 
@@ -32,18 +36,26 @@ def split(text: bytes) -> Sheet:
     separator = _separator(text)
     if separator == " ":
         text = re.sub(rb"(?m)^ | $", b"", re.sub(rb"(?:[ \t]|\xe3\x80\x80)+", b" ", text))
+        # Here quotation marks that stand in a comment need not pair up.
+        text = re.sub(rb"(?m)^;.*", b";", text)
     return Sheet.of(_unquoted(text, separator)) if b'"' in text else Sheet(text, separator=separator)
 
 
 def _separator(text: bytes) -> str:
     if declared := re.match(rb'(?i)"?sep=([,;|\t])', text):
         return declared[1].decode()
-    lines = [line[:2000] for line in text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n") if line.strip()]
-    lines = ([line for line in lines if _DATA_LINE.match(line)] or lines)[-200:]
+    lines = [
+        line[:500] for line in text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:3000] if line.strip()
+    ]
+    if any(map(_SPACED.match, [*lines[:10], *lines[-1:]])) and not _TABBED_HEADINGS.search(
+        "\n".join(lines[:10])
+    ):
+        return " "
+    lines = ([line for line in lines if _DATA_LINE.match(line) or _NUMBERS.fullmatch(line)] or lines)[-200:]
     lines = [re.sub('"[^"]*"', "x", line) for line in lines]
     shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;|,"}
     for mark in "\t;|":
-        if shares[mark] > 0.5 or shares[mark] > shares[","]:
+        if shares[mark] > 0.5 or shares[mark] > max(shares[","], 0.2):
             return mark
     if all(_SPACED_DECIMAL_COMMAS.fullmatch(line) for line in lines):
         return " "

@@ -100,7 +100,7 @@ def part_number(role: str, text: str) -> int:
     """The number in a cell that holds one part of a time, such as `3`, `3.0`, `3月` or `March`."""
     if found := re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)? ?(?:年度?|月|日|時|分|h)?", folded(text)):
         return int(found[1])
-    return {"month": month_named, "year": era_year}.get(role, lambda _: None)(text) or NONE
+    return (month_named(text) if role == "month" else era_year(text) if role == "year" else None) or NONE
 
 
 def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Parts, Mask]:
@@ -237,7 +237,7 @@ def _evident_order(
         year = parts.get("year", np.full(len(open_), 2000))[open_]
         year = np.where(year < 100, _full_year(year), year)
         seconds, real = seconds_of({"year": year, "month": parts["month"][open_], "day": parts["day"][open_]})
-        days[order], faults[order] = seconds // DAY_S, int((~real).sum())
+        days[order], faults[order] = seconds[real] // DAY_S, int((~real).sum())
     # The order with the fewest impossible dates; the reader then names the line of any that are left.
     fitting = [order for order in readings if faults[order] == min(faults.values())]
     distinct = {order: np.unique(days[order]) for order in readings}

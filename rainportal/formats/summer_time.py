@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 
 from analysis.messages import InputError
+from analysis.series import year_of
 from rainportal.formats.layout import Readings
 from rainportal.formats.sheet import Ints, Mask
 from rainportal.formats.stamps import DAY_S, moment
@@ -28,7 +29,7 @@ def in_standard_time(readings: Readings, zone: datetime.tzinfo | None) -> tuple[
 
 def standard_offset_min(zone: datetime.tzinfo, seconds: Ints) -> int:
     """The lesser of the offsets in January and July of the record's last year."""
-    year = moment(seconds.max()).item().year
+    year = year_of(moment(seconds.max()))
     offsets = (zone.utcoffset(datetime.datetime(year, month, 1)) for month in (1, 7))
     return min(round(offset.total_seconds() / 60) for offset in offsets if offset is not None)
 

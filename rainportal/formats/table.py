@@ -25,6 +25,8 @@ from rainportal.formats.values import (
 )
 from rainportal.formats.words import TOTALS, folded
 
+_PARTS = ("hour", "day", "month", "year")
+
 
 @dataclass(frozen=True)
 class Record:
@@ -56,9 +58,11 @@ class Table:
         self._complete_parts()
         self._check_widths()
         across = {field.at[0] for field in layout.fields if field.at}
-        self._finest = next(
-            part for part in ("hour", "day", "month", "year") if part in {*self._parts, *across}
-        )
+        self._finest = next(part for part in _PARTS if part in {*self._parts, *across})
+        if not {*self._parts, *across} >= set(_PARTS[_PARTS.index(self._finest) :]):
+            raise InputError(
+                "Line {line}: the date is not complete. Name its columns in time_column.", line=self._lines[0]
+            )
         self._offsets = self._parts["offset"].astype(np.int64) if "offset" in self._parts else None
         self._seconds = self._checked_seconds(self._parts) if not across else None
 
@@ -94,7 +98,7 @@ class Table:
         padding = ~real & (parts["day"] >= 29) & (parts["day"] <= 31) & (field.at[0] != "hour")
         padding &= (parts["month"] >= 1) & (parts["month"] <= 12)
         self._check_times(parts, real | padding)
-        if not self._layout.padded and (filled := padding & (values.numbers > 0)).any():
+        if (filled := padding & (values.numbers > 0)).any():
             at = filled.argmax()
             raise InputError(
                 "Line {line}: month {month} of {year} has no day {day}, yet the table gives it {value:g}. "

@@ -128,6 +128,14 @@ def marked(values: Values, marks: Marks, sheet: Sheet, rows: Ints) -> Values:
                 codes=[code[:20] for code in unknown[:8]],
             ),
         )
+    if (dropped := (given == Flag.MISSING) & (values.numbers > 0)).any():
+        notices += (
+            Notice(
+                "marked_missing",
+                "Values that their quality code calls missing were not read, first on line {line}.",
+                line=rows[dropped.argmax()] + 1,
+            ),
+        )
     numbers = np.where(given == Flag.MISSING, np.nan, values.numbers)
     return Values(numbers, np.where(applies, given, values.flags), notices)
 

@@ -94,4 +94,4 @@ def test_a_stray_cell_far_away_does_not_take_all_memory():
         sheet = book.add_worksheet()
         sheet.write("A1", "time")
         sheet.write("XFD9000", 1)
-    assert "row 9,000" in refusal(stream.getvalue())
+    assert "10,000,000 cells" in refusal(stream.getvalue())

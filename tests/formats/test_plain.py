@@ -212,6 +212,7 @@ def test_symbols_and_quality_words_become_flags():
         (timed(['"1,250"', 0]), "decimal", "comma", [1.25, 0]),
         ("month,day,mm\n2,28,1\n2,29,2\n", "year", 2020, [1, 2]),
         ("日付,雨量\n2月28日,1\n2月29日,2\n", "year", 2020, [1, 2]),
+        ("Rain gauge, 0.1 mm per tip\n" + timed([1, 0], heading="time,rain"), "unit", "mm", [1, 0]),
         (timed([1]), "step_min", 60, [1]),
         (timed([5, 5, 7], heading="time,累加雨量"), "cumulative", True, [None, 0, 2]),
         (timed([i // 4 for i in range(24)]), "cumulative", True, [None, 0, 0, 0, *[1, 0, 0, 0] * 5]),
@@ -386,3 +387,8 @@ def test_japanese_annual_maxima_are_read_unaided():
 )
 def test_totals_over_more_than_a_day_are_refused(table):
     assert "daily or finer" in refusal(table)
+
+
+def test_24_numbered_gauges_are_not_hours():
+    table = lines("date," + ",".join(f"G{n}" for n in range(1, 25)), "2020-06-13" + ",1" * 24)
+    assert len(stations(table)) == 24

@@ -3,7 +3,8 @@ import datetime
 import numpy as np
 import pytest
 
-from analysis.series import AnnualMaximum, Flag
+from analysis.series import AnnualMaximum, Flag, Series
+from rainportal.formats.writers import swmm
 from tests.formats import samples
 from tests.formats.files import lines, read, refusal, series, station, stations, summary, values, zipped
 from tests.formats.samples import ea, ghcn, hpcp, jma, mlit
@@ -132,7 +133,7 @@ def test_mlit_month_and_year_tables():
         "12月" + ",0, " * 30 + ",4, ",
         "2021年",
         "1月" + ",1, " * 31,
-        "2月" + ",0, " * 28 + ",9.9, ",
+        "2月" + ",0, " * 28,
     )
     assert summary(series(days)) == ("2020-12-01", 1440, [0] * 30 + [4] + [1] * 31 + [0] * 28)
 
@@ -203,3 +204,19 @@ def test_hobo_running_depth_is_not_summed():
         .replace("3.00", "0.6")
     )
     assert series(content, step_min=60).total_mm == 0.8
+
+
+def test_hobo_depths_are_not_taken_for_counts():
+    content = samples.HOBO.replace("1.00", "0.01").replace("2.00", "0.02").replace("3.00", "0.03")
+    assert "not a count" in refusal(content, tip_mm=0.254)
+    assert series(content, unit="in").total_mm == 1.016
+
+
+def test_an_exported_swmm_file_reads_back():
+    written = Series.of("2020-06-01T00:00", 10, [1.5, 0, np.nan, 2])
+    found = series(swmm.write(written, "Hill"), unit="mm", step_min=10)
+    assert summary(found) == ("2020-06-01T00:10", 10, [1.5, 0, 0, 2])
+
+
+def test_swmm_cells_are_parted_by_any_blanks():
+    assert series('; 6" gauge, 2020-06-01\nG1\t2020 6 1 0 0\t1.5\n', unit="mm", step_min=5).total_mm == 1.5

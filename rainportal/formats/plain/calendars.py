@@ -45,7 +45,7 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
         rows,
         {"day": day_column} | ({} if year_column is None else {"year": year_column}),
         fields,
-        unit=labels.unit_in_titles(titles),
+        unit=labels.unit_in_titles(titles, options, notices),
         codes=codes,
         years=years,
         unlabelled=not any(map(words.RAIN.found_in, titles)),

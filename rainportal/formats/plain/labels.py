@@ -34,11 +34,21 @@ def title_lines(titles: Iterable[Sequence[str]]) -> list[str]:
     return [" ".join(row).strip() for row in titles]
 
 
-def unit_in_titles(titles: list[str]) -> Unit | None:
-    """The unit that titles give for the rain, if they give just one."""
+def unit_in_titles(titles: list[str], options: ReadOptions, notices: list[Notice]) -> Unit | None:
+    """The unit that titles give for the rain. A size, as in `0.1 mm per tip`, is not taken for one."""
     about_rain = [t for t in titles if words.RAIN.found_in(t) or words.UNIT.found_in(t)]
-    units = {words.unit_in(title) for title in about_rain} - {None}
-    return units.pop() if len(units) == 1 else None
+    units = {unit: title for title in about_rain if (unit := words.unit_in(title))}
+    if not units or set(units) == {"mm"}:
+        return next(iter(units), None)
+    unit, title = next(item for item in units.items() if item[0] != "mm")
+    if options.unit is not None:
+        return None
+    if len(units) > 1 or (
+        re.search(r"\d ?(mm|cm|in)", words.folded(title)) and not words.UNIT.found_in(title)
+    ):
+        raise InputError("The title “{title}” leaves the unit in doubt. Set unit.", title=title[:80])
+    notices.append(Notice("unit_inferred", "The unit {unit} was taken from the title.", unit=unit))
+    return unit
 
 
 def check_titles_allow_rain(titles: list[str]) -> None:

@@ -225,7 +225,9 @@ def _time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
         clocks = [c for c in clocks if not (words.DERIVED.found_in(outline.headings[c]) and not given)]
     if clocks:
         time["clock"] = max(clocks, key=lambda column: words.END.found_in(outline.headings[column]))
-    wanted = _PARTS[3:] if dates and _gives(outline, time["date"], "day") else _PARTS[2:] if dates else _PARTS
+    wanted: tuple[str, ...] = (
+        _PARTS[3:] if dates and _gives(outline, time["date"], "day") else _PARTS[2:] if dates else _PARTS
+    )
     if dates and not _gives(outline, time["date"], "year"):
         wanted = ("year", *wanted)
     for part in (part for part in wanted if not (clocks and part in _PARTS[3:])):

@@ -49,7 +49,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         tuple(fields),
         unit=labels.unit_in_rows(outline, rows, options)
         or words.unit_in(element)
-        or labels.unit_in_titles(titles),
+        or labels.unit_in_titles([] if all(field.unit for field in fields) else titles, options, notices),
         clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_in(time_headings)),
         codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
         station_columns=station_columns,
@@ -85,6 +85,10 @@ def _across(outline: Outline, options: ReadOptions) -> list[Field]:
             continue
         if numbers == list(range(1, 32)) and _rows_are_months(outline):
             return [Field(column, at=("day", day)) for day, column in columns.items()]
+        # Headings such as G1 to G24 name gauges.
+        label = re.sub(r"[\W\d_]", " ", before + after).strip()
+        if label and not (words.PARTS["hour"].found_in(label) or words.RAIN.found_in(label)):
+            continue
         if numbers in (list(range(1, 25)), [*range(1, 24), 0]) and not _has_clock(outline):
             return [Field(column, at=("hour", hour or 24)) for hour, column in columns.items()]
         if numbers == list(range(24)) and not _has_clock(outline):
@@ -127,5 +131,6 @@ def _tip_log(layout: Layout, outline: Outline, options: ReadOptions) -> Layout:
     ]
     # A logger may write the depth of each tip in place of a count.
     counts = all(number is None or number.is_integer() for number in numbers) and not layout.fields[0].unit
+    counts = counts and (options.unit is None or options.tip_mm is not None)
     clock = replace(layout.clock, events=True if layout.fields[0].column is None else None)
     return replace(layout, format=phrase("Tip log"), counts_tips=counts, clock=clock, unlabelled=False)

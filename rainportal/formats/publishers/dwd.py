@@ -11,7 +11,7 @@ from rainportal.formats.sheet import Sheet
 _DAILY = Clock(DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=30)
 _CLOCKS = {
     "R1": Clock(60, "end", "missing", 0),
-    "RWS_10": Clock(10, "end", "missing", 0),
+    "RWS_10": Clock(10, "end", "missing"),
     "RS": _DAILY,
     "RSK": _DAILY,
 }

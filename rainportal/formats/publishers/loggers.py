@@ -2,7 +2,7 @@
 
 import re
 
-from analysis.messages import InputError, phrase
+from analysis.messages import InputError, Notice, phrase
 from rainportal.formats import words
 from rainportal.formats.contents import FileStation
 from rainportal.formats.headings import column_named, listed, several_columns
@@ -34,7 +34,12 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
     ]
     columns = [column_named(name, names) for name in options.column]
     columns = columns or [column for column in totals if words.RAIN.found_in(names[column])]
-    column = _one_column(columns, names, [c for c in totals if words.unit_in(cell_at(units, c))])
+    notices = []
+    if not columns and (columns := [c for c in totals if words.unit_in(cell_at(units, c)) in ("mm", "in")]):
+        notices.append(
+            Notice("column_chosen", "The column {name} was taken for the rain.", name=names[columns[0]])
+        )
+    column = _one_column(columns, names)
     unit = words.unit_in(cell_at(units, column))
     if words.NOT_RAIN.found_in(cell_at(units, column)) or words.NOT_RAIN.fill(names[column]):
         raise InputError("The column {name} does not hold rain.", name=names[column])
@@ -50,6 +55,7 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
         station=FileStation(cell_at(logger, 1)),
         counts_tips=tips,
         cumulative=False if column in totals else None,
+        notices=tuple(notices),
     )
 
 
@@ -64,7 +70,7 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
     # The serial numbers and the label in brackets say nothing of what is measured.
     bare = [re.sub(r"(?i)\((LGR|SEN) S/N.*|#\d+", "", name).strip() for name in names]
     counted = [c for c, name in enumerate(bare) if words.TIPS.found_in(name) or words.RAIN.found_in(name)]
-    column = _one_column([column_named(name, names) for name in options.column] or counted, bare, [])
+    column = _one_column([column_named(name, names) for name in options.column] or counted, bare)
     if words.NOT_RAIN.found_in(bare[column]):
         raise InputError("The column {name} does not hold rain.", name=bare[column])
     unit = words.unit_in(bare[column])
@@ -81,14 +87,14 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
             events=True if "event" in bare[column].lower() else None,
         ),
         station=FileStation(title[1].strip() if title else ""),
-        counts_tips=unit is None,
+        counts_tips=unit is None and (options.unit is None or options.tip_mm is not None),
         cumulative=None,
     )
 
 
-def _one_column(columns: list[int], names: list[str], possible: list[int]) -> int:
+def _one_column(columns: list[int], names: list[str]) -> int:
     if len(columns) == 1:
         return columns[0]
-    if columns or possible:
-        raise several_columns(names, columns or possible)
+    if columns:
+        raise several_columns(names, columns)
     raise NoRainTable("The table holds no rain, only {names}.", names=listed(names))

@@ -27,12 +27,12 @@ def water_information(sheet: Sheet, options: ReadOptions) -> Layout | None:
         raise NoRainTable("The title “{title}” says that this is not rain for each step.", title=title[:80])
     first = next((index for index, row in sheet.head.items() if row[0][:1].isdigit()), len(sheet))
     rows = sheet.rows_from(first)
-    across = {folded(cell) for index, row in sheet.head.items() if index < first for cell in row}
+    opening = sheet.head.get(first, [""])
     years = None
-    if "31日" in across:
+    if re.fullmatch("[0-9]+[年月]", opening[0]):
         time, fields, step_min = {"month": 0}, _pairs("day", 31), DAY_MIN
         rows, years = _under_years(sheet, rows)
-    elif "24時" in across:
+    elif ":" not in cell_at(opening, 1):
         time, fields, step_min = {"date": 0}, _pairs("hour", 24), 60
     else:
         time, fields = {"date": 0, "clock": 1}, (Field(2, marks=(Marks(3, _FLAGS),)),)
@@ -48,7 +48,6 @@ def water_information(sheet: Sheet, options: ReadOptions) -> Layout | None:
         codes=_CODES,
         station=FileStation(code, labels["観測所名"]),
         years=years,
-        padded=years is not None,
     )
 
 

@@ -136,8 +136,8 @@ def _with_total_columns(header: Header, readings: Readings, sheet: Sheet) -> Rea
     totals = numbers_in(sheet.cells(header["MDPR"], readings.lines - 1))
     days = numbers_in(sheet.cells(header["DAPR"], readings.lines - 1)) if "DAPR" in header else 0 * totals
     totals = np.where((totals >= 0) & (totals != 9999), totals, np.nan)
-    days = np.where((days > 0) & (days < 9999), days, 0).astype(np.int64)
-    return _with_totals(readings, replace(readings, values=totals), days)
+    spans = np.where((days > 0) & (days < 9999), days, 0).astype(np.int64)
+    return _with_totals(readings, replace(readings, values=totals), spans)
 
 
 def _with_totals(rain: Readings, totals: Readings, days: Ints) -> Readings:

@@ -12,7 +12,7 @@ _ROW = re.compile(r"\S+ [0-9]{4}(?: [0-9]{1,2}){4} -?[0-9.,]+(?:[eE][-+]?[0-9]+)
 
 def rain_file(sheet: Sheet, options: ReadOptions) -> Layout | None:
     lines = [" ".join(row) for row in sheet.head.values() if not row[0].startswith((";", "#"))]
-    if not lines or not _ROW.fullmatch(lines[0]):
+    if not lines or not _ROW.fullmatch(lines[0]) or sheet.separator != " ":
         return None
     if options.unit is None or options.step_min is None:
         raise InputError("A SWMM rain file states neither its unit nor its step. Set unit and step_min.")

@@ -17,6 +17,8 @@ from rainportal.formats.zones import offset_min_of
 _KEY = re.compile(
     r"(?i)(?:^#|\|\*\||;\*;) ?(SANR|SNAME|CNAME|CUNIT|RINVAL|TZ|LAYOUT|REXCHANGE)(.*?)(?=\|\*\||;\*;|$)"
 )
+# Stage, discharge, evaporation and snow, which may come in mm too.
+_OTHER_NAMES = {"W", "S", "H", "Q", "V", "ET", "SH", "VERDUNSTUNG"}
 _FIXED_ZONES_MIN = {"CET": 60, "MESZ": 120, "CEST": 120}
 
 
@@ -45,10 +47,13 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[dict[str, str], Ints]]:
 
 def _is_rain(keys: dict[str, str]) -> bool:
     name, unit = keys.get("CNAME", ""), keys.get("CUNIT", "")
-    named = words.RAIN.found_in(name) or name.upper() in ("N", "P", "NS")
-    return not words.NOT_RAIN.found_in(f"{name} {unit}") and (
-        named or (not name and unit.lower() in ("", "mm"))
-    )
+    if words.NOT_RAIN.found_in(f"{name} {unit}") or name.upper() in _OTHER_NAMES:
+        return False
+    return _named_rain(name) or unit.lower() == "mm" or not name + unit
+
+
+def _named_rain(name: str) -> bool:
+    return words.RAIN.found_in(name) or name.upper() in ("N", "P", "NS")
 
 
 def _layout(keys: dict[str, str], rows: Ints, options: ReadOptions) -> Layout:
@@ -82,5 +87,5 @@ def _layout(keys: dict[str, str], rows: Ints, options: ReadOptions) -> Layout:
             keys.get("SANR") or keys.get("SNAME") or keys.get("REXCHANGE", ""), keys.get("SNAME", "")
         ),
         cumulative=None,
-        unlabelled="CNAME" not in keys,
+        unlabelled=not _named_rain(keys.get("CNAME", "")),
     )
