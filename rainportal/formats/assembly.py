@@ -61,7 +61,9 @@ class Assembler:
         duration_min, step_min = record.field.maximum_of
         notices += record.notices
         readings = depths.in_mm(record.readings, self._mm_per_unit(record, duration_min, notices))
-        return annual_maxima(readings, record.finest, duration_min, step_min)
+        return annual_maxima(
+            readings, record.finest, duration_min, step_min, each_year=bool(self._options.durations)
+        )
 
     def _series(self, record: Record) -> tuple[FileSeries, Placement]:
         readings, layout, notices = record.readings, record.layout, list(record.notices)
@@ -88,10 +90,9 @@ class Assembler:
             readings = replace(
                 readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
             )
-        if (self._options.unit or record.field.unit or layout.unit) == "mm/h" and _shares_steps(placement):
-            raise InputError(
-                "Intensities in mm/h can be turned into depths only where the rows keep a regular step."
-            )
+        _check_period(
+            record, placement, rate=(self._options.unit or record.field.unit or layout.unit) == "mm/h"
+        )
         found_series = gridded(readings, placement, clock)
         notices += [*found_series.notices, *depths.implausible(found_series.series)]
         return replace(found_series, notices=tuple(notices)), placement
@@ -175,8 +176,20 @@ class Assembler:
         return step_min / 60 if unit == "mm/h" else depths.MM_PER_UNIT[unit]
 
 
-def _shares_steps(placement: Placement) -> bool:
-    return bool(((np.diff(placement.steps) == 0) & (np.diff(placement.seconds) > 0)).any())
+def _check_period(record: Record, placement: Placement, *, rate: bool) -> None:
+    """Each value must be the rain of one step, and no sliding sum or spot intensity."""
+    if rate and not placement.regular:
+        raise InputError(
+            "Intensities in mm/h can be turned into depths only where the rows keep a regular step."
+        )
+    if not rate and placement.regular and record.field.total_of_min not in (None, placement.step_min):
+        raise InputError(
+            "The heading says that each value is the rain of {period} minutes, but the rows are {step} "
+            "minutes apart. "
+            "Set column to one that holds the rain of each step, or correct the heading.",
+            period=record.field.total_of_min,
+            step=placement.step_min,
+        )
 
 
 def _overruled(option: str, stated: object, given: object) -> Notice:

@@ -58,7 +58,7 @@ def check_looks_like_rain(readings: Readings) -> None:
 def keeps_a_step(readings: Readings) -> bool:
     """Whether a bucket's tips were counted over fixed intervals, and not logged one by one."""
     gaps = np.diff(np.sort(readings.seconds))
-    usual = float(np.median(gaps)) if len(gaps) >= 3 else 0
+    usual = int(np.sort(gaps)[len(gaps) // 2]) if len(gaps) >= 3 else 0
     dry_steps = (readings.values[1:] == 0).any()
     return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if dry_steps else 0.95))
 

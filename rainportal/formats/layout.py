@@ -45,6 +45,8 @@ class Field:
     """Where it differs from column to column."""
     maximum_of: tuple[int, int | None] | None = None
     """For a column of maxima: their duration and the step they were read at (None if sliding), in minutes."""
+    total_of_min: int | None = None
+    """The period that the heading says each value is the rain of."""
     site_column: int | None = None
     """A number that changes when the site does."""
 

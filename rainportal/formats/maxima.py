@@ -12,7 +12,7 @@ from rainportal.formats.stamps import DAY_S
 from rainportal.formats.words import folded
 
 _COMPLETE = 0.9
-_MINUTES = {"分|min|mn|m(?![a-z])": 1, "時間|h(?:ours?|rs?)?(?![a-z])": 60, "日|d(?:ays?)?(?![a-z])": DAY_MIN}
+_MINUTES = {"分|min|mn": 1, "時間|h(?:ours?|rs?)?(?![a-z])": 60, "日|d(?:ays?)?(?![a-z])": DAY_MIN}
 
 
 def duration_in(heading: str) -> int | None:
@@ -37,9 +37,12 @@ def japanese_maximum(heading: str) -> tuple[int, int | None] | None:
 
 
 def annual_maxima(
-    readings: Readings, finest: str, duration_min: int, step_min: int | None
+    readings: Readings, finest: str, duration_min: int, step_min: int | None, *, each_year: bool
 ) -> list[AnnualMaximum]:
-    """A year's largest value is a lower bound where under 90% of it is valid, or a whole month is not."""
+    """A year's largest value is a lower bound where under 90% of it is valid, or a whole month is not.
+
+    With `each_year`, a lone row in every year is taken for that year's maximum, dated by when it fell.
+    """
     readings = readings.take(np.argsort(readings.seconds, kind="stable"))
     days = (readings.seconds - (finest == "hour")) // DAY_S
     readings, days = readings.take(known := ~np.isnan(readings.values)), days[known]
@@ -51,6 +54,8 @@ def annual_maxima(
             second=readings.lines[at + 1],
         )
     years = days.astype("M8[D]").astype("M8[Y]")
+    if each_year and len(np.unique(years)) == len(years):
+        days, finest = years.astype("M8[D]").astype(np.int64), "year"
     lengths = _lengths(days, finest)
     maxima = []
     for year in np.unique(years):

@@ -30,6 +30,8 @@ class Placement:
     utc_offset_min: int | None
     day_close_hour: int | None
     notices: tuple[Notice, ...] = ()
+    regular: bool = True
+    """Whether the readings keep the step, as against being summed into it."""
 
 
 def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool) -> Placement:
@@ -80,7 +82,7 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
                 step=step_s // 60,
             )
         )
-    return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices))
+    return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices), bool(own_s))
 
 
 def _check_span(seconds: Ints, lines: Ints) -> None:
@@ -165,7 +167,7 @@ def _place_days(
 def _check_daily(days: Ints, lines: Ints, clock: Clock) -> None:
     gaps = np.diff(days)
     gaps = gaps[gaps > 0]
-    if len(gaps) < 2 or gaps.min() == 1 or (clock.step_min and len(gaps) < _STEADY_ROWS):
+    if len(gaps) < 2 or gaps.min() == 1 or ((clock.step_min or clock.absent) and len(gaps) < _STEADY_ROWS):
         return
     typical = np.median(gaps)
     if np.mean(np.abs(gaps - typical) <= 0.2 * typical) > 0.8:
@@ -230,7 +232,10 @@ def _usual_gap_s(gaps: Ints, *, dry: bool) -> int:
     minutes, counts = np.unique(np.maximum((gaps + 30) // 60, 1), return_counts=True)
     common = int(np.gcd.reduce(minutes))
     # With wet steps only, the commonest gap may be any multiple of the step.
-    if common == minutes[0] and (dry or (counts.max() < len(gaps) / 2 and counts[0] > 1)):
+    patchy = counts.max() < len(gaps) / 2 and counts[0] > 1
+    if common == minutes[0] and (
+        dry or patchy or (minutes[counts.argmax()] > 60 and len(gaps) < _STEADY_ROWS)
+    ):
         return 60 * common
     return 60 * int(minutes[counts.argmax()])
 

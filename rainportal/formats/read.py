@@ -87,9 +87,7 @@ def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler
         else:
             empty.append(code or stem_of(name))
     if not stations:
-        raise NoRainTable(
-            "There are no values of rain for {stations}: all are missing.", stations=empty[:_LISTED]
-        )
+        raise NoRainTable("Every value of rain is missing ({stations}).", stations=empty[:_LISTED])
     if empty:
         notices.append(
             Notice("no_values", "Left out for having no values of rain: {stations}.", stations=empty)

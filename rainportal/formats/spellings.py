@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from rainportal.formats.words import folded, month_named
-from rainportal.formats.zones import offset_min_of
+from rainportal.formats.zones import clock_offset_min
 
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911}
 _ERAS |= dict(zip("mtshr", _ERAS.values(), strict=False)) | dict(
@@ -39,7 +39,8 @@ _PART_DATES = (
     r"(?P<first>99?)/(?P<second>99?)",
 )
 _ZONE = (
-    r" ?(?:(?P<zone>z|utc?|gmt|jst|kst)? ?(?:(?P<sign>[-+−])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?)"
+    r" ?(?:(?P<zone>z|utc?|gmt|jst|kst|ces?t|mes?z)? ?"
+    r"(?:(?P<sign>[-+−])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?)"
 )
 _HALF = r"[ap]\.? ?m\.?|午前|午後|上午|下午"
 _CLOCKS = (
@@ -129,5 +130,5 @@ def _spelling(shape: str, found: re.Match[str]) -> Spelling | None:
     if "sign" in groups:
         fixed["zone_sign"] = 1 if groups["sign"] == "+" else -1
     elif "zone" in groups:
-        fixed["zone_min"] = offset_min_of(groups["zone"]) or 0
+        fixed["zone_min"] = clock_offset_min(groups["zone"]) or 0
     return Spelling(digits, fixed)

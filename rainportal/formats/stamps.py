@@ -56,6 +56,8 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
             found = _in_order(found, rows, order, notices)
         parts |= found
         readable &= known
+    if "offset" in parts and readable.any():
+        parts = _ends_of_ranges(parts, readable, rows)
     if "short_year" in parts or (
         (parts.get("year", np.array([NONE])) // 100 == 0).any() and "date" not in columns
     ):
@@ -193,6 +195,28 @@ def _numbers(letters: NDArray[np.uint8], places: list[int], spelling: Spelling) 
     elif "zone_min" in found:
         found["offset"] = found.pop("zone_min")
     return found
+
+
+def _ends_of_ranges(parts: Parts, readable: Mask, rows: Ints) -> Parts:
+    """`01:00-02:00` is spelled like a time with an offset, but its second half moves on with its first."""
+    offsets = parts["offset"]
+    given = readable & (offsets != NONE)
+    if not given.any() or np.ptp(offsets[given]) == 0:
+        return parts
+    starts = parts["hour"] * 60 + np.maximum(parts.get("minute", 0), 0)
+    lengths = (-offsets - starts) % 1440
+    if np.ptp(lengths[readable]) == 0 and offsets[given].max() <= 0 and 0 < lengths[given][0] <= 360:
+        ends = starts + lengths
+        return {name: parts[name] for name in parts.keys() - {"offset"}} | {
+            "hour": ends // 60,
+            "minute": ends % 60,
+        }
+    if (far := given & (np.abs(offsets - offsets[given][0]) > 120)).any():
+        raise InputError(
+            "Line {line}: the UTC offset differs by hours from that of the first row.",
+            line=rows[far.argmax()] + 1,
+        )
+    return parts
 
 
 def _full_year(short: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -23,7 +23,7 @@ from rainportal.formats.values import (
     starts_with_number,
     with_user_codes,
 )
-from rainportal.formats.words import TOTALS, folded
+from rainportal.formats.words import ASIDE, TOTALS, folded
 
 _PARTS = ("hour", "day", "month", "year")
 
@@ -55,9 +55,9 @@ class Table:
         self._rows = layout.rows[times.readable]
         self._lines = self._rows + 1
         self._parts: Parts = {name: numbers[times.readable] for name, numbers in times.parts.items()}
-        self._complete_parts()
-        self._check_widths()
         across = {field.at[0] for field in layout.fields if field.at}
+        self._complete_parts(across)
+        self._check_widths()
         self._finest = next(part for part in _PARTS if part in {*self._parts, *across})
         if not {*self._parts, *across} >= set(_PARTS[_PARTS.index(self._finest) :]):
             raise InputError(
@@ -152,7 +152,13 @@ class Table:
             )
             label = next(cell for cell in row if cell)
             note = not valued and not starts_with_number(stamp)
-            if not (TOTALS.found_in(label) or TOTALS.found_in(stamp) or note or (index > last and not stamp)):
+            if not (
+                TOTALS.found_in(label)
+                or TOTALS.found_in(stamp)
+                or ASIDE.fill(stamp)
+                or note
+                or (index > last and not stamp)
+            ):
                 raise self._unreadable(index)
             skipped.append(index + 1)
         if not skipped:
@@ -166,8 +172,8 @@ class Table:
             )
         ]
 
-    def _complete_parts(self) -> None:
-        if "year" not in self._parts:
+    def _complete_parts(self, across: set[str]) -> None:
+        if "year" not in {*self._parts, *across}:
             if self._layout.years is not None:
                 self._parts["year"] = self._layout.years[self._rows].astype(np.int32)
             elif self._options.year is not None:
@@ -184,6 +190,14 @@ class Table:
 
     def _check_widths(self) -> None:
         width = self._layout.width
+        spaced = self._sheet.separator == " " and width is not None and len(self._layout.fields) > 1
+        if spaced and self._layout.fields[0].at is None:
+            last = max(field.column or 0 for field in self._layout.fields)
+            if (short := self._sheet.widths[self._rows] <= last).any():
+                raise InputError(
+                    "Line {line} lacks a cell, and with only spaces between cells it cannot be told which.",
+                    line=self._lines[short.argmax()],
+                )
         if width is None or not len(wide := self._rows[self._sheet.widths[self._rows] > width]):
             return
         extra = self._sheet.cells(width, wide).map(starts_with_number, bool)

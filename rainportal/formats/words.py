@@ -117,6 +117,7 @@ _UNITS: tuple[tuple[Unit, Words], ...] = (
 _STRANGE_UNIT = re.compile(
     r""
     r""
+    r""
     r"[(\[]\s*(m|ft|feet|mm\s?/\s?(s|min)|(in|inch|inches|cm)\s?/\s?(h|hr|hour)|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
     r"|_in_?(per_)?hr?$"
 )

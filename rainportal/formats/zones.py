@@ -10,6 +10,8 @@ from analysis.messages import InputError
 
 # Only abbreviations with one meaning: CST, IST and BST each have several.
 _ABBREVIATIONS_H = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "JST": 9, "KST": 9, "MEZ": 1}
+# As the name of a zone these have summer time, but beside a time they say which clock was in force.
+_CLOCKS_H = {"CET": 1, "CEST": 2, "MESZ": 2}
 _OFFSET = re.compile(r"(?:UTC?|GMT)?\s*([+-]?)\s*([0-9]{1,2})(?:(?::?([0-5][0-9]))|(\.[0-9]+))?")
 
 
@@ -23,6 +25,11 @@ def offset_min_of(text: str) -> int | None:
     sign, hours, minutes, fraction = found.groups()
     size = 60 * int(hours) + int(minutes or 0) + round(60 * float(fraction or 0))
     return (-size if sign == "-" else size) if size <= 14 * 60 else None
+
+
+def clock_offset_min(text: str) -> int | None:
+    """Like `offset_min_of`, for what a file writes of its own clock."""
+    return 60 * _CLOCKS_H[text.upper()] if text.upper() in _CLOCKS_H else offset_min_of(text)
 
 
 def offset_in(texts: Iterable[str]) -> int | None:

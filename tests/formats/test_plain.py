@@ -66,6 +66,13 @@ CLEAN = ["2020-06-13 23:00,1.5", "2020-06-14 00:00,0", "2020-06-14 01:00,2"]
             ),
         ],
         ["start time,mm", "2020-06-13 22:00,1.5", "2020-06-13 23:00,0", "2020-06-14 00:00,2"],
+        [
+            "date,time,mm",
+            "2020-06-13,22:00-23:00,1.5",
+            "2020-06-13,23:00-00:00,0",
+            "2020-06-14,00:00-01:00,2",
+        ],
+        ["time,mm", *(row.replace(",", " CET,") for row in CLEAN)],
         ["time,mm", "43995.958333,1.5", "43996,0", "43996.041667,2"],
         ["timestamp,mm", "1592089200,1.5", "1592092800,0", "1592096400,2"],
     ],
@@ -392,3 +399,60 @@ def test_totals_over_more_than_a_day_are_refused(table):
 def test_24_numbered_gauges_are_not_hours():
     table = lines("date," + ",".join(f"G{n}" for n in range(1, 25)), "2020-06-13" + ",1" * 24)
     assert len(stations(table)) == 24
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        timed(["1,2,3", "0,0,0"], heading="time,A,B,Total"),
+        timed(["1,2", "0,0"], heading=",A,B\n,mm,mm"),
+        timed(["1,2", "0,0"], heading="time,A,B\nlat,35.1,35.2\nlon,139.1,139.4"),
+    ],
+)
+def test_what_stands_beside_and_under_the_stations_names_is_no_station(table):
+    assert {code: one.series[0].series.total_mm for code, one in stations(table).items()} == {"A": 1, "B": 2}
+
+
+def test_sliding_sums_are_not_read_as_steps():
+    assert "rain of 60 minutes" in refusal(timed([2, 2, 2], step_min=10, heading="日時,60分雨量"))
+    assert "rain of 1440 minutes" in refusal(timed([2, 2, 2], heading="time,rain_24h"))
+    assert series(timed([2, 2, 2], heading="time,rain_1h")).total_mm == 6
+
+
+def test_blocks_of_rows_are_not_joined_unasked():
+    table = timed(["1,Leeds", "0,Leeds", "2,Bath", "0,Bath"], heading="time,rain,town")
+    assert "station_column" in refusal(table)
+    assert list(stations(table, station_column="town")) == ["Bath", "Leeds"]
+    assert series(table, station="K").total_mm == 3
+
+
+def test_symbols_of_other_elements_are_not_stations():
+    assert "Set column" in refusal(timed(["11,0.5", "10,0"], heading="time,T,P"))
+    assert station(timed(["1,1000", "0,1000"], heading="time,rain,station pressure")).code == "rain"
+
+
+def test_a_value_is_not_given_to_the_wrong_station_where_spaces_part_the_cells():
+    assert "Line 3 lacks a cell" in refusal("time A B\n2020-01-01T01:00 1 2\n2020-01-01T02:00   3\n")
+
+
+def test_days_down_and_years_across():
+    found = series("month,day,2019,2020\n2,28,1,2\n2,29,,3\n3,1,0,0\n", absent="missing")
+    assert found.stamps((found.depth_mm > 0).nonzero()[0]).astype(str).tolist() == [
+        "2019-02-28",
+        "2020-02-28",
+        "2020-02-29",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("年,最大日雨量,起日\n1990,80,7/13\n1991,90,9/21\n", {}),
+        ("date,mm\n1990-07-01,80\n1991-09-11,90\n", {"durations": ["mm:1440"], "sliding": ["none"]}),
+    ],
+)
+def test_annual_maxima_with_the_dates_on_which_they_fell(table, options):
+    assert station(table, **options).maxima == (
+        AnnualMaximum(1440, 1990, 80, 1440),
+        AnnualMaximum(1440, 1991, 90, 1440),
+    )

@@ -13,8 +13,10 @@ from rainportal.formats.plain.labels import QUALITY_WORDS
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
 from rainportal.formats.table import station_code
-from rainportal.formats.values import starts_with_number
+from rainportal.formats.values import number_in, starts_with_number
 
+# The usual symbols of temperature, discharge and stage. A gauge so named has dry steps.
+_OTHER_SYMBOLS = {"t", "ta", "tt", "t2m", "q", "h", "wl"}
 _UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
 
 
@@ -48,7 +50,10 @@ def rain_fields(
             and words.QUALITY.found_in(headings[other])
             and not words.NOT_RAIN.found_in(headings[other])
         ]
-        fields.append(Field(column, station, tuple(marks), unit=words.unit_in(heading)))
+        period_min = duration_in(heading) if words.RAIN.found_in(heading) else None
+        fields.append(
+            Field(column, station, tuple(marks), unit=words.unit_in(heading), total_of_min=period_min)
+        )
     if len({field.station for field in fields}) < len(fields) or (
         len(fields) > 1 and not all(f.station for f in fields)
     ):
@@ -106,8 +111,13 @@ def _kind(outline: Outline, column: int) -> str | None:
         rain and words.DERIVED.found_in(re.sub(r"(?i)\d+[ _-]?min", "", heading))
     ):
         return "other"
+    numbers = [number_in(text) for text in texts if starts_with_number(text)]
+    if words.folded(heading) in _OTHER_SYMBOLS and numbers and 0 not in numbers:
+        return "other"
     if words.RUNNING.found_in(heading):
         return "running"
+    if words.TOTALS.fill(heading) and column > max(outline.time.values()) + 2:
+        return None  # A sum or mean over the stations before it.
     if rain:
         return "rain"
     if (
@@ -122,7 +132,9 @@ def _kind(outline: Outline, column: int) -> str | None:
         or any(p.fill(heading) for p in words.PARTS.values() if len(heading) > 2)
     ):
         return None
-    wordy = texts and all((len(text) > 3 or not heading) and not starts_with_number(text) for text in texts)
+    wordy = not numbers and any(
+        text[0].isalpha() and text.upper() not in ("NA", "NAN", "NR", "T") for text in texts
+    )
     return None if wordy else "unnamed"
 
 

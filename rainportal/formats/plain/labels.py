@@ -76,9 +76,7 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
             len(set(texts)) < len(texts) or len(texts) < 2
         )
 
-    named = [
-        i for i, h in headings.items() if words.STATION.found_in(h) and not re.search(r"\d", h) and labels(i)
-    ]
+    named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
     named += [i for i, h in headings.items() if words.folded(h) in ("id", "code", "name") and labels(i)]
     names = [column for column in named if words.NAME.found_in(headings[column])]
     codes = [column for column in named if column not in names] or names
@@ -91,6 +89,31 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         if columns := [i for i, heading in headings.items() if re.fullmatch(pattern, words.folded(heading))]:
             found[field] = columns[0]
     return found
+
+
+def _names_stations(heading: str) -> bool:
+    measured = words.NOT_RAIN.found_in(heading) or re.search(
+        r"\d|elev|height|lat|lon|標高", words.folded(heading)
+    )
+    return words.STATION.found_in(heading) and not measured
+
+
+def check_one_station(outline: Outline, rows: Ints, taken: set[int]) -> None:
+    """Ask about a column of words that divides the table into blocks, lest several gauges be joined as one."""
+    for column, heading in enumerate(outline.headings):
+        texts = outline.texts(column)
+        if column in taken or not heading or words.ASIDE.found_in(heading) or words.QUALITY.found_in(heading):
+            continue
+        if len(texts) < len(outline.sample) or len(set(texts)) < 2 or any(map(starts_with_number, texts)):
+            continue
+        cells = outline.sheet.cells(column, rows)
+        if 1 < np.count_nonzero(np.diff(cells.codes)) + 1 == len(cells.texts) <= len(rows) / 2:
+            raise InputError(
+                "The column {name} divides the rows into blocks. "
+                "If it names stations, set station_column to it; "
+                "if all the rows are of one gauge, set station.",
+                name=heading,
+            )
 
 
 def rain_rows(
@@ -179,6 +202,7 @@ def codes_of(
         notices.append(Notice("blank_dry", "The table has no zeros, so its blank cells were read as dry."))
         return Codes(dry=frozenset({""}), suffixes=symbols.suffixes)
     japanese = any(re.search(r"[)\]]$|^×$|^///$", text) for cells in columns for text in cells.texts)
+    japanese = japanese or any("降水量" in text for row in list(sheet.head.values())[:10] for text in row)
     if not (japanese or dashes > zeros):
         return symbols
     if dashes and "--" not in given:

@@ -26,11 +26,15 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
     rows, element = labels.rain_rows(outline, options, taken, notices)
     titles = labels.title_lines(outline.titles)
     if across:
-        name, fields = phrase("Table with hours or days across"), across
-    elif set(outline.time) == {"year"}:
+        name, fields = phrase("Table with hours, days or years across"), across
+    elif set(outline.time) == {"year"} or options.durations:
         name, fields = phrase("Table of annual maxima"), maxima_fields(outline, options, taken)
     else:
         name, fields = phrase("Table"), rain_fields(outline, options, taken, notices)
+    if not station_columns and options.station is None and fields and not fields[0].maximum_of:
+        labels.check_one_station(
+            outline, rows, taken | {field.column for field in fields if field.column is not None}
+        )
     if len(fields) > 1 and fields[0].station and station_columns:
         raise InputError(
             "The table has a column of stations and several columns of values. Set column to one."
@@ -72,9 +76,16 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
 
 
 def _across(outline: Outline, options: ReadOptions) -> list[Field]:
-    """Columns headed by the hours of a day or the days of a month."""
+    """Columns headed by the hours of a day, the days of a month, or years."""
     if options.column or outline.time.keys() & {"hour", "clock"}:
         return []
+    years = {
+        column: int(text)
+        for column, text in enumerate(outline.headings)
+        if re.fullmatch(r"(1[89]|20)\d\d", text)
+    }
+    if len(years) > 1 and outline.time.keys() == {"month", "day"}:
+        return [Field(column, at=("year", year)) for column, year in years.items()]
     runs: dict[tuple[str, str], dict[int, int]] = {}
     for column, heading in enumerate(outline.headings):
         if found := _NUMBERED.fullmatch(words.folded(heading)):

@@ -12,14 +12,13 @@ from rainportal.formats.layout import Clock, Codes, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Ints, Sheet
 from rainportal.formats.values import number_in
-from rainportal.formats.zones import offset_min_of
+from rainportal.formats.zones import clock_offset_min
 
 _KEY = re.compile(
     r"(?i)(?:^#|\|\*\||;\*;) ?(SANR|SNAME|CNAME|CUNIT|RINVAL|TZ|LAYOUT|REXCHANGE)(.*?)(?=\|\*\||;\*;|$)"
 )
 # Stage, discharge, evaporation and snow, which may come in mm too.
 _OTHER_NAMES = {"W", "S", "H", "Q", "V", "ET", "SH", "VERDUNSTUNG"}
-_FIXED_ZONES_MIN = {"CET": 60, "MESZ": 120, "CEST": 120}
 
 
 def exchange(sheet: Sheet, options: ReadOptions) -> list[Layout] | None:
@@ -69,7 +68,7 @@ def _layout(keys: dict[str, str], rows: Ints, options: ReadOptions) -> Layout:
         raise InputError(
             "The unit {unit} cannot be read. Convert the values, or set unit.", unit=keys["CUNIT"]
         )
-    offset_min = _FIXED_ZONES_MIN.get(zone := keys.get("TZ", "").upper(), offset_min_of(zone))
+    offset_min = clock_offset_min(zone := keys.get("TZ", ""))
     if zone and offset_min is None and options.timezone is None:
         raise InputError(
             "The header gives the time zone as {zone}. Set timezone to what that means.", zone=keys["TZ"]
