@@ -1,8 +1,10 @@
 """The `rainportal` command: Django's command line, with the embedded services running around it."""
 
 import os
+import re
 import signal
 import sys
+import traceback
 from collections.abc import Sequence
 from contextlib import nullcontext
 from types import FrameType
@@ -14,6 +16,7 @@ COMMANDS = {
     "demo": "Start everything, with your files or a synthetic network loaded and analysed",
     "up": "Start the web server, the workers and the scheduler",
     "import": "Read rain files, creating stations as needed",
+    "watch": "Import the files that arrive in a folder",
     "undo": "Take back an import or a correction",
     "stations": "List stations, or create and update them from a table",
     "series": "Print a station's record",
@@ -31,6 +34,10 @@ COMMANDS = {
 }
 
 _HELP_FLAGS = {"-h", "--help"}
+_URL_SCHEMES = {
+    "DATABASE_URL": ("postgres://", "postgresql://"),
+    "REDIS_URL": ("redis://", "rediss://", "unix://"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -86,6 +93,8 @@ def _run_django(arguments: list[str]) -> int:
 
     only_help = arguments[0] == "help" or not _HELP_FLAGS.isdisjoint(arguments)
     try:
+        if fault := _fault_in_settings():
+            return _fail(fault)
         django.setup()
         if arguments[0] != "help" and arguments[0] not in get_commands():
             return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
@@ -100,6 +109,21 @@ def _run_django(arguments: list[str]) -> int:
     except OSError as error:
         return _fail(f"Cannot use {error.filename}: {error.strerror}." if error.filename else f"{error}.")
     return 0
+
+
+def _fault_in_settings() -> str | None:
+    from django.conf import settings
+
+    for variable, schemes in _URL_SCHEMES.items():
+        if os.environ.get(variable) and not os.environ[variable].startswith(schemes):
+            return f"{variable} must begin with {' or '.join(schemes)}, or be unset."
+    try:
+        settings.INSTALLED_APPS  # noqa: B018 - the first use loads them
+    except ValueError as error:
+        # The error itself seldom names the variable, but the line that was reading it does.
+        named = re.search(r"RAINPORTAL_\w+|DATABASE_URL", "".join(traceback.format_tb(error.__traceback__)))
+        return f"{named[0] if named else 'A setting in the environment'} cannot be used: {error}."
+    return None
 
 
 def _exit_in_order(signal_number: int, frame: FrameType | None) -> None:

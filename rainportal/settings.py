@@ -26,6 +26,10 @@ if env.bool("RAINPORTAL_HTTPS", default=False):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+WATCH_FOLDER = env.str("RAINPORTAL_WATCH_FOLDER", default="")
+"""A folder whose files `up` imports as they arrive, with the options saved as WATCH_PRESET."""
+WATCH_PRESET = env.str("RAINPORTAL_WATCH_PRESET", default="")
+
 # PostgreSQL and Redis
 
 DATABASES = {"default": env.db() if env.str("DATABASE_URL", default="") else embedded.database_settings()}
@@ -34,6 +38,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="") or embedded.redis_url()
 BROKER_URL = env.str("REDIS_URL", default="") or embedded.broker_url()
+if BROKER_URL.startswith("unix://"):  # redis-py's spelling of a socket, which Celery spells otherwise
+    BROKER_URL = BROKER_URL.replace("unix://", "redis+socket://", 1).replace("?db=", "?virtual_host=")
 
 # The queue
 

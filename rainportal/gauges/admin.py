@@ -91,6 +91,14 @@ class ChangeAdmin(ReadOnly, admin.ModelAdmin):
         return super().get_queryset(request).select_related("source").defer("source__packed")
 
 
+@admin.register(models.Finding)
+class FindingAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = ["id", "station", "check_name", "start", "end", "touches_maximum", "status", "decided_by"]
+    list_filter = ["status", "check_name", "touches_maximum"]
+    list_select_related = ["station"]
+    search_fields = ["station__code", "station__name", "decided_by", "reason"]
+
+
 @admin.register(models.SourceFile)
 class SourceFileAdmin(ReadOnly, admin.ModelAdmin):
     list_display = fields = ["name", "size", "received_at", "sha256"]

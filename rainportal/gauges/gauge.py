@@ -6,7 +6,7 @@ from collections.abc import Callable
 from analysis.messages import InputError, Text
 from analysis.series import AnnualMaximum, Series, combine
 from rainportal.gauges import blocks
-from rainportal.gauges.holdings import Holding
+from rainportal.gauges.holdings import Holding, OpenFinding
 from rainportal.gauges.models import ImportedMaximum
 
 BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
@@ -25,7 +25,7 @@ class Gauge:
         """The steps that were measured, in minutes, finest first."""
         self._read_blocks = read_blocks
         self._steps_read: set[int] = set()
-        self._maxima_read = False
+        self._maxima_read = self._findings_read = False
 
     @property
     def site_changes(self) -> list[tuple[datetime.date, Text]]:
@@ -79,8 +79,13 @@ class Gauge:
         latest = {(rows[pk].duration_min, rows[pk].year): rows[pk].value for pk in ids}
         return [latest[key] for key in sorted(latest)]
 
+    def open_findings(self) -> list[OpenFinding]:
+        """The doubts that nobody has decided on. A run that asks is not reused once they have changed."""
+        self._findings_read = True
+        return self.holding.findings or []
+
     def count_all_as_read(self) -> None:
         self._steps_read, self._maxima_read = set(self.steps), True
 
     def what_was_read(self) -> Holding:
-        return self.holding.narrowed(self._steps_read, self._maxima_read)
+        return self.holding.narrowed(self._steps_read, self._maxima_read, self._findings_read)

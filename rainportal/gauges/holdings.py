@@ -11,7 +11,18 @@ from pydantic import BaseModel, ConfigDict
 
 from analysis.messages import Text
 from rainportal.gauges.blocks import BlockRef
-from rainportal.gauges.models import Block, ImportedMaximum, SiteChange, Station
+from rainportal.gauges.models import Block, Finding, ImportedMaximum, SiteChange, Station
+
+
+class OpenFinding(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    id: int
+    check_name: str
+    step_min: int
+    start: datetime.datetime
+    end: datetime.datetime
+    touches_maximum: bool
 
 
 class Holding(BaseModel):
@@ -32,16 +43,18 @@ class Holding(BaseModel):
     blocks: dict[int, list[BlockRef] | None]
     """By step. In a run's record, None stands for a series that the run did not read."""
     maxima: list[int] | None
+    findings: list[OpenFinding] | None = None
 
-    def narrowed(self, steps: Collection[int], maxima: bool) -> "Holding":
+    def narrowed(self, steps: Collection[int], maxima: bool, findings: bool = False) -> "Holding":
         """Without the references that were not read."""
         blocks = {step: refs if step in steps else None for step, refs in self.blocks.items()}
-        return self.model_copy(update={"blocks": blocks, "maxima": self.maxima if maxima else None})
+        unread = [name for name, read in (("maxima", maxima), ("findings", findings)) if not read]
+        return self.model_copy(update={"blocks": blocks, **dict.fromkeys(unread)})
 
     def has_all_of(self, read: "Holding") -> bool:
         """Whether reading this in the same way would give just what `read` gave."""
         steps = [step for step, refs in read.blocks.items() if refs is not None]
-        return self.narrowed(steps, read.maxima is not None) == read
+        return self.narrowed(steps, read.maxima is not None, read.findings is not None) == read
 
 
 @contextmanager
@@ -58,7 +71,7 @@ def one_moment() -> Iterator[None]:
 def take(stations: Collection[Station]) -> dict[int, Holding]:
     """The current holdings, each with those of the stations that it succeeded. Call within `one_moment`."""
     joined = list(Station.objects.exclude(successor=None).order_by("closed_on", "id"))
-    lines = {station.pk: _lineage(station, joined) for station in stations}
+    lines = {station.pk: lineage(station, joined) for station in stations}
     ids = {member.pk for line in lines.values() for member in line}
     blocks, maxima, changes = defaultdict(list), defaultdict(list), defaultdict(list)
     for station_id, step_min, *ref in (
@@ -72,6 +85,14 @@ def take(stations: Collection[Station]) -> dict[int, Holding]:
         maxima[station_id].append(maximum)
     for change in SiteChange.objects.filter(station__in=ids):
         changes[change.station_id].append((change.date, change.text.to_json()))
+    findings = defaultdict(list)
+    for row in (
+        Finding.objects.open()
+        .filter(station__in=ids)
+        .order_by("id")
+        .values("station", *OpenFinding.model_fields)
+    ):
+        findings[row["station"]].append(OpenFinding.model_validate(row))
 
     def holding(line: list[Station]) -> Holding:
         by_step: dict[int, Any] = defaultdict(list)
@@ -97,13 +118,14 @@ def take(stations: Collection[Station]) -> dict[int, Holding]:
             site_changes=sorted([c for s in line for c in changes[s.pk]] + handovers, key=lambda c: c[0]),
             blocks=by_step,
             maxima=[maximum for member in line for maximum in maxima[member.pk]],
+            findings=[finding for member in line for finding in findings[member.pk]],
         )
 
     return {station_id: holding(line) for station_id, line in lines.items()}
 
 
-def _lineage(station: Station, joined: list[Station]) -> list[Station]:
+def lineage(station: Station, joined: list[Station]) -> list[Station]:
     """The stations whose records lead up to this one's, oldest first, and then the station."""
     others = [other for other in joined if other.pk != station.pk]
-    before = [old for other in others if other.successor_id == station.pk for old in _lineage(other, others)]
+    before = [old for other in others if other.successor_id == station.pk for old in lineage(other, others)]
     return [*before, station]

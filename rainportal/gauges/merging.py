@@ -39,7 +39,7 @@ def merge(stored: Series, incoming: Series, conflict: Conflict) -> Merge:
     recorded = np.where(take, incoming.recorded_mm, stored.recorded_mm)
     flags = np.where(take, incoming.flags, stored.flags)
     # What is left of a stored accumulation that was replaced in part says nothing about any step.
-    remnant = _touching(stored, take) & ~take & ~accumulated[1]
+    remnant = accumulations_touching(stored, take) & ~take & ~accumulated[1]
     recorded[remnant], flags[remnant] = np.nan, Flag.MISSING
     return Merge(
         Series(stored.start, stored.step_min, recorded, flags),
@@ -65,10 +65,10 @@ def _whole_accumulations(
     incoming: Series, take: NDArray[np.bool_], blocked: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
     """An accumulation's total is true only of all its steps, so one that is blocked anywhere is left out."""
-    return take & ~_touching(incoming, blocked)
+    return take & ~accumulations_touching(incoming, blocked)
 
 
-def _touching(series: Series, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def accumulations_touching(series: Series, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Every step of each accumulation that has a marked step."""
     inside = series.flags == Flag.ACCUMULATED
     if not (inside & marked).any():

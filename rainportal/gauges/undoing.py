@@ -8,7 +8,7 @@ from django.db import transaction
 from analysis.messages import InputError
 from analysis.series import Flag, Series
 from rainportal.gauges import blocks, writing
-from rainportal.gauges.models import BlockChange, Change, ImportedMaximum, Station
+from rainportal.gauges.models import BlockChange, Change, Finding, ImportedMaximum, Station
 
 
 @transaction.atomic
@@ -30,6 +30,7 @@ def undo(change: Change, author: str, reason: str) -> Change:
         writer.close()
     _restore_maxima(change, reversal)
     change.site_changes.all().delete()
+    Finding.objects.filter(change=change).reopen()
     for station in stations.values():
         writing.touch(station, reversal)
     return reversal

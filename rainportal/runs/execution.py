@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import time
 import traceback
 import uuid
 from collections.abc import Callable
@@ -27,13 +28,35 @@ from rainportal.runs.supply import LiveSupply
 
 logger = logging.getLogger(__name__)
 
+_PATIENCE_S = 15
+"""How long a run waits for one that goes first, and that another worker has."""
+
 
 def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     """Do the run if it is still waiting, and say whether it was. A second message for it does nothing."""
+    _let_others_go_first(run_id)
     run = _claim(run_id)
     if run:
         _carry_out(run, show)
     return run is not None
+
+
+def _let_others_go_first(run_id: int) -> None:
+    """Only for a run on one station, since a network's worth of them would hold it up for too long."""
+    run = Run.objects.listed().filter(pk=run_id, status=Run.Status.QUEUED).first()
+    if run is None or len(run.stations) != 1 or _goes_first(run.kind):
+        return
+    unfinished = Run.objects.of(run.stations[0]).filter(status__in=Run.UNFINISHED)
+    ahead = [pk for pk, kind in unfinished.values_list("pk", "kind") if _goes_first(kind)]
+    for other in ahead:
+        execute(other)
+    patience = time.monotonic() + _PATIENCE_S
+    while ahead and unfinished.filter(pk__in=ahead).exists() and time.monotonic() < patience:
+        time.sleep(0.1)
+
+
+def _goes_first(kind: str) -> bool:
+    return kind in kinds.names() and kinds.get(kind).goes_first
 
 
 def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:

@@ -47,6 +47,8 @@ class Outcome:
     parameter_sets: Sequence[Fitted] = ()
     rests_on: object = None
     """For a kind with a `basis`: what that function returns, so that it need not be worked out twice."""
+    on_finish: Callable[[Run], None] | None = None
+    """Stores whatever else the run leaves, in the transaction that finishes it. A recomputation never calls it."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ class Kind(Generic[P]):
     observations do not make the run stale. Without it, any change in what the run read does."""
     writes: bool = False
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
+    goes_first: bool = False
+    """Other runs heed what it leaves, so one that is waiting for a station is done before that station's others."""
 
 
 _modules: dict[str, str] = {}

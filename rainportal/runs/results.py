@@ -49,7 +49,7 @@ def columns_when_done(kind: Kind[Any], context: Context, outcome: Outcome) -> di
 
 
 def store_links(run: Run, context: Context, outcome: Outcome) -> None:
-    """Store the parameter sets, and tie the run to the stations and fits that it read."""
+    """Store all that the run leaves, and tie the run to the stations and fits that it read."""
     subjects = {gauge.id for gauge in context.gauges}
     RunStation.objects.bulk_create(
         (
@@ -70,6 +70,8 @@ def store_links(run: Run, context: Context, outcome: Outcome) -> None:
         )
         for fitted in outcome.parameter_sets
     )
+    if outcome.on_finish:
+        outcome.on_finish(run)
 
 
 def plain(value: Any) -> Any:

@@ -140,7 +140,8 @@ def _site_dates(holding: Holding) -> list[object]:
 
 
 def _same_but_for_notes(read: Holding, now: Holding) -> bool:
-    return now.model_copy(update={"site_changes": read.site_changes}).has_all_of(read)
+    notes = {"site_changes": read.site_changes, "findings": read.findings}
+    return now.model_copy(update=notes).has_all_of(read)
 
 
 def _only_grew_dry(read: Holding, now: Holding) -> bool:

@@ -14,6 +14,9 @@ class FindingQuerySet(models.QuerySet["Finding"]):
     def open(self) -> "FindingQuerySet":
         return self.filter(status=Finding.Status.OPEN)
 
+    def reopen(self) -> None:
+        self.update(status=Finding.Status.OPEN, decided_by="", decided_at=None, reason="", change=None)
+
     def count_by_station(self) -> dict[int, int]:
         return dict(self.order_by().values_list("station").annotate(models.Count("id")))
 

@@ -8,6 +8,7 @@ from analysis.frequency.pipeline import extract
 from analysis.messages import phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
+from rainportal.studies import open_findings
 from rainportal.studies.frequency.page import page
 from rainportal.studies.frequency.parameters import FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices, sources_of
@@ -20,7 +21,11 @@ def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
     fits = analysis.fits.values()
     return Outcome(
         result=result_of(analysis, config),
-        notices=[*analysis.notices, *site_change_notices(gauge, (fit.maxima for fit in fits))],
+        notices=[
+            *analysis.notices,
+            *site_change_notices(gauge, (fit.maxima for fit in fits)),
+            *open_findings.of_maxima(gauge, ((fit.maxima, fit.peaks) for fit in fits)),
+        ],
         parameter_sets=parameter_sets(gauge, analysis, config),
         rests_on=_fitted_values((fit.maxima, fit.peaks) for fit in fits),
     )

@@ -7,6 +7,7 @@ from analysis.messages import InputError
 from rainportal.cli import base, terminal
 from rainportal.gauges import undoing
 from rainportal.gauges.models import Change
+from rainportal.studies import intake
 
 LISTED = 30
 
@@ -30,6 +31,7 @@ class Command(base.RainportalCommand):
         if change is None:
             raise InputError("There is no change {id}.", id=options["id"])
         self.stdout.write(f"Undone, as change {undoing.undo(change, base.author(), reason).pk}.")
+        intake.queue_checks(list(change.stations.all()), base.author())
 
 
 def _row(change: Change) -> list[object]:

@@ -11,9 +11,11 @@ import time
 from argparse import ArgumentParser
 from collections.abc import Callable
 from contextlib import closing
+from pathlib import Path
 from types import FrameType
 from typing import Any, BinaryIO
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import CommandError
 
@@ -24,6 +26,7 @@ from rainportal.embedded.processes import log_path
 from rainportal.embedded.supervisor import Program, Supervisor
 from rainportal.home import home
 from rainportal.runs import broker
+from rainportal.studies import intake
 
 ADMINISTRATOR = "admin"
 _START_PATIENCE_S = 180
@@ -57,6 +60,10 @@ class Command(RainportalCommand):
             _on_stop_signals(_interrupt)
             with _only_server_of_home(), _listen(options["host"], options["port"]) as listener:
                 ensure_schema(migrate_external=True)
+                if not broker.answers():
+                    raise CommandError(
+                        "Redis does not answer: check REDIS_URL, and that the server is running."
+                    )
                 self._serve(listener, options)
         except KeyboardInterrupt:
             self.tell("Stopped.")
@@ -111,6 +118,22 @@ def _programs(listener: socket.socket, workers: int) -> list[Program]:
         worker("worker", "interactive,batch", workers),
         worker("interactive", "interactive", 1),
         Program("scheduler", (*_CELERY, "beat")),
+        *_watcher(),
+    ]
+
+
+def _watcher() -> list[Program]:
+    if not settings.WATCH_FOLDER:
+        return []
+    if not Path(settings.WATCH_FOLDER).is_dir():
+        raise CommandError(f"RAINPORTAL_WATCH_FOLDER names {settings.WATCH_FOLDER}, which is not a folder.")
+    if settings.WATCH_PRESET:
+        intake.preset_options(settings.WATCH_PRESET)
+    options = ("--settings=rainportal.settings", f"--preset={settings.WATCH_PRESET}")
+    return [
+        Program(
+            "watcher", (*_PYTHON, "django", "watch", str(Path(settings.WATCH_FOLDER).resolve()), *options)
+        )
     ]
 
 

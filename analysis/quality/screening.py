@@ -1,0 +1,143 @@
+"""All the checks on one station."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.messages import Notice, Text
+from analysis.quality import agreement, dryness, peaks, ratios, resolution, values
+from analysis.quality.doubts import HIDING, TITLES, Doubt, largest_mm
+from analysis.quality.neighbours import Clock, Comparison, Neighbour
+from analysis.quality.scanning import year_slices
+from analysis.series import DAY_MIN, Series
+
+MOST_OF_A_CHECK = 100
+"""For one series. More than this is one fault in the whole record, and nobody would review them singly."""
+
+_EXPLAINED_BY = {
+    "world_record": ("impossible", "world_record", "repeated", "too_large"),
+    "too_large": ("too_large",),
+    "accumulation": ("impossible", "world_record", "repeated", "too_large"),
+    "spike": ("impossible", "world_record", "repeated", "too_large", "accumulation", "spike"),
+}
+"""A doubt is dropped where one of these, found before it, already covers the fault."""
+
+
+@dataclass(frozen=True)
+class Screening:
+    doubts: list[Doubt]
+    """In order of time."""
+    notices: list[Notice]
+
+
+def screen(
+    sources: Sequence[Series], neighbours: Sequence[Neighbour] = (), clock: Clock | None = None
+) -> Screening:
+    """Check each measured series of a station. Its neighbours come nearest first, aligned on its clock."""
+    daily = next((series for series in sources if series.step_min == DAY_MIN), None)
+    doubts, notices = [], []
+    for series in filter(len, sources):
+        found = _SeriesScreen(series, neighbours, clock or Clock()).doubts(daily)
+        counts: Counter[str] = Counter()
+        for doubt in sorted(found, key=lambda d: (not d.touches_maximum, -d.largest_mm, d.start)):
+            counts[doubt.check] += 1
+            if counts[doubt.check] <= MOST_OF_A_CHECK:
+                doubts.append(doubt)
+        notices += [_too_many(check, count) for check, count in counts.items() if count > MOST_OF_A_CHECK]
+    return Screening(sorted(doubts, key=lambda d: (d.start, d.step_min, d.check)), notices)
+
+
+class _SeriesScreen:
+    def __init__(self, series: Series, neighbours: Sequence[Neighbour], clock: Clock) -> None:
+        self.series = series
+        self.is_daily = series.step_min == DAY_MIN
+        self.day_lag = np.timedelta64(0, "m") if self.is_daily else clock.day_lag
+        self.days = Comparison.of(series.summed(DAY_MIN, clock.day_close_hour), [n.days for n in neighbours])
+        self.finest = self.days
+        if not self.is_daily:
+            self.finest = Comparison.of(
+                series.summed(60), [n.hours for n in neighbours if n.hours is not None]
+            )
+
+    def doubts(self, daily: Series | None) -> Iterator[Doubt]:
+        grids = {s.step_min: s for s in (self.series, self.finest.own, self.days.own)}
+        maxima = np.concatenate([self._times_of_maxima(series) for series in grids.values()])
+        reference = Series.of(self.days.own.start, DAY_MIN, self.days.reference_mm)
+        storms_nearby = self._times_of_maxima(reference)
+        for doubt in _without_echoes(map(self._on_series, self._found(grids.values(), daily))):
+            touches = _any_within(maxima, doubt)
+            if doubt.check in HIDING:
+                touches |= _any_within(storms_nearby, doubt) or doubt.end - doubt.start >= np.timedelta64(
+                    60, "D"
+                )
+            largest = largest_mm(self.series, doubt.start, doubt.end)
+            yield replace(doubt, touches_maximum=bool(touches), largest_mm=largest)
+
+    def _found(self, grids: Iterable[Series], daily: Series | None) -> Iterator[Doubt]:
+        """Causes come before what they would explain."""
+        yield from values.repeated_values(self.series)
+        yield from resolution.slipped_decimals(self.series)
+        yield from ratios.scaled_periods(self.days)
+        for series in grids:
+            yield from values.beyond_limits(series)
+        yield from peaks.accumulations(self.finest)
+        yield from peaks.lone_spikes(self.series)
+        yield from peaks.spikes(self.finest)
+        if not self.is_daily:
+            # Days are compared only where no neighbour has hours.
+            unmatched = Series.of(
+                self.finest.own.start, 60, np.fmax.reduce(self.finest.others_mm, initial=np.nan)
+            )
+            for doubt in peaks.spikes(self.days):
+                if np.isnan(
+                    unmatched.window(doubt.start + self.day_lag, doubt.end + self.day_lag).depth_mm
+                ).all():
+                    yield doubt
+            if daily is not None:
+                yield from agreement.daily_mismatches(self.days.own, daily)
+        yield from dryness.dry_spells(self.days)
+        yield from agreement.copies(self.days.own)
+        yield from resolution.resolution_changes(self.series)
+        yield from ratios.double_mass_break(self.days)
+
+    def _on_series(self, doubt: Doubt) -> Doubt:
+        """From the sums in which it was found to the steps that were measured."""
+        lag = self._lag(doubt.step_min)
+        start, end = max(doubt.start + lag, self.series.start), min(doubt.end + lag, self.series.end)
+        return replace(doubt, start=start, end=end, step_min=self.series.step_min)
+
+    def _times_of_maxima(self, series: Series) -> np.ndarray:
+        """The beginning and end of each year's wettest step, as rows."""
+        years = [(year.start, np.nan_to_num(series.depth_mm[year])) for year in year_slices(series)]
+        steps = np.array([first + depths.argmax() for first, depths in years if depths.any()], dtype=np.int64)
+        return series.start + self._lag(series.step_min) + (steps[:, None] + (0, 1)) * series.step
+
+    def _lag(self, step_min: int) -> np.timedelta64:
+        return self.day_lag if step_min == DAY_MIN else np.timedelta64(0, "m")
+
+
+def _any_within(periods: np.ndarray, doubt: Doubt) -> bool:
+    return bool(((periods[:, 0] < doubt.end) & (periods[:, 1] > doubt.start)).any())
+
+
+def _without_echoes(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
+    kept: dict[str, list[Doubt]] = {check: [] for check in TITLES}
+    for doubt in doubts:
+        # The sums of an impossible value are impossible too.
+        causes = _EXPLAINED_BY.get(doubt.check, ("impossible",) if doubt.check == "impossible" else ())
+        if not any(doubt.overlaps(other) for check in causes for other in kept[check][:MOST_OF_A_CHECK]):
+            kept[doubt.check].append(doubt)
+            yield doubt
+
+
+def _too_many(check: str, count: int) -> Notice:
+    return Notice(
+        "findings_limited",
+        "“{check}” was found {count} times, and only the largest {limit} are listed. Check the unit and the options"
+        " with which the record was imported.",
+        check=Text(TITLES[check]),
+        count=count,
+        limit=MOST_OF_A_CHECK,
+    )

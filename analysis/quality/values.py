@@ -1,0 +1,69 @@
+"""Values that are wrong on their face: beyond what rain can do, or the same again and again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.messages import Text
+from analysis.quality.doubts import Doubt
+from analysis.quality.scanning import stretches
+from analysis.series import DAY_MIN, Series
+
+WORLD_RECORDS_MM = {1: 38.0, 8: 126.0, 15: 198.0, 42: 305.0, 60: 305.0, DAY_MIN: 1825.0}
+"""By minutes: Barot 1970, Füssen 1920, Plumb Point 1916, Holt 1947 and Foc-Foc 1966."""
+
+REPEAT_CHANCE = 0.03
+"""A run of equal values is doubted where a record like this one would hold fewer than this many."""
+
+
+def world_record_mm(duration_min: int) -> float:
+    """Interpolated between the records, in the logarithms of both depth and duration."""
+    minutes, depths = np.log(list(WORLD_RECORDS_MM.items())).T
+    return round(float(np.exp(np.interp(np.log(duration_min), minutes, depths))), 1)
+
+
+def beyond_limits(series: Series) -> Iterator[Doubt]:
+    """Negative values and those over twice the world record are impossible; the rest above it are doubted."""
+    depth_mm, record_mm = series.depth_mm, world_record_mm(series.step_min)
+    impossible = (depth_mm < 0) | (depth_mm > 2 * record_mm)
+    for first, stop in zip(*stretches(impossible), strict=True):
+        text = Text(
+            "{depth:g} mm in {minutes} minutes cannot be rain. It may be a code for a missing value.",
+            depth=max(depth_mm[first:stop], key=abs),
+            minutes=series.step_min,
+        )
+        yield Doubt.over("impossible", series, first, stop, text)
+    for first, stop in zip(*stretches((depth_mm > record_mm) & ~impossible), strict=True):
+        text = Text(
+            "{depth:g} mm in {minutes} minutes is above the world record of about {record:.0f} mm.",
+            depth=depth_mm[first:stop].max(),
+            minutes=series.step_min,
+            record=record_mm,
+        )
+        yield Doubt.over("world_record", series, first, stop, text)
+
+
+def repeated_values(series: Series) -> Iterator[Doubt]:
+    """Runs of one wet value that are too long for how often this gauge repeats values of that size.
+
+    Of n runs that each go on with chance p, n·p^(L−1) reach length L. Drizzle repeats one tip for hours and
+    heavy rain hardly ever repeats, so n and p are counted for each doubling of the depth.
+    """
+    wet = np.flatnonzero(series.depth_mm > 0)
+    depths = series.depth_mm[wet]
+    heads = np.flatnonzero((np.diff(wet, prepend=-2) > 1) | (depths != np.roll(depths, 1)))
+    lengths, depths = np.diff(heads, append=len(wet)), depths[heads]
+    size = np.unique(np.floor(np.log2(depths)), return_inverse=True)[1]
+    runs, twice, thrice = (np.bincount(size, lengths >= least)[size] for least in (1, 2, 3))
+    # Where few values are of a size, the chance tends to one in ten.
+    goes_on = np.maximum(np.maximum(twice, 1) / (runs + 9), np.maximum(thrice - 1, 1) / (twice + 9))
+    unlikely = runs * goes_on ** (lengths - 1) < REPEAT_CHANCE
+    matters = (lengths * depths >= 5) | (lengths * series.step_min >= DAY_MIN // 2)
+    for run in np.flatnonzero(unlikely & matters & (lengths >= 4)):
+        text = Text(
+            "The same value, {depth:g} mm, stands in {count} steps in a row. The gauge may have stuck, or a total"
+            " may have been spread evenly.",
+            depth=depths[run],
+            count=lengths[run],
+        )
+        yield Doubt.over("repeated", series, wet[heads[run]], wet[heads[run]] + lengths[run], text)
