@@ -60,7 +60,7 @@ def fit_storms(
             years=years,
             needed=min_years,
         )
-    peaks = _select(depths, select, storms or round(STORMS_PER_YEAR * years), daily_mm)
+    peaks = _select(depths, select, storms or _usual_count(depths), daily_mm)
     candidates = candidate_fits(depths, peaks)
     if u_mm_h is None and candidates:
         threshold = min(candidates, key=lambda fit: fit.score)
@@ -75,6 +75,12 @@ def fit_storms(
             needed=threshold.scale.u_mm_h + 3 * threshold.scale.sigma_u_mm_h,
         )
     return StormFit(years, len(peaks), threshold, tuple(candidates), backward, central, _notices(backward))
+
+
+def _usual_count(depths: Floats) -> int:
+    """The years are counted up to the last rain, so that one more dry hour never changes the storms."""
+    to_last_rain = depths[: np.flatnonzero(depths > 0).max(initial=-1) + 1]
+    return round(STORMS_PER_YEAR * np.count_nonzero(~np.isnan(to_last_rain)) / _HOURS_PER_YEAR)
 
 
 def _select(depths: Floats, select: Selection, count: int, daily_mm: float) -> Indices:

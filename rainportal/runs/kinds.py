@@ -80,6 +80,8 @@ class Kind(Generic[P]):
     basis: Callable[["Context", P], object] | None = None
     """Extracts the little that the result rests on, such as annual maxima. While that stays the same, new
     observations do not make the run stale. Without it, any change in what the run read does."""
+    sample: Callable[[Run], Mapping[tuple[int, int], float]] | None = None
+    """The depths that a stored run was fitted to, by duration and year, for comparing two fits."""
     writes: bool = False
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
     goes_first: bool = False

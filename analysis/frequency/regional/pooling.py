@@ -54,7 +54,7 @@ def analyse_region(
             names=list(GROWTH_FAMILIES),
             name=config.distribution,
         )
-    found = {station: _maxima_by_duration(sources, config) for station, sources in stations}
+    found = {station: maxima_by_duration(sources, config) for station, sources in stations}
     durations = sorted(set(config.durations_min) or {d for maxima in found.values() for d in maxima})
     pools = {duration: _pool(found, duration, config.rules.min_years) for duration in durations}
     served = [duration for duration in durations if len(pools[duration][0]) >= FEWEST_SITES]
@@ -73,7 +73,7 @@ def analyse_region(
     return RegionalAnalysis(regions, depths_mm, left_out, notices)
 
 
-def _maxima_by_duration(sources: Sources, config: FrequencyConfig) -> dict[int, AnnualMaxima]:
+def maxima_by_duration(sources: Sources, config: FrequencyConfig) -> dict[int, AnnualMaxima]:
     if not sources.windows and not sources.imported:
         return {}
     durations = filter(sources.gives, config.durations_min or offered_durations(sources))

@@ -6,16 +6,19 @@ from analysis.allocation.correlation import fit_intervals, pooled_rho
 from analysis.allocation.depths import accuracy_notices, allocated_mm
 from analysis.allocation.division import IntervalLaw, divide
 from analysis.messages import InputError, Notice, phrase
+from analysis.series import Series
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
 from rainportal.studies.allocation.checks import measured_depths, recursion_check
 from rainportal.studies.allocation.laws import Row, gamma_rows, pair_sum_result
-from rainportal.studies.allocation.neighbours import fallback_notices, lenders
+from rainportal.studies.allocation.neighbours import Lender, fallback_notices, lenders
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
 from rainportal.studies.design_risk.depths import StationDepths, station_depths
 from rainportal.studies.fields import within
+from rainportal.studies.frequency.record import spanned_changes
+from rainportal.studies.settled import settled_rain
 
 
 def compute(context: Context, parameters: AllocationParameters) -> Outcome:
@@ -67,9 +70,21 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
             *notices,
             *bounds,
             *known.notices,
+            *spanned_changes(gauge, record),
         ],
         parameter_sets=[_parameter_set(gauge, row, quantiles) for row in gamma],
+        rests_on=_rests_on(record, lending),
     )
+
+
+def basis(context: Context, parameters: AllocationParameters) -> object:
+    record = within(context.gauge.series(parameters.base_min), parameters.years)
+    return _rests_on(record, lenders(context, parameters) if parameters.method == "calibrated" else [])
+
+
+def _rests_on(record: Series, lending: Sequence[Lender]) -> object:
+    """Beside the frequency fit: the station's own intervals, and the records that lend their correlation."""
+    return [settled_rain(record), [[one.gauge.id, sorted(one.rho), one.records] for one in lending]]
 
 
 def _quantiles(
@@ -128,4 +143,5 @@ KIND = Kind(
     page=page,
     main_table="quantiles",
     stations=Stations.OPTIONAL,
+    basis=basis,
 )

@@ -10,6 +10,7 @@ from analysis.messages import Notice, Text
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.studies.allocation.parameters import AllocationParameters
+from rainportal.studies.settled import settled_rain
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Lender:
     distance_km: float
     rho: dict[float, float]
     """By duration in minutes."""
+    records: list[str]
+    """The `settled_rain` of each series that was measured."""
 
 
 def lenders(context: Context, parameters: AllocationParameters) -> list[Lender]:
@@ -32,9 +35,10 @@ def lenders(context: Context, parameters: AllocationParameters) -> list[Lender]:
     for gauge in context.neighbours(centre, parameters.neighbour_km):
         wanted = [d for d in wanted if sum(d in one.rho for one in found) < parameters.max_neighbours]
         context.progress(0.3 + 0.4 * min(len(found) / parameters.max_neighbours, 1))
-        if gauge.lat is not None and gauge.lon is not None and (rho := _measure(gauge, wanted)):
+        rho, records = _measure(gauge, wanted)
+        if gauge.lat is not None and gauge.lon is not None and rho:
             distance_km = float(great_circle_km(centre.lat, centre.lon, gauge.lat, gauge.lon))
-            found.append(Lender(gauge, distance_km, rho))
+            found.append(Lender(gauge, distance_km, rho, records))
     return found
 
 
@@ -60,12 +64,13 @@ def fallback_notices(
     )
 
 
-def _measure(gauge: Gauge, durations_min: Sequence[float]) -> dict[float, float]:
+def _measure(gauge: Gauge, durations_min: Sequence[float]) -> tuple[dict[float, float], list[str]]:
     """Only the series that a duration needs is read: hourly sums where they will do."""
-    rho: dict[float, float] = {}
+    asked = []
     if gauge.serves(60):
         if long := [d for d in durations_min if d >= 60]:
-            rho |= lent_rho(gauge.series(60), long)
+            asked.append((gauge.series(60), long))
         if short := [d for d in durations_min if gauge.steps[0] <= d < 60]:
-            rho |= lent_rho(gauge.measured(gauge.steps[0]), short)
-    return rho
+            asked.append((gauge.measured(gauge.steps[0]), short))
+    rho = {d: value for series, durations in asked for d, value in lent_rho(series, durations).items()}
+    return rho, [settled_rain(series) for series, _ in asked]

@@ -2,7 +2,7 @@
 
 from analysis.messages import phrase
 from rainportal.runs.kinds import Kind, Stations
-from rainportal.studies.areal_reduction.compute import compute
+from rainportal.studies.areal_reduction.compute import basis, compute
 from rainportal.studies.areal_reduction.page import page
 from rainportal.studies.areal_reduction.parameters import ReductionParameters
 
@@ -15,4 +15,5 @@ KIND = Kind(
     page=page,
     main_table="factors",
     stations=Stations.MANY,
+    basis=basis,
 )

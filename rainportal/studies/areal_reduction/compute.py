@@ -6,11 +6,13 @@ import numpy as np
 
 from analysis.areal.catchment import Catchment
 from analysis.areal.factors import Factor, Factors, catchment_factors, circle_factors
+from analysis.areal.network import Network
 from analysis.areal.reduction import MIN_GAUGES, reduction_config
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
 from rainportal.studies.areal.network import load_network, shared_step_min
 from rainportal.studies.areal_reduction.parameters import ReductionParameters
+from rainportal.studies.settled import settled_rain
 
 HOURS_MIN = (60, 180, 360, 720, 1440)
 DAYS_MIN = (1440, 2880, 4320)
@@ -18,9 +20,7 @@ DAYS_MIN = (1440, 2880, 4320)
 
 def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     catchment = Catchment.from_geojson(parameters.catchment) if parameters.catchment else None
-    hourly = sum(gauge.serves(60) for gauge in context.gauges) >= max(MIN_GAUGES, len(context.gauges) / 2)
-    durations = parameters.durations or (HOURS_MIN if hourly and parameters.step_min != 1440 else DAYS_MIN)
-    step_min = parameters.step_min or shared_step_min(context.gauges, math.gcd(*durations))
+    durations, step_min = _durations_and_step(context, parameters)
     config = reduction_config(
         durations, parameters.return_periods, parameters.distribution, parameters.min_years
     )
@@ -39,7 +39,22 @@ def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     if catchment:
         rings = enumerate(catchment.rings())
         result["outline"] = [{"ring": n, "lon": x, "lat": y} for n, ring in rings for x, y in ring.round(6)]
-    return Outcome(result, [*notices, *found.notices])
+    return Outcome(result, [*notices, *found.notices], rests_on=_rests_on(durations, network))
+
+
+def basis(context: Context, parameters: ReductionParameters) -> object:
+    durations, step_min = _durations_and_step(context, parameters)
+    return _rests_on(durations, load_network(context, step_min, parameters.years, MIN_GAUGES)[0])
+
+
+def _durations_and_step(context: Context, parameters: ReductionParameters) -> tuple[Sequence[int], int]:
+    hourly = sum(gauge.serves(60) for gauge in context.gauges) >= max(MIN_GAUGES, len(context.gauges) / 2)
+    durations = parameters.durations or (HOURS_MIN if hourly and parameters.step_min != 1440 else DAYS_MIN)
+    return durations, parameters.step_min or shared_step_min(context.gauges, math.gcd(*durations))
+
+
+def _rests_on(durations: Sequence[int], network: Network) -> object:
+    return [durations, [[one.code, one.lat, one.lon, settled_rain(one.series)] for one in network.gauges]]
 
 
 def _factor_rows(factor: Factor, return_periods: Sequence[float]) -> Iterator[dict[str, Any]]:

@@ -111,7 +111,11 @@ class Site:
         if "observed" in methods:
             with suppress(InputError):
                 storm_mm = observed_storm(gauge, self._parameters.brief(1, 1)).depth_mm.tolist()
-        return [fittable, [[one.code, *one.by_duration.items()] for one in ratios], storm_mm]
+        given = self._parameters
+        reduced = given.radius_km is not None or given.catchment is not None
+        around = self._context.neighbours(self._station, given.neighbour_km) if reduced else []
+        lent = [[one.code, *one.by_duration.items()] for one in ratios]
+        return [fittable, lent, storm_mm, *(other.id for other in around)]
 
     def _adopted_fits(self) -> dict[str, Run]:
         found = {}

@@ -8,6 +8,7 @@ from analysis.frequency.pipeline import extract
 from analysis.messages import phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
+from rainportal.runs.models import Run
 from rainportal.studies import open_findings
 from rainportal.studies.frequency.page import page
 from rainportal.studies.frequency.parameters import FrequencyParameters
@@ -46,6 +47,11 @@ def _fitted_values(samples: Iterable[tuple[AnnualMaxima, Peaks | None]]) -> obje
     ]
 
 
+def sample(run: Run) -> dict[tuple[int, int], float]:
+    used = (row for row in run.result["annual_maxima"] if row["used"])
+    return {(row["duration_min"], row["year"]): row["depth_mm"] for row in used}
+
+
 KIND = Kind(
     name="frequency",
     title=phrase("Frequency analysis"),
@@ -55,4 +61,5 @@ KIND = Kind(
     page=page,
     main_table="quantiles",
     basis=basis,
+    sample=sample,
 )

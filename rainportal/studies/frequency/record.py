@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from analysis.frequency import AnnualMaxima, Sources
 from analysis.messages import Notice
+from analysis.series import Series, new_year
 from rainportal.gauges.gauge import Gauge
 
 
@@ -14,8 +17,20 @@ def sources_of(gauge: Gauge) -> Sources:
 def site_change_notices(gauge: Gauge, fitted: Iterable[AnnualMaxima]) -> Iterator[Notice]:
     """A warning for each change of site or instrument that has fitted years on both sides of it."""
     years = [year.year for maxima in fitted for year in maxima.used]
+    if years:
+        yield from _changes_between(gauge, new_year(min(years)), new_year(max(years) + 1))
+
+
+def spanned_changes(gauge: Gauge, fitted: Series) -> Iterator[Notice]:
+    """The same warnings, for a fit to the whole of a series."""
+    known = np.flatnonzero(~np.isnan(fitted.depth_mm))
+    if len(known):
+        yield from _changes_between(gauge, *(fitted.start + known[[0, -1]] * fitted.step))
+
+
+def _changes_between(gauge: Gauge, start: np.datetime64, end: np.datetime64) -> Iterator[Notice]:
     for date, change in gauge.site_changes:
-        if years and (min(years), 1, 1) < (date.year, date.month, date.day) < (max(years) + 1, 1, 1):
+        if start < np.datetime64(date) < end:
             yield Notice(
                 "site_change",
                 "The fit for {code} spans a change on {date} ({change}). If the gauge has caught rain "

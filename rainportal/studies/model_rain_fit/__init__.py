@@ -1,13 +1,17 @@
 """`model-rain-fit`: counts, gaps and depths of the days that move sediment, season by season."""
 
+import numpy as np
+
 from analysis.messages import phrase
 from analysis.model_rain.fit import fit_model
-from analysis.model_rain.record import DailyRecord
+from analysis.model_rain.record import WHOLE_YEAR, DailyRecord
 from analysis.model_rain.seasons import TEN_DAY_PERIODS
 from analysis.series import DAY_MIN
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
+from rainportal.studies import open_findings
 from rainportal.studies.fields import within
+from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.model_rain_fit.page import page
 from rainportal.studies.model_rain_fit.parameters import ModelFitParameters
 from rainportal.studies.model_rain_fit.tables import result_of, season_row
@@ -28,6 +32,11 @@ def compute(context: Context, parameters: ModelFitParameters) -> Outcome:
         )
         for part in model.seasons
     ]
+    notices = [
+        *notices,
+        *spanned_changes(context.gauge, daily),
+        *open_findings.of_steps(context.gauge, daily, threshold_mm),
+    ]
     return Outcome(result_of(model, record), notices, sets, _rests_on(record, parameters))
 
 
@@ -40,8 +49,15 @@ def _record(context: Context, parameters: ModelFitParameters) -> DailyRecord:
 
 
 def _rests_on(record: DailyRecord, parameters: ModelFitParameters) -> object:
-    """The rain days, and the years in which each season, or each possible part of one, is complete."""
-    complete = [record.complete(season)[0] for season in parameters.stated_seasons or TEN_DAY_PERIODS]
+    """The rain days, and the years in which each season, or each possible part of one, is complete.
+
+    Seasons that end after the last rain day wait for the next one, or for the year to be complete.
+    """
+    last_rain_day = np.flatnonzero(record.rainy).max(initial=-1)
+    complete = [record.complete(WHOLE_YEAR)[0]]
+    for season in parameters.stated_seasons or TEN_DAY_PERIODS:
+        years, _, stops = record.complete(season)
+        complete.append(years[stops <= last_rain_day + 1])
     return record.series.stamps()[record.rainy], record.series.depth_mm[record.rainy], complete
 
 

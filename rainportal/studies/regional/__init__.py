@@ -8,10 +8,12 @@ from pydantic import Field
 from analysis.frequency import FrequencyConfig, Sources
 from analysis.frequency.regional import GROWTH_FAMILIES, RegionalAnalysis, analyse_region
 from analysis.frequency.regional.index_flood import Region
+from analysis.frequency.regional.pooling import maxima_by_duration
 from analysis.messages import phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
 from rainportal.runs.parameters import Labels
+from rainportal.studies import open_findings
 from rainportal.studies.fields import Seed
 from rainportal.studies.frequency.parameters import (
     ClimateFactor,
@@ -39,8 +41,8 @@ class RegionalParameters(ReturnPeriodChoices, RecordChoices):
     seed: Seed = 0
 
 
-def compute(context: Context, parameters: RegionalParameters) -> Outcome:
-    config = FrequencyConfig(
+def _config(parameters: RegionalParameters) -> FrequencyConfig:
+    return FrequencyConfig(
         durations_min=parameters.durations or (),
         return_periods=parameters.return_periods,
         distribution=parameters.distribution,
@@ -48,13 +50,24 @@ def compute(context: Context, parameters: RegionalParameters) -> Outcome:
         bootstrap_samples=parameters.simulations,
         climate_factor=parameters.climate_factor,
     )
-    analysis = analyse_region(_stations(context), config, context.rng())
+
+
+def compute(context: Context, parameters: RegionalParameters) -> Outcome:
+    config, rests_on = _config(parameters), []
+
+    def stations() -> Iterator[tuple[str, Sources]]:
+        for code, sources in _stations(context):
+            rests_on.append(_fitted_values(sources, config))
+            yield code, sources
+
+    analysis = analyse_region(stations(), config, context.rng())
     gauges = {gauge.code: gauge for gauge in context.gauges}
     sites = [(region, site) for region in analysis.regions for site in region.sites]
     return Outcome(
         result=_result(analysis, config),
         notices=[
             *analysis.notices,
+            *(n for _, s in sites for n in open_findings.of_maxima(gauges[s.station], [(s.maxima, None)])),
             *(notice for _, s in sites for notice in site_change_notices(gauges[s.station], [s.maxima])),
         ],
         parameter_sets=[
@@ -75,7 +88,19 @@ def compute(context: Context, parameters: RegionalParameters) -> Outcome:
             )
             for region, site in sites
         ],
+        rests_on=rests_on,
     )
+
+
+def basis(context: Context, parameters: RegionalParameters) -> object:
+    return [_fitted_values(sources, _config(parameters)) for _, sources in _stations(context)]
+
+
+def _fitted_values(sources: Sources, config: FrequencyConfig) -> object:
+    return {
+        duration: [(year.year, year.corrected_mm) for year in maxima.used]
+        for duration, maxima in maxima_by_duration(sources, config).items()
+    }
 
 
 def _stations(context: Context) -> Iterator[tuple[str, Sources]]:
@@ -163,4 +188,5 @@ KIND = Kind(
     page=page,
     main_table="quantiles",
     stations=Stations.MANY,
+    basis=basis,
 )

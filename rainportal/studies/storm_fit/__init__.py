@@ -8,7 +8,9 @@ from analysis.storm.fit import StormFit, fit_storms
 from analysis.storm.threshold import ThresholdFit
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
+from rainportal.studies import open_findings
 from rainportal.studies.fields import within
+from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.storm_fit.page import page
 from rainportal.studies.storm_fit.parameters import StormFitParameters
 
@@ -28,7 +30,11 @@ def compute(context: Context, parameters: StormFitParameters) -> Outcome:
         values |= {f"k_{name}": pattern.k, f"F_{name}": pattern.F}
     return Outcome(
         values | {"record_years": fit.years} | _tables(fit, hourly),
-        fit.notices,
+        [
+            *fit.notices,
+            *spanned_changes(context.gauge, hourly),
+            *open_findings.of_steps(context.gauge, hourly, fit.threshold.scale.u_mm_h),
+        ],
         [Fitted(context.gauge, "hashino", values, duration_min=60)],
         rests_on=values,
     )
