@@ -22,8 +22,8 @@ def spikes(comparison: Comparison) -> Iterator[Doubt]:
     usual_mm = _usual_mm(own)
     steps = np.flatnonzero(own.depth_mm >= 0.4 * usual_mm)
     depth_mm, seen_mm = own.depth_mm[steps], _most_seen_mm(comparison, steps)
-    # The larger the value, the more of it a neighbour must have seen: from a fiftieth up to a third.
-    share = np.interp(depth_mm / usual_mm, (0.4, 0.8, 1.2, 2), (0.02, 0.1, 0.2, 0.33))
+    # The larger the value, the more of it a neighbour must have seen: from a fiftieth up to a half.
+    share = np.interp(depth_mm / usual_mm, (0.4, 0.8, 1.2, 2, 3), (0.02, 0.1, 0.2, 0.33, 0.5))
     unseen = seen_mm < share * depth_mm
     if np.count_nonzero(unseen) > 5 + 0.1 * np.count_nonzero(~np.isnan(seen_mm)):
         # These neighbours often miss this gauge's storms, so their silence counts only against the largest.

@@ -201,6 +201,7 @@ def _summary(before: Series, after: Series, changed: NDArray[np.intp]) -> dict[s
     span = after.start + changed[0] * after.step, after.start + (changed[-1] + 1) * after.step
     return {
         "step_min": after.step_min,
+        "date": str(span[0].astype("M8[D]")),
         "first": str(after.stamp(changed[0])),
         "last": str(after.stamp(changed[-1])),
         "changed": len(changed),

@@ -1,12 +1,18 @@
 from django.contrib.auth import views as auth
 from django.urls import path, reverse_lazy
 
-from rainportal.web.views import network, new_run, runs, station, upload
+from rainportal.web.views import changes, findings, network, new_run, runs, station, upload, values
 
 urlpatterns = [
     path("", network.network, name="network"),
     path("stations/<code:code>/", station.station, name="station"),
     path("stations/<code:code>/series/", station.download_series, name="station-series"),
+    path("stations/<code:code>/values/", values.values, name="station-values"),
+    path("findings/", findings.finding_list, name="findings"),
+    path("findings/<int:finding_id>/", findings.finding_page, name="finding"),
+    path("changes/", changes.change_list, name="changes"),
+    path("changes/<int:change_id>/source/", changes.source, name="change-source"),
+    path("changes/<int:change_id>/undo/", changes.undo, name="change-undo"),
     path("upload/", upload.upload, name="upload"),
     path("upload/<int:run_id>/", upload.review, name="upload-review"),
     path("new/", new_run.choose_kind, name="kinds"),

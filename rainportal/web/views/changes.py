@@ -1,0 +1,56 @@
+"""Who changed the observations, when and why; and taking a change back."""
+
+from django.contrib import messages
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_http_methods, require_safe
+
+from analysis.messages import InputError
+from rainportal.gauges import corrections, undoing
+from rainportal.gauges.models import Change, SourceFile, Station
+from rainportal.studies import intake
+from rainportal.web.responses import download, page_of, refusal, station_or_404
+
+
+@require_safe
+def change_list(request: HttpRequest) -> HttpResponse:
+    code, action = request.GET.get("station", ""), request.GET.get("action", "")
+    station = station_or_404(code) if code else None
+    rows = _listed().filter(stations=station) if station else _listed()
+    if action in Change.Action.values:
+        rows = rows.filter(action=action)
+    context = {
+        "page": page_of(request, rows),
+        "station": station,
+        "actions": Change.Action.choices,
+        "action": action,
+    }
+    return render(request, "web/changes.html", context)
+
+
+@require_safe
+def source(request: HttpRequest, change_id: int) -> HttpResponseBase:
+    file = get_object_or_404(SourceFile, changes=change_id)
+    return download("".join(filter(str.isprintable, file.name)), [file.data])
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def undo(request: HttpRequest, change_id: int) -> HttpResponse:
+    change = get_object_or_404(_listed(), pk=change_id)
+    if request.method != "POST":
+        return render(request, "web/undo.html", {"change": change, "changes": [change]})
+    author = request.user.get_username()
+    try:
+        reversal = undoing.undo(change, author, corrections.given_reason(request.POST.get("reason", "")))
+    except InputError as error:
+        return refusal(request, error)
+    intake.queue_checks(list(Station.objects.filter(changes=change)), author)
+    messages.success(request, gettext("Undone, as change %(id)d.") % {"id": reversal.pk})
+    return redirect("changes")
+
+
+def _listed() -> QuerySet[Change]:
+    rows = Change.objects.select_related("source", "undone_by").defer("source__packed")
+    return rows.prefetch_related(Prefetch("stations", Station.objects.only("code")), "findings")
