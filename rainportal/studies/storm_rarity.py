@@ -17,12 +17,17 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
-from rainportal.studies.frequency.figures import duration_label, grouped, limits_label
+from rainportal.studies.frequency.figures import (
+    LONGEST_SHOWN_YEARS,
+    duration_label,
+    grouped,
+    limits_label,
+    years_text,
+)
 from rainportal.studies.frequency.page import Row, labelled
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
 from rainportal.studies.frequency.stored import StoredFrequency
 
-LONGEST_SHOWN_YEARS = 10_000
 MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
 TABLE_WARNINGS = ("extrapolation", "wide_limits")
@@ -164,16 +169,9 @@ def _worded(row: Row) -> Row:
         **labelled([row])[0],
         "end": row["end"].replace("T", " "),
         "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
-        "period": _years(row["return_period"]),
-        "limits": f"{_years(row['lower_years'])} – {_years(row['upper_years'])}",
+        "period": years_text(row["return_period"]),
+        "limits": f"{years_text(row['lower_years'])} – {years_text(row['upper_years'])}",
     }
-
-
-def _years(period: float | None) -> str:
-    """A stored null is an infinite return period."""
-    if period is None or period > LONGEST_SHOWN_YEARS:
-        return f"> {LONGEST_SHOWN_YEARS:,}"
-    return f"{period:.1f}" if period < 10 else f"{period:,.0f}"
 
 
 def _figure(rated: Sequence[Row], limits: str) -> Figure:

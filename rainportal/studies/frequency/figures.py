@@ -12,6 +12,7 @@ from analysis.frequency.selection import cunnane_positions
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.studies.frequency.stored import StoredFrequency
 
+LONGEST_SHOWN_YEARS = 10_000
 PAPER_PERIODS = (1.1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000)
 
 
@@ -23,6 +24,13 @@ def duration_label(duration_min: int) -> str:
 
 def period_label(return_period: float) -> str:
     return _("%(years)s years") % {"years": f"{round(return_period, 2):g}"}
+
+
+def years_text(period: float | None) -> str:
+    """A stored null is an infinite return period."""
+    if period is None or period > LONGEST_SHOWN_YEARS:
+        return f"> {LONGEST_SHOWN_YEARS:,}"
+    return f"{period:.1f}" if period < 10 else f"{period:,.0f}"
 
 
 def paper_axis(longest_period: float) -> Axis:
