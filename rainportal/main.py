@@ -28,6 +28,7 @@ COMMANDS = {
     "cancel": "Cancel runs that have not finished",
     "export": "Write a run's result to a file",
     "verify": "Recompute a run from the inputs that it read",
+    "status": "Show the workers, the queues and the scheduler",
     "adduser": "Create an account",
     "backup": "Write the whole installation to one file",
     "restore": "Load a backup into an empty installation",

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 import stat
 from zipfile import ZipFile
 
@@ -7,6 +8,8 @@ import numpy as np
 import psycopg
 import pytest
 
+from analysis.messages import InputError
+from rainportal.backup.restoring import restore_backup
 from tests.embedded.homes import eventually
 from tests.system.databases import new_database
 from tests.system.installation import Installation
@@ -72,10 +75,11 @@ def altered(backup, path, change):
 
 def test_every_series_is_equal_and_every_run_verifies(source, backup, installation):
     installation.run("restore", backup)
-    for code in CODES:
-        restored = installation.run("series", code).stdout
-        assert restored.count("\n") == 1 + 30 * 365 + 7
-        assert restored == source.run("series", code).stdout
+    print_series = "from django.core.management import call_command\n"
+    print_series += f"for code in {CODES}: call_command('series', code)"
+    restored = installation.python(print_series).splitlines()
+    assert len(restored) == len(CODES) * (1 + 30 * 365 + 7)
+    assert restored == source.python(print_series).splitlines()
     calculations = [run["id"] for run in installation.json("runs") if run["kind"] == "frequency"]
     assert len(calculations) == 2
     for run_id in calculations:
@@ -120,8 +124,8 @@ def test_a_backup_of_an_older_schema_is_migrated_forward(external, database_url,
     external.run("backup", tmp_path / "old.zip")
     installation.run("migrate")
     installation.run("restore", tmp_path / "old.zip")
-    installation.run("migrate", "--check")
     code = (
+        "from django.core.management import call_command; call_command('migrate', check_unapplied=True)\n"
         "from django.contrib.auth.models import *\n"
         "print(User.objects.get().username, User.objects.create_user('new').pk,"
         " Permission.objects.filter(codename='add_station').count())"
@@ -158,19 +162,26 @@ def rows_that_refer_to_nothing(manifest, members):
         (newer_format, "newer rainportal"),
         (changed_value, "damaged (tables/gauges_block.tsv)"),
         (lost_table, "damaged (manifest.json)"),
-        (rows_that_refer_to_nothing, "Nothing was restored"),
     ],
 )
-def test_a_bad_backup_is_refused_and_leaves_nothing(backup, external, database_url, tmp_path, change, words):
-    refused = external.run("restore", altered(backup, tmp_path / "bad.zip", change), check=False)
-    assert refused.returncode == 1
-    assert words in refused.stderr
-    assert contents(database_url) == {}
+def test_a_bad_backup_is_refused_before_the_database_is_touched(backup, tmp_path, change, words):
+    # pytest-django fails any query from a test that has not asked for the database.
+    with pytest.raises(InputError, match=re.escape(words)):
+        restore_backup(altered(backup, tmp_path / "bad.zip", change))
 
 
-def test_a_file_cut_short_is_refused(backup, external, tmp_path):
+def test_a_file_cut_short_is_refused(backup, tmp_path):
     (tmp_path / "short.zip").write_bytes(backup.read_bytes()[:-100])
-    assert "cut short" in external.run("restore", tmp_path / "short.zip", check=False).stderr
+    with pytest.raises(InputError, match="cut short"):
+        restore_backup(tmp_path / "short.zip")
+
+
+def test_a_restore_that_fails_at_its_end_leaves_nothing(backup, external, database_url, tmp_path):
+    bad = altered(backup, tmp_path / "bad.zip", rows_that_refer_to_nothing)
+    refused = external.run("restore", bad, check=False)
+    assert refused.returncode == 1
+    assert "Nothing was restored" in refused.stderr
+    assert contents(database_url) == {}
 
 
 def test_a_failed_backup_leaves_the_last_one(external, tmp_path):

@@ -56,3 +56,20 @@ def test_an_external_database_that_does_not_answer_is_one_line(installation, tmp
     assert refused.returncode == 1
     assert refused.stderr.count("\n") == 1
     assert "database" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "words"),
+    [
+        ("DATABASE_URL", "sqlite:///rain.db", "DATABASE_URL must begin with postgres://"),
+        ("REDIS_URL", "localhost", "REDIS_URL must begin with redis://"),
+        ("RAINPORTAL_TICK_S", "soon", "RAINPORTAL_TICK_S cannot be used"),
+        ("RAINPORTAL_TIME_ZONE", "Tokyo", "Tokyo"),
+    ],
+)
+def test_a_bad_setting_is_one_line(installation, variable, value, words):
+    installation.environment[variable] = value
+    refused = installation.run("stations", check=False)
+    assert refused.returncode == 1
+    assert refused.stderr.count("\n") == 1
+    assert words in refused.stderr

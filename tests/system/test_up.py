@@ -109,3 +109,10 @@ def test_several_first_commands_at_once(installation):
     outputs = [command.communicate() for command in commands]
     assert [command.returncode for command in commands] == [0, 0, 0], outputs
     assert installation.processes() == []
+
+
+def test_a_demo_that_cannot_load_its_file_stops_everything(installation, tmp_path):
+    failed = installation.run("demo", tmp_path / "absent.csv", "--port", 0, "--workers", 1, check=False)
+    assert failed.returncode == 1
+    assert "absent.csv" in failed.stderr
+    assert installation.processes() == []
