@@ -82,6 +82,11 @@ def test_uncertainty_raises_the_risk_whatever_the_climate_factor(station):
     assert warmer["depth_for_risk_mm"] == pytest.approx(1.2 * today["depth_for_risk_mm"])
 
 
+def test_no_impossible_depth_is_offered_to_keep_a_risk(station):
+    run = done("design-risk", station, distribution="gev", years="1980-1989", life_years=100, risk=0.001)
+    assert [row["depth_for_risk_mm"] for row in run.result["quantiles"]] == [None, None]
+
+
 def test_designs_share_one_fit(station):
     first, second = (done("design-risk", station, life_years=life, risk=0.1) for life in (30, 50))
     assert first.result["parameter_sets_used"] == second.result["parameter_sets_used"] != []

@@ -19,7 +19,9 @@ def depth_curves(result: Result) -> Figure:
     for colour, (period, rows) in enumerate(grouped(result["quantiles"], "return_period").items()):
         durations = [row["duration_min"] for row in rows]
         depths = [*(row["depth_mm"] for row in rows), rows[0]["base_depth_mm"]]
-        traces.append(Trace(period_label(period), [*durations, result["base_min"]], depths, colour=colour))
+        traces.append(
+            Trace(period_label(period), [*durations, result["base_min"]], depths, "line+points", colour)
+        )
         if any(measured := [row["measured_mm"] for row in rows]):
             traces.append(Trace(_("Measured"), durations, measured, "hollow", colour, legend=not colour))
     axis = _duration_axis([row["duration_min"] for row in result["gamma"]])

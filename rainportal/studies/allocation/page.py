@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from analysis.frequency import FAMILIES
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.allocation import figures
@@ -53,7 +54,7 @@ def _depths(result: Result) -> Section:
         note=_("In brackets: the %(limits)s of the base depth, in proportion. Allocation adds its own error.")
         % {"limits": limits_label(result["confidence"])},
         facts=[
-            Fact(_("Distribution"), result["quantiles"][0]["distribution"]),
+            Fact(_("Distribution"), _(FAMILIES[result["quantiles"][0]["distribution"]].label)),
             *depth_facts(result),
         ],
         figures=[figures.depth_curves(result)],

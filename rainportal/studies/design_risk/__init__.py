@@ -4,6 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from analysis.frequency import make_consistent
+from analysis.frequency.table import ceiling_mm
 from analysis.messages import Notice, phrase
 from analysis.risk.life import TABLE_RETURN_PERIODS, TABLE_RISKS, DesignRisk, k_ratio
 from analysis.risk.uncertainty import depth_for_expected_risk, expected_risk
@@ -47,13 +51,17 @@ def _life_notices(design: DesignRisk) -> Iterator[Notice]:
 
 def _with_uncertainty(depths: StationDepths, design: DesignRisk) -> Iterator[dict[str, Any]]:
     """The fits know no climate factor, so it is taken off each depth and put back."""
-    factor = depths.climate_factor
-    for row in depths.quantiles:
-        plausible = depths.fit.plausible[row["duration_min"]]
-        yield row | {
-            "expected_risk": expected_risk(plausible, row["depth_mm"] / factor, design.life_years),
-            "depth_for_risk_mm": factor * depth_for_expected_risk(plausible, design.risk, design.life_years),
-        }
+    factor, plausible = depths.climate_factor, depths.fit.plausible
+    durations = [row["duration_min"] for row in depths.quantiles]
+    keeping_mm = [depth_for_expected_risk(plausible[d], design.risk, design.life_years) for d in durations]
+    # Where doubt about a heavy tail asks for more rain than can fall, the record has no answer.
+    possible_mm = [
+        [mm if mm <= ceiling_mm(d) else np.nan] for d, mm in zip(durations, keeping_mm, strict=True)
+    ]
+    consistent_mm = make_consistent(durations, np.array(possible_mm))[:, 0]
+    for row, depth_mm in zip(depths.quantiles, consistent_mm, strict=True):
+        risk = expected_risk(plausible[row["duration_min"]], row["depth_mm"] / factor, design.life_years)
+        yield row | {"expected_risk": risk, "depth_for_risk_mm": factor * depth_mm}
 
 
 KIND = Kind(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from analysis.frequency import FAMILIES
 from analysis.risk.life import TABLE_RISKS, return_period_for, risk_over
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -56,12 +57,15 @@ def _depths(result: Result) -> Section:
         facts=depth_facts(result),
         columns=[
             Column("duration", _("Duration")),
-            Column("distribution", _("Distribution")),
+            Column("label", _("Distribution"), phrases=True),
             Column("depth", _("Depth (mm)")),
             Column("expected_risk", _("Its risk, with uncertainty"), ".3g"),
             Column("depth_for_risk_mm", _("Depth that keeps the risk (mm)"), ".1f"),
         ],
-        rows=[{**row, "depth": depth_with_limits(row)} for row in labelled(result["quantiles"])],
+        rows=[
+            {**row, "label": FAMILIES[row["distribution"]].label, "depth": depth_with_limits(row)}
+            for row in labelled(result["quantiles"])
+        ],
         warnings=TABLE_WARNINGS,
     )
 

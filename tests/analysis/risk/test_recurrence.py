@@ -44,7 +44,7 @@ def test_the_geometric_law_sums_to_one_with_mean_t_and_mode_one(return_period):
 
 
 def test_independent_years_follow_the_geometric_law():
-    reached = np.random.default_rng(5).random((15, 300)) < 0.2
+    reached = np.random.default_rng(5).random((40, 300)) < 0.2
     found = pooled([Exceedances(np.arange(300), row) for row in reached], 5)
     shares = found.counts[:8] / found.counts.sum()
     assert shares == pytest.approx(geometric_chance(np.arange(1, 9), 5), abs=0.025)
