@@ -18,7 +18,7 @@ _REGIONS = (
     ((0.1, 0.001), (0.5, 0.5), [(0.45, 0.2)]),
     ((0.5, 0.001), (0.99, 0.98), [(0.55, 0.3), (0.75, 0.6)]),
 )
-_LOG_HEIGHTS = (math.log(0.5), math.log(90), math.log(10))
+_LOG_HEIGHTS = (math.log(0.5), math.log(500), math.log(10))
 
 
 def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve) -> Storm:

@@ -33,10 +33,13 @@ def compare_methods(gauge: Gauge, brief: Brief) -> Comparison:
 
 
 def _judged(design: Design, reference: Design) -> tuple[Reached, ...]:
-    """By the hyetograph, which is what a model is given, and so only for whole steps of it."""
+    """By the hyetograph, which is what a model is given; inside its steps, by the storm's own curve."""
     assert reference.depths is not None
-    step_min = design.hyetograph.step_min
+
+    def depth_mm(minutes: float) -> float:
+        whole_steps = minutes % design.hyetograph.step_min == 0
+        return design.hyetograph.wettest_mm(minutes) if whole_steps else design.depth_mm(minutes)
+
     recorded_min = design.observed.step_min if design.observed else 0
-    durations = [row.duration_min for row in reference.reached]
-    shown = [m for m in durations if m >= recorded_min and (m % step_min == 0 or m == durations[-1])]
-    return compare(reference.depths, design.hyetograph.wettest_mm, shown)
+    durations = [row.duration_min for row in reference.reached if row.duration_min >= recorded_min]
+    return compare(reference.depths, depth_mm, durations)

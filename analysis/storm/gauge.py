@@ -149,9 +149,10 @@ def _with_borrowed_ratios(gauge: Gauge, depths: DesignDepths) -> DesignDepths:
 def _paper_ratios(gauge: Gauge, hourly: Distribution) -> tuple[dict[int, float], tuple[Notice, ...]]:
     unmeasured = Notice(
         "short_durations_unmeasured",
-        "Neither this gauge nor a neighbour has a record finer than an hour, so depths under an hour come "
-        "from Hashino's central storm. At 15 minutes that was off by a median 8 to 13% in Rio de Janeiro, "
-        "and 50% low at a Danish gauge. Import a fine record or 10-minute annual maxima if you can.",
+        "Neither this gauge nor a neighbour has 5 years of record finer than an hour, so depths under an "
+        "hour come from Hashino's central storm. At 15 minutes that was off by a median 8 to 13% in Rio de "
+        "Janeiro, and 50% low at a Danish gauge. If you can, import a fine record or 10-minute annual "
+        "maxima, for this station or for one nearby (both then need coordinates).",
     )
     try:
         shape = gauge.shape()

@@ -28,12 +28,15 @@ class ShortFormula:
         return self.a * (self.r1 - self.c) / (np.power(duration_h, self.m) + self.b) + self.c
 
 
-def short_formulas(storm: Storm) -> tuple[ShortFormula, ShortFormula]:
-    """One formula from the length of the peak to an hour, and one from 1 to 6 hours."""
-    return _through(storm, storm.plateau_h), _through(storm, VALID_TO_MIN / 60)
+def short_formulas(storm: Storm) -> list[ShortFormula]:
+    """One formula from the length of the peak to an hour, and one from 1 to 6 hours.
+
+    A band over which the curve is flat to within rounding has none.
+    """
+    return [formula for end_h in (storm.plateau_h, VALID_TO_MIN / 60) if (formula := _through(storm, end_h))]
 
 
-def _through(storm: Storm, end_h: float) -> ShortFormula:
+def _through(storm: Storm, end_h: float) -> ShortFormula | None:
     """The formula through 1 hour, `end_h` and their geometric middle.
 
     At τ = 1 it gives a = 1 + b, and so (r₁* − c)/(r* − c) − 1 = (τ^m − 1)/a. The end is the middle squared,
@@ -41,8 +44,12 @@ def _through(storm: Storm, end_h: float) -> ShortFormula:
     """
     middle_h, c = math.sqrt(end_h), storm.before.floor
     r1, r_middle, r_end = (float(r) for r in storm.mean_y([1, middle_h, end_h]))
+    if min(abs(r1 - r_middle), abs(r_middle - r_end), r_middle - c, r_end - c) < 1e-9 * r1:
+        return None
     at_middle, at_end = (r1 - r_middle) / (r_middle - c), (r1 - r_end) / (r_end - c)
     power = at_end / at_middle - 1
+    if power <= 0 or power == 1:
+        return None
     a = (power - 1) / at_middle
     formula = ShortFormula(min(end_h, 1), max(end_h, 1), a, a - 1, c, math.log(power, middle_h), r1)
 

@@ -34,7 +34,9 @@ _CURVE_POINTS = 60
 
 
 def result_of(method: str, brief: Brief, design: Design, site: Site | None) -> Row:
-    worst, observed = design.worst, design.observed
+    # An observed storm is not meant to follow the design depths, so it has no misfit.
+    observed = design.observed
+    worst = None if observed else design.worst
     return {
         "method": method,
         "return_period": None if brief.paper.y_p or brief.paper.hourly_mm else brief.return_period,

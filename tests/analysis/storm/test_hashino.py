@@ -59,6 +59,10 @@ def test_short_formula_passes_through_its_three_points(storm):
         assert formula.mean_y(points) == pytest.approx(storm.mean_y(points), rel=1e-6)
 
 
+def test_a_flat_curve_has_no_short_formula():
+    assert short_formulas(Storm.of(TOKUSHIMA, "backward", 0.55, 0.37, floor(0.55, 0.37) + 1e-12)) == []
+
+
 @pytest.mark.parametrize("k", [0.2, 0.45, 0.55, 0.9])
 def test_an_hour_apart_the_curve_obeys_equation_9(k):
     F, rate = 0.4, (2 * k - 1) * math.sqrt(3 * k * k + 1) / (2 * k)
