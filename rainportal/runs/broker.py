@@ -15,6 +15,7 @@ logger = logging.getLogger(__name__)
 PRESENCE_S = 12
 """A worker that has not announced itself for this long counts as gone."""
 _WORKER = "rainportal:worker:"
+_SENT = "rainportal:sent:"
 
 
 @cache
@@ -29,7 +30,7 @@ def answers() -> bool:
         return False
 
 
-def send(runs: Iterable[tuple[int, str]]) -> list[int]:
+def send(runs: Iterable[tuple[int, str]], task: str = "rainportal.execute") -> list[int]:
     """Send a message for each run id to its queue. Returns the ids sent: the sweeper makes up for the rest."""
     from kombu.exceptions import OperationalError
 
@@ -37,13 +38,25 @@ def send(runs: Iterable[tuple[int, str]]) -> list[int]:
 
     sent = []
     try:
-        with app.connection_for_write(transport_options={"max_retries": 0}) as link:
+        with app.connection_for_write(transport_options={"max_retries": 0, "socket_timeout": 5}) as link:
             for run_id, queue in runs:
-                app.send_task("rainportal.execute", (run_id,), queue=queue, connection=link, retry=False)
+                app.send_task(task, (run_id,), queue=queue, connection=link, retry=False)
                 sent.append(run_id)
     except (OperationalError, redis.RedisError, OSError):
         logger.warning("The broker does not answer. The runs are stored, and will be sent when it does.")
     return sent
+
+
+def send_once(task: str, queue: str) -> None:
+    """Send a message that needs no id, unless the last one still waits behind a long batch."""
+    with suppress(redis.RedisError):
+        if client().set(_SENT + task, 1, nx=True, ex=3600) or depth(queue) == 0:
+            send([(0, queue)], task)
+
+
+def received(task: str) -> None:
+    with suppress(redis.RedisError):
+        client().delete(_SENT + task)
 
 
 def depth(queue: str) -> int | None:

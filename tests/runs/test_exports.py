@@ -23,7 +23,7 @@ def export(toy, tmp_path):
 def test_csv_holds_the_main_table_or_the_one_asked_for(export):
     assert export("A", "csv") == b"station,total_mm\r\nA,3.0\r\n"
     assert export("A", "csv", "--table", "warnings") == b"code,message\r\ntoy,A toy of A.\r\n"
-    with pytest.raises(CommandError, match="no table “x”. It has: summary"):
+    with pytest.raises(CommandError, match=r"no table “x”\. It has: summary"):
         export("A", "csv", "--table", "x")
 
 

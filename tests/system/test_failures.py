@@ -1,0 +1,199 @@
+"""A batch of 200 runs ends with each done exactly once, whatever fails on the way. All processes are real."""
+
+import os
+import signal
+from contextlib import closing, suppress
+
+import psycopg
+import pytest
+import redis
+
+from tests.embedded.homes import eventually
+from tests.system.installation import Installation
+
+RUNS = 200
+NETWORK = f"""
+import numpy as np
+from analysis.series import AnnualMaximum, Series
+from rainportal.formats.contents import Contents, FileStation
+from rainportal.gauges import importing, models
+from tests.builders import add_station
+rng = np.random.default_rng(1)
+found = [
+    FileStation(f"S{{n}}", maxima=tuple(AnnualMaximum(60, 2000 + y, 30 + rng.gumbel(0, 5)) for y in range(12)))
+    for n in range({RUNS})
+]
+stored = importing.store([Contents("network", "test", tuple(found))], author="test")
+models.Group.objects.create(name="all").stations.set(stored.stations)
+add_station("daily", Series.of("1980-01-01", 1440, np.round(rng.exponential(20, 365 * 30), 1)))
+"""
+ADDRESSES = """
+from django.conf import settings
+print(settings.REDIS_URL, *(settings.DATABASES["default"][name] for name in ("HOST", "NAME", "USER")), sep="\\n")
+"""
+
+
+class Network:
+    def __init__(self, installation):
+        self.installation = installation
+        installation.python(NETWORK)
+        self.redis_url, host, name, user = installation.python(ADDRESSES).splitlines()
+        self.database = {"host": host, "dbname": name, "user": user, "autocommit": True}
+
+    def ask(self, query, *values):
+        """The rows, or None while the database is away."""
+        with suppress(psycopg.OperationalError), closing(psycopg.connect(**self.database)) as connection:
+            return connection.execute(query, values).fetchall()
+
+    def submit(self, installation=None):
+        runs = (installation or self.installation).json(
+            "run",
+            "frequency",
+            "--group",
+            "all",
+            "--set",
+            "distribution=gumbel",
+            "return_periods=10",
+            "--no-wait",
+        )
+        return [run["id"] for run in runs]
+
+    def unfinished(self, ids):
+        rows = self.ask(
+            "SELECT count(*) FROM runs_run WHERE id = ANY(%s) AND status IN ('queued', 'running')", ids
+        )
+        return None if rows is None else rows[0][0]
+
+    def under_way(self, ids):
+        eventually(lambda: self.unfinished(ids) < RUNS)
+        assert self.unfinished(ids) > 0
+
+    def kill_worker_of(self, ids):
+        """SIGKILL the process that is doing one of these runs, if one is."""
+        for (worker,) in self.ask(
+            "SELECT worker FROM runs_run WHERE id = ANY(%s) AND status = 'running'", ids
+        ):
+            for process in self.installation.processes("celery"):
+                if process.pid == int(worker.rpartition(":")[2]):
+                    process.kill()
+                    return True
+        return False
+
+    def attempts_when_all_done_once(self, ids):
+        eventually(lambda: self.unfinished(ids) == 0, 300)
+        rows = self.ask(
+            "SELECT status, (SELECT count(*) FROM runs_parameterset WHERE run_id = run.id), attempts"
+            " FROM runs_run AS run WHERE id = ANY(%s)",
+            ids,
+        )
+        assert [row[:2] for row in rows] == [("done", 1)] * RUNS
+        return [row[2] for row in rows]
+
+    def server(self, word):
+        """The embedded server's first process, whose parent is its keeper."""
+        (process,) = (
+            p for p in self.installation.processes() if p.name() == word and p.parent().name() != word
+        )
+        return process
+
+
+@pytest.fixture(scope="module")
+def network(tmp_path_factory):
+    quick = {"RAINPORTAL_TICK_S": "0.5", "RAINPORTAL_RUN_LOST_AFTER_S": "4"}
+    with Installation(tmp_path_factory.mktemp("failures") / "home", **quick) as installation:
+        yield Network(installation.up("--workers", 2))
+
+
+def test_a_worker_is_killed(network):
+    ids = network.submit()
+    retried = "SELECT 1 FROM runs_run WHERE id = ANY(%s) AND attempts > 1"
+    # A process may finish its run just before the signal lands, so there are a few.
+    for _ in range(3):
+        eventually(lambda: network.kill_worker_of(ids))
+    network.attempts_when_all_done_once(ids)
+    assert network.ask(retried, ids)
+
+
+def test_redis_is_emptied(network):
+    ids = network.submit()
+    network.under_way(ids)
+    redis.Redis.from_url(network.redis_url).flushall()
+    network.attempts_when_all_done_once(ids)
+
+
+def test_redis_is_down_at_submission(network):
+    valkey = network.server("valkey-server")
+    keeper = valkey.parent()
+    keeper.suspend()
+    try:
+        valkey.kill()
+        # Named as an external server, so that the command does not start it again.
+        ids = network.submit(Installation(network.installation.home, REDIS_URL=network.redis_url))
+        assert network.ask("SELECT DISTINCT status, sent_at FROM runs_run WHERE id = ANY(%s)", ids) == [
+            ("queued", None)
+        ]
+    finally:
+        keeper.resume()
+    network.attempts_when_all_done_once(ids)
+
+
+def test_postgresql_is_restarted(network):
+    started = "SELECT pg_postmaster_start_time()"
+    before, ids = network.ask(started), network.submit()
+    network.under_way(ids)
+    os.kill(network.server("postgres").pid, signal.SIGINT)
+    eventually(lambda: network.ask(started) not in (None, before))
+    network.attempts_when_all_done_once(ids)
+
+
+def test_every_message_is_delivered_twice(network):
+    twice = """
+from django.db import transaction
+from rainportal.gauges import stations
+from rainportal.runs import broker, queue
+with transaction.atomic():
+    ids = [run.pk for run in queue.submit("frequency", stations.in_group("all"), {"distribution": "gumbel"}, "test")]
+    transaction.on_commit(lambda: broker.send((pk, "interactive") for pk in ids))
+print(*ids)
+"""
+    ids = [int(pk) for pk in network.installation.python(twice).split()]
+    assert set(network.attempts_when_all_done_once(ids)) == {1}
+
+
+def test_a_run_that_keeps_killing_its_worker_errors_and_the_batch_finishes(network):
+    (fatal,) = network.installation.json(
+        "run", "simulation", "--station", "daily", "--set", "years=1000000", "seasons=monthly", "--no-wait"
+    )
+    ids = network.submit()
+
+    def killed_to_the_end():
+        network.kill_worker_of([fatal["id"]])
+        return network.unfinished([fatal["id"]]) == 0
+
+    eventually(killed_to_the_end, 300)
+    assert network.ask("SELECT status, attempts FROM runs_run WHERE id = %s", fatal["id"]) == [("errored", 3)]
+    network.attempts_when_all_done_once(ids)
+
+
+def test_an_import_killed_half_way_stores_nothing(network, tmp_path):
+    def file(name, depth):
+        days = (f"{year}-01-{day:02},{depth},{depth}" for year in (2001, 2002) for day in range(1, 29))
+        (tmp_path / name).write_text("\n".join(["date,first,second", *days]))
+        return tmp_path / name
+
+    network.installation.run("import", file("old.csv", 1), "--set", "column=first,second")
+    waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND backend_xid IS NOT NULL"
+    with psycopg.connect(**network.database) as blocker, blocker.transaction():
+        # The import replaces the first station's blocks, and then waits here for the second's.
+        blocker.execute(
+            "SELECT FROM gauges_block JOIN gauges_storedseries s ON s.id = series_id"
+            " JOIN gauges_station t ON t.id = station_id WHERE code = 'second' FOR UPDATE OF gauges_block"
+        )
+        with network.installation.start(
+            "import", file("new.csv", 2), "--set", "column=first,second", "conflict=replace"
+        ) as importer:
+            eventually(lambda: network.ask(waiting))
+            importer.kill()
+    totals = "SELECT station, sum(depth_mm)::float FROM observation WHERE station IN ('first', 'second') GROUP BY 1"
+    assert sorted(network.ask(totals)) == [("first", 56), ("second", 56)]
+    assert network.ask("SELECT name FROM gauges_sourcefile") == [("old.csv",)]
