@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from rainportal.gauges import models
+from analysis.messages import InputError
+from rainportal.gauges import lifecycle, models
 
 
 class ReadOnly:
@@ -32,6 +35,19 @@ class SiteChangeInline(admin.TabularInline):
     extra = 0
 
 
+class StationForm(forms.ModelForm):
+    def clean(self) -> None:
+        super().clean()
+        clock = {name: self.cleaned_data.get(name) for name in ("utc_offset_min", "day_close_hour")}
+        if self.instance.pk and not self.errors and clock.keys() & self.changed_data:
+            edited = models.Station(pk=self.instance.pk, code=self.instance.code, **clock)
+            edited.synthetic = self.instance.synthetic
+            try:
+                lifecycle.require_alike(edited, lifecycle.joined_with(edited))
+            except InputError as error:
+                self.add_error(None, error.text.render(gettext))
+
+
 @admin.register(models.Station)
 class StationAdmin(admin.ModelAdmin):
     list_display = ["code", "name", "lat", "lon", "elevation_m", "utc_offset_min", "synthetic"]
@@ -40,6 +56,15 @@ class StationAdmin(admin.ModelAdmin):
     filter_horizontal = ["groups"]
     readonly_fields = ["closed_on", "successor"]
     inlines = [SeriesInline, SiteChangeInline]
+    form = StationForm
+
+    def save_model(self, request: HttpRequest, station: models.Station, form: Any, change: bool) -> None:
+        if not change:
+            station.save()
+            return
+        # Only what was edited, since an import may have counted a revision while the form was open.
+        station.save(update_fields=set(form.changed_data) - {"code", "groups"})
+        lifecycle.rename(station, station.code)
 
 
 class MemberInline(admin.TabularInline):

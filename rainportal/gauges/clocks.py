@@ -7,6 +7,7 @@ import numpy as np
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, Series
 from rainportal.formats.contents import FileStation
+from rainportal.gauges import lifecycle
 from rainportal.gauges.models import Station
 from rainportal.gauges.stations import installation_offset_min
 
@@ -56,6 +57,7 @@ def _agree_on_rain_day(station: Station, file_close_hour: int | None, shift_min:
             stored=station.day_close_hour,
         )
     station.day_close_hour = int(close_hour)
+    lifecycle.require_alike(station, lifecycle.joined_with(station))
     station.save(update_fields=["day_close_hour"])
     return [
         Notice(

@@ -13,6 +13,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
+from rainportal.gauges import lifecycle
 from rainportal.gauges.models import Group, ImportedMaximum, Station, StoredSeries
 
 DETAILS = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
@@ -121,6 +122,8 @@ def _update(station: Station, new: dict[str, Any]) -> None:
         )
     for name, value in new.items():
         setattr(station, name, value)
+    if station.pk and new.keys() & {"utc_offset_min", "day_close_hour"}:
+        lifecycle.require_alike(station, lifecycle.joined_with(station))
     _validate(station)
 
 

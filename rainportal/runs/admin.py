@@ -1,11 +1,14 @@
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import InputError
 from rainportal.gauges.admin import ReadOnly
-from rainportal.runs import models
+from rainportal.runs import models, schedules
 
 
 class ParameterSetInline(ReadOnly, admin.TabularInline):
@@ -43,3 +46,47 @@ class ParameterSetAdmin(ReadOnly, admin.ModelAdmin):
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name"]
     ordering = ["-id"]
+
+
+class StepForm(forms.ModelForm):
+    kind = forms.ChoiceField(
+        label=_("Method"), choices=lambda: [("", "---------"), *schedules.kind_choices()]
+    )
+
+    def clean(self) -> None:
+        super().clean()
+        given = self.cleaned_data.get("parameters") or {}
+        if not isinstance(given, dict):
+            self.add_error("parameters", _('Give names and values, as in {"years": "1991-2020"}.'))
+        elif not self.errors:
+            try:
+                self.cleaned_data["parameters"] = schedules.valid_parameters(self.cleaned_data["kind"], given)
+            except InputError as error:
+                self.add_error("parameters", error.text.render(gettext))
+
+
+class StepInline(admin.StackedInline):
+    model = models.ScheduleStep
+    form = StepForm
+    extra = 0
+    min_num = 1
+
+
+@admin.register(models.Schedule)
+class ScheduleAdmin(admin.ModelAdmin):
+    list_display = ["name", "group", "repeat", "enabled"]
+    list_select_related = ["group"]
+    inlines = [StepInline]
+
+    def view_on_site(self, schedule: models.Schedule) -> str:  # type: ignore[override]
+        return reverse("schedule", args=[schedule.pk])
+
+
+@admin.register(models.Adoption)
+class AdoptionAdmin(ReadOnly, admin.ModelAdmin):
+    """Fits are adopted on a station's history page, beside what they would replace."""
+
+    list_display = ["station", "kind", "run_id", "adopted_at", "adopted_by", "superseded_at", "note"]
+    list_filter = ["kind"]
+    list_select_related = ["station"]
+    search_fields = ["station__code", "station__name", "note"]

@@ -1,5 +1,6 @@
 """A run laid out for reading: its sections, each with its own warnings and its charts ready to draw."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,17 +63,27 @@ def title(kind: str) -> str:
 
 def parameter_rows(run: Run) -> list[tuple[str, str, str]]:
     """The label, name and value of each parameter that has a value."""
-    model, rows = kinds.get(run.kind).parameters, []
-    for name, value in run.parameters.items():
-        if value in (None, "", []):
-            continue
+    given = {name: value for name, value in run.parameters.items() if value not in (None, "", [])}
+    return worded_parameters(run.kind, given)
+
+
+def own_choices(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """The same, for those that are not the defaults."""
+    fields = kinds.get(kind).parameters.model_fields
+    defaults = {name: as_text(field.get_default(call_default_factory=True)) for name, field in fields.items()}
+    return worded_parameters(kind, {n: v for n, v in parameters.items() if as_text(v) != defaults.get(n)})
+
+
+def worded_parameters(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    model, rows = kinds.get(kind).parameters, []
+    for name, value in parameters.items():
         field, text = (
             model.model_fields.get(name),
             shown(value) if isinstance(value, bool) else as_text(value),
         )
-        if field and (labels := marker(model, name, Labels)):
+        if text and field and (labels := marker(model, name, Labels)):
             text = gettext(labels.of.get(text, text))
-        if field and marker(model, name, FileText):
+        if text and field and marker(model, name, FileText):
             text = gettext("a file of %(count)d characters") % {"count": len(text)}
-        rows.append((gettext(field.title) if field and field.title else name, name, text))
+        rows.append((gettext(field.title) if field and field.title else name, name, text or "–"))
     return rows

@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.messages import Notice
 from rainportal import __version__
+from rainportal.gauges import lifecycle
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
 from rainportal.runs.kinds import Kind, Outcome
@@ -53,8 +54,8 @@ def store_links(run: Run, context: Context, outcome: Outcome) -> None:
     subjects = {gauge.id for gauge in context.gauges}
     RunStation.objects.bulk_create(
         (
-            RunStation(run=run, station_id=read.id, subject=read.id in subjects)
-            for read in context.inputs().gauges
+            RunStation(run=run, station_id=pk, subject=pk in subjects)
+            for pk in lifecycle.with_predecessors(read.id for read in context.inputs().gauges)
         ),
         ignore_conflicts=True,
     )

@@ -6,7 +6,7 @@ from typing import Any
 from celery import signals
 
 from rainportal.celery import app
-from rainportal.runs import broker, execution, kinds, sweeper
+from rainportal.runs import broker, execution, kinds, sweeper, upkeep, verification_requests
 
 _stopping = threading.Event()
 
@@ -19,6 +19,17 @@ def execute(run_id: int) -> None:
 @app.task(name="rainportal.tick")
 def tick() -> None:
     sweeper.sweep()
+    upkeep.tick()
+
+
+@app.task(name="rainportal.upkeep")
+def keep_up(_: int) -> None:
+    upkeep.work()
+
+
+@app.task(name="rainportal.verify")
+def verify(request_id: int) -> None:
+    verification_requests.carry_out(request_id)
 
 
 @signals.worker_init.connect

@@ -68,12 +68,16 @@ class RecordedSupply:
         return Run.objects.filter(pk=self._fits.get(adoption_key(kind, station_id), 0)).first()
 
 
-def verify(run: Run) -> list[Verdict]:
-    """A verdict on the run, and then on each fit under it."""
+def require_repeatable(run: Run) -> None:
     if run.status != Run.Status.DONE:
         raise InputError("Run {run} has no result to verify.", run=run.pk)
     if kinds.get(run.kind).writes:
         raise InputError("Run {run} changed stored data, and is not a calculation to repeat.", run=run.pk)
+
+
+def verify(run: Run) -> list[Verdict]:
+    """A verdict on the run, and then on each fit under it."""
+    require_repeatable(run)
     verdicts, waiting = {}, [run]
     while waiting:
         current = waiting.pop(0)

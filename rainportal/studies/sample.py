@@ -54,5 +54,5 @@ def remove() -> int:
     runs.only("pk").delete()
     Batch.objects.filter(pk__in=batches, runs=None).delete()
     removal.delete_with_observations(stations)
-    Group.objects.filter(name=GROUP, stations=None, description="Synthetic gauges").delete()
+    Group.objects.filter(name=GROUP, stations=None, schedules=None, description="Synthetic gauges").delete()
     return len(stations)

@@ -79,6 +79,8 @@ class Station(models.Model):
         return f"{self.name} ({self.code})" if self.name and self.name != self.code else self.code
 
     def clean(self) -> None:
+        if FormerCode.objects.filter(code=self.code.replace("\x00", "")).exclude(station=self.pk).exists():
+            raise ValidationError({"code": _("Another station once had this code, and still answers to it.")})
         if (self.lat is None) != (self.lon is None):
             raise ValidationError(_("Give both latitude and longitude, or neither."))
         if self.pk and self.utc_offset_min is None and self.series.exists():

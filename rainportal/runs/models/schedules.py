@@ -1,7 +1,6 @@
 import datetime
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.dates import MONTHS, WEEKDAYS
@@ -96,12 +95,6 @@ class ScheduleStep(models.Model):
 
     def __str__(self) -> str:
         return self.kind
-
-    def clean(self) -> None:
-        if self.parameters is None:
-            self.parameters = {}
-        if not isinstance(self.parameters, dict):
-            raise ValidationError({"parameters": _('Give names and values, as in {"years": "1991-2020"}.')})
 
 
 class Firing(models.Model):

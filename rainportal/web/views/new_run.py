@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
@@ -73,7 +72,7 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
             where.add_error(None, error.text.render(gettext))
         else:
             batch = runs[0].batch_id
-            return redirect(f"{reverse('runs')}?batch={batch}") if batch else redirect("run", runs[0].pk)
+            return redirect("batch", batch) if batch else redirect("run", runs[0].pk)
     context = {
         "kind": wanted,
         "form": form,

@@ -1,0 +1,108 @@
+"""A station's fits over time: following a design value, comparing two, and adopting one."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from analysis.messages import InputError
+from rainportal.gauges.models import Station
+from rainportal.runs import adoption, comparison, history, presentation, verification_requests
+from rainportal.runs.models import Run
+from rainportal.runs.presentation import Layout, Part
+from rainportal.web import comparison_page, history_chart
+from rainportal.web.responses import page_of, refusal, station_or_404
+
+
+@require_safe
+def station_history(request: HttpRequest, code: str) -> HttpResponse:
+    station = station_or_404(code)
+    found = history.of(station, _number(request, "duration"), _number(request, "return_period"))
+    page = page_of(request, found.fits)
+    choices = history.parameters_of([fit.run_id for fit in page])
+    context = {
+        "station": station,
+        "history": found,
+        "page": page,
+        "rows": [(fit, presentation.own_choices(fit.kind, choices[fit.run_id])) for fit in page],
+        "chart": history_chart.chart(found),
+    }
+    return render(request, "web/history.html", context)
+
+
+@require_safe
+def compare(request: HttpRequest, code: str) -> HttpResponse:
+    """The fits are `?a=` and `?b=`."""
+    station = station_or_404(code)
+    try:
+        found = comparison.compare(station, _run(request, "a"), _run(request, "b"))
+    except InputError as error:
+        return refusal(request, error)
+    context = {
+        "station": station,
+        "comparison": found,
+        "summary": list(comparison_page.summary(found)),
+        "layout": Layout([], [Part(section, []) for section in comparison_page.sections(found)]),
+    }
+    return render(request, "web/comparison.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
+    station, fault = station_or_404(code), ""
+    run = get_object_or_404(history.fits_of(station), pk=run_id)
+    if request.method == "POST":
+        try:
+            adoption.adopt(station, run, request.POST.get("note", ""), request.user.get_username())
+        except InputError as error:
+            fault = error.text.render(gettext)
+        else:
+            messages.success(request, gettext("Fit #%(run)d is now the adopted one.") % {"run": run.pk})
+            return redirect("station-history", station.code)
+    return render(request, "web/adopt.html", _adoption_context(station, run) | {"fault": fault})
+
+
+@require_POST
+def verify(request: HttpRequest, run_id: int) -> HttpResponse:
+    try:
+        verification_requests.ask(get_object_or_404(Run, pk=run_id), request.user.get_username())
+    except InputError as error:
+        return refusal(request, error)
+    return redirect(reverse("run", args=[run_id]) + "#verification")
+
+
+@require_safe
+def verification(request: HttpRequest, run_id: int) -> HttpResponse:
+    """Polled by a run's page while a worker verifies it."""
+    return render(
+        request, "web/verification.html", {"run": get_object_or_404(Run.objects.listed(), pk=run_id)}
+    )
+
+
+def _adoption_context(station: Station, run: Run) -> dict[str, object]:
+    return {
+        "station": station,
+        "run": run,
+        "warnings": [notice.text.render(gettext) for notice in run.notices],
+        "choices": presentation.own_choices(run.kind, run.parameters),
+        "official": station.adoptions.filter(kind=run.kind, superseded_at=None).first(),
+        "longest_note": adoption.LONGEST_NOTE,
+    }
+
+
+def _number(request: HttpRequest, name: str) -> float | None:
+    try:
+        return float(request.GET.get(name, ""))
+    except ValueError:
+        return None
+
+
+def _run(request: HttpRequest, name: str) -> Run:
+    given = request.GET.get(name, "")
+    if not given:
+        raise InputError("Choose two different fits to compare.")
+    if not given.isdecimal() or len(given) > 18:
+        raise Http404
+    return get_object_or_404(Run, pk=int(given))

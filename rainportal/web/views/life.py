@@ -1,0 +1,92 @@
+"""Closing, renaming and joining a station, and its site changes."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_http_methods
+
+from analysis.messages import InputError
+from rainportal.gauges import lifecycle, stations
+from rainportal.gauges.models import Station
+from rainportal.web.responses import station_or_404
+
+
+def _date(label: Any) -> forms.DateField:
+    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}))
+
+
+class SiteChangeForm(forms.Form):
+    date = _date(_("Date"))
+    note = forms.CharField(label=_("What changed"), max_length=500)
+
+
+class RemovalForm(forms.Form):
+    id = forms.IntegerField()
+
+
+class RenameForm(forms.Form):
+    code = forms.CharField(label=_("New code"), max_length=100)
+
+
+class CloseForm(forms.Form):
+    date = _date(_("Closed on"))
+
+
+class JoinForm(forms.Form):
+    successor = forms.CharField(label=_("Code of the successor"), max_length=200)
+    date = _date(_("Handed over on"))
+
+
+FORMS: dict[str, type[forms.Form]] = {
+    "add_change": SiteChangeForm,
+    "remove_change": RemovalForm,
+    "rename": RenameForm,
+    "close": CloseForm,
+    "reopen": forms.Form,
+    "join": JoinForm,
+    "separate": forms.Form,
+}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def life(request: HttpRequest, code: str) -> HttpResponse:
+    station, action = station_or_404(code), request.POST.get("action")
+    shown = {
+        name: form(request.POST if name == action else None, auto_id=f"{name}_%s", label_suffix="")
+        for name, form in FORMS.items()
+    }
+    if action in shown and shown[action].is_valid():
+        try:
+            _act(request, station, action, shown[action].cleaned_data)
+            messages.success(request, gettext("The change is saved."))
+        except InputError as error:
+            shown[action].add_error(None, error.text.render(gettext))
+        else:
+            return redirect("station-life", station.code)
+    faults = [fault for form in shown.values() for fault in form.non_field_errors()]
+    return render(request, "web/station_life.html", {"station": station, "forms": shown, "faults": faults})
+
+
+def _act(request: HttpRequest, station: Station, action: str, given: dict[str, Any]) -> None:
+    match action:
+        case "add_change":
+            lifecycle.add_site_change(station, given["date"], given["note"])
+        case "remove_change":
+            if (change := station.site_changes.filter(pk=given["id"]).first()) is None:
+                raise Http404
+            lifecycle.remove_site_change(change)
+        case "rename":
+            lifecycle.rename(station, given["code"])
+        case "close":
+            lifecycle.close(station, given["date"])
+        case "reopen":
+            lifecycle.reopen(station)
+        case "join":
+            lifecycle.join(station, stations.find(given["successor"]), given["date"])
+        case "separate":
+            lifecycle.separate(station)

@@ -1,0 +1,134 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Prefetch
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from analysis.messages import InputError
+from rainportal.runs import kinds, mail, periods, presentation, schedules
+from rainportal.runs.models import Firing, Schedule, ScheduleStep
+from rainportal.web.parameter_form import ParameterForm
+from rainportal.web.responses import page_of
+
+
+class ScheduleForm(forms.ModelForm):
+    methods = forms.MultipleChoiceField(
+        choices=schedules.kind_choices,
+        label=_("Methods"),
+        help_text=_("Hold Ctrl to choose several. Each starts with its defaults, which you can then change."),
+    )
+
+    class Meta:
+        model = Schedule
+        fields = ["name", "group", "repeat", "time", "weekday", "day", "month", "notify", "enabled"]
+        widgets = {"time": forms.TimeInput({"type": "time"}, format="%H:%M")}
+
+    def __init__(self, data: Any, instance: Schedule | None) -> None:
+        super().__init__(data, instance=instance, label_suffix="")
+        self.fields["group"].empty_label = _("All stations")  # type: ignore[attr-defined]
+        if instance:
+            del self.fields["methods"]
+
+    @transaction.atomic
+    def save(self, commit: bool = True) -> Schedule:
+        schedule = super().save()
+        for kind in self.cleaned_data.get("methods", []):
+            schedule.steps.create(kind=kind, parameters=schedules.valid_parameters(kind, {}))
+        return schedule
+
+    def clean_methods(self) -> list[str]:
+        for kind in self.cleaned_data["methods"]:
+            try:
+                schedules.valid_parameters(kind, {})
+            except InputError as error:
+                raise forms.ValidationError(error.text.render(gettext)) from None
+        return self.cleaned_data["methods"]
+
+
+@require_safe
+def schedule_list(request: HttpRequest) -> HttpResponse:
+    last = Prefetch("firings", Firing.objects.all()[:1], to_attr="last_firings")
+    found = Schedule.objects.select_related("group").prefetch_related("steps", last)
+    return render(request, "web/schedules.html", {"rows": [(one, _next_time(one)) for one in found]})
+
+
+@require_safe
+def schedule_page(request: HttpRequest, schedule_id: int) -> HttpResponse:
+    schedule = get_object_or_404(Schedule, pk=schedule_id)
+    context = {
+        "schedule": schedule,
+        "next_time": _next_time(schedule),
+        "steps": [(step, *_own_choices(step)) for step in schedule.steps.all()],
+        "kinds": schedules.kind_choices(),
+        "page": page_of(request, schedule.firings.all(), 20),
+        "waiting": schedule.firings.filter(finished_at=None).exists(),
+        "mail_set_up": mail.is_set_up(),
+    }
+    return render(request, "web/schedule.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit(request: HttpRequest, schedule_id: int | None = None) -> HttpResponse:
+    schedule = None if schedule_id is None else get_object_or_404(Schedule, pk=schedule_id)
+    form = ScheduleForm(request.POST if request.method == "POST" else None, schedule)
+    if form.is_valid():
+        return redirect("schedule", form.save().pk)
+    return render(request, "web/schedule_form.html", {"form": form, "schedule": schedule})
+
+
+@require_POST
+def fire(request: HttpRequest, schedule_id: int) -> HttpResponse:
+    schedules.fire_now(get_object_or_404(Schedule, pk=schedule_id))
+    return redirect("schedule", schedule_id)
+
+
+@require_POST
+def delete(request: HttpRequest, schedule_id: int) -> HttpResponse:
+    get_object_or_404(Schedule, pk=schedule_id).delete()
+    messages.success(request, gettext("The schedule is deleted. Its batches and runs stay."))
+    return redirect("schedules")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit_step(request: HttpRequest, schedule_id: int, step_id: int | None = None) -> HttpResponse:
+    """A new step takes its kind from `?kind=`."""
+    schedule = get_object_or_404(Schedule, pk=schedule_id)
+    step = ScheduleStep(schedule=schedule, kind=request.GET.get("kind", ""))
+    if step_id is not None:
+        step = get_object_or_404(schedule.steps, pk=step_id)
+    if step.kind not in dict(schedules.kind_choices()):
+        raise Http404
+    kind, posted = kinds.get(step.kind), request.POST if request.method == "POST" else None
+    form = ParameterForm(kind.parameters, posted, request.FILES or None, start_from=step.parameters)
+    if form.is_valid():
+        step.parameters = schedules.valid_parameters(step.kind, form.given)
+        step.save()
+        return redirect("schedule", schedule.pk)
+    return render(request, "web/schedule_step.html", {"schedule": schedule, "kind": kind, "form": form})
+
+
+@require_POST
+def delete_step(request: HttpRequest, schedule_id: int, step_id: int) -> HttpResponse:
+    get_object_or_404(ScheduleStep, schedule=schedule_id, pk=step_id).delete()
+    return redirect("schedule", schedule_id)
+
+
+def _next_time(schedule: Schedule) -> object:
+    period = periods.following(schedule, timezone.now()) if schedule.enabled else None
+    return period and period.begins
+
+
+def _own_choices(step: ScheduleStep) -> tuple[list[tuple[str, str, str]], str]:
+    """The parameters that are not the defaults, or else why the step is no longer valid."""
+    try:
+        schedules.valid_parameters(step.kind, step.parameters)
+    except InputError as error:
+        return [], error.text.render(gettext)
+    return presentation.own_choices(step.kind, step.parameters), ""

@@ -1,0 +1,10 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from rainportal.runs import status
+
+
+@require_safe
+def status_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "web/status.html", {"state": status.current()})
