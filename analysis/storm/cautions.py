@@ -14,26 +14,12 @@ FAR_RARER = 5.0
 _RAREST_SHOWN_YEARS = 10_000
 
 
-def calibration_misfit(design: Design) -> Iterator[Notice]:
+def misfit(design: Design) -> Iterator[Notice]:
     if (worst := design.worst) and abs(worst.misfit) > LARGE_MISFIT:
         yield Notice(
             "large_misfit",
-            "Hashino's shape cannot follow this gauge's depths: at {duration} minutes the storm holds "
-            "{storm:.1f} mm against {design:.1f} mm ({misfit:+.0%}). The alternating-block method holds "
-            "every depth.",
-            duration=worst.duration_min,
-            storm=worst.storm_mm,
-            design=worst.design_mm,
-            misfit=worst.misfit,
-        )
-
-
-def paper_misfit(design: Design) -> Iterator[Notice]:
-    if (worst := design.worst) and abs(worst.misfit) > LARGE_MISFIT:
-        yield Notice(
-            "large_misfit",
-            "At {duration} minutes the storm holds {storm:.1f} mm, and the gauge's own depth is {design:.1f} "
-            "mm ({misfit:+.0%}). The calibrated and alternating-block methods follow the gauge's depths.",
+            "The storm strays from this gauge's depths: in {duration} minutes it holds {storm:.1f} mm "
+            "against {design:.1f} mm ({misfit:+.0%}). The alternating-block method holds every depth.",
             duration=worst.duration_min,
             storm=worst.storm_mm,
             design=worst.design_mm,

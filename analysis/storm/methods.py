@@ -29,9 +29,7 @@ def by_paper(gauge: Gauge | None, brief: Brief) -> Design:
     notices += check_peak(storm)
     storm = storm.scaled(brief.climate_factor * brief.areal_factor)
     design = _of_hashino(storm, brief, depths and depths.scaled(brief.areal_factor))
-    return replace(
-        design, F_source=F_source, notices=(*notices, *design.notices, *cautions.paper_misfit(design))
-    )
+    return replace(design, F_source=F_source, notices=(*notices, *design.notices, *cautions.misfit(design)))
 
 
 def by_calibration(gauge: Gauge, brief: Brief) -> Design:
@@ -45,7 +43,7 @@ def by_calibration(gauge: Gauge, brief: Brief) -> Design:
     storm = calibrate(scale, brief.pattern, depths.curve.up_to(max(brief.longest_min, 60)))
     refuse_beyond_records(storm)
     design = _of_hashino(storm, brief, depths)
-    return replace(design, notices=(*design.notices, *cautions.calibration_misfit(design)))
+    return replace(design, notices=(*design.notices, *cautions.misfit(design)))
 
 
 def by_alternating_blocks(gauge: Gauge, brief: Brief) -> Design:

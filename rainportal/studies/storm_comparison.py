@@ -12,12 +12,12 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
-from rainportal.studies.design_storm.figures import LONGEST_SHOWN_YEARS, Row, time_axis, years_text
+from rainportal.studies.design_storm.figures import Row, time_axis
 from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormBrief
 from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import Site
-from rainportal.studies.frequency.figures import duration_label, grouped
+from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 
 
 class ComparisonParameters(StormBrief):

@@ -13,14 +13,6 @@ from rainportal.studies.frequency.stored import StoredFrequency
 Row = Mapping[str, Any]
 
 _BACKDROP_PERIODS = (2, 10, 100)
-LONGEST_SHOWN_YEARS = 10_000
-
-
-def years_text(period: float | None) -> str:
-    """A stored null is an infinite return period."""
-    if period is None or period > LONGEST_SHOWN_YEARS:
-        return f"> {LONGEST_SHOWN_YEARS:,}"
-    return f"{period:.1f}" if period < 9.95 else f"{period:,.0f}"
 
 
 def time_axis(duration_min: int) -> tuple[Axis, int]:

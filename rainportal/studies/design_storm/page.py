@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.design_storm import figures
-from rainportal.studies.design_storm.figures import Row, years_text
+from rainportal.studies.design_storm.figures import Row
 from rainportal.studies.design_storm.parameters import F_SOURCE_LABELS, METHOD_LABELS
-from rainportal.studies.frequency.figures import duration_label, probability_plot
+from rainportal.studies.frequency.figures import duration_label, probability_plot, years_text
 from rainportal.studies.frequency.page import labelled
 from rainportal.studies.frequency.stored import StoredFrequency
 from rainportal.studies.storm_fit.page import PATTERN_LABELS, freund_figure

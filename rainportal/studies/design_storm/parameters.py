@@ -27,7 +27,7 @@ METHOD_LABELS = {
     "observed": phrase("Observed storm, stretched"),
 }
 F_SOURCE_LABELS = {
-    "auto": phrase("The 10-minute depth if known, else the regression"),
+    "auto": phrase("10-minute depth, or regression"),
     "regression": phrase("Hashino's regression on k"),
     "fitted": phrase("The mean of the station's storms"),
     "ten-minute": phrase("The 10-minute depth"),
@@ -76,7 +76,7 @@ class StormBrief(StormChoices, FitChoices):
     storm_date: datetime.date | None = Field(
         None,
         title="Date of the observed storm",
-        description="If empty, the record's largest of that duration.",
+        description="Such as 2019-10-12. If empty, the record's largest of that duration.",
     )
     neighbour_km: NeighbourKm = 50.0
     areal_factor: float | None = Field(
