@@ -35,6 +35,11 @@ FAULTS: dict[str, tuple[int, Callable[[Floats], Floats | float]]] = {
     "30 days of zeros": (MONTH_H, lambda mm: 0.0),
     "30 days ten times too large": (MONTH_H, lambda mm: np.round(10 * mm, 4)),
     "30 days ten times too small": (MONTH_H, lambda mm: np.round(mm / 10, 4)),
+    "30 days of zeros, then their total in one hour": (
+        MONTH_H,
+        lambda mm: np.append(0 * mm[1:], np.nansum(mm)),
+    ),
+    "30 days copied from the 30 before": (2 * MONTH_H, lambda mm: np.tile(mm[:MONTH_H], 2)),
 }
 RECORDS: dict[str, tuple[str, dict[str, Any]]] = {
     "Denmark": ("records/denmark_1min_wet_only.csv.gz", {"absent": "dry", "stamp": "start"}),
@@ -91,6 +96,15 @@ def plantings(
         )
 
 
+def breaks_found(gauges: Network) -> int:
+    def is_found(series: Series, near: list[Neighbour]) -> bool:
+        days = series.summed(DAY_MIN)
+        days.recorded_mm[-8 * 365 :] *= 1.4
+        return any(doubt.check == "double_mass" for doubt in screen([days], near).doubts)
+
+    return sum(is_found(*gauge) for gauge in gauges.values())
+
+
 def print_speed() -> None:
     gauges = [g.series.summed(60) for g in synthetic.network(np.random.default_rng(1), 50)[:9]]
     tracemalloc.start()
@@ -128,6 +142,7 @@ def main() -> None:
         missed_mm = [true_mm for found, true_mm in outcomes if not found]
         most = f"{max(missed_mm):.0f}" if missed_mm else ""
         print(f"| {fault} | {len(outcomes) - len(missed_mm)} of {len(outcomes)} | {most} |", flush=True)
+    print(f"| The last 8 years 40% too large | {breaks_found(rio)} of {len(rio)} | |")
     print_speed()
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from analysis.messages import Text
 from analysis.quality.doubts import Doubt
 from analysis.quality.neighbours import Comparison
+from analysis.quality.scanning import stretches
 from analysis.series import Floats, Series
 
 RAIN_CLASSES_MM = (0.1, 0.5, 1, 2, 5, 10, 20)
@@ -45,12 +46,23 @@ def dry_spells(days: Comparison) -> Iterator[Doubt]:
     unwitnessed = np.bincount(spell, np.isnan(reference_mm[dry])) > lengths / 2
     implausible = _expected_in_climate(own, dry, spell) < CHANCE_IN_CLIMATE
     for one in np.flatnonzero(unwitnessed & implausible & ~contradicted & (lengths >= LONG_DAYS)):
+        if _is_dry_season(own, firsts[one], lasts[one] + 1):
+            continue
         text = Text(
             "No rain for {days} days, far longer than this gauge stays dry at that time of year. It may have been"
             " out of action.",
             days=lengths[one],
         )
         yield Doubt.over("dry_spell", own, firsts[one], lasts[one] + 1, text)
+
+
+def _is_dry_season(own: Series, first: int, stop: int) -> bool:
+    """Whether most other years have, between the same dates, a dry run at least half as long."""
+    shifts = (round(365.25 * years) for years in range(-len(own.years), len(own.years)) if years)
+    others = [own.depth_mm[first + shift : stop + shift] for shift in shifts if first + shift >= 0]
+    runs = [stretches(~(mm > 0)) for mm in others if np.count_nonzero(~np.isnan(mm)) >= 0.8 * (stop - first)]
+    longest = [(stops - starts).max(initial=0) for starts, stops in runs]
+    return bool(longest) and bool(np.median(longest) >= (stop - first) / 2)
 
 
 def _chance_of_dry_day(days: Comparison) -> Floats:

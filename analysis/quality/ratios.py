@@ -15,7 +15,7 @@ EVIDENCE_NEEDED = 12.0
 EVIDENCE_OF_A_DAY = 3.0
 """The most that one day adds to the log-likelihood ratio, since a local storm can give any ratio."""
 SMALLEST_BREAK = 1.2
-BREAK_T = 5.0
+BREAK_T = 4.0
 YEARS_BESIDE_BREAK = 3
 
 

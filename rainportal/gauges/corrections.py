@@ -244,6 +244,13 @@ def _keep_accumulations_whole(before: Series, after: Series, edited: NDArray[np.
             "That changes the time which the total at {stamp} covers. Correct or reject that total too.",
             stamp=after.stamp(kept.argmax()),
         )
+    if (
+        alone := edited & inside & ~waiting & ~np.roll(waiting, 1) & (before.flags != Flag.ACCUMULATED)
+    ).any():
+        raise InputError(
+            "The total at {stamp} needs the steps that it covers. Give those before it the same flag, and no depth.",
+            stamp=after.stamp(alone.argmax()),
+        )
     others = np.flatnonzero(~waiting)
     closing = others[np.minimum(np.searchsorted(others, np.flatnonzero(waiting)), len(others) - 1)]
     dangling = np.flatnonzero(waiting)[~inside[closing]]

@@ -33,7 +33,7 @@ def figures(finding: Finding) -> list[Figure]:
     title = _("Running totals, with the nearest gauges") if len(totals) > 1 else _("Running total")
     return [
         _values_figure(finding.station, values, period.marks(values)),
-        Figure(title, Axis(_("Time"), "date"), Axis(_("Depth (mm)"), from_zero=True), totals),
+        _by_time(title, totals),
     ]
 
 
@@ -65,19 +65,19 @@ def _values_figure(station: Station, values: Series, doubted: np.ndarray) -> Fig
     edges = (values.start + ends * values.step + _lag(station, values.step_min)).astype(str).tolist()
     top = max(float(np.nansum(values.recorded_mm.reshape(-1, width), axis=1).max()), 1)
     missing = times[(values.flags == Flag.MISSING).reshape(-1, width).any(axis=1)].tolist()
-    # The bars leave dry steps out, so an unseen trace keeps the axis on the whole window.
+    # The bars leave dry steps out, so a base line keeps the axis on the whole window.
     traces = [
         Trace("", times[[0, -1]].tolist(), [0, 0], "line", 6, legend=False),
         Trace(_("In doubt"), edges, [0, 0], "band", 1, upper=[top, top]),
         trace(_("Recorded"), values.recorded_mm, 0),
         *([Trace(_("Missing"), missing, [0] * len(missing), "points", 6)] if missing else []),
     ]
-    depth = (
-        _("Depth a day (mm)")
-        if step_min == DAY_MIN
-        else _("Depth in %(step)d minutes (mm)") % {"step": step_min}
-    )
-    return Figure(station.code, Axis(_("Time"), "date"), Axis(depth, from_zero=True), traces)
+    title = _("%(code)s, by day") if step_min == DAY_MIN else _("%(code)s, every %(step)d minutes")
+    return _by_time(title % {"code": station.code, "step": step_min}, traces)
+
+
+def _by_time(title: str, traces: list[Trace]) -> Figure:
+    return Figure(title, Axis(_("Time"), "date"), Axis(_("Depth (mm)"), from_zero=True), traces)
 
 
 def _neighbours(finding: Finding, shown: Period) -> list[Station]:
@@ -133,19 +133,12 @@ def _yearly(finding: Finding) -> list[Figure]:
         years = [year for year in own if year in totals]
         x, y = (np.cumsum([side[year] for year in years]).tolist() for side in (totals, own))
         curves.append(Trace(code, x, y, "line+points", colour, labels=[str(year) for year in years]))
-    sum_axis = Axis(_("Running total at %(code)s (mm)") % {"code": finding.station.code})
-    return [
-        Figure(
-            _("Totals of nearly complete years"),
-            Axis(_("Year")),
-            Axis(_("Depth (mm)"), from_zero=True),
-            annual,
-        ),
-        *(
-            [Figure(_("Double-mass curves"), Axis(_("Neighbour's running total (mm)")), sum_axis, curves)]
-            * bool(curves)
-        ),
-    ]
+    depth = Axis(_("Depth (mm)"), from_zero=True)
+    drawn = [Figure(_("Totals of nearly complete years"), Axis(_("Year")), depth, annual)]
+    if curves:
+        axes = Axis(_("Neighbour's running total (mm)")), Axis(_("Own running total (mm)"))
+        drawn.append(Figure(_("Double-mass curves"), *axes, curves))
+    return drawn
 
 
 def _annual_totals(station: Station, step_min: int) -> dict[int, float]:
