@@ -30,7 +30,7 @@ def years_text(period: float | None) -> str:
     """A stored null is an infinite return period."""
     if period is None or period > LONGEST_SHOWN_YEARS:
         return f"> {LONGEST_SHOWN_YEARS:,}"
-    return f"{period:.1f}" if period < 10 else f"{period:,.0f}"
+    return f"{period:.1f}" if period < 9.95 else f"{period:,.0f}"
 
 
 def paper_axis(longest_period: float) -> Axis:
