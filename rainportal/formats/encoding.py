@@ -45,7 +45,9 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[Notice, ...
     data = data.replace(codecs.BOM_UTF8, b"").translate(None, b"\x00\x1a\x1f")
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > 8 or data.startswith(b"%PDF"):
         raise NoRainTable("This is not a text table, a workbook (xlsx, xls), a .zip or a .gz.")
-    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), notices
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, notices
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:

@@ -5,6 +5,7 @@ MAX_UNPACKED_BYTES = 500 * 2**20
 """Of a .gz, or of all the members of a .zip or a workbook together."""
 MAX_MEMBERS = 5000
 MAX_COLUMNS = 5000
+MAX_CELL_BYTES = 30_000
 MAX_ROWS = 30_000_000
 MAX_CELLS = 100_000_000
 MAX_WORKBOOK_CELLS = 10_000_000

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike, NDArray
 
 from analysis.messages import InputError
-from rainportal.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from rainportal.formats.limits import MAX_CELL_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -55,6 +55,16 @@ class Sheet:
         self._bounds = np.concatenate([self._bounds_from(at) for at in range(0, len(self._data), _CHUNK)])
         self._row_bounds = np.flatnonzero(self._bytes[self._bounds] == ord("\n"))
         self.widths: Ints = np.diff(self._row_bounds)
+        self._check_sizes()
+
+    def _check_sizes(self) -> None:
+        lengths = np.diff(self._bounds)
+        if lengths.max() > MAX_CELL_BYTES:
+            raise InputError(
+                "Line {line} has a cell of more than {limit:,} bytes.",
+                line=np.searchsorted(self._row_bounds, lengths.argmax(), "right"),
+                limit=MAX_CELL_BYTES,
+            )
         if self.widths.max() > MAX_COLUMNS:
             raise InputError(
                 "Line {line} has more than {limit:,} columns.",
@@ -118,7 +128,8 @@ class Sheet:
     def _letters(self, starts: Ints, lengths: Ints) -> NDArray[np.uint8]:
         width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
         letters = sliding_window_view(self._bytes, width)[starts]
-        letters *= np.arange(width, dtype=np.int32) < lengths[:, None]
+        masks = np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)
+        letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")
         return letters
 
     def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:

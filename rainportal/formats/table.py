@@ -248,4 +248,11 @@ def station_code(text: str) -> str:
     """One spelling for a code that a spreadsheet took for a number, or that was typed in full width."""
     if found := re.fullmatch(r"([0-9]+)(?:[.,]0)?", folded(text)):
         return found[1]
+    if re.fullmatch(r"[1-9][0-9]{0,2}([, ][0-9]{3})+|[1-9][0-9]{0,2}(\.[0-9]{3}){2,}", folded(text)):
+        return re.sub("[^0-9]", "", folded(text))
+    # An exponent is undone only where no digit was rounded away.
+    if (found := re.fullmatch(r"([1-9])[.,]([0-9]+)e\+([0-9]{1,2})", folded(text))) and len(found[2]) == int(
+        found[3]
+    ):
+        return found[1] + found[2]
     return unicodedata.normalize("NFC", " ".join(text.split()))

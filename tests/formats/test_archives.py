@@ -60,6 +60,7 @@ def test_member_names_from_japanese_windows():
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (b"\x89PNG" + bytes(range(256)), "not a text table"),
         (gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"x")))), "too many archives"),
+        (timed([1, "1" * 40_000]).encode(), "Line 3 has a cell"),
         (b"time" + b",a" * MAX_COLUMNS, "columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -456,3 +456,8 @@ def test_annual_maxima_with_the_dates_on_which_they_fell(table, options):
         AnnualMaximum(1440, 1990, 80, 1440),
         AnnualMaximum(1440, 1991, 90, 1440),
     )
+
+
+@pytest.mark.parametrize("spelled", ["2345024.0", "2,345,024", "2.345024E+06", "２３４５０２４"])
+def test_a_code_that_a_spreadsheet_respelled_is_the_same_station(spelled):
+    assert station(f"station;date;mm\n2345024;2020-06-13;1\n{spelled};2020-06-14;0\n").code == "2345024"
