@@ -23,8 +23,12 @@ class Windows:
     def __init__(self, series: Series) -> None:
         self.series = series
         self._flagged = np.flatnonzero(series.flags != Flag.VALID.value)
-        self._holes = self._steps_with(Flag.MISSING, Flag.REJECTED)
-        self._accumulated = self._steps_with(Flag.ACCUMULATED)
+        accumulated = self._steps_with(Flag.ACCUMULATED)
+        waits = np.isnan(series.recorded_mm[accumulated])
+        # A total with no waiting step before it began at an unknown time, so no window is known to hold it.
+        open_ended = ~waits & ~np.isin(accumulated - 1, accumulated[waits])
+        self._holes = _merged(self._steps_with(Flag.MISSING, Flag.REJECTED), accumulated[open_ended])
+        self._accumulated = accumulated[~open_ended]
         is_total = ~np.isnan(series.recorded_mm[self._accumulated])
         self._running_on = self._accumulated[~is_total]
         self._totals = self._accumulated[is_total]
@@ -111,7 +115,7 @@ class Windows:
 
     @cached_property
     def _short_steps(self) -> Integers:
-        return self._steps_with(Flag.MISSING, Flag.REJECTED, Flag.LOWER_BOUND)
+        return _merged(self._holes, self._steps_with(Flag.LOWER_BOUND))
 
     @cached_property
     def _doubtful_steps(self) -> Integers:
@@ -125,3 +129,7 @@ class Windows:
 
 def _count(steps: Integers, first: Integers, stop: Integers) -> Integers:
     return np.searchsorted(steps, stop) - np.searchsorted(steps, first)
+
+
+def _merged(*steps: Integers) -> Integers:
+    return np.sort(np.concatenate(steps), kind="stable")

@@ -133,6 +133,12 @@ def test_an_accumulation_counts_only_in_windows_that_hold_all_of_it():
     assert [by_year(minutes, series)[1981].depth_mm for minutes in (60, 120, 180)] == [10, 10, 90]
 
 
+def test_a_total_whose_start_is_unknown_counts_in_no_window():
+    series = put(one_storm_a_year([10]), "1981-09-01T00:00", 90, flag=Flag.ACCUMULATED)
+    assert [by_year(minutes, series)[1981].depth_mm for minutes in (60, 1440)] == [10, 10]
+    assert by_year(60, series)[1981].coverage == 8759 / 8760
+
+
 def test_long_accumulations_do_not_complete_a_year_for_short_durations():
     series = one_storm_a_year([10])
     put(series, "1981-01-01T00:00", *([np.nan] * 23 + [1]) * 60, flag=Flag.ACCUMULATED)
