@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint constraints
+.PHONY: translations demo bench test lint constraints
 
 demo: .venv/.installed
 	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
@@ -17,6 +17,23 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# About half an hour. DATA is a folder with the real records that docs/performance.md names.
+DATA ?= ../shared/data
+bench: .venv/.installed .venv-peers/.installed
+	$(BIN)/python -m benchmarks.against_peers .venv-peers/bin/python "$(DATA)"
+	$(BIN)/python -m benchmarks.simulation_speed
+	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.national
+
+.venv-peers/.installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+# Brings the Japanese catalogue up to date, compiles it, and lists what is left to translate.
+translations: .venv/.installed-dev
+	$(BIN)/python -m tools.translations
 
 # Pins the versions that .venv holds now.
 constraints:

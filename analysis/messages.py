@@ -16,6 +16,9 @@ def phrase(text: str) -> str:
     return text
 
 
+LIST_SEPARATOR = phrase(", ")
+
+
 @dataclass(frozen=True, init=False)
 class Text:
     """A template and its values: numbers, strings, other `Text`s, or lists of those."""
@@ -27,13 +30,18 @@ class Text:
         object.__setattr__(self, "template", template)
         object.__setattr__(self, "values", {name: _plain(value) for name, value in values.items()})
 
+    @classmethod
+    def of_phrase(cls, marked: str) -> Self:
+        """For a `phrase` that was written elsewhere, such as in a table of labels."""
+        return cls(marked)
+
     def __str__(self) -> str:
         return self.render()
 
     def render(self, translate: Callable[[str], str] = str) -> str:
         def shown(value: object) -> object:
             if isinstance(value, list):
-                return ", ".join(
+                return translate(LIST_SEPARATOR).join(
                     f"{item:g}" if isinstance(item, float) else str(shown(item)) for item in value
                 )
             return value.render(translate) if isinstance(value, Text) else value

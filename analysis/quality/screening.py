@@ -137,7 +137,7 @@ def _too_many(check: str, count: int) -> Notice:
         "findings_limited",
         "“{check}” was found {count} times, and only the largest {limit} are listed. Check the unit and the options"
         " with which the record was imported.",
-        check=Text(TITLES[check]),
+        check=Text.of_phrase(TITLES[check]),
         count=count,
         limit=MOST_OF_A_CHECK,
     )

@@ -6,11 +6,13 @@ import json
 import os
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import OperationalError
+from django.utils import translation
 from django.utils.translation import gettext
 
 from analysis.messages import InputError, Notice
@@ -39,7 +41,9 @@ class RainportalCommand(BaseCommand):
         try:
             if self.needs_schema:
                 ensure_schema()
-            return super().execute(*args, **options)
+            # Programs read JSON, so it is the same in every installation.
+            with translation.override("en") if options.get("json") else nullcontext():
+                return super().execute(*args, **options)
         except InputError as error:
             raise CommandError(error.text.render(gettext)) from None
         except OperationalError as error:

@@ -15,6 +15,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
 from django.db.models.functions import Now
+from django.utils import translation
 
 from analysis.messages import InputError, Text
 from rainportal import __version__
@@ -61,7 +62,8 @@ def _goes_first(kind: str) -> bool:
 
 def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:
     try:
-        with Heartbeat(run, show) as heartbeat:
+        # What is stored is shown later in each reader's language, so none of it may be translated now.
+        with translation.override("en"), Heartbeat(run, show) as heartbeat:
             _compute_until_consistent(run, heartbeat)
     except ClaimLostError:
         pass

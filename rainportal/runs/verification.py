@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils import translation
+
 from analysis.messages import InputError, Text
 from rainportal.gauges import blocks
 from rainportal.gauges.gauge import BlockReader
@@ -92,7 +94,8 @@ def _verdict(run: Run) -> Verdict:
     supply = RecordedSupply(Inputs.model_validate(run.inputs))
     context = Context(supply, [station.pk for station in run.stations], seed=run.seed)
     try:
-        again = results.result_of(context, kind.compute(context, parse(kind.parameters, run.parameters)))
+        with translation.override("en"):  # as when it was first computed
+            again = results.result_of(context, kind.compute(context, parse(kind.parameters, run.parameters)))
     except InputError as error:
         return Verdict(run, [error.text], kind.version)
     return Verdict(run, list(_differences("result", run.result, again)), kind.version)

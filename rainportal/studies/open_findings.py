@@ -62,7 +62,9 @@ def _notices(gauge: Gauge, windows: list[Window], years: Collection[int]) -> Ite
             count=len(bearing),
             examples=[
                 Text(
-                    "{check} ({date})", check=Text(TITLES[one.check_name]), date=one.start.date().isoformat()
+                    "{check} ({date})",
+                    check=Text.of_phrase(TITLES[one.check_name]),
+                    date=one.start.date().isoformat(),
                 )
                 for one in bearing[:_NAMED]
             ],

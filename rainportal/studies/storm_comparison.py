@@ -75,14 +75,14 @@ def _notices(found: Comparison) -> Iterator[Notice]:
                 yield Notice(
                     notice.code,
                     "{method}: {warning}",
-                    method=Text(METHOD_LABELS[method]),
+                    method=Text.of_phrase(METHOD_LABELS[method]),
                     warning=notice.text,
                 )
     for method, reason in found.refused.items():
         yield Notice(
             "method_left_out",
             "{method} is left out. {reason}",
-            method=Text(METHOD_LABELS[method]),
+            method=Text.of_phrase(METHOD_LABELS[method]),
             reason=reason,
         )
 

@@ -11,7 +11,8 @@ def test_a_stored_notice_is_worded_again_in_another_language():
     )
     again = Notice.from_json(json.loads(json.dumps(notice.to_json())))
     assert again.message == "Gaps in 1, 2, 50%"
-    assert again.text.render({"Gaps": "欠測", notice.text.template: "{years}: {cause}"}.get) == "1, 2: 欠測"
+    japanese = {"Gaps": "欠測", ", ": "、", notice.text.template: "{years}: {cause}"}
+    assert again.text.render(japanese.get) == "1、2: 欠測"
 
 
 def test_a_users_braces_and_an_infinity_survive_storing():

@@ -1,0 +1,1 @@
+"""Tools for working on rainportal. They are no part of the installed package."""
