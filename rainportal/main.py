@@ -6,7 +6,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from types import FrameType
 
 from rainportal import __version__
@@ -30,6 +30,7 @@ COMMANDS = {
     "verify": "Recompute a run from the inputs that it read",
     "status": "Show the workers, the queues and the scheduler",
     "adduser": "Create an account",
+    "token": "Make, list and revoke API tokens",
     "backup": "Write the whole installation to one file",
     "restore": "Load a backup into an empty installation",
 }
@@ -99,7 +100,7 @@ def _run_django(arguments: list[str]) -> int:
         django.setup()
         if arguments[0] != "help" and arguments[0] not in get_commands():
             return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
-        with nullcontext() if only_help else services():
+        with nullcontext() if only_help else services(), nullcontext() if only_help else _audited(arguments):
             execute_from_command_line(["rainportal", *arguments])
     except BrokenPipeError:
         raise
@@ -110,6 +111,13 @@ def _run_django(arguments: list[str]) -> int:
     except OSError as error:
         return _fail(f"Cannot use {error.filename}: {error.strerror}." if error.filename else f"{error}.")
     return 0
+
+
+def _audited(arguments: list[str]) -> AbstractContextManager[None]:
+    from rainportal.access.commands import audited
+    from rainportal.cli.base import author
+
+    return audited(arguments, author(), own=arguments[0] in COMMANDS)
 
 
 def _fault_in_settings() -> str | None:

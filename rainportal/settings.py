@@ -1,9 +1,11 @@
 """Every setting, from the environment. docs/operations.md lists those that an operator may set."""
 
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from rainportal import embedded
 from rainportal.home import secret_key
@@ -25,6 +27,9 @@ if env.bool("RAINPORTAL_HTTPS", default=False):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+PROXIES = int(env.str("RAINPORTAL_PROXIES", default="") or env.bool("RAINPORTAL_HTTPS", default=False))
+"""How many reverse proxies stand in front, each adding to X-Forwarded-For."""
 
 WATCH_FOLDER = env.str("RAINPORTAL_WATCH_FOLDER", default="")
 """A folder whose files `up` imports as they arrive, with the options saved as WATCH_PRESET."""
@@ -74,6 +79,7 @@ INSTALLED_APPS = [
     "rainportal.web",
     "rainportal.studies",
     "rainportal.runs",
+    "rainportal.access",
     "rainportal.gauges",
     "django.contrib.admin",
     "django.contrib.auth",
@@ -83,21 +89,25 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.contrib.postgres",
     "django_htmx",
+    "axes",
 ]
 
 MIDDLEWARE = [
     "rainportal.web.health.middleware",
     "django.middleware.security.SecurityMiddleware",
+    "rainportal.access.headers.middleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.locale.LocaleMiddleware",
+    "rainportal.web.language.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "rainportal.access.audit.middleware",
+    "rainportal.access.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "rainportal.urls"
@@ -112,7 +122,9 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-            ]
+                "rainportal.access.templatetags.access.context",
+            ],
+            "builtins": ["rainportal.access.templatetags.access"],
         },
     }
 ]
@@ -124,9 +136,27 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+MESSAGE_STORAGE = "rainportal.access.audit.MessageStorage"
+
+# Failed sign-ins are counted in the database, so every web process sees them.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_FAILURE_LIMIT = "rainportal.access.throttle.failure_limit"
+AXES_USERNAME_CALLABLE = "rainportal.access.throttle.attempted_name"
+AXES_LOCKOUT_CALLABLE = "rainportal.access.throttle.locked_out"
+AXES_CLIENT_IP_CALLABLE = "rainportal.access.audit.client_address"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+
 USE_TZ = True
-LANGUAGE_CODE = env.str("RAINPORTAL_LANGUAGE", default="en")
-LANGUAGES = [("en", "English")]
+LANGUAGES = [("en", "English"), ("ja", "日本語")]
+LANGUAGE_CODE = env.str("RAINPORTAL_LANGUAGE", default="") or "en"
+if LANGUAGE_CODE not in dict(LANGUAGES):
+    raise ImproperlyConfigured(f"RAINPORTAL_LANGUAGE must be {' or '.join(dict(LANGUAGES))}, or be unset.")
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LANGUAGE_COOKIE_SAMESITE = "Lax"
+LOCALE_PATHS = [PACKAGE / "locale"]
 
 # Static files are served from the installed packages, so there is nothing to collect or to build.
 STATIC_URL = "/static/"

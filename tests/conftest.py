@@ -6,6 +6,8 @@ from django.conf import settings
 
 from rainportal.embedded import services
 
+pytest_plugins = ["tests.access.fixtures"]
+
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 NO_REAL_DATA = "the real gauge records in ../shared/data are absent"
 

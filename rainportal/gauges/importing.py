@@ -37,8 +37,14 @@ def store(
     keep_source: Callable[[], SourceFile] | None = None,
     options: Mapping[str, Any] | None = None,
     synthetic: bool = False,
+    admit: Callable[[list[Station], list[Station]], None] | None = None,
 ) -> Stored:
+    """`admit` sees the stations that were there and those just made, before any value is stored, and may refuse."""
     matched, created = _match_stations(files, synthetic)
+    if admit:
+        # One that another import made and filled a moment ago is not this one's to claim.
+        new = [station for station in matched.values() if station.pk in created and not station.revision]
+        admit([station for station in matched.values() if station not in new], new)
     locked = writing.lock(matched.values())
     change = Change.objects.create(
         action=Change.Action.IMPORT, author=author, reason=reason, options=options or {}

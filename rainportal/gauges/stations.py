@@ -45,11 +45,15 @@ def find(text: str) -> Station:
     return station
 
 
-def in_group(name: str) -> list[Station]:
-    group = Group.objects.filter(name=name).first()
+def find_group(name: str) -> Group:
+    group = None if "\x00" in name else Group.objects.filter(name=name).first()
     if group is None:
         raise InputError("No group is named “{name}”.", name=name)
-    members = list(group.stations.all())
+    return group
+
+
+def in_group(name: str) -> list[Station]:
+    members = list(find_group(name).stations.all())
     if not members:
         raise InputError("The group {name} has no stations.", name=name)
     return members

@@ -1,12 +1,15 @@
 """From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any
 
 from django.db import transaction
 from pydantic import Field
 
 from analysis.messages import InputError, phrase
+from rainportal.access import rights
+from rainportal.access.rights import RefusedError, Rights, Role
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
 from rainportal.gauges import importing
@@ -32,13 +35,19 @@ class ImportOptions(ReadOptions):
         title="Where stored values differ",
         description="What to do where the file has another value for a time that is already stored.",
     )
+    group: str = Field(
+        "",
+        max_length=100,
+        title="Group of new stations",
+        description="The group that a station made by this import joins. If empty, an analyst's only group.",
+    )
     reason: str = Field(
         "", max_length=500, title="Reason", description="Kept with the import, for the history."
     )
 
 
 def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
-    """Store the file and all that it holds, or nothing."""
+    """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
     reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
     files = read_file(name, data, reading)
     with transaction.atomic():
@@ -47,11 +56,23 @@ def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> 
             author=author,
             reason=options.reason,
             conflict=options.conflict,
+            admit=partial(_admit, rights.of_author(author), options.group),
             keep_source=lambda: SourceFile.objects.keep(name, data),
             options=options.model_dump(
                 mode="json", include=set(ImportOptions.model_fields) - {"reason"}, exclude_defaults=True
             ),
         )
+
+
+def _admit(author: Rights, group_name: str, known: list[Station], new: list[Station]) -> None:
+    if author.role == Role.NOBODY:
+        raise InputError("No active account is named “{name}”, so nothing was stored.", name=author.name)
+    try:
+        author.require_stations(known)
+        if new and (group := author.group_for_new_station(group_name)):
+            group.stations.add(*new)
+    except RefusedError as error:
+        raise InputError("Nothing was stored. {cause}", cause=error.text) from None
 
 
 def save_preset(name: str, options: ImportOptions) -> None:

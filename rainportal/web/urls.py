@@ -1,7 +1,10 @@
 from django.contrib.auth import views as auth
 from django.urls import path, reverse_lazy
 
+from rainportal.access import rules
+from rainportal.web import language
 from rainportal.web.views import (
+    account,
     batches,
     changes,
     findings,
@@ -61,12 +64,17 @@ urlpatterns = [
         name="schedule-step-delete",
     ),
     path("status/", status.status_page, name="status"),
-    path("sign-in/", auth.LoginView.as_view(), name="sign-in"),
-    path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
+    path("account/", account.account, name="account"),
+    path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="token-revoke"),
+    path("language/", language.switch, name="language"),
+    path("sign-in/", rules.anyone(auth.LoginView.as_view()), name="sign-in"),
+    path("sign-out/", rules.viewers(auth.LogoutView.as_view()), name="sign-out"),
     path(
         "password/",
-        auth.PasswordChangeView.as_view(
-            template_name="registration/password.html", success_url=reverse_lazy("network")
+        rules.viewers(
+            auth.PasswordChangeView.as_view(
+                template_name="registration/password.html", success_url=reverse_lazy("network")
+            )
         ),
         name="password",
     ),

@@ -88,7 +88,9 @@ def test_a_crash_after_the_commit_does_not_import_the_file_again(tmp_path):
     (tmp_path / "a.csv").write_text(table(1, 2, 3))
     sweep(tmp_path, conflict="replace")
     next(tmp_path.glob("imported/*/a.csv")).rename(tmp_path / "importing/a.csv")
-    intake.import_file("b.csv", table(7, 8, 9).encode(), ImportOptions(conflict="replace"), "ana")
+    intake.import_file(
+        "b.csv", table(7, 8, 9).encode(), ImportOptions(conflict="replace"), "ana (command line)"
+    )
     sweep(tmp_path, conflict="replace")
     assert (files(tmp_path), list(map(float, stored()))) == (["imported:a.csv"], [7, 8, 9])
 

@@ -104,7 +104,9 @@ def test_a_daily_series_is_shown_by_the_month_and_bad_requests_are_worded(admin_
 
 def test_an_import_shows_who_and_why_gives_its_file_and_can_be_undone(admin_client):
     data = b"time,A\n2020-01-01 01:00,1\n2020-01-01 02:00,2\n"
-    stored = intake.import_file("雨.csv", data, intake.ImportOptions(reason="From the archive"), "ana")
+    stored = intake.import_file(
+        "雨.csv", data, intake.ImportOptions(reason="From the archive"), "ana (command line)"
+    )
     add_station("B", Series.of("2020-01-01", 60, [1]))
     listed = admin_client.get("/changes/?station=A")
     assert list(listed.context["page"]) == [stored.change]

@@ -7,11 +7,14 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.runs import batches, broker, mail, queue
 from rainportal.runs.models import Batch, Firing, Run
+from rainportal.runs.permission import require_runs
 from rainportal.web.responses import page_of
 
 
+@rules.viewers
 @require_safe
 def batch_list(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Batch.objects.all())
@@ -28,6 +31,7 @@ def batch_list(request: HttpRequest) -> HttpResponse:
     return render(request, "web/batches.html", {"page": page, "batches": counted})
 
 
+@rules.viewers
 @require_safe
 def batch_page(request: HttpRequest, batch_id: int) -> HttpResponse:
     """While it runs, the page asks for its progress alone, and is reloaded at the end."""
@@ -56,25 +60,34 @@ def batch_page(request: HttpRequest, batch_id: int) -> HttpResponse:
     return render(request, "web/batch.html", context)
 
 
+@rules.analysts
 @require_POST
 def cancel(request: HttpRequest, batch_id: int) -> HttpResponse:
-    queue.cancel(get_object_or_404(Batch, pk=batch_id).runs.all())
+    queue.cancel(_own_batch(request, batch_id).runs.all())
     return redirect("batch", batch_id)
 
 
+@rules.analysts
 @require_POST
 def retry(request: HttpRequest, batch_id: int) -> HttpResponse:
     try:
-        batch_id = batches.retry(get_object_or_404(Batch, pk=batch_id), request.user.get_username()).pk
+        batch_id = batches.retry(_own_batch(request, batch_id), request.user.get_username()).pk
     except InputError as error:
         messages.error(request, error.text.render(gettext))
     return redirect("batch", batch_id)
 
 
+@rules.analysts
 @require_POST
 def notify(request: HttpRequest, batch_id: int) -> HttpResponse:
     try:
-        mail.ask_for(get_object_or_404(Batch, pk=batch_id), request.POST.get("notify", "").strip())
+        mail.ask_for(_own_batch(request, batch_id), request.POST.get("notify", "").strip())
     except InputError as error:
         messages.error(request, error.text.render(gettext))
     return redirect("batch", batch_id)
+
+
+def _own_batch(request: HttpRequest, batch_id: int) -> Batch:
+    batch = get_object_or_404(Batch, pk=batch_id)
+    require_runs(request, batch.runs.all())
+    return batch

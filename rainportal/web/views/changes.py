@@ -8,12 +8,14 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.gauges import corrections, undoing
 from rainportal.gauges.models import Change, SourceFile, Station
 from rainportal.studies import intake
 from rainportal.web.responses import download, page_of, refusal, station_or_404
 
 
+@rules.viewers
 @require_safe
 def change_list(request: HttpRequest) -> HttpResponse:
     code, action = request.GET.get("station", ""), request.GET.get("action", "")
@@ -30,15 +32,18 @@ def change_list(request: HttpRequest) -> HttpResponse:
     return render(request, "web/changes.html", context)
 
 
+@rules.viewers
 @require_safe
 def source(request: HttpRequest, change_id: int) -> HttpResponseBase:
     file = get_object_or_404(SourceFile, changes=change_id)
     return download("".join(filter(str.isprintable, file.name)), [file.data])
 
 
+@rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def undo(request: HttpRequest, change_id: int) -> HttpResponse:
     change = get_object_or_404(_listed(), pk=change_id)
+    rules.require_stations(request, change.stations.all())
     if request.method != "POST":
         return render(request, "web/undo.html", {"change": change, "changes": [change]})
     author = request.user.get_username()

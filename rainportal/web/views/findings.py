@@ -14,6 +14,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
 from analysis.quality import TITLES
+from rainportal.access import rules
 from rainportal.charts.plotly import specification
 from rainportal.gauges import corrections, decisions, findings
 from rainportal.gauges.corrections import Period
@@ -39,6 +40,7 @@ class Card:
         return [{"title": figure.title, "plot": specification(figure)} for figure in figures(self.finding)]
 
 
+@rules.viewers
 @require_safe
 def finding_list(request: HttpRequest) -> HttpResponse:
     code, check, status = (request.GET.get(name, "") for name in ("station", "check", "status"))
@@ -67,10 +69,12 @@ def finding_list(request: HttpRequest) -> HttpResponse:
     return render(request, "web/findings.html", context)
 
 
+@rules.analysts_change
 @require_http_methods(["GET", "HEAD", "POST"])
 def finding_page(request: HttpRequest, finding_id: int) -> HttpResponse:
     finding, fault = get_object_or_404(Finding.objects.select_related("station"), pk=finding_id), ""
     if request.method == "POST":
+        rules.require_stations(request, [finding.station])
         author = request.user.get_username()
         try:
             _decide(finding, request.POST, author)

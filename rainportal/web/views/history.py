@@ -8,14 +8,17 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.gauges.models import Station
 from rainportal.runs import adoption, comparison, history, presentation, verification_requests
 from rainportal.runs.models import Run
+from rainportal.runs.permission import require_runs
 from rainportal.runs.presentation import Layout, Part
 from rainportal.web import comparison_page, history_chart
 from rainportal.web.responses import page_of, refusal, station_or_404
 
 
+@rules.viewers
 @require_safe
 def station_history(request: HttpRequest, code: str) -> HttpResponse:
     station = station_or_404(code)
@@ -32,6 +35,7 @@ def station_history(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "web/history.html", context)
 
 
+@rules.viewers
 @require_safe
 def compare(request: HttpRequest, code: str) -> HttpResponse:
     """The fits are `?a=` and `?b=`."""
@@ -49,6 +53,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "web/comparison.html", context)
 
 
+@rules.administrators
 @require_http_methods(["GET", "HEAD", "POST"])
 def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
     station, fault = station_or_404(code), ""
@@ -64,8 +69,10 @@ def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
     return render(request, "web/adopt.html", _adoption_context(station, run) | {"fault": fault})
 
 
+@rules.analysts
 @require_POST
 def verify(request: HttpRequest, run_id: int) -> HttpResponse:
+    require_runs(request, Run.objects.filter(pk=run_id))
     try:
         verification_requests.ask(get_object_or_404(Run, pk=run_id), request.user.get_username())
     except InputError as error:
@@ -73,6 +80,7 @@ def verify(request: HttpRequest, run_id: int) -> HttpResponse:
     return redirect(reverse("run", args=[run_id]) + "#verification")
 
 
+@rules.viewers
 @require_safe
 def verification(request: HttpRequest, run_id: int) -> HttpResponse:
     """Polled by a run's page while a worker verifies it."""

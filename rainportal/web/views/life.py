@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.gauges import lifecycle, stations
 from rainportal.gauges.models import Station
 from rainportal.web.responses import station_or_404
@@ -53,9 +54,12 @@ FORMS: dict[str, type[forms.Form]] = {
 }
 
 
+@rules.analysts_change
 @require_http_methods(["GET", "HEAD", "POST"])
 def life(request: HttpRequest, code: str) -> HttpResponse:
     station, action = station_or_404(code), request.POST.get("action")
+    if request.method == "POST":
+        rules.require_stations(request, [station])
     shown = {
         name: form(request.POST if name == action else None, auto_id=f"{name}_%s", label_suffix="")
         for name, form in FORMS.items()
@@ -87,6 +91,9 @@ def _act(request: HttpRequest, station: Station, action: str, given: dict[str, A
         case "reopen":
             lifecycle.reopen(station)
         case "join":
-            lifecycle.join(station, stations.find(given["successor"]), given["date"])
+            successor = stations.find(given["successor"])
+            rules.require_stations(request, lifecycle.joined_with(successor))
+            lifecycle.join(station, successor, given["date"])
         case "separate":
+            rules.require_stations(request, lifecycle.joined_with(station))
             lifecycle.separate(station)

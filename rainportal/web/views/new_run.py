@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds, queue
@@ -47,11 +48,13 @@ def offered_kinds() -> list[kinds.Kind[Any]]:
     return [kinds.get(name) for name in kinds.names() if name != "upload"]
 
 
+@rules.viewers
 @require_safe
 def choose_kind(request: HttpRequest) -> HttpResponse:
     return render(request, "web/kinds.html", {"kinds": offered_kinds()})
 
 
+@rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     """`?station=CODE` and any parameter fill the form in, and `?like=ID` starts from an earlier run."""
@@ -67,7 +70,8 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     form = ParameterForm(wanted.parameters, posted, request.FILES or None, start_from=start_from)
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
-            runs = queue.submit(kind, where.chosen(), form.given, request.user.get_username())
+            rules.require_stations(request, chosen := where.chosen())
+            runs = queue.submit(kind, chosen, form.given, request.user.get_username())
         except InputError as error:
             where.add_error(None, error.text.render(gettext))
         else:

@@ -7,11 +7,14 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.runs import broker, exports, kinds, presentation, queue
 from rainportal.runs.models import Run
+from rainportal.runs.permission import require_runs
 from rainportal.web.responses import download, page_of, refusal
 
 
+@rules.viewers
 @require_safe
 def run_list(request: HttpRequest) -> HttpResponse:
     kind, status, batch = (request.GET.get(name, "") for name in ("kind", "status", "batch"))
@@ -31,6 +34,7 @@ def run_list(request: HttpRequest) -> HttpResponse:
     return render(request, "web/runs.html", context)
 
 
+@rules.viewers
 @require_safe
 def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=run_id)
@@ -53,6 +57,7 @@ def run_context(run: Run) -> dict[str, Any]:
     }
 
 
+@rules.viewers
 @require_safe
 def progress(request: HttpRequest, run_id: int) -> HttpResponse:
     """Polled by the page of an unfinished run, which it reloads when there is something to show."""
@@ -63,13 +68,16 @@ def progress(request: HttpRequest, run_id: int) -> HttpResponse:
     return render(request, "web/progress.html", {"run": run, "no_worker": no_worker})
 
 
+@rules.analysts
 @require_POST
 def cancel(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=run_id)
+    require_runs(request, Run.objects.filter(pk=run.pk))
     queue.cancel(Run.objects.filter(pk=run.pk))
     return redirect("run", run.pk)
 
 
+@rules.viewers
 @require_safe
 def export(request: HttpRequest, run_id: int, file_format: str) -> HttpResponseBase:
     try:

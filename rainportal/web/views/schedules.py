@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis.messages import InputError
+from rainportal.access import rules
 from rainportal.runs import kinds, mail, periods, presentation, schedules
 from rainportal.runs.models import Firing, Schedule, ScheduleStep
 from rainportal.web.parameter_form import ParameterForm
@@ -52,6 +53,7 @@ class ScheduleForm(forms.ModelForm):
         return self.cleaned_data["methods"]
 
 
+@rules.viewers
 @require_safe
 def schedule_list(request: HttpRequest) -> HttpResponse:
     last = Prefetch("firings", Firing.objects.all()[:1], to_attr="last_firings")
@@ -59,6 +61,7 @@ def schedule_list(request: HttpRequest) -> HttpResponse:
     return render(request, "web/schedules.html", {"rows": [(one, _next_time(one)) for one in found]})
 
 
+@rules.viewers
 @require_safe
 def schedule_page(request: HttpRequest, schedule_id: int) -> HttpResponse:
     schedule = get_object_or_404(Schedule, pk=schedule_id)
@@ -74,32 +77,37 @@ def schedule_page(request: HttpRequest, schedule_id: int) -> HttpResponse:
     return render(request, "web/schedule.html", context)
 
 
+@rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit(request: HttpRequest, schedule_id: int | None = None) -> HttpResponse:
-    schedule = None if schedule_id is None else get_object_or_404(Schedule, pk=schedule_id)
+    schedule = None if schedule_id is None else _own_schedule(request, schedule_id)
     form = ScheduleForm(request.POST if request.method == "POST" else None, schedule)
     if form.is_valid():
+        rules.require_group(request, form.cleaned_data["group"])
         return redirect("schedule", form.save().pk)
     return render(request, "web/schedule_form.html", {"form": form, "schedule": schedule})
 
 
+@rules.analysts
 @require_POST
 def fire(request: HttpRequest, schedule_id: int) -> HttpResponse:
-    schedules.fire_now(get_object_or_404(Schedule, pk=schedule_id))
+    schedules.fire_now(_own_schedule(request, schedule_id))
     return redirect("schedule", schedule_id)
 
 
+@rules.analysts
 @require_POST
 def delete(request: HttpRequest, schedule_id: int) -> HttpResponse:
-    get_object_or_404(Schedule, pk=schedule_id).delete()
+    _own_schedule(request, schedule_id).delete()
     messages.success(request, gettext("The schedule is deleted. Its batches and runs stay."))
     return redirect("schedules")
 
 
+@rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit_step(request: HttpRequest, schedule_id: int, step_id: int | None = None) -> HttpResponse:
     """A new step takes its kind from `?kind=`."""
-    schedule = get_object_or_404(Schedule, pk=schedule_id)
+    schedule = _own_schedule(request, schedule_id)
     step = ScheduleStep(schedule=schedule, kind=request.GET.get("kind", ""))
     if step_id is not None:
         step = get_object_or_404(schedule.steps, pk=step_id)
@@ -114,10 +122,17 @@ def edit_step(request: HttpRequest, schedule_id: int, step_id: int | None = None
     return render(request, "web/schedule_step.html", {"schedule": schedule, "kind": kind, "form": form})
 
 
+@rules.analysts
 @require_POST
 def delete_step(request: HttpRequest, schedule_id: int, step_id: int) -> HttpResponse:
-    get_object_or_404(ScheduleStep, schedule=schedule_id, pk=step_id).delete()
+    get_object_or_404(_own_schedule(request, schedule_id).steps, pk=step_id).delete()
     return redirect("schedule", schedule_id)
+
+
+def _own_schedule(request: HttpRequest, schedule_id: int) -> Schedule:
+    schedule = get_object_or_404(Schedule, pk=schedule_id)
+    rules.require_group(request, schedule.group)
+    return schedule
 
 
 def _next_time(schedule: Schedule) -> object:

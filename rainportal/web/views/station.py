@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN
+from rainportal.access import rules
 from rainportal.gauges.models import StoredSeries
 from rainportal.runs import presentation
 from rainportal.runs.models import Run
@@ -25,6 +26,7 @@ class YearCoverage:
     total_mm: float | None
 
 
+@rules.viewers
 @require_safe
 def station(request: HttpRequest, code: str) -> HttpResponse:
     found = station_or_404(code)
@@ -43,6 +45,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "web/station.html", context)
 
 
+@rules.viewers
 @require_safe
 def download_series(request: HttpRequest, code: str) -> HttpResponseBase:
     try:

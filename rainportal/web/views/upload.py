@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods
 
+from analysis.messages import Text
+from rainportal.access import rights, rules
+from rainportal.access.rights import RefusedError
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.runs import queue
@@ -22,6 +26,7 @@ from rainportal.web.views.runs import run_context
 PRESET_NAME_LENGTH = 100
 
 
+@rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def upload(request: HttpRequest) -> HttpResponse:
     uploads, fault = request.FILES.getlist("files"), ""
@@ -43,6 +48,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     return render(request, "web/upload.html", context)
 
 
+@rules.analysts_change
 @require_http_methods(["GET", "HEAD", "POST"])
 def review(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=run_id, kind="upload")
@@ -52,6 +58,7 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
     if posted is not None and form.is_valid():
         asked = parse(UploadParameters, form.given)
         if name := posted.get("save_as", "").replace("\x00", "").strip()[:PRESET_NAME_LENGTH]:
+            _require_own_name(request, name)
             intake.save_preset(name, asked)
         # Options that change how the file is read have to be seen in a preview before they store anything.
         previewed = run.status == Run.Status.DONE and _reading(asked) == _reading(
@@ -72,6 +79,15 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
 def _submit(request: HttpRequest, parameters: dict[str, Any]) -> HttpResponse:
     (run,) = queue.submit("upload", [], parameters, request.user.get_username())
     return redirect("upload-review", run.pk)
+
+
+def _require_own_name(request: HttpRequest, name: str) -> None:
+    """Saved options decide how other people's files are read, the watched folder's among them."""
+    in_use = name == settings.WATCH_PRESET or ImportPreset.objects.filter(name=name).exists()
+    if in_use and not rights.of_request(request).all_stations:
+        raise RefusedError(
+            Text("Others may rely on the options saved as “{name}”. Choose another name.", name=name)
+        )
 
 
 def _reading(parameters: UploadParameters) -> dict[str, Any]:

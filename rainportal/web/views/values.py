@@ -12,6 +12,7 @@ from django.views.decorators.http import require_http_methods
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Flag, Series
+from rainportal.access import rules
 from rainportal.gauges import corrections, decisions
 from rainportal.gauges.corrections import Edit, Period, Value
 from rainportal.gauges.models import Finding, Station, StoredSeries
@@ -43,9 +44,12 @@ class Row:
         return self.stamp.replace("T", " ")
 
 
+@rules.analysts_change
 @require_http_methods(["GET", "HEAD", "POST"])
 def values(request: HttpRequest, code: str) -> HttpResponse:
     station = station_or_404(code)
+    if request.method == "POST":
+        rules.require_stations(request, [station])
     held = list(station.series.exclude(start=None))
     try:
         period = _asked_period(station, held, request.GET)
