@@ -12,7 +12,7 @@ from analysis.quality.scanning import stretches
 from analysis.series import Floats, Series
 
 RAIN_CLASSES_MM = (0.1, 0.5, 1, 2, 5, 10, 20)
-CHANCE_BESIDE_NEIGHBOURS = 1e-4
+CHANCE_BESIDE_NEIGHBOURS = 1e-3
 CHANCE_IN_CLIMATE = 0.05
 SETTLED_DAYS = 5
 """Dry weather that has lasted this long is likelier to go on than a dry day between showers."""
@@ -34,6 +34,8 @@ def dry_spells(days: Comparison) -> Iterator[Doubt]:
     wet_days = np.bincount(spell, reference_mm[dry] >= 1)
     chance = np.exp(np.bincount(spell, np.log(_chance_of_dry_day(days)[dry])))
     contradicted = (chance < CHANCE_BESIDE_NEIGHBOURS) & (wet_days >= 2) & (missed_mm >= 10)
+    # Long spells are few, so that less evidence against one raises no more false alarms.
+    contradicted |= (lengths >= LONG_DAYS) & (chance < 20 * CHANCE_BESIDE_NEIGHBOURS) & (missed_mm >= 5)
     for one in np.flatnonzero(contradicted):
         text = Text(
             "No rain for {days} days, while the neighbours had about {depth:.0f} mm. The gauge may have been out of"

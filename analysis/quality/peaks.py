@@ -41,7 +41,7 @@ def spikes(comparison: Comparison) -> Iterator[Doubt]:
 def lone_spikes(series: Series) -> Iterator[Doubt]:
     """Values far beyond the gauge's own annual maxima, whatever its neighbours saw."""
     if usual_mm := usual_maximum_mm(series):
-        for step in np.flatnonzero(series.depth_mm > LONE_FACTOR * usual_mm):
+        for step in np.flatnonzero(series.depth_mm > LONE_FACTOR * usual_mm).tolist():
             text = Text(
                 "{depth:g} mm in {minutes} minutes is {times:.1f} times the gauge's usual annual maximum.",
                 depth=series.depth_mm[step],

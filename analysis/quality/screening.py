@@ -16,6 +16,7 @@ from analysis.series import DAY_MIN, Series
 MOST_OF_A_CHECK = 100
 """For one series. More than this is one fault in the whole record, and nobody would review them singly."""
 
+_SEASON = np.timedelta64(60, "D")
 _EXPLAINED_BY = {
     "world_record": ("impossible", "world_record", "repeated", "too_large"),
     "too_large": ("too_large",),
@@ -67,13 +68,12 @@ class _SeriesScreen:
         reference = Series.of(self.days.own.start, DAY_MIN, self.days.reference_mm)
         storms_nearby = self._times_of_maxima(reference)
         for doubt in _without_echoes(map(self._on_series, self._found(grids.values(), daily))):
-            touches = _any_within(maxima, doubt)
-            if doubt.check in HIDING:
-                touches |= _any_within(storms_nearby, doubt) or doubt.end - doubt.start >= np.timedelta64(
-                    60, "D"
-                )
+            may_hide_one = doubt.check in HIDING and (
+                _any_within(storms_nearby, doubt) or bool(doubt.end - doubt.start >= _SEASON)
+            )
+            touches = may_hide_one or _any_within(maxima, doubt)
             largest = largest_mm(self.series, doubt.start, doubt.end)
-            yield replace(doubt, touches_maximum=bool(touches), largest_mm=largest)
+            yield replace(doubt, touches_maximum=touches, largest_mm=largest)
 
     def _found(self, grids: Iterable[Series], daily: Series | None) -> Iterator[Doubt]:
         """Causes come before what they would explain."""

@@ -20,7 +20,7 @@ def server(tmp_path_factory, inbox):
 
 
 def test_a_watched_file_is_checked_reviewed_corrected_and_the_correction_undone(server, inbox, page):
-    depths = {3: 1.5, 10: 999.9, 15: 42}
+    depths = {3: 1.5, 10: 480, 15: 42}
     rows = "".join(f"2020-07-04 {hour:02}:00,{depths.get(hour, 0)}\n" for hour in range(1, 24))
     (inbox / "logger.csv").write_text(f"time,Kobe\n{rows}")
 
@@ -32,7 +32,7 @@ def test_a_watched_file_is_checked_reviewed_corrected_and_the_correction_undone(
     page.get_by_role("link", name="Decide").click()
     expect(page.locator(".chart .bars path").first).to_be_visible(timeout=60_000)
     page.get_by_label("The values are wrong: reject them").check()
-    page.get_by_label("Reason").fill("The logger's code for no reading")
+    page.get_by_label("Reason").fill("A test of the bucket")
     page.get_by_role("button", name="Save the decision").click()
     page.get_by_text("values rejected.").wait_for()
 
@@ -46,7 +46,7 @@ def test_a_watched_file_is_checked_reviewed_corrected_and_the_correction_undone(
     expect(page.locator(".facts dd").first).to_have_text("5.70")
 
     page.goto("/changes/?station=Kobe")
-    page.get_by_role("row", name="no reading").get_by_role("link", name="Undo").click()
+    page.get_by_role("row", name="test of the bucket").get_by_role("link", name="Undo").click()
     page.get_by_label("Reason").fill("Ask the maker first")
     page.get_by_role("button", name="Undo this change").click()
     page.get_by_text("Undone, as change").wait_for()

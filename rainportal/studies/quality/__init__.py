@@ -65,7 +65,7 @@ def _neighbours(context: Context, sources: Sequence[Series], within_km: float) -
     """The nearest that have values in the gauge's own time."""
     gauge, near = context.gauge, {}
     start, end = min(series.start for series in sources), max(series.end for series in sources)
-    needed = min(_SHARED_DAYS, (end - start) // np.timedelta64(2, "D"))
+    needed = min(_SHARED_DAYS, int((end - start) // np.timedelta64(2, "D")))
     for other in [other for other in context.neighbours(gauge, within_km) if other.steps][:_MOST_TRIED]:
         aligned = Neighbour.aligned(other.sources(), clock_of(other), clock_of(gauge))
         if np.count_nonzero(~aligned.days.window(start, end).holes) >= needed:
