@@ -93,8 +93,8 @@ def separate(station: Station) -> None:
 def joined_with(station: Station) -> list[Station]:
     """The stored stations that make one record with this one, itself included."""
     links = list(Station.objects.exclude(successor=None).values_list("id", "successor"))
-    found: set[int | None] = {station.pk}
-    while more := {pk for link in links if found.intersection(link) for pk in link} - found:
+    found = {station.pk}
+    while more := {pk for link in links if found.intersection(link) for pk in link if pk} - found:
         found |= more
     return list(Station.objects.filter(pk__in=found))
 

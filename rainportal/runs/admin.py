@@ -31,7 +31,7 @@ class RunAdmin(ReadOnly, admin.ModelAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[models.Run]:
         return models.Run.objects.listed()
 
-    def view_on_site(self, run: models.Run) -> str:  # type: ignore[override]
+    def view_on_site(self, run: models.Run) -> str:
         return reverse("run", args=[run.pk])
 
     @admin.display(description=_("stations"))
@@ -78,7 +78,7 @@ class ScheduleAdmin(admin.ModelAdmin):
     list_select_related = ["group"]
     inlines = [StepInline]
 
-    def view_on_site(self, schedule: models.Schedule) -> str:  # type: ignore[override]
+    def view_on_site(self, schedule: models.Schedule) -> str:
         return reverse("schedule", args=[schedule.pk])
 
 

@@ -1,6 +1,7 @@
 """Notices what has changed in the network, without reading a series, and calls for the checks that follow."""
 
 import datetime
+import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -12,10 +13,8 @@ from django.db.models.functions import Least
 from django.utils import timezone
 
 from analysis.series import DAY_MIN
-from rainportal.gauges import holdings
 from rainportal.gauges.models import Block, ImportedMaximum, SiteChange, Station
 from rainportal.runs import kinds
-from rainportal.runs.inputs import digest
 from rainportal.runs.models import Adoption, Pulse, Standing, StationMark
 
 TELEMETRY_MIN = 2 * DAY_MIN
@@ -32,6 +31,8 @@ FROM runs_run AS run,
         SELECT station_id FROM runs_runstation WHERE run_id = run.id ORDER BY subject DESC, station_id
     ) AS ids) AS opened
 WHERE run.status = 'done' AND run.kind = ANY(%s) AND NOT EXISTS (SELECT FROM runs_standing WHERE run_id = run.id)
+    -- Background runs outside any batch follow each import by themselves, and are soon pruned.
+    AND (run.queue = 'interactive' OR run.batch_id IS NOT NULL)
 """
 
 
@@ -71,9 +72,8 @@ def _notice_versions(versions: dict[str, int]) -> None:
 
 
 def _notice_stations() -> None:
-    before = StationMark.objects.in_bulk()
-    now, successors = _marks(before)
-    gone = [pk for pk in before if pk not in successors]
+    now, successors, gone = _new_marks()
+    before = StationMark.objects.in_bulk([*gone, *(mark.pk for mark in now)])
     touched: dict[_Sort, set[int]] = defaultdict(set)
     for mark in now:
         sort = _sort_of_change(before.get(mark.pk), mark)
@@ -114,26 +114,22 @@ def _sort_of_change(old: StationMark | None, new: StationMark) -> _Sort:
     return _Sort.DRY if math.isclose(old.total_mm, new.total_mm, rel_tol=0, abs_tol=1e-5) else _Sort.WET
 
 
-def _marks(before: dict[int, StationMark]) -> tuple[list[StationMark], dict[int, int | None]]:
-    """New marks for the stations that differ from their old ones, and every station's successor."""
+def _new_marks() -> tuple[list[StationMark], dict[int, int | None], list[int]]:
+    """Marks for the stations that differ from their old ones, every station's successor, and those deleted."""
     now, marks, successors = timezone.now(), [], {}
-    with holdings.one_moment():
-        attached = _attached()
-        for pk, revision, successor, lat, lon, synthetic, *details in Station.objects.order_by().values_list(
-            *("id", "revision", "successor", "lat", "lon", "synthetic"),
-            *("elevation_m", "utc_offset_min", "day_close_hour", "closed_on"),
-        ):
-            successors[pk] = successor
-            state = (
-                revision,
-                f"{successor or ''},{lat},{lon},{synthetic}",
-                digest(str([details, attached[pk]])),
-            )
-            old = before.get(pk)
-            if old is None or state != (old.revision, old.place, old.details):
-                marks.append(StationMark(pk, *state, "", 0, 0.0, now, now))
-        _sum_up(marks)
-    return marks, successors
+    seen = {row[0]: row[1:] for row in StationMark.objects.values_list("pk", "revision", "place", "details")}
+    attached = _attached()
+    for pk, revision, successor, lat, lon, synthetic, *rest in Station.objects.order_by().values_list(
+        *("id", "revision", "successor", "lat", "lon", "synthetic"),
+        *("elevation_m", "utc_offset_min", "day_close_hour", "closed_on"),
+    ):
+        successors[pk], place = successor, f"{successor or ''},{lat},{lon},{synthetic}"
+        details = hashlib.sha256(str([rest, attached.get(pk)]).encode()).hexdigest()
+        if seen.get(pk) != (revision, place, details):
+            marks.append(StationMark(pk, revision, place, details, "", 0, 0.0, now, now))
+    # The blocks may be newer than the revision. The next look then finds nothing but that, and calls it dry.
+    _sum_up(marks)
+    return marks, successors, [pk for pk in seen if pk not in successors]
 
 
 def _attached() -> dict[int, list[object]]:

@@ -77,7 +77,8 @@ def compare(station: Station, one: Run, other: Run) -> Comparison:
         parameters=_differences(_parameters(before), _parameters(after)),
         fitted=list(_fitted(sets[before], sets[after])),
         depths=[
-            DepthChange(*key, *pair) for key, pair in _paired(_depths(sets[before]), _depths(sets[after]))
+            DepthChange(minutes, period, *pair)
+            for (minutes, period), pair in _paired(_depths(sets[before]), _depths(sets[after]))
         ],
     )
 
@@ -118,7 +119,11 @@ def _sample(before: Run, after: Run) -> list[MaximumDifference]:
     old, new = of_before(before), of_after(after)
     shared = {duration for duration, _ in old} & {duration for duration, _ in new}
     pairs = _paired(old, new)
-    return [MaximumDifference(*key, *pair) for key, pair in pairs if key[0] in shared and pair[0] != pair[1]]
+    return [
+        MaximumDifference(minutes, year, *pair)
+        for (minutes, year), pair in pairs
+        if minutes in shared and pair[0] != pair[1]
+    ]
 
 
 def _fitted(old: list[ParameterSet], new: list[ParameterSet]) -> Iterator[Difference]:

@@ -92,7 +92,7 @@ def design_values(
             stale_reason=standing.reason if standing else None,
             unchecked=standing.unchecked if standing else False,
             adopted_run_id=fit.adopted_run_id,
-            adopted_mm=depths_mm.get((fit.adopted_run_id, pk)),
+            adopted_mm=depths_mm.get((fit.adopted_run_id or 0, pk)),
         )
     return values
 

@@ -64,7 +64,7 @@ def of(station: Station, duration_min: float | None = None, return_period: float
     depths_mm: dict[int, dict[tuple[int, float], float]] = defaultdict(dict)
     sets = ParameterSet.objects.filter(station=station).exclude(design_depths=[])
     for run_id, minutes, pairs in sets.values_list("run", "duration_min", "design_depths"):
-        depths_mm[run_id] |= {(minutes, period): mm for period, mm in pairs}
+        depths_mm[run_id] |= {(minutes or 0, period): mm for period, mm in pairs}
     given = {place for depths in depths_mm.values() for place in depths}
     durations = sorted({minutes for minutes, _ in given})
     duration = _chosen(durations, duration_min, USUAL_DURATION_MIN)
@@ -95,14 +95,17 @@ def _fits(station: Station, depth_of: dict[int, float | None], official: set[int
     return [
         Fit(
             run_id,
-            *details,
+            kind,
+            finished_at,
+            author,
+            made_for,
             depth_mm=depth_of.get(run_id),
             stale_reason=Text.from_json(cause) if cause else None,
             like_latest=key in keys,
             latest=run_id in latest,
             adopted=run_id in official,
         )
-        for run_id, *details, key, cause in rows
+        for run_id, kind, finished_at, author, made_for, key, cause in rows
     ]
 
 

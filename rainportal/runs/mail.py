@@ -12,7 +12,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
+from analysis.messages import InputError, phrase
 from rainportal.runs import batches
 from rainportal.runs.models import Batch, Run
 from rainportal.runs.models.addresses import addresses
@@ -56,7 +56,7 @@ def _send(batch: Batch) -> None:
     batch.mail_attempts, batch.mail_tried_at = batch.mail_attempts + 1, timezone.now()
     if not is_set_up():
         # Not kept for later, or naming a server would send the news of every batch there has been.
-        batch.mail_attempts, batch.mail_error = ATTEMPTS, "RAINPORTAL_SMTP_HOST is not set."
+        batch.mail_attempts, batch.mail_error = ATTEMPTS, phrase("RAINPORTAL_SMTP_HOST is not set.")
     else:
         try:
             with translation.override(settings.LANGUAGE_CODE):

@@ -157,7 +157,8 @@ def _only_grew_dry(read: Holding, now: Holding) -> bool:
         last = len(then) - 1
         if refs[:last] != then[:last] or len(refs) <= last or refs[last][0] != then[last][0]:
             return False
-        added_mm = blocks.read(refs[last:], step_min).recorded_mm[then[last][1] :]
-        if np.nansum(added_mm) > 0:
-            return False
+        lengths_read = dict(then)
+        for ref in refs[last:]:
+            if np.nansum(blocks.read([ref], step_min).recorded_mm[lengths_read.get(ref[0], 0) :]) > 0:
+                return False
     return True

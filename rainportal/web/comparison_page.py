@@ -19,7 +19,7 @@ LISTED_CHANGES = 50
 
 def summary(found: Comparison) -> Iterator[str]:
     """A sentence each on data, parameters, method and results."""
-    years = sorted({one.year for one in (*found.data.years, *found.data.imported_maxima)})
+    years = sorted({one.year for one in found.data.years} | {one.year for one in found.data.imported_maxima})
     if years:
         yield gettext("The station's data differs in %(years)s.") % {"years": _spans(years)}
     else:
@@ -40,6 +40,12 @@ def summary(found: Comparison) -> Iterator[str]:
     elif before.method_version != after.method_version:
         versions = {"then": before.method_version, "now": after.method_version}
         yield gettext("The method changed from version %(then)d to version %(now)d.") % versions
+    if durations := [
+        str(one.duration_min) for one in found.fitted if one.name == "model" and one.duration_min
+    ]:
+        yield gettext("Another model was fitted for %(durations)s minutes.") % {
+            "durations": ", ".join(durations)
+        }
     shared = [depth for depth in found.depths if depth.share is not None]
     if shared and (most := max(shared, key=lambda depth: abs(depth.share or 0))).share:
         numbers = {"share": f"{most.share:+.1%}", "minutes": most.duration_min, "period": most.return_period}

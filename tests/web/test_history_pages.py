@@ -3,7 +3,7 @@ import pytest
 
 from analysis.series import DAY_MIN, Series
 from rainportal.gauges import stations
-from rainportal.runs import execution, staleness, upkeep, verification_requests
+from rainportal.runs import execution, queue, staleness, upkeep, verification_requests
 from rainportal.runs.models import Batch, Run, Schedule
 from tests.analysis.frequency.records import gumbel_depths, one_storm_a_year
 from tests.builders import add_station, command_json, done
@@ -151,6 +151,25 @@ def test_a_stations_life(admin_client):
     assert "No station has the code" in post("join", successor="Z", date="1993-01-01")
     assert "carried on by" in post("join", successor="B", date="1993-01-01")
     assert "Join to the successor" in post("separate")
+
+
+def test_analysts_change_only_their_own_groups_and_only_administrators_adopt(analyst_client, north):
+    own, foreign = daily(), daily("B")
+    north.stations.add(own)
+    fit = done("frequency", own, **GUMBEL)
+    batch = queue.submit("frequency", [own, foreign], {}, "test")[0].batch_id
+    fields = {"name": "weekly", "methods": ["frequency"], **TIMING}
+    for address, data in (
+        (f"/stations/A/adopt/{fit.pk}/", {"note": "mine"}),
+        ("/stations/B/life/", {"action": "rename", "code": "C"}),
+        ("/stations/A/life/", {"action": "join", "successor": "B", "date": "1993-01-01"}),
+        (f"/batches/{batch}/cancel/", {}),
+        ("/schedules/new/", fields),
+    ):
+        assert analyst_client.post(address, data).status_code == 403, address
+    address = analyst_client.post("/schedules/new/", fields | {"group": north.pk}).url
+    assert analyst_client.post(f"{address}edit/", fields).status_code == 403
+    assert Schedule.objects.get().group == north
 
 
 def test_the_status_shows_what_waits_and_what_is_missing(admin_client):

@@ -26,6 +26,8 @@ class ScheduleForm(forms.ModelForm):
         help_text=_("Hold Ctrl to choose several. Each starts with its defaults, which you can then change."),
     )
 
+    field_order = ["name", "group", "methods"]
+
     class Meta:
         model = Schedule
         fields = ["name", "group", "repeat", "time", "weekday", "day", "month", "notify", "enabled"]
