@@ -155,17 +155,23 @@ def test_noaa_month_with_no_row_is_missing():
     assert found.holes.sum() == 720
 
 
-def test_noaa_accumulation_over_the_end_of_a_month_is_no_hourly_value():
+@pytest.mark.parametrize("carried_on", ['","', " "])
+def test_noaa_accumulation_over_the_end_of_a_month_is_no_hourly_value(carried_on):
     found = series(
         hpcp(
             "20200531 22:00,99999,a, ",
             "20200601 00:00,99999,A, ",
-            '20200601 01:00,99999,",", ',
+            f"20200601 01:00,99999,{carried_on}, ",
             "20200601 03:00,100,A, ",
         )
     )
     assert values(found) == [None] * 5 + [25.4]
     assert set(found.flags) == {Flag.ACCUMULATED} and np.isnan(found.depth_mm).all()
+
+
+def test_noaa_total_that_was_never_opened_reaches_back_to_the_row_before():
+    found = series(hpcp("20200601 01:00,0.10, , ", "20200601 04:00,2.00,A, "), unit="in")
+    assert found.flags.tolist() == [Flag.VALID] + [Flag.ACCUMULATED] * 3
 
 
 def test_noaa_period_that_is_never_closed_is_missing_not_dry():

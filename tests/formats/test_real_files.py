@@ -69,6 +69,10 @@ def test_boulder_accumulations_are_no_hourly_values(real_data):
     found = series((real_data / "formats/noaa_hpcp_boulder_1948-2013.csv").read_bytes(), unit="in")
     totals = (found.flags == Flag.ACCUMULATED) & ~np.isnan(found.recorded_mm)
     assert totals.sum() == 153 and np.isnan(found.depth_mm[totals]).all()
+    # One runs from 6 April to 1 May 1984, and every one covers more than its last hour.
+    april = found.window(np.datetime64("1984-04-06T09:00"), np.datetime64("1984-05-01T09:00"))
+    assert set(april.flags) == {Flag.ACCUMULATED} and april.total_mm == 60.96
+    assert (found.flags[totals.nonzero()[0] - 1] == Flag.ACCUMULATED).all()
 
 
 def test_tables_of_annual_maxima(real_data):

@@ -14,7 +14,7 @@ from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.publishers.jma import SYMBOLS
 from rainportal.formats.sheet import Ints, Sheet
-from rainportal.formats.table import rows_with
+from rainportal.formats.table import rows_with, station_code
 from rainportal.formats.values import number_in, starts_with_number
 
 QUALITY_WORDS = {
@@ -68,13 +68,12 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
 
     def labels(column: int) -> bool:
         """Whether the cells name things, as against a gauge's own values or a count of the rows."""
-        texts = outline.texts(column)
-        numbers = [number_in(text) for text in texts]
+        codes = [station_code(text) for text in outline.texts(column)]
+        numbers = [number_in(code) for code in codes]
         if any(number is None for number in numbers):
-            return sum(number is None for number in numbers) > len(texts) / 2
-        return all(text.isdigit() and int(text) for text in texts) and (
-            len(set(texts)) < len(texts) or len(texts) < 2
-        )
+            return sum(number is None for number in numbers) > len(codes) / 2
+        repeated = len(set(codes)) < len(codes) or len(codes) < 2
+        return repeated and all(code.isdigit() and code.strip("0") for code in codes)
 
     named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
     named += [i for i, h in headings.items() if words.folded(h) in ("id", "code", "name") and labels(i)]

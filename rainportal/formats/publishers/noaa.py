@@ -167,10 +167,18 @@ def _with_periods(flag_column: int | None, readings: Readings, sheet: Sheet) -> 
         marks = np.full(len(seconds), "")
     # An accumulation that runs over a month's end has rows with no value there, marked A or with a comma.
     accumulating = np.isin(marks, ("a", "A", ","))
+    # The CSV export loses that comma.
+    accumulating[1:] |= (unknown & accumulating)[:-1] & (unknown & (marks == ""))[1:]
     opens = np.isin(marks, ("[", "{")) | (unknown & accumulating)
     inside = opens[:-1] | (unknown[:-1] & np.isin(marks[1:], ("]", "}")))
+    # A total whose opening row is lost may reach back as far as the row before it.
+    inside |= marks[1:] == "A"
     at = np.flatnonzero(inside & (np.diff(seconds) > _HOUR_S))
-    flags = np.where(accumulating[at] & accumulating[at + 1], Flag.ACCUMULATED, Flag.MISSING)
+    flags = np.where(
+        accumulating[at + 1] & (accumulating | ~opens)[at] & (marks[at + 1] != "a"),
+        Flag.ACCUMULATED,
+        Flag.MISSING,
+    )
     periods = _unknown(seconds[at], seconds[at + 1] - _HOUR_S, flags, readings.lines[at])
 
     months = ((seconds - 1) // DAY_S).astype("M8[D]").astype("M8[M]")
