@@ -1,0 +1,84 @@
+"""Times a frequency analysis and an import of Hartford's 67 hourly years, side by side with other tools.
+
+python -m benchmarks.against_peers PEERS_PYTHON [DATA_FOLDER]
+"""
+
+import itertools
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.frequency import FrequencyConfig, Sources, YearRules, analyse
+from benchmarks.scratch import AUTHOR, installation, median_seconds
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.read import read_file
+
+DURATIONS_MIN = (60, 120, 180, 360, 720, 1440, 2880, 4320)
+RETURN_PERIODS = (2, 5, 10, 20, 30, 50, 100, 200)
+
+
+def main(peers_python: str, path: Path) -> None:
+    task = json.dumps([str(path), DURATIONS_MIN, RETURN_PERIODS])
+    script = Path(__file__).with_name("peer_timing.py")
+    printed = subprocess.run(
+        [peers_python, "-P", script, task], capture_output=True, text=True, check=True
+    ).stdout
+    peers = json.loads(printed.splitlines()[-1])
+    series = read_file(path.name, path.read_bytes(), ReadOptions())[0].stations[0].series[0].series
+    config = FrequencyConfig(DURATIONS_MIN, RETURN_PERIODS, "gev", rules=YearRules(sliding_correction=False))
+
+    def in_memory() -> np.ndarray:
+        return analyse(Sources([series]), config, np.random.default_rng(0)).table.depth_mm
+
+    def row(work: str, seconds: float, peer: str, peer_seconds: float) -> None:
+        print(
+            f"| {work} | {seconds:.3f} s | {peer}: {peer_seconds:.2f} s | {peer_seconds / seconds:.2f} |",
+            flush=True,
+        )
+
+    print("| Work | rainportal | Baseline | Times faster |\n|---|---|---|---|")
+    seconds = median_seconds(in_memory)
+    for peer, found in peers.items():
+        row("8 durations, GEV, 1,000 bootstrap samples, in memory", seconds, peer, found["seconds"])
+    with installation():
+        from rainportal.runs import execution, queue
+        from rainportal.runs.models import Run
+        from rainportal.studies import intake
+
+        codes = (f"gauge {n}" for n in itertools.count())
+
+        def store() -> object:
+            options = intake.ImportOptions(station=next(codes))
+            return intake.import_file(path.name, path.read_bytes(), options, AUTHOR).stations
+
+        stations = store()
+
+        def whole_run() -> None:
+            (run,) = queue.submit("frequency", stations, {"durations": DURATIONS_MIN}, AUTHOR)
+            execution.execute(run.pk)
+            assert Run.objects.get(pk=run.pk).status == Run.Status.DONE
+
+        row(
+            "A whole `auto` run, stored",
+            median_seconds(whole_run),
+            "pyextremes",
+            peers["pyextremes"]["seconds"],
+        )
+        reading = median_seconds(lambda: pd.read_csv(path, parse_dates=["time"]))
+        row("Importing 588,100 rows, stored", median_seconds(store), "pandas.read_csv", reading)
+    print("\n100-year depths (mm), to show that the work is the same")
+    depths = {
+        "rainportal": in_memory()[:, RETURN_PERIODS.index(100)],
+        "pyextremes": peers["pyextremes"]["depths_mm"],
+    }
+    for name, depths_mm in depths.items():
+        print(f"{name:<12}", *(f"{depth:6.1f}" for depth in depths_mm))
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[2] if len(sys.argv) > 2 else "../shared/data")
+    main(sys.argv[1], folder / "records" / "hartford_hourly.csv.gz")

@@ -1,0 +1,56 @@
+"""What the speed benchmarks share: a temporary installation in this process, and a stopwatch."""
+
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from analysis.series import Series
+from rainportal.formats.contents import Contents, FileSeries, FileStation
+
+AUTHOR = "benchmark (command line)"
+
+
+@contextmanager
+def installation(home: Path | None = None) -> Iterator[Path]:
+    """Embedded services on an empty home, or on a given one, with Django set up and migrated."""
+    with tempfile.TemporaryDirectory() as folder:
+        home = home or Path(folder) / "home"
+        os.environ.update(
+            RAINPORTAL_HOME=str(home),
+            DATABASE_URL="",
+            REDIS_URL="",
+            DJANGO_SETTINGS_MODULE="rainportal.settings",
+        )
+        import django
+
+        from rainportal.embedded import services
+
+        django.setup()
+        from rainportal.cli.schema import ensure_schema
+
+        with services():
+            ensure_schema()
+            yield home
+
+
+def synthetic_file(code: str, series: Series, **details: float) -> list[Contents]:
+    found = FileStation(code, series=(FileSeries(series, np.zeros(len(series), np.int32)),), **details)
+    return [Contents("synthetic", "synthetic", (found,))]
+
+
+def median_seconds(work: Callable[[], object], times: int = 7) -> float:
+    """On the clock, after one call that is not counted."""
+
+    def seconds() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    work()
+    return statistics.median(seconds() for _ in range(times))
