@@ -119,3 +119,19 @@ def test_an_import_shows_who_and_why_gives_its_file_and_can_be_undone(admin_clie
     assert snapshot.current(stored.stations[0]).steps == ()
     assert (Change.objects.first().author, Change.objects.first().reason) == ("admin", "Wrong gauge")
     assert "already been undone" in admin_client.post(f"{url}/undo/", {"reason": "Again"}).text
+
+
+def test_only_an_analyst_of_the_station_may_change_it(
+    viewer_client, outsider_client, analyst_client, north, spike
+):
+    north.stations.add(spike.station)
+    posts = {
+        f"/findings/{spike.pk}/": {"decision": "accept", "reason": "Radar"},
+        DAY: edit("7"),
+        f"/changes/{spike.station.changes.get().pk}/undo/": {"reason": "Wrong gauge"},
+    }
+    for client in (viewer_client, outsider_client):
+        assert [client.post(url, posted).status_code for url, posted in posts.items()] == [403] * 3
+        assert client.get(DAY).status_code == 200
+    assert (Finding.objects.get(pk=spike.pk).status, depth(spike)) == ("open", 70)
+    assert [analyst_client.post(url, posts[url]).status_code for url in list(posts)[:2]] == [302] * 2
