@@ -126,7 +126,8 @@ class FindingAdmin(ReadOnly, admin.ModelAdmin):
 
 @admin.register(models.SourceFile)
 class SourceFileAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = fields = ["name", "size", "received_at", "sha256"]
+    list_display = ["name", "size", "received_at", "sha256"]
+    fields = ["name", "size", "received_at", "sha256"]
     search_fields = ["name", "sha256"]
 
 
