@@ -9,13 +9,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import PurePosixPath
-from typing import IO
 
 from analysis.messages import InputError
 from rainportal.formats.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES
 from rainportal.formats.workbooks import is_workbook
 
 _DEEPEST = 3
+_KEPT_UNMEASURED_BYTES = 64 * 2**20
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -49,8 +49,7 @@ class Unpacker:
             raise InputError("{file} is packed inside too many archives.", file=name)
         try:
             if data.startswith(b"\x1f\x8b"):
-                self._measure(name, gzip.GzipFile(fileobj=io.BytesIO(data)))  # type: ignore[arg-type]
-                yield from self.files(name, gzip.decompress(data), depth + 1)
+                yield from self.files(name, self._gunzipped(name, data), depth + 1)
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 yield from self._members(name, data, depth)
             else:
@@ -84,10 +83,18 @@ class Unpacker:
                         content = stream.read(member.file_size)
                     yield from self.files(f"{name}/{_name_of(member)}", content, depth + 1)
 
-    def _measure(self, name: str, stream: IO[bytes]) -> None:
-        """A .gz does not state its size truly, so it is run through once without being kept."""
-        while chunk := stream.read(2**20):
-            self._spend(name, len(chunk))
+    def _gunzipped(self, name: str, data: bytes) -> bytes:
+        """A .gz may not state its size truly. Unless it proves small, it is first run through and not kept."""
+        stated = int.from_bytes(data[-4:], "little")
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            if stated < min(_KEPT_UNMEASURED_BYTES, self._bytes_left):
+                head = stream.read(stated + 1)
+                self._spend(name, len(head))
+                if len(head) <= stated:
+                    return head
+            while chunk := stream.read(2**20):
+                self._spend(name, len(chunk))
+        return gzip.decompress(data)
 
     def _spend(self, name: str, size: int) -> None:
         self._bytes_left -= size

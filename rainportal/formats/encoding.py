@@ -42,7 +42,9 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[Notice, ...
     if encoding != "ascii" or not data.isascii():
         data = _recoded(data, encoding)
     # Loggers leave NUL bytes behind, and DOS programs an end-of-file mark.
-    data = data.replace(codecs.BOM_UTF8, b"").translate(None, b"\x00\x1a\x1f")
+    for stray in (codecs.BOM_UTF8, b"\x00", b"\x1a", b"\x1f"):
+        if stray[0] in data:
+            data = data.replace(stray, b"")
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > 8 or data.startswith(b"%PDF"):
         raise NoRainTable("This is not a text table, a workbook (xlsx, xls), a .zip or a .gz.")
     if b"\r" in data:

@@ -42,8 +42,8 @@ class Sheet:
 
     def __init__(self, data: bytes, name: str = "", separator: str = SEPARATOR) -> None:
         self.name = name
-        rows = data.count(b"\n")
-        if rows > MAX_ROWS or rows + data.count(separator.encode()) > MAX_CELLS:
+        rows = data.count(b"\n") if len(data) > MAX_ROWS else 0
+        if rows > MAX_ROWS or (len(data) > MAX_CELLS and rows + data.count(separator.encode()) > MAX_CELLS):
             raise InputError(
                 "The table has more than {rows:,} rows or {cells:,} cells. Split it into several files.",
                 rows=MAX_ROWS,
@@ -129,7 +129,8 @@ class Sheet:
         width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
         letters = sliding_window_view(self._bytes, width)[starts]
         masks = np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)
-        letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")
+        if lengths.min(initial=width) < width:
+            letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")
         return letters
 
     def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:
@@ -154,7 +155,11 @@ def distinct_rows(letters: NDArray[np.uint8]) -> tuple[list[bytes], Ints]:
     width = letters.shape[1]
     keys = letters.view(np.uint64 if width == 8 else f"S{width}").ravel()
     # Neighbours are mostly equal (dry steps, one station, one spelling), so only the changes are sorted.
-    changes = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1]))[: len(keys)])
+    differs = np.zeros(len(keys), dtype=bool)
+    differs[:1] = True
+    for words in letters.view(np.uint64).T:
+        differs[1:] |= words[1:] != words[:-1]
+    changes = np.flatnonzero(differs)
     distinct, codes = np.unique(keys[changes], return_inverse=True)
     return distinct.view(f"S{width}").tolist(), np.repeat(codes, np.diff(changes, append=len(keys)))
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -22,8 +22,6 @@ NONE = -(10**6)
 Parts = dict[str, NDArray[np.int32]]
 """A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given."""
 
-_SHAPES = np.arange(256, dtype=np.uint8)
-_SHAPES[ord("0") : ord("9")] = ord("9")
 _ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -158,16 +156,19 @@ def _spelled_parts(
         cells = sheet.cells(column, rows)
         narrow = Sheet.of([unicodedata.normalize("NFKC", text)] for text in cells.texts)
         letters = narrow.letters(0, cells.codes)
-    shapes, codes = distinct_rows(_SHAPES[letters])
-    by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    # A shape has a 9 for every digit.
+    is_digit = (letters - np.uint8(ord("0")) <= 9).view(np.uint8)
+    shapes, codes = distinct_rows(np.maximum(letters, is_digit * np.uint8(ord("9"))))
+    by_shape: Sequence[Ints | slice] = [slice(None)]
+    if len(shapes) > 1:
+        by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     parts: Parts = {}
     known = np.zeros(len(rows), dtype=bool)
-    for shape, members in zip(shapes, by_shape, strict=False):
+    for shape, which in zip(shapes, by_shape, strict=False):
         text = folded(shape.decode(errors="replace")).strip("'=\"\u200b\u200e")
         places = [i for i, letter in enumerate(shape) if letter == ord("9")]
         if (spelling := spelling_of(text)) is None or len(places) != text.count("9"):
             continue
-        which = slice(None) if len(shapes) == 1 else members
         known[which] = True
         for name, numbers in _numbers(letters[which], places, spelling).items():
             if name not in parts:
@@ -181,7 +182,8 @@ def _numbers(letters: NDArray[np.uint8], places: list[int], spelling: Spelling) 
     for name, digits in spelling.digits.items():
         found[name] = np.zeros(len(letters), dtype=np.int32)
         for digit in digits:
-            found[name] = found[name] * 10 + (letters[:, places[digit]] - ord("0"))
+            found[name] *= 10
+            found[name] += letters[:, places[digit]] - ord("0")
     if "era" in found:
         found["year"] += found.pop("era")
     elif len(spelling.digits.get("year", ())) == 2:

@@ -77,12 +77,14 @@ def store_links(run: Run, context: Context, outcome: Outcome) -> None:
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types."""
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, Enum):
         return plain(value.value)
-    if isinstance(value, float | np.floating):
+    if isinstance(value, (float, np.floating)):
         return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, np.datetime64):
         return None if np.isnat(value) else str(value)
     if isinstance(value, np.generic):

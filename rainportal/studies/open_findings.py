@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.frequency import AnnualMaxima
 from analysis.frequency.peaks import Peaks
@@ -15,34 +16,40 @@ from rainportal.studies.quality import clock_of
 
 _NAMED = 5
 
-Window = tuple[np.datetime64, np.datetime64]
+Windows = NDArray[np.datetime64]
+"""A row of starts above a row of ends."""
 
 
 def of_maxima(gauge: Gauge, samples: Iterable[tuple[AnnualMaxima, Peaks | None]]) -> Iterator[Notice]:
     """For a fit to annual maxima or to peaks."""
-    windows, years = [], set()
+    windows: list[Windows] = []
+    years = set()
     for maxima, peaks in samples:
         years |= {year.year for year in maxima.used}
         ends = [year.end for year in maxima.used if year.end is not None] + (peaks.ends if peaks else [])
-        windows += [_window(gauge, end, maxima.duration_min) for end in ends]
+        # Years read from a daily series are stamped by date, and the others by the minute.
+        for unit in {end.dtype for end in ends}:
+            windows.append(
+                _windows(gauge, np.array([end for end in ends if end.dtype == unit]), maxima.duration_min)
+            )
     return _notices(gauge, windows, years)
 
 
 def of_steps(gauge: Gauge, series: Series, at_least_mm: float) -> Iterator[Notice]:
     """For a fit to the steps that reach a threshold."""
     ends = series.stamps(np.flatnonzero(series.depth_mm >= at_least_mm))
-    return _notices(gauge, [_window(gauge, end, series.step_min) for end in ends], series.years)
+    return _notices(gauge, [_windows(gauge, ends, series.step_min)], series.years)
 
 
-def _window(gauge: Gauge, stamp: np.datetime64, duration_min: int) -> Window:
-    end = stamp.astype("M8[m]")
-    if np.datetime_data(stamp.dtype)[0] == "D":
-        end += np.timedelta64(1, "D") + clock_of(gauge).day_lag
-    return end - np.timedelta64(duration_min, "m"), end
+def _windows(gauge: Gauge, stamps: NDArray[np.datetime64], duration_min: int) -> Windows:
+    ends = stamps.astype("M8[m]")
+    if np.datetime_data(stamps.dtype)[0] == "D":
+        ends += np.timedelta64(1, "D") + clock_of(gauge).day_lag
+    return np.array([ends - np.timedelta64(duration_min, "m"), ends])
 
 
-def _notices(gauge: Gauge, windows: list[Window], years: Collection[int]) -> Iterator[Notice]:
-    starts, ends = np.array(windows, dtype="M8[m]").reshape(-1, 2).T
+def _notices(gauge: Gauge, windows: list[Windows], years: Collection[int]) -> Iterator[Notice]:
+    starts, ends = np.hstack([np.empty((2, 0), "M8[m]"), *windows])
 
     def bears_on_fit(finding: OpenFinding) -> bool:
         lag = clock_of(gauge).day_lag * int(finding.step_min == DAY_MIN)

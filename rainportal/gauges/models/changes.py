@@ -13,10 +13,11 @@ class SourceFileManager(models.Manager["SourceFile"]):
         return super().get_queryset().defer("packed")
 
     def keep(self, name: str, data: bytes) -> "SourceFile":
+        level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
         return self.get_or_create(
             name=name[-255:],
             sha256=hashlib.sha256(data).hexdigest(),
-            defaults={"size": len(data), "packed": lambda: zlib.compress(data, 1)},
+            defaults={"size": len(data), "packed": lambda: zlib.compress(data, level)},
         )[0]
 
 
