@@ -187,16 +187,21 @@ def monthly_coverage(series: Series) -> tuple[NDArray[np.int64], NDArray[np.int6
 
 def _sum_rows(fine: Series, width: int) -> tuple[Floats, NDArray[np.uint8]]:
     flags = fine.flags.reshape(-1, width)
-    recorded = fine.recorded_mm.reshape(-1, width)
-    sums = np.nansum(recorded, axis=1)
-    holed = fine.holes.reshape(-1, width).any(axis=1)
+    sums = np.nansum(fine.recorded_mm.reshape(-1, width), axis=1)
+    holed = np.count_nonzero(fine.holes.reshape(-1, width), axis=1) > 0
     summed = np.full(len(sums), Flag.VALID, dtype=np.uint8)
     summed[(flags == Flag.TRACE).any(axis=1) & (sums == 0)] = Flag.TRACE
     for doubt in (Flag.ESTIMATED, Flag.SUSPECT, Flag.LOWER_BOUND):
         summed[(flags == doubt).any(axis=1)] = doubt
 
+    # A total with no step waiting for it began at an unknown time, and so does any sum that holds it.
+    accumulated = fine.flags == Flag.ACCUMULATED
+    waiting = accumulated & np.isnan(fine.recorded_mm)
+    alone = accumulated & ~waiting & ~np.append(False, waiting[:-1])
+    summed[np.flatnonzero(alone) // width] = Flag.ACCUMULATED
+
     # An accumulation that runs over a boundary ties the sums on both sides into one longer accumulation.
-    runs_on = (flags[:, -1] == Flag.ACCUMULATED) & np.isnan(recorded[:, -1])
+    runs_on = waiting[width - 1 :: width]
     if runs_on.any():
         holed[-1] |= runs_on[-1]
         chain = np.concatenate(([0], np.cumsum(~runs_on[:-1])))

@@ -62,7 +62,7 @@ def received(task: str) -> None:
 def depth(queue: str) -> int | None:
     """The messages that wait in a queue, or None where the broker does not answer."""
     try:
-        return cast(int, client().llen(queue))
+        return client().llen(queue)
     except redis.RedisError:
         return None
 

@@ -52,6 +52,11 @@ def test_an_accumulation_counts_only_in_a_sum_that_holds_all_of_it():
     assert hours.total_mm == 19
 
 
+def test_a_total_of_unknown_start_gives_no_sum_a_depth():
+    hours = flagged("2020-01-01", 30, [1, 1, 50, 1], {2: Flag.ACCUMULATED}).summed(60)
+    np.testing.assert_equal((hours.depth_mm, hours.total_mm), ([2, NAN], 53))
+
+
 @given(st.lists(st.integers(0, 500), min_size=1, max_size=8), st.sampled_from([20, 30, 60, 120]))
 def test_summing_keeps_the_total(tenths, step_min):
     series = Series.of("2020-02-28T22:00", 10, np.tile(tenths, 12) / 10)

@@ -1,5 +1,6 @@
 import hashlib
 import zlib
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -14,11 +15,10 @@ class SourceFileManager(models.Manager["SourceFile"]):
 
     def keep(self, name: str, data: bytes) -> "SourceFile":
         level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
-        return self.get_or_create(
-            name=name[-255:],
-            sha256=hashlib.sha256(data).hexdigest(),
-            defaults={"size": len(data), "packed": lambda: zlib.compress(data, level)},
-        )[0]
+        if_new: dict[str, Any] = {"size": len(data), "packed": lambda: zlib.compress(data, level)}
+        return self.get_or_create(name=name[-255:], sha256=hashlib.sha256(data).hexdigest(), defaults=if_new)[
+            0
+        ]
 
 
 class SourceFile(models.Model):
