@@ -41,9 +41,11 @@ def visit(url: str) -> None:
         sys.exit("The sign-in page names no static file.")
     for path in static:
         client.open(url + path).read()
-    print(
-        f"The installed wheel ran its demo, and served the sign-in page and its {len(static)} static files."
-    )
+    japanese = client.open(urllib.request.Request(url, headers={"Accept-Language": "ja"})).read().decode()
+    # Django's own catalogue would translate the form, but not this link.
+    if "Skip to the content" in japanese:
+        sys.exit("The sign-in page is not in Japanese where the browser asks for it.")
+    print(f"The installed wheel ran its demo, and served both languages and {len(static)} static files.")
 
 
 def run_demo(command: Path, folder: Path) -> None:
