@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 from django.conf import settings
 from django.db.models import Max, Q, QuerySet
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from analysis.messages import InputError, Text
@@ -75,13 +76,17 @@ def design_values(
     fits = latest_fits(kind, station_ids)
     latest = [fit.run_id for fit in fits.values()]
     wanted = {*latest, *(fit.adopted_run_id for fit in fits.values() if fit.adopted_run_id)}
-    sets = ParameterSet.objects.filter(run__in=wanted, duration_min=duration_min).order_by()
+    sets = ParameterSet.objects.filter(run__in=_as_one_array(wanted), duration_min=duration_min).order_by()
     depths_mm = {
         (run_id, station_id): dict(pairs).get(return_period)
         for run_id, station_id, pairs in sets.values_list("run", "station", "design_depths")
     }
     doubted = Q(stale=True) | Q(changes__gt=0, due_at__lte=timezone.now())
-    standings = Standing.objects.filter(doubted, run__in=latest).only("cause", "changes", "due_at").in_bulk()
+    standings = (
+        Standing.objects.filter(doubted, run__in=_as_one_array(latest))
+        .only("cause", "changes", "due_at")
+        .in_bulk()
+    )
     values = {}
     for pk, fit in fits.items():
         standing = standings.get(fit.run_id)
@@ -144,6 +149,11 @@ def _scheduled_keys(kind: str, station_ids: Collection[int]) -> Iterator[tuple[i
         # A step that is no longer valid says so on its schedule's page.
         with suppress(InputError):
             yield from run_keys(kind, members[group_id], _filled(kind, parameters)).items()
+
+
+def _as_one_array(ids: Collection[int]) -> RawSQL:
+    """Django prepares a list for `__in` item by item, which for a whole network takes longer than the query."""
+    return RawSQL("SELECT unnest(%s::bigint[])", ["{" + ",".join(map(str, ids)) + "}"])
 
 
 def _filled(kind: str, parameters: dict[str, Any]) -> dict[str, Any]:

@@ -47,14 +47,15 @@ def test_the_stored_fit_is_the_whole_model(station):
         assert record.depth_mm[record.index_at(np.datetime64(row["date"]))] == row["depth_mm"]
 
 
-def test_the_basis_changes_with_a_rain_day_or_a_complete_season_and_not_with_a_dry_day(station):
+def test_the_basis_changes_with_a_rain_day_or_a_complete_year_and_not_with_a_dry_month(station):
     kind = kinds.get("model-rain-fit")
     parameters = parse(kind.parameters, {"seasons": "monthly"})
     digests = [done("model-rain-fit", station, seasons="monthly").basis]
-    for start, depths_mm in (("1931-01-01", [0, 39]), ("1931-01-03", [41]), ("1931-01-04", [0] * 28)):
+    added = {"1931-01-01": [0, 39], "1931-01-03": [41], "1931-01-04": [0] * 28, "1931-02-01": [0] * 334}
+    for start, depths_mm in added.items():
         add_station("A", Series.of(start, 1440, depths_mm))
         digests.append(digest(kind.basis(Context(LiveSupply(), [station.pk]), parameters)))
-    assert digests[0] == digests[1] != digests[2] != digests[3]
+    assert digests[0] == digests[1] != digests[2] == digests[3] != digests[4]
 
 
 def test_an_hourly_record_is_summed_to_days():
