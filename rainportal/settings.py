@@ -35,6 +35,10 @@ WATCH_FOLDER = env.str("RAINPORTAL_WATCH_FOLDER", default="")
 """A folder whose files `up` imports as they arrive, with the options saved as WATCH_PRESET."""
 WATCH_PRESET = env.str("RAINPORTAL_WATCH_PRESET", default="")
 
+TILE_URL = env.str("RAINPORTAL_TILE_URL", default="")
+"""The map's background, with {z}, {x} and {y} for a tile. With none, the map has a graticule alone."""
+TILE_CREDIT = env.str("RAINPORTAL_TILE_CREDIT", default="")
+
 # PostgreSQL and Redis
 
 DATABASES = {"default": env.db() if env.str("DATABASE_URL", default="") else embedded.database_settings()}
@@ -90,6 +94,7 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django_htmx",
     "axes",
+    "ninja",
 ]
 
 MIDDLEWARE = [
@@ -161,12 +166,17 @@ LOCALE_PATHS = [PACKAGE / "locale"]
 # Static files are served from the installed packages, so there is nothing to collect or to build.
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
-_plotly = find_spec("plotly")
-assert _plotly and _plotly.origin
-STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
+_plotly, _leaflet = find_spec("plotly"), find_spec("leaflet")
+assert _plotly and _plotly.origin and _leaflet and _leaflet.origin
+STATICFILES_DIRS = [
+    ("plotly", Path(_plotly.origin).parent / "package_data"),
+    ("leaflet", Path(_leaflet.origin).parent / "static" / "leaflet"),
+]
 
 # The upload page words its own, lower limit.
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
+# A catchment's outline may be sent inside a request to the API.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 # A bulk action names each of its stations in a field of its own.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

@@ -1,67 +1,69 @@
 """A `Figure` in the JSON that plotly.js draws."""
 
 import html
-import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from rainportal.charts import numbers, style
 from rainportal.charts.figure import Axis, Figure, Trace
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow that fades on white.
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#882255")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star")
-GRID = "#e3e7eb"
+# Figures, not the names of months, so that dates read the same in every language.
+DATE_TICKS = [
+    {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%Y-%m-%d"},
+    {"dtickrange": [86_400_000, 27 * 86_400_000], "value": "%m-%d\n%Y"},
+    {"dtickrange": ["M1", "M11"], "value": "%Y-%m"},
+    {"dtickrange": ["M12", None], "value": "%Y"},
+]
 
 
 def specification(figure: Figure) -> dict[str, Any]:
     layout: dict[str, Any] = {
-        "xaxis": _axis(figure.x),
-        "yaxis": _axis(figure.y),
+        "xaxis": _axis(figure, figure.x),
+        "yaxis": _axis(figure, figure.y),
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "showlegend": sum(trace.legend and not len(trace.shades) for trace in figure.traces) > 1,
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1c2733"},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": style.INK},
         "hovermode": "closest",
+        "barmode": "stack" if figure.stacked else "group",
     }
     if figure.y2:
         overlay = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
-        layout["yaxis2"] = overlay | _axis(figure.y2)
+        layout["yaxis2"] = overlay | _axis(figure, figure.y2)
     if figure.aspect:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": figure.aspect}
-    data = [
-        drawn
-        for place, trace in enumerate(figure.traces)
-        for drawn in _traces(trace, place if trace.colour is None else trace.colour)
-    ]
+    data = [drawn for trace, place in style.placed(figure) for drawn in _traces(figure, trace, place)]
     return {"data": data, "layout": layout}
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
+def _axis(figure: Figure, axis: Axis) -> dict[str, Any]:
     drawn: dict[str, Any] = {
         "title": {"text": _text(axis.title)},
-        "type": axis.scale,
+        "type": "log" if axis.is_log else axis.scale,
         "automargin": True,
-        "gridcolor": GRID,
+        "gridcolor": style.GRID,
         "zeroline": False,
         "showline": True,
-        "linecolor": "#7b8794",
+        "linecolor": style.FRAME,
         "exponentformat": "power",
         "minexponent": 6,
     }
     if axis.from_zero:
         drawn["rangemode"] = "tozero"
-    if axis.ticks:
+    if axis.limits:
+        drawn["range"] = list(axis.limits)
+    if axis.scale == "date":
+        drawn |= {"tickformatstops": DATE_TICKS, "hoverformat": "%Y-%m-%d %H:%M"}
+    if ticks := style.ticks(figure, axis):
         drawn["tickmode"] = "array"
-        drawn["tickvals"] = [float(position) for position, _ in axis.ticks]
-        drawn["ticktext"] = [_text(label) for _, label in axis.ticks]
-    elif axis.scale == "log":
-        positions = [digit * 10.0**power for power in range(-6, 8) for digit in (1, 2, 5)]
-        drawn |= {"tickmode": "array", "tickvals": positions, "ticktext": [f"{p:.10g}" for p in positions]}
+        drawn["tickvals"] = [position for position, _ in ticks]
+        drawn["ticktext"] = [_text(label) for _, label in ticks]
     return drawn
 
 
-def _traces(trace: Trace, place: int) -> Iterator[dict[str, Any]]:
-    colour = PALETTE[place % len(PALETTE)]
+def _traces(figure: Figure, trace: Trace, place: int) -> Iterator[dict[str, Any]]:
+    colour = style.PALETTE[place]
     drawn: dict[str, Any] = {
         "name": _text(trace.name),
         "x": _values(trace.x),
@@ -70,13 +72,17 @@ def _traces(trace: Trace, place: int) -> Iterator[dict[str, Any]]:
         "showlegend": trace.legend and not len(trace.shades),
         "hovertext": [_text(label) for label in trace.labels],
     }
-    if trace.style == "bars":
+    if figure.x.reading:
+        drawn["customdata"] = _values(figure.x.read(trace.x))
+        drawn["hovertemplate"] = "(%{customdata}, %{y})" + "<br>%{hovertext}" * bool(len(trace.labels))
+    if trace.style in ("bars", "shade"):
         width = (
             trace.width
             if trace.width is None or isinstance(trace.width, int | float)
             else _values(trace.width)
         )
-        yield drawn | {"type": "bar", "width": width, "marker": {"color": colour, "line": {"width": 0}}}
+        marker = {"color": colour, "line": {"width": 0}, "opacity": 0.25 if trace.style == "shade" else 1}
+        yield drawn | {"type": "bar", "width": width, "marker": marker}
     elif trace.style == "band":
         edge = drawn | {"type": "scatter", "mode": "lines", "line": {"width": 0, "color": colour}}
         yield edge | {"showlegend": False}
@@ -86,7 +92,7 @@ def _traces(trace: Trace, place: int) -> Iterator[dict[str, Any]]:
 
 
 def _marks(trace: Trace, place: int, colour: str) -> dict[str, Any]:
-    symbol = SYMBOLS[place % len(SYMBOLS)] + ("-open" if trace.style == "hollow" else "")
+    symbol = SYMBOLS[place] + ("-open" if trace.style == "hollow" else "")
     marker: dict[str, Any] = {"color": colour, "size": 6, "symbol": symbol}
     if len(trace.shades):
         marker = {
@@ -111,12 +117,7 @@ def _marks(trace: Trace, place: int, colour: str) -> dict[str, Any]:
 
 
 def _values(values: Iterable[Any]) -> list[float | str | None]:
-    def value(item: Any) -> float | str | None:
-        if item is None or isinstance(item, str):
-            return item and _text(item)
-        return float(f"{item:.7g}") if math.isfinite(item) else None
-
-    return [value(item) for item in values]
+    return [_text(item) if isinstance(item, str) else numbers.plain(item) for item in values]
 
 
 def _text(text: str) -> str:

@@ -1,7 +1,7 @@
 """Finding, creating and updating stations."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -99,7 +99,7 @@ def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
         new = {name: value for name, value in given.items() if value not in (None, getattr(station, name))}
         try:
             _update(station, new)
-            groups = [_group(name) for name in row.groups]
+            groups = [group_named(name) for name in row.groups]
         except InputError as error:
             raise InputError(
                 "{file}: Line {line}: {cause}", file=file_name, line=row.line, cause=error.text
@@ -115,10 +115,17 @@ def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
     return TableOutcome(stations, created, updated)
 
 
+def update(station: Station, details: Mapping[str, Any]) -> None:
+    """Set some of the `DETAILS` of a stored station."""
+    if new := {name: value for name, value in details.items() if value != getattr(station, name)}:
+        _update(station, new)
+        station.save(update_fields=list(new))
+
+
 def _update(station: Station, new: dict[str, Any]) -> None:
     if "utc_offset_min" in new and station.pk and station.series.exclude(start=None).exists():
         raise InputError(
-            "{code} has observations at a UTC offset of {stored} minutes, and the table says {given}."
+            "{code} has observations at a UTC offset of {stored} minutes, which cannot become {given} here."
             " If the stored offset is wrong, change it in the admin.",
             code=station.code,
             stored=station.utc_offset_min,
@@ -131,7 +138,8 @@ def _update(station: Station, new: dict[str, Any]) -> None:
     _validate(station)
 
 
-def _group(name: str) -> Group:
+def group_named(name: str) -> Group:
+    """It is made if there is none."""
     _validate(Group(name=name))
     return Group.objects.get_or_create(name=name)[0]
 

@@ -9,10 +9,10 @@ from django.utils.translation import gettext
 
 from analysis.messages import InputError
 from rainportal.formats.writers import tables
-from rainportal.runs import description, kinds
+from rainportal.runs import description, kinds, report
 from rainportal.runs.models import Run
 
-GENERAL_FORMATS = ("csv", "xlsx", "json")
+GENERAL_FORMATS = ("csv", "xlsx", "json", "report")
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
         return File(
             own.file_name(run) if own.file_name else f"{stem}.{own.suffix.lstrip('.')}", own.write(run)
         )
+    if file_format == "report":
+        return File(f"{stem}.html", [report.write(run)])
     if file_format == "xlsx":
         return File(f"{stem}.xlsx", [tables.write_xlsx(_sheets(run))])
     name = table or (kind.main_table if tables_of(run).get(kind.main_table) else "summary")

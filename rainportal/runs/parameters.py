@@ -21,6 +21,10 @@ class Parameters(BaseModel):
 
     basic: ClassVar[tuple[str, ...]] = ()
     """The fields that a form shows at once. It folds the others away."""
+    calculator: ClassVar[tuple[str, ...]] = ()
+    """The fields that it shows in their place where there is no station."""
+    headings: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """For a long form: a `phrase`, and the fields that stand under it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +73,7 @@ def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
     except ValidationError as error:
         faults: dict[str, Text] = {}
         for detail in error.errors():
-            faults.setdefault(str(detail["loc"][0]) if detail["loc"] else "", _worded(detail))
+            faults.setdefault(str(detail["loc"][0]) if detail["loc"] else "", worded(detail))
         raise ParameterError(faults) from None
 
 
@@ -107,11 +111,12 @@ def marker(model: type[BaseModel], name: str, marker_type: type) -> Any:
     return next((m for m in found if m is marker_type or isinstance(m, marker_type)), None)
 
 
-def _worded(detail: ErrorDetails) -> Text:
+def worded(detail: ErrorDetails) -> Text:
     kind, limits, given = detail["type"], detail.get("ctx", {}), str(detail["input"])[:60]
     if isinstance(limits.get("error"), InputError):
         return limits["error"].text
     wordings = {
+        "extra_forbidden": lambda: Text("There is no such field."),
         "missing": lambda: Text("This is needed."),
         "greater_than": lambda: Text("{given} is not above {limit:g}.", given=given, limit=limits["gt"]),
         "greater_than_equal": lambda: Text(

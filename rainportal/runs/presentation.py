@@ -1,16 +1,31 @@
 """A run laid out for reading: its sections, each with its own warnings and its charts ready to draw."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext
 
+from analysis.messages import Notice
+from rainportal.charts import numbers
+from rainportal.charts.figure import Figure
 from rainportal.charts.plotly import specification
+from rainportal.formats.writers.tables import write_csv
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
+
+_FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,%()?>\s]*)?")
+
+
+def chart(figure: Figure) -> dict[str, Any]:
+    """What `runs/chart.html` needs to draw a figure, and to save its numbers."""
+    csv = write_csv(numbers.rows(figure, gettext)).decode()
+    return {"title": str(figure.title), "plot": specification(figure), "csv": csv}
 
 
 @dataclass(frozen=True)
@@ -20,22 +35,38 @@ class Part:
 
     @property
     def charts(self) -> list[dict[str, Any]]:
-        return [
-            {"title": str(figure.title), "plot": specification(figure)} for figure in self.section.figures
+        return [chart(figure) for figure in self.section.figures]
+
+    @property
+    def drawings(self) -> list[tuple[str, SafeString]]:
+        """The title and SVG of each figure."""
+        # Only a report pays for importing matplotlib.
+        from rainportal.charts import svg
+
+        return [(figure.title, mark_safe(svg.drawing(figure))) for figure in self.section.figures]
+
+    @property
+    def table(self) -> SafeString:
+        """The table's head and body. A template would take several times as long over thousands of cells."""
+        cells = self.section.cells
+        classes = [
+            ' class="number"' if self._is_numeric(column.key, (row[place] for row in cells)) else ""
+            for place, column in enumerate(self.section.columns)
         ]
 
-    @property
-    def headings(self) -> list[tuple[str, bool]]:
-        """Each column's label, and whether it holds numbers."""
-        return [(column.label, self._is_numeric(column.key)) for column in self.section.columns]
+        def line(tag: str, texts: Iterable[str], more: str = "") -> str:
+            pairs = zip(classes, texts, strict=True)
+            return "".join(
+                ["<tr>", *(f"<{tag}{more}{c}>{escape(text)}</{tag}>" for c, text in pairs), "</tr>\n"]
+            )
 
-    @property
-    def rows(self) -> list[list[tuple[str, bool]]]:
-        numeric = [is_numeric for _, is_numeric in self.headings]
-        return [list(zip(cells, numeric, strict=True)) for cells in self.section.cells]
+        head = line("th", (column.label for column in self.section.columns), ' scope="col"')
+        return mark_safe(f"<thead>{head}</thead><tbody>{''.join(line('td', row) for row in cells)}</tbody>")
 
-    def _is_numeric(self, key: str) -> bool:
-        return any(type(row.get(key)) in (int, float) for row in self.section.rows)
+    def _is_numeric(self, key: str, texts: Iterable[str]) -> bool:
+        """It holds numbers, or text such as a depth with its limits."""
+        holds_numbers = any(type(row.get(key)) in (int, float) for row in self.section.rows)
+        return holds_numbers or (key != "station" and all(map(_FIGURES.fullmatch, texts)))
 
 
 @dataclass(frozen=True)
@@ -45,11 +76,25 @@ class Layout:
     parts: list[Part]
 
 
-def layout(run: Run, first_sections: int | None = None) -> Layout:
-    """With `first_sections`, an excerpt. It still carries every warning."""
-    sections = list(kinds.get(run.kind).page(run)) if run.status == Run.Status.DONE else []
-    waiting, parts = run.notices, []
-    for section in sections[:first_sections]:
+def layout(run: Run) -> Layout:
+    sections = kinds.get(run.kind).page(run) if run.status == Run.Status.DONE else []
+    return _with_warnings(sections, run.notices)
+
+
+def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notice] = ()) -> Layout:
+    """The answer, and the first section with a chart. It carries every warning that has not been said."""
+    sections: list[Section] = []
+    for section in kinds.get(run.kind).page(run):
+        if not sections or section.figures:
+            sections.append(section)
+        if section.figures or not with_chart:
+            break
+    return _with_warnings(sections, [notice for notice in run.notices if notice not in already_said])
+
+
+def _with_warnings(sections: Iterable[Section], waiting: list[Notice]) -> Layout:
+    parts = []
+    for section in sections:
         # A warning inside a closed fold would go unseen.
         own = [] if section.folded else [notice for notice in waiting if notice.code in section.warnings]
         waiting = [notice for notice in waiting if notice not in own]

@@ -1,8 +1,9 @@
 """From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from django.db import transaction
 from pydantic import Field
@@ -10,7 +11,7 @@ from pydantic import Field
 from analysis.messages import InputError, phrase
 from rainportal.access import rights
 from rainportal.access.rights import RefusedError, Rights, Role
-from rainportal.formats.options import ReadOptions
+from rainportal.formats.options import DateOrder, ReadOptions, Unit
 from rainportal.formats.read import read_file
 from rainportal.gauges import importing
 from rainportal.gauges.merging import Conflict
@@ -19,8 +20,36 @@ from rainportal.runs import kinds, queue
 from rainportal.runs.models import Batch, Run
 from rainportal.runs.parameters import Labels
 
+UNITS = {
+    "mm": phrase("Millimetres"),
+    "0.1mm": phrase("Tenths of a millimetre"),
+    "cm": phrase("Centimetres"),
+    "in": phrase("Inches"),
+    "0.01in": phrase("Hundredths of an inch"),
+    "mm/h": phrase("Intensity in mm/h"),
+}
+STAMPS = {"end": phrase("The end of the interval"), "start": phrase("The start of the interval")}
+ABSENCES = {"missing": phrase("Are missing"), "dry": phrase("Had no rain")}
+ORDERS = {
+    "dmy": phrase("Day, month, year"),
+    "mdy": phrase("Month, day, year"),
+    "ymd": phrase("Year, month, day"),
+}
+DECIMAL_MARKS = {"point": phrase("Point (1.5)"), "comma": phrase("Comma (1,5)")}
+
+
+def _as_read(name: str) -> Any:
+    return deepcopy(ReadOptions.model_fields[name])
+
 
 class ImportOptions(ReadOptions):
+    # The readers' own options, with their choices put into words.
+    unit: Annotated[Unit | None, Labels(UNITS)] = _as_read("unit")
+    stamp: Annotated[Literal["end", "start"] | None, Labels(STAMPS)] = _as_read("stamp")
+    absent: Annotated[Literal["missing", "dry"] | None, Labels(ABSENCES)] = _as_read("absent")
+    date_order: Annotated[DateOrder | None, Labels(ORDERS)] = _as_read("date_order")
+    decimal: Annotated[Literal["point", "comma"] | None, Labels(DECIMAL_MARKS)] = _as_read("decimal")
+
     conflict: Annotated[
         Conflict,
         Labels(
@@ -108,12 +137,14 @@ def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
 
 @transaction.atomic
 def queue_first_analysis(stations: Sequence[Station], author: str) -> list[Run]:
-    """Queue what is wanted first of a new record: its design depths and, from hours, its design storm."""
+    """Queue what is wanted first of a new record: its design depths, its design storm and its rarest storms."""
     requests = []
     for station in stations:
         requests += queue.plan("frequency", [station], {})
         if station.series.filter(step_min__lte=60).exclude(start=None).exists():
             requests += queue.plan("design-storm", [station], {})
+        if station.series.exclude(start=None).exists():
+            requests += queue.plan("storm-rarity", [station], {})
     return queue.enqueue(
         requests, author, Batch.objects.create(requested_by=author) if len(stations) > 1 else None
     )

@@ -140,7 +140,7 @@ def _rarity(comparison: Sequence[Row]) -> Figure:
         )
         for method, rows in grouped(comparison, "method").items()
     ]
-    x, y = Axis(_("Duration (min)"), "log"), Axis(_("Return period (years)"), "log")
+    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Return period (years)"), "log")
     return Figure(_("Return period reached, shown up to 10,000 years"), x, y, traces)
 
 

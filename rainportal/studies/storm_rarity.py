@@ -190,7 +190,7 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
         traces.append(
             Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)
         )
-    x, y = Axis(_("Duration (min)"), "log"), Axis(_("Return period (years)"), "log")
+    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Return period (years)"), "log")
     return Figure(_("Return period, shown up to 10,000 years"), x, y, traces)
 
 

@@ -10,8 +10,6 @@ from django.utils.translation import gettext
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs import presentation
 from rainportal.runs.history import Fit, History
-from rainportal.runs.presentation import Part
-from rainportal.runs.sections import Section
 
 
 def chart(history: History) -> dict[str, Any] | None:
@@ -24,7 +22,7 @@ def chart(history: History) -> dict[str, Any] | None:
         Axis(gettext("Depth (mm)")),
         list(_traces(history)),
     )
-    return Part(Section("", figures=[figure]), []).charts[0]
+    return presentation.chart(figure)
 
 
 def _traces(history: History) -> Iterator[Trace]:

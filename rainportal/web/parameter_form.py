@@ -32,31 +32,46 @@ class ParameterForm(forms.Form):
         start_from: Mapping[str, Any] | None = None,
         fixed: Mapping[str, Any] | None = None,
         without: Collection[str] = (),
+        calculator: bool = False,
     ) -> None:
         """`start_from` fills the form in. `fixed` values and those `without` a field are not asked for."""
         super().__init__(data, files, label_suffix="")
         self.model, self._fixed, self._start_from = model, fixed or {}, start_from or {}
         self.given: dict[str, Any] = {}
+        # With no station only one method is possible, so it is no choice that needs to be seen.
+        self._implied = ("method",) if calculator else ()
         names = [name for name in model.model_fields if name not in self._fixed and name not in without]
         for name in names:
             self.fields[name] = _field(model, name, self._start_from)
-        self._basic = [name for name in model.basic if name in names] or names
+        self._basic = [
+            name for name in (model.calculator if calculator else model.basic) if name in names
+        ] or names
         self._folded = [name for name in names if name not in self._basic]
 
     @property
-    def basic_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self._basic]
+    def basic_groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return self._grouped(self._basic)
 
     @property
-    def folded_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self._folded]
+    def folded_groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return self._grouped(self._folded)
+
+    def _grouped(self, names: list[str]) -> list[tuple[str, list[forms.BoundField]]]:
+        """Each heading and its fields, after those that have none."""
+        headed = {gettext(heading): members for heading, members in self.model.headings.items()}
+        loose = tuple(name for name in names if not any(name in members for members in headed.values()))
+        groups = [
+            (h, [self[n] for n in members if n in names]) for h, members in ({"": loose} | headed).items()
+        ]
+        return [(heading, fields) for heading, fields in groups if fields]
 
     @property
     def unfolded(self) -> bool:
         """Whether a folded field needs to be seen: it has an error, or a value that is not its default."""
         return any(
             field.errors or _as_shown(field.value()) != _as_shown(_default(self.model, field.name))
-            for field in self.folded_fields
+            for field in map(self.__getitem__, self._folded)
+            if field.name not in self._implied
         )
 
     def clean(self) -> None:

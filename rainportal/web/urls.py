@@ -22,8 +22,11 @@ from rainportal.web.views import (
 
 urlpatterns = [
     path("", network.network, name="network"),
+    path("network/table/<slug:file_format>/", network.download_table, name="network-table"),
+    path("network/selection/", network.bulk, name="network-bulk"),
     path("stations/<code:code>/", station.station, name="station"),
     path("stations/<code:code>/series/", station.download_series, name="station-series"),
+    path("stations/<code:code>/chart/", station.chart, name="station-chart"),
     path("stations/<code:code>/values/", values.values, name="station-values"),
     path("stations/<code:code>/history/", history.station_history, name="station-history"),
     path("stations/<code:code>/compare/", history.compare, name="station-compare"),

@@ -102,7 +102,7 @@ def recursion_curves() -> Figure:
 
 
 def _duration_axis(durations_min: list[int]) -> Axis:
-    return Axis(_("Duration"), "log", [(duration, duration_label(duration)) for duration in durations_min])
+    return Axis(_("Duration (min)"), "duration", [(duration, str(duration)) for duration in durations_min])
 
 
 def _rho_axis() -> Axis:

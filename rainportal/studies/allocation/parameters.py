@@ -11,7 +11,7 @@ from analysis.messages import InputError, phrase
 from analysis.series import DAY_MIN
 from rainportal.runs.parameters import Labels
 from rainportal.studies.design_risk.depths import DepthChoices
-from rainportal.studies.fields import Duration, Durations, NeighbourKm
+from rainportal.studies.fields import Duration, Durations, NeighbourKm, checked_by
 from rainportal.studies.frequency.parameters import ReturnPeriodChoices
 
 Depth = Annotated[float, Field(ge=0.001, le=100_000)]
@@ -19,6 +19,7 @@ Depth = Annotated[float, Field(ge=0.001, le=100_000)]
 
 class AllocationParameters(ReturnPeriodChoices, DepthChoices):
     basic = ("base_min", "durations", "return_periods", "method", "distribution")
+    calculator = ("base_min", "durations", "shape", "scale_mm", "rho")
 
     base_min: Duration = Field(
         DAY_MIN, title="Base duration (min)", description="The duration that is known, and is divided."
@@ -46,7 +47,7 @@ class AllocationParameters(ReturnPeriodChoices, DepthChoices):
     scale_mm: Depth | None = Field(
         None, title="Gamma scale σ (mm)", description="With no station: that of the base."
     )
-    rho: float | None = Field(
+    rho: Annotated[float, Field(gt=0, lt=1), checked_by(check_rho)] | None = Field(
         None,
         title="Correlation ρ",
         description="With no station: between neighbouring base intervals, above 0 and below 1.",
@@ -61,8 +62,6 @@ class AllocationParameters(ReturnPeriodChoices, DepthChoices):
     def _can_be_divided(self) -> Self:
         object.__setattr__(self, "durations", self.durations_min)
         halvings_min(self.base_min, self.durations_min)
-        if self.rho is not None:
-            check_rho(self.rho)
         return self
 
     @property

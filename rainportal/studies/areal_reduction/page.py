@@ -2,6 +2,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -55,8 +56,8 @@ def _factors(factors: Rows, step_min: int) -> Section:
             Column("area_km2", _("Area (km²)"), ".1f"),
             Column("duration_min", _("Duration (min)")),
             *(Column(str(period), period_label(period), ".3f") for period in periods),
-            Column("gauges", _("Gauges"), ".1f"),
-            Column("years", _("Years")),
+            Column("gauges", pgettext("how many", "Gauges"), ".1f"),
+            Column("years", pgettext("how many", "Years")),
         ],
         rows=list(rows.values()),
         warnings=["factor_capped", "few_gauges_per_area", "radius_not_served", "circle_wider_than_network"],
@@ -82,7 +83,7 @@ def _against_duration(factors: Rows, periods: Sequence[float]) -> Figure:
         for period in periods
     ]
     return Figure(
-        _("Factor by duration"), Axis(_("Duration (min)"), "log"), Axis(_("Reduction factor")), traces
+        _("Factor by duration"), Axis(_("Duration (min)"), "duration"), Axis(_("Reduction factor")), traces
     )
 
 

@@ -1,28 +1,30 @@
 """The choices of a design-risk run."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from analysis.risk.life import DesignRisk, solve
+from analysis.risk.life import DesignRisk, check_return_period, solve
 from rainportal.studies.design_risk.depths import DepthChoices
+from rainportal.studies.fields import LifeYears, Risk, checked_by
 from rainportal.studies.frequency.parameters import ServedDurations
 
 
 class DesignRiskParameters(DepthChoices):
     basic = ("life_years", "risk", "return_period", "durations")
+    calculator = ("life_years", "risk", "return_period")
 
-    life_years: float | None = Field(
+    life_years: LifeYears | None = Field(
         None,
         title="Service life (years)",
         description="Give any two of life, risk and return period. With none: 30 years at a risk of 0.1.",
     )
-    risk: float | None = Field(
+    risk: Risk | None = Field(
         None,
         title="Accepted risk",
         description="The chance, between 0 and 1, that the depth is exceeded during the service life.",
     )
-    return_period: float | None = Field(
+    return_period: Annotated[float, Field(gt=1, le=10**9), checked_by(check_return_period)] | None = Field(
         None, title="Return period (years)", description="It must be more than 1."
     )
     durations: ServedDurations = None

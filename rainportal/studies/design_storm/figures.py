@@ -52,7 +52,7 @@ def intensity_curves(result: Row, frequency: StoredFrequency | None) -> Figure:
         traces.append(_intensities(name, rows, "design_mm", "points" if measured else "hollow", 1))
     if frequency:
         traces += _backdrop(frequency, result["curve"][-1]["duration_min"])
-    x, y = Axis(_("Duration (min)"), "log"), Axis(_("Intensity (mm/h)"), "log")
+    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log")
     return Figure(_("Intensity by duration"), x, y, traces)
 
 

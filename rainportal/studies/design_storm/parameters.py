@@ -11,7 +11,7 @@ from analysis.storm.brief import Brief, FSource, PaperChoices
 from analysis.storm.hashino import Pattern
 from rainportal.runs.parameters import Labels
 from rainportal.studies.areal_reduction.parameters import CatchmentText
-from rainportal.studies.fields import Durations, NeighbourKm, ReturnPeriod
+from rainportal.studies.fields import Durations, LifeYears, NeighbourKm, ReturnPeriod, Risk
 from rainportal.studies.frequency.parameters import FitChoices
 from rainportal.studies.storm_fit.page import PATTERN_LABELS
 from rainportal.studies.storm_fit.parameters import StormChoices
@@ -38,15 +38,24 @@ _PAPER_ONLY = ("sigma_u_mm_h", "k", "F", "F_after", "y_p", "hourly_mm", "ten_min
 class StormBrief(StormChoices, FitChoices):
     """What a single storm and a comparison of methods have in common."""
 
+    headings = {
+        phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor"),
+        phrase("Shape of the storm"): (
+            *("method", "duration_min", "step_min", "pattern", "peak_position", "storm_date", "durations"),
+        ),
+        phrase("Catchment, if the storm is not for a point"): ("radius_km", "catchment", "areal_factor"),
+        phrase("Hashino's parameters"): ("u_mm_h", *_PAPER_ONLY, "F_source"),
+    }
+
     return_period: ReturnPeriod = Field(
         DEFAULT_RETURN_PERIOD, title="Return period (years)", description="Or give a service life and a risk."
     )
-    life_years: float | None = Field(
+    life_years: LifeYears | None = Field(
         None,
         title="Service life (years)",
         description="With a risk, it takes the place of the return period.",
     )
-    risk: float | None = Field(
+    risk: Risk | None = Field(
         None,
         title="Accepted risk",
         description="The chance, between 0 and 1, that the storm is exceeded during the service life.",
@@ -134,7 +143,11 @@ class StormBrief(StormChoices, FitChoices):
 
 
 class DesignStormParameters(StormBrief):
-    basic = ("method", "return_period", "duration_min", "step_min", "pattern", "distribution")
+    basic = (
+        *("return_period", "life_years", "risk", "climate_factor"),
+        *("method", "duration_min", "step_min", "pattern", "radius_km", "catchment", "areal_factor"),
+    )
+    calculator = ("duration_min", "step_min", "pattern", "u_mm_h", *_PAPER_ONLY)
 
     method: Annotated[
         Literal["calibrated", "paper", "alternating-block", "chicago", "observed"], Labels(METHOD_LABELS)

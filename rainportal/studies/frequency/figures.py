@@ -1,5 +1,6 @@
 """The charts of a frequency run."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -36,7 +37,12 @@ def years_text(period: float | None) -> str:
 def paper_axis(longest_period: float) -> Axis:
     """Gumbel paper: the reduced variate, labelled in return periods."""
     periods = [period for period in PAPER_PERIODS if period <= longest_period * 1.01]
-    return Axis(_("Return period (years)"), ticks=[(on_paper([p])[0], f"{p:g}") for p in periods])
+    ticks = [(on_paper([period])[0], f"{period:g}") for period in periods]
+    return Axis(_("Return period (years)"), ticks=ticks, reading=_period_at)
+
+
+def _period_at(variate: float) -> float:
+    return float(f"{-1 / math.expm1(-math.exp(-variate)):.5g}")
 
 
 def on_paper(return_periods: Sequence[float]) -> list[float]:
@@ -63,7 +69,9 @@ def intensity_curves(stored: StoredFrequency) -> Figure:
     title = _("Intensity by duration")
     if (factor := stored.run.result["climate_factor"]) != 1:
         title = _("Intensity by duration, with a climate factor of %(factor)g") % {"factor": factor}
-    return Figure(title, Axis(_("Duration (min)"), "log"), Axis(_("Intensity (mm/h)"), "log"), traces[::-1])
+    return Figure(
+        title, Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log"), traces[::-1]
+    )
 
 
 def probability_plot(stored: StoredFrequency) -> Figure:

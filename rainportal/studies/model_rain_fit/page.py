@@ -90,7 +90,7 @@ def _calendar(model: RainModel) -> Figure:
     months = [(float(slot), str(MONTH_OF_SLOT[slot])) for slot in firsts[::3]]
     return Figure(
         _("Chance of a rain day through the year"),
-        Axis(_("Month"), ticks=months),
+        Axis(_("Month"), ticks=months, reading=lambda slot: int(MONTH_OF_SLOT[min(int(slot), SLOTS - 1)])),
         Axis(_("Chance per day"), from_zero=True),
         [
             Trace(

@@ -1,11 +1,11 @@
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from django.db import transaction
 from pydantic import Field
 
-from analysis.messages import InputError, Notice
+from analysis.messages import InputError, Notice, phrase
 from analysis.series import DECIMALS, Flag
 from rainportal.gauges.importing import Stored
 from rainportal.gauges.models import SourceFile
@@ -21,8 +21,15 @@ CHARTED_SERIES = 6
 
 class UploadParameters(intake.ImportOptions, Parameters):
     basic = ("station", "unit", "conflict", "analyse")
+    headings = {
+        phrase("Times"): ("stamp", "timezone", "date_order", "step_min", "day_close_hour", "year"),
+        phrase("Values"): ("absent", "missing_codes", "dry_codes", "cumulative", "tip_mm", "decimal"),
+        phrase("Layout of the file"): (
+            *("column", "time_column", "station_column", "rows", "sheet", "encoding", "durations", "sliding"),
+        ),
+    }
 
-    files: tuple[int, ...] = Field(
+    files: tuple[Annotated[int, Field(ge=1, lt=2**63)], ...] = Field(
         min_length=1,
         max_length=MAX_FILES,
         title="Files",

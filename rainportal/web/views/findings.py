@@ -15,10 +15,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 from analysis.messages import InputError
 from analysis.quality import TITLES
 from rainportal.access import rules
-from rainportal.charts.plotly import specification
 from rainportal.gauges import corrections, decisions, findings
 from rainportal.gauges.corrections import Period
 from rainportal.gauges.models import Finding, Station
+from rainportal.runs.presentation import chart
 from rainportal.studies import intake
 from rainportal.studies.quality.figures import figures
 from rainportal.web.responses import page_of, station_or_404
@@ -37,7 +37,7 @@ class Card:
 
     @property
     def charts(self) -> list[dict[str, Any]]:
-        return [{"title": figure.title, "plot": specification(figure)} for figure in figures(self.finding)]
+        return [chart(figure) for figure in figures(self.finding)]
 
 
 @rules.viewers

@@ -1,9 +1,13 @@
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.contrib import messages
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
@@ -13,7 +17,6 @@ from rainportal.access import rules
 from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds, queue
-from rainportal.runs.kinds import Stations
 from rainportal.runs.models import Run
 from rainportal.web.parameter_form import ParameterForm
 
@@ -26,7 +29,6 @@ class WhereForm(forms.Form):
         to_field_name="code",
         required=False,
         label=_("Stations"),
-        help_text=_("Hold Ctrl or Shift to choose several."),
     )
     group = forms.ModelChoiceField(
         Group.objects.all(),
@@ -35,6 +37,21 @@ class WhereForm(forms.Form):
         label=_("Or a whole group"),
         empty_label=_("No group"),
     )
+
+    @cached_property
+    def offered(self) -> list[tuple[str, str]]:
+        """The code and label of each station that the page may list or search among."""
+        with_data = stations.with_data().values("pk")
+        listed = Station.objects.filter(Q(pk__in=with_data) | Q(code__in=self._codes)).only("code", "name")
+        return [(station.code, str(station)) for station in listed]
+
+    @property
+    def ticked(self) -> list[tuple[str, str]]:
+        return [(code, label) for code, label in self.offered if code in self._codes]
+
+    @cached_property
+    def _codes(self) -> set[str]:
+        return {code for code in self["station"].value() or () if "\x00" not in code}
 
     def chosen(self) -> Sequence[Station]:
         group = self.cleaned_data["group"]
@@ -57,17 +74,20 @@ def choose_kind(request: HttpRequest) -> HttpResponse:
 @rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def new_run(request: HttpRequest, kind: str) -> HttpResponse:
-    """`?station=CODE` and any parameter fill the form in, and `?like=ID` starts from an earlier run."""
-    wanted = next((offered for offered in offered_kinds() if offered.name == kind), None)
-    if wanted is None:
-        raise Http404
-    like_id = request.GET.get("like", "")
+    """`?station=CODE` and any parameter fill the form in, and `?like=ID` starts from an earlier run.
+
+    `?calculator` asks for the values that take a station's place.
+    """
+    wanted, like_id = _offered(kind), request.GET.get("like", "")
     like = Run.objects.filter(pk=like_id, kind=kind).first() if like_id.isdecimal() else None
     codes = request.GET.getlist("station") or [station.code for station in (like.stations if like else [])]
     posted = request.POST if request.method == "POST" else None
     where = WhereForm(posted, initial={"station": codes, "group": request.GET.get("group")}, label_suffix="")
-    start_from = (like.parameters if like else {}) | request.GET.dict()
-    form = ParameterForm(wanted.parameters, posted, request.FILES or None, start_from=start_from)
+    start_from = (_as_asked(like) if like else {}) | request.GET.dict()
+    calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
+    form = ParameterForm(
+        wanted.parameters, posted, request.FILES or None, start_from=start_from, calculator=calculator
+    )
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
             rules.require_stations(request, chosen := where.chosen())
@@ -77,11 +97,35 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
         else:
             batch = runs[0].batch_id
             return redirect("batch", batch) if batch else redirect("run", runs[0].pk)
+    context = {"kind": wanted, "form": form, "where": where, "calculator": calculator}
+    return render(request, "web/new_run.html", context)
+
+
+def form_for(request: HttpRequest, kind: str, chosen: Sequence[Station]) -> HttpResponse:
+    """The empty form for a selection, which may hold more stations than an address could."""
+    wanted = _offered(kind)
+    codes = list(stations.with_data().filter(pk__in=[s.pk for s in chosen]).values_list("code", flat=True))
+    if not codes:
+        raise InputError("None of these stations has data of its own to analyse.")
+    if left_out := len(chosen) - len(codes):
+        said = gettext("Stations left out, as they have no data or are joined to a successor: %(count)d.")
+        messages.warning(request, said % {"count": left_out})
     context = {
         "kind": wanted,
-        "form": form,
-        "where": where,
-        "optional": wanted.stations is Stations.OPTIONAL,
-        "codes": posted.getlist("station") if posted else codes,
+        "form": ParameterForm(wanted.parameters),
+        "where": WhereForm(initial={"station": codes}, label_suffix=""),
+        "action": reverse("new-run", args=[kind]),
     }
     return render(request, "web/new_run.html", context)
+
+
+def _offered(kind: str) -> kinds.Kind[Any]:
+    if kind == "upload" or kind not in kinds.names():
+        raise Http404
+    return kinds.get(kind)
+
+
+def _as_asked(run: Run) -> dict[str, Any]:
+    """A return period that was worked out from a life and a risk would contradict new ones."""
+    derived = run.parameters.get("life_years") and run.parameters.get("risk")
+    return {name: v for name, v in run.parameters.items() if not (derived and name == "return_period")}

@@ -1,48 +1,67 @@
-import calendar
-from dataclasses import dataclass
-
 from django.db.models import Count, Max, Min
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN
 from rainportal.access import rules
-from rainportal.gauges.models import StoredSeries
+from rainportal.gauges import exports
 from rainportal.runs import presentation
 from rainportal.runs.models import Run
 from rainportal.studies.observed import series_file
 from rainportal.web.responses import download, page_of, refusal, station_or_404
+from rainportal.web.station import answers, coverage, record
+from rainportal.web.typed import typed_stamp
+from rainportal.web.views.new_run import offered_kinds
 
-ANSWERS = (("design-storm", 2), ("frequency", 1))
-"""The kinds whose latest result heads the page, and how many of its sections."""
-
-
-@dataclass(frozen=True)
-class YearCoverage:
-    year: int
-    percent_by_month: list[int]
-    total_mm: float | None
+RUNS_LISTED = 10
 
 
 @rules.viewers
 @require_safe
 def station(request: HttpRequest, code: str) -> HttpResponse:
     found = station_or_404(code)
-    runs = Run.objects.of(found)
-    latest = [
-        (runs.filter(kind=kind, status=Run.Status.DONE).first(), sections) for kind, sections in ANSWERS
-    ]
+    series = list(found.series.exclude(start=None))
+    depths = answers.answer(found, "frequency")
+    storm = answers.answer(found, "design-storm", said=depths.notices)
     maxima = found.maxima.filter(retired_by=None).order_by("duration_min").values("duration_min")
+    measured = {one.step_min for one in series}
     context = {
         "station": found,
-        "answers": [(run, presentation.layout(run, sections)) for run, sections in latest if run],
-        "records": [(series, coverage(series)) for series in found.series.exclude(start=None)],
+        "predecessors": found.predecessors.all(),
+        "open_findings": found.findings.open().count(),
+        "depths": depths,
+        "against_adopted": answers.against_adopted(found, depths.fit) if depths.fit else None,
+        "storm": storm,
+        "largest": answers.answer(found, "storm-rarity", with_chart=False, said=depths.notices),
+        "records": [coverage.of(one) for one in series],
+        "has_gaps": any(one.missing_steps for one in series),
+        "steps": sorted(measured | {step for step in (60, DAY_MIN) if step > min(measured, default=DAY_MIN)}),
+        "series_formats": exports.FORMATS,
         "maxima": maxima.annotate(count=Count("id"), first=Min("year"), last=Max("year")),
-        "page": page_of(request, runs.listed(), 20),
+        "kinds": offered_kinds(),
+        "page": page_of(request, Run.objects.of(found).listed(), RUNS_LISTED),
     }
     return render(request, "web/station.html", context)
+
+
+@rules.viewers
+@require_safe
+def chart(request: HttpRequest, code: str) -> HttpResponse:
+    """The record's chart from `?start=` to `?end=`, for the series at `?step=`. Each may be left out."""
+    measured, step = station_or_404(code).series.exclude(start=None), request.GET.get("step", "")
+    try:
+        series = next((one for one in measured if step in ("", str(one.step_min))), None)
+        if series is None:
+            raise InputError("The station has no such series.")
+        start, end = (typed_stamp(text) if (text := request.GET.get(n)) else None for n in ("start", "end"))
+    except InputError as error:
+        return JsonResponse({"error": error.text.render(gettext)}, status=400)
+    stretch = record.stretch_of(series, start, end)
+    drawn = presentation.chart(record.figure(series, stretch))
+    return JsonResponse(drawn | {"start": str(stretch.start), "end": str(stretch.end)})
 
 
 @rules.viewers
@@ -53,16 +72,3 @@ def download_series(request: HttpRequest, code: str) -> HttpResponseBase:
     except InputError as error:
         return refusal(request, error)
     return download(file.name, file.chunks)
-
-
-def coverage(series: StoredSeries) -> list[YearCoverage]:
-    """From the blocks' summaries, so that the page loads no value. Only a whole month shows as 100."""
-    blocks = series.blocks.filter(current=True).values_list("year", "known_by_month", "total_mm")
-    known = {year: (by_month, total_mm) for year, by_month, total_mm in blocks}
-    years = []
-    for year in range(min(known), max(known) + 1):
-        by_month, total_mm = known.get(year, ([0] * 12, None))
-        steps = [calendar.monthrange(year, month)[1] * DAY_MIN // series.step_min for month in range(1, 13)]
-        percents = [max(100 * held // whole, held > 0) for held, whole in zip(by_month, steps, strict=True)]
-        years.append(YearCoverage(year, percents, total_mm if any(by_month) else None))
-    return years

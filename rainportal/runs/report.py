@@ -1,0 +1,88 @@
+"""A run as one HTML file with no script and no link to anything else, to attach to a design submission."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from analysis.series import DAY_MIN
+from rainportal.gauges.holdings import Holding
+from rainportal.gauges.models import Block
+from rainportal.runs import kinds, presentation, staleness
+from rainportal.runs.models import Run
+
+
+@dataclass(frozen=True)
+class Record:
+    """A series as far as a run could read it, whatever has been added since."""
+
+    step_min: int
+    first: datetime.date
+    last: datetime.date
+
+
+@dataclass(frozen=True)
+class Source:
+    """A station as it was when the run read it."""
+
+    gauge: Holding
+    is_subject: bool
+    records: list[Record]
+
+
+def write(run: Run) -> bytes:
+    fits = list({fit.pk: fit for fit in _fits_under(run)}.values())
+    subjects = {station.pk for station in run.stations}
+    # A region's or a neighbour's fits are named, and have reports of their own.
+    in_full = [fit for fit in fits if len(subjects) == 1 and subjects & {s.pk for s in fit.stations}]
+    sources = _sources([run, *fits], subjects)
+    context = {
+        "run": run,
+        "summary": kinds.get(run.kind).summary,
+        "sources": sources,
+        "synthetic": any(source.gauge.synthetic for source in sources),
+        "standing": staleness.of(run),
+        "adoptions": run.adoptions.select_related("station"),
+        "fits": fits,
+        "chapters": [
+            {"run": one, "layout": presentation.layout(one), "parameters": presentation.parameter_rows(one)}
+            for one in (run, *in_full)
+        ],
+        "written_at": timezone.now(),
+        "software_version": version("rainportal"),
+        "on_paper": True,
+    }
+    return render_to_string("runs/report.html", context).encode()
+
+
+def _fits_under(run: Run) -> Iterator[Run]:
+    for link in run.fit_links.select_related("fit").order_by("id"):
+        yield link.fit
+        yield from _fits_under(link.fit)
+
+
+def _sources(runs: list[Run], subjects: set[int]) -> list[Source]:
+    """What these runs read between them, the stations that were asked for first."""
+    gauges: dict[int, Holding] = {}
+    for run in runs:
+        for gauge in map(Holding.model_validate, (run.inputs or {}).get("gauges", [])):
+            known = gauges.get(gauge.id, gauge)
+            blocks = {step: refs for step, refs in (*gauge.blocks.items(), *known.blocks.items()) if refs}
+            gauges[gauge.id] = known.model_copy(
+                update={"blocks": blocks, "maxima": known.maxima or gauge.maxima}
+            )
+    read = [block for gauge in gauges.values() for refs in gauge.blocks.values() for block, _ in refs or ()]
+    starts = dict(Block.objects.filter(pk__in=read).values_list("pk", "start"))
+    sources = [Source(g, g.id in subjects, list(_records(g, starts))) for g in gauges.values()]
+    used = [source for source in sources if source.is_subject or source.records or source.gauge.maxima]
+    return sorted(used, key=lambda source: not source.is_subject)
+
+
+def _records(gauge: Holding, starts: dict[int, datetime.datetime]) -> Iterator[Record]:
+    for step_min, refs in sorted(gauge.blocks.items()):
+        step = datetime.timedelta(days=step_min / DAY_MIN)
+        spans = [(starts[block], starts[block] + (length - 1) * step) for block, length in refs or ()]
+        yield Record(step_min, min(first for first, _ in spans).date(), max(last for _, last in spans).date())

@@ -1,0 +1,138 @@
+"""A row for each station, in a constant number of queries and without reading an observation."""
+
+import datetime
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Count, Max, Min
+from django.utils.translation import gettext
+
+from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
+from rainportal.runs.design_values import DesignValue, design_values
+
+
+@dataclass
+class Row:
+    id: int
+    code: str
+    name: str
+    lat: float | None
+    lon: float | None
+    elevation_m: float | None
+    synthetic: bool
+    closed_on: datetime.date | None
+    value: DesignValue | None
+    findings: int
+    groups: list[str]
+    steps_min: list[int] = field(default_factory=list)
+    first_year: int | None = None
+    last_year: int | None = None
+    years: float = 0
+    """With data: those of its fullest series, or of its imported annual maxima."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.code})" if self.name and self.name != self.code else self.code
+
+    @property
+    def depth_mm(self) -> float | None:
+        return self.value.latest_mm if self.value else None
+
+    @property
+    def adopted_mm(self) -> float | None:
+        return self.value.adopted_mm if self.value else None
+
+    @property
+    def change_percent(self) -> float | None:
+        change = self.value.change if self.value else None
+        return None if change is None else 100 * change
+
+    @property
+    def moved(self) -> bool:
+        return self.value is not None and self.value.moved
+
+    @property
+    def standing(self) -> str:
+        if self.value is None:
+            return "none"
+        return "stale" if self.value.stale else "unchecked" if self.value.unchecked else "current"
+
+    def add_record(self, first_year: int, last_year: int, years: float) -> None:
+        self.first_year = min(first_year, self.first_year or first_year)
+        self.last_year = max(last_year, self.last_year or last_year)
+        self.years = max(years, self.years)
+
+
+SORT_KEYS: dict[str, Callable[[Row], Any]] = {
+    "code": lambda row: row.code,
+    "name": lambda row: row.name.casefold() or None,
+    "years": lambda row: row.years,
+    "depth": lambda row: row.depth_mm,
+    "adopted": lambda row: row.adopted_mm,
+    "change": lambda row: row.change_percent,
+    "fit": lambda row: row.value and row.standing,
+    "findings": lambda row: row.findings,
+}
+_INSTANT = datetime.timedelta(seconds=1)
+_DETAILS = ("id", "code", "name", "lat", "lon", "elevation_m", "synthetic", "closed_on")
+
+
+def rows(duration_min: int, return_period: float) -> list[Row]:
+    values = design_values("frequency", duration_min, return_period)
+    findings = Finding.objects.open().count_by_station()
+    groups = defaultdict(list)
+    memberships = Station.groups.through.objects.order_by("group__name")
+    for pk, name in memberships.values_list("station", "group__name"):
+        groups[pk].append(name)
+    by_id = {
+        pk: Row(pk, *details, value=values.get(pk), findings=findings.get(pk, 0), groups=groups[pk])  # type: ignore[misc]
+        for pk, *details in Station.objects.values_list(*_DETAILS)
+    }
+    # Another request may have made a station since that query.
+    for series in StoredSeries.objects.exclude(start=None):
+        if row := by_id.get(series.station_id):
+            row.steps_min.append(series.step_min)
+            row.add_record(series.start.year, (series.end - _INSTANT).year, series.known_years)
+    maxima = ImportedMaximum.objects.filter(retired_by=None).order_by().values_list("station", "duration_min")
+    for pk, _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year")):
+        if row := by_id.get(pk):
+            row.add_record(*record)
+    return list(by_id.values())
+
+
+def folded(text: str) -> str:
+    """For searching: full-width and half-width letters, and capitals, are all alike."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def in_order(found: list[Row], sort: str) -> list[Row]:
+    """`sort` names a key, after a minus sign for descending. Rows with no value come last either way."""
+    key = SORT_KEYS[sort.lstrip("-")]
+    known = sorted((row for row in found if key(row) is not None), key=key, reverse=sort.startswith("-"))
+    return known + [row for row in found if key(row) is None]
+
+
+def for_download(row: Row, duration_min: int, return_period: float) -> dict[str, Any]:
+    value, change = row.value, row.change_percent
+    return {
+        **{name: getattr(row, name) for name in ("code", "name", "lat", "lon", "elevation_m", "synthetic")},
+        "groups": "; ".join(row.groups),
+        "first_year": row.first_year,
+        "last_year": row.last_year,
+        "years_of_data": round(row.years, 1),
+        "duration_min": duration_min,
+        "return_period": return_period,
+        "depth_mm": row.depth_mm,
+        "run": value and value.latest_run_id,
+        "choices": value and value.choices,
+        "fit": row.standing,
+        "stale_reason": value.stale_reason.render(gettext) if value and value.stale_reason else None,
+        "adopted_mm": row.adopted_mm,
+        "adopted_run": value and value.adopted_run_id,
+        "change_percent": None if change is None else round(change, 2),
+        "moved": row.moved,
+        "open_findings": row.findings,
+    }

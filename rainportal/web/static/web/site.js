@@ -1,0 +1,19 @@
+// The menu: it marks the current page, and a fold in it closes on Escape or when attention goes elsewhere.
+"use strict";
+
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll("details.menu[open]")) {
+    if (!menu.contains(except)) menu.open = false;
+  }
+}
+
+for (const link of document.querySelectorAll("header.site nav a")) {
+  if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+}
+document.addEventListener("click", (event) => closeMenus(event.target));
+document.addEventListener("focusin", (event) => closeMenus(event.target));
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  event.target.closest("details.menu")?.querySelector("summary").focus();
+  closeMenus(null);
+});
