@@ -48,8 +48,8 @@ def design_return_period(life_years: float | None, risk: float | None) -> float 
 
 def return_period_for(life_years: float, risk: float) -> float:
     """T = 1 / (1 − (1 − u)^(1/n)), in years."""
-    _check_life(life_years)
-    _check_risk(risk)
+    check_life(life_years)
+    check_risk(risk)
     yearly_chance = -math.expm1(math.log1p(-risk) / life_years)
     if not 1e-300 < yearly_chance < 1:
         raise InputError(
@@ -62,14 +62,14 @@ def return_period_for(life_years: float, risk: float) -> float:
 
 def risk_over(life_years: float, return_period: float) -> float:
     """u = 1 − (1 − 1/T)ⁿ."""
-    _check_life(life_years)
+    check_life(life_years)
     check_return_period(return_period)
     return -math.expm1(life_years * math.log1p(-1 / return_period))
 
 
 def life_for(risk: float, return_period: float) -> float:
     """n = ln(1 − u) / ln(1 − 1/T), in years."""
-    _check_risk(risk)
+    check_risk(risk)
     check_return_period(return_period)
     return math.log1p(-risk) / math.log1p(-1 / return_period)
 
@@ -77,7 +77,7 @@ def life_for(risk: float, return_period: float) -> float:
 def k_ratio(risk: float, return_period: float) -> float:
     """k = T/n = T·ln(1 − 1/T) / ln(1 − u), which is −1/ln(1 − u) for an infinite T."""
     if return_period == math.inf:
-        _check_risk(risk)
+        check_risk(risk)
         return -1 / math.log1p(-risk)
     return return_period / life_for(risk, return_period)
 
@@ -89,12 +89,12 @@ def check_return_period(return_period: float) -> None:
         )
 
 
-def _check_life(life_years: float) -> None:
+def check_life(life_years: float) -> None:
     if not 0 < life_years < math.inf:
         raise InputError("A service life must be longer than 0 years, and {life:g} is not.", life=life_years)
 
 
-def _check_risk(risk: float) -> None:
+def check_risk(risk: float) -> None:
     if risk == 0:
         raise InputError("No design has a risk of 0: its return period would be endless. Try 0.1, for 10%.")
     if risk == 1:

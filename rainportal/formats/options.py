@@ -1,16 +1,19 @@
 """What the user can say about a file that the file does not say itself."""
 
 import re
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from analysis.messages import InputError
-from analysis.series import STEPS_MIN
+from analysis.series import DAY_MIN, STEPS_MIN
+from rainportal.formats.limits import MAX_COLUMNS
 from rainportal.formats.zones import zone_named
 
 Unit = Literal["mm", "0.1mm", "cm", "in", "0.01in", "mm/h"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
+Words = Annotated[str, Field(max_length=500)]
+WordList = Annotated[tuple[Words, ...], Field(max_length=MAX_COLUMNS)]
 
 
 class ReadOptions(BaseModel):
@@ -18,7 +21,7 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
 
-    station: str | None = Field(
+    station: Words | None = Field(
         None,
         title="Station code",
         description="The station that the file belongs to; in a file of several stations, the one to read.",
@@ -34,7 +37,7 @@ class ReadOptions(BaseModel):
         title="Steps with no row",
         description="Whether a step that has no row is missing, or dry because only wet steps are listed.",
     )
-    timezone: str | None = Field(
+    timezone: Words | None = Field(
         None,
         title="Time zone of the file",
         description="An offset such as +09:00, or a zone such as Europe/Berlin if the clock kept summer "
@@ -45,13 +48,15 @@ class ReadOptions(BaseModel):
         title="Order of day, month and year",
         description="How to read a date such as 01/02/03: day first, month first or year first.",
     )
-    column: tuple[str, ...] = Field(
+    column: WordList = Field(
         (),
         title="Rain columns",
         description="The column that holds rain, or one for each station, by heading or by number from 1.",
     )
     step_min: int | None = Field(
         None,
+        ge=1,
+        le=DAY_MIN,
         title="Time step (min)",
         description="The step of the series: a divisor of 60, or 1440 for daily values.",
     )
@@ -74,12 +79,12 @@ class ReadOptions(BaseModel):
         title="Hour at which a rain day closes",
         description="24 is a calendar day, 9 closes at 09:00 on the date, 33 at 09:00 the next morning.",
     )
-    durations: tuple[str, ...] = Field(
+    durations: WordList = Field(
         (),
         title="Columns of annual maxima",
         description="For a table with a row per year: COLUMN:MINUTES for each column, such as hour:60.",
     )
-    sliding: tuple[str, ...] = Field(
+    sliding: WordList = Field(
         (),
         title="Sliding annual maxima",
         description="The durations (min) whose window slid freely, or all, or none. "
@@ -88,37 +93,37 @@ class ReadOptions(BaseModel):
     year: int | None = Field(
         None, ge=1700, le=2200, title="Year", description="The year, for a sheet whose dates leave it out."
     )
-    missing_codes: tuple[str, ...] = Field(
+    missing_codes: WordList = Field(
         (),
         title="Codes for missing",
         description="Values or marks that mean missing, such as 999 or a suffix x. "
         "The word blank is an empty cell.",
     )
-    dry_codes: tuple[str, ...] = Field(
+    dry_codes: WordList = Field(
         (),
         title="Codes for no rain",
         description="Values that mean no rain, such as - or NR. The word blank is an empty cell.",
     )
-    rows: str | None = Field(
+    rows: Words | None = Field(
         None,
         title="Rows to read",
         description="Read only the rows with this value in a column: VALUE, or COLUMN:VALUE.",
     )
-    time_column: tuple[str, ...] = Field(
+    time_column: WordList = Field(
         (),
         title="Time columns",
         description="The columns of the date and time, by heading or by number from 1, if they are not "
         "found.",
     )
-    station_column: str | None = Field(
+    station_column: Words | None = Field(
         None,
         title="Station column",
         description="The column that names each row's station, by heading or by number from 1.",
     )
-    sheet: str | None = Field(
+    sheet: Words | None = Field(
         None, title="Sheet", description="The one sheet of a workbook to read, by name or by number from 1."
     )
-    encoding: str | None = Field(
+    encoding: Words | None = Field(
         None, title="Text encoding", description="Such as utf-8, cp932 or cp1252, if names come out garbled."
     )
     decimal: Literal["point", "comma"] | None = Field(

@@ -1,11 +1,14 @@
 """Parameter types that several kinds of run share."""
 
+import math
 import re
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from analysis.messages import InputError
+from analysis.risk.life import check_life, check_risk
 from analysis.series import DAY_MIN, Series
 
 
@@ -33,7 +36,7 @@ def _years(given: object) -> str | None:
         return None
     match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–−~〜～]\s*(\d{4})\s*)?", str(given))
     if not match or int(match[1]) > int(match[2] or match[1]):
-        raise InputError("“{given}” is not a range of years such as 1959-2020.", given=given)
+        raise InputError("“{given}” is not a range of years such as 1959-2020.", given=str(given)[:60])
     return f"{int(match[1]):04}-{int(match[2] or match[1]):04}"
 
 
@@ -41,8 +44,23 @@ def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(sorted(set(values)))
 
 
+def checked_by(check: Callable[[float], None]) -> BeforeValidator:
+    """Lets the science refuse a number in its own words, before the field's limits do in general ones."""
+
+    def passed(given: Any) -> Any:
+        try:
+            number = float(given)
+        except (TypeError, ValueError, OverflowError):
+            return given
+        if math.isfinite(number):
+            check(number)
+        return given
+
+    return BeforeValidator(passed)
+
+
 Years = Annotated[
-    str | None,
+    Annotated[str, Field(max_length=9)] | None,
     BeforeValidator(_years),
     Field(title="Years", description="A range such as 1959-2020. If empty, the whole record."),
 ]
@@ -52,6 +70,8 @@ ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
 ReturnPeriods = Annotated[
     tuple[ReturnPeriod, ...], Field(min_length=1, max_length=30), AfterValidator(_ascending)
 ]
+LifeYears = Annotated[float, Field(gt=0, le=1_000_000), checked_by(check_life)]
+Risk = Annotated[float, Field(gt=0, lt=1), checked_by(check_risk)]
 NeighbourKm = Annotated[
     float,
     Field(ge=0, le=500, title="Neighbours within (km)", description="How far to look for other gauges."),

@@ -29,7 +29,7 @@ Radii = Annotated[
     Field(title="Radii (km)", description="Of the circles. If empty, they suit the gauges' spacing."),
 ]
 Step = Annotated[
-    int | None,
+    Annotated[int, Field(ge=1, le=DAY_MIN)] | None,
     AfterValidator(_step),
     Field(
         title="Step (min)",

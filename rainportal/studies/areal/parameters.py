@@ -30,7 +30,7 @@ def _time(given: object) -> str | None:
 class ArealParameters(Parameters):
     basic = ("time", "duration_min", "radii_km")
 
-    time: Annotated[str | None, BeforeValidator(_time)] = Field(
+    time: Annotated[Annotated[str, Field(max_length=40)] | None, BeforeValidator(_time)] = Field(
         None,
         title="End of the interval",
         description="Such as 2019-10-12T21:00, in the gauges' standard time, or UTC where zones differ. "

@@ -12,7 +12,16 @@ from analysis.frequency.fitting import families_for
 from analysis.messages import InputError, phrase
 from analysis.risk.life import design_return_period
 from rainportal.runs.parameters import Labels, Parameters
-from rainportal.studies.fields import Durations, ReturnPeriod, ReturnPeriods, Seed, Years, year_range
+from rainportal.studies.fields import (
+    Durations,
+    LifeYears,
+    ReturnPeriod,
+    ReturnPeriods,
+    Risk,
+    Seed,
+    Years,
+    year_range,
+)
 
 Month = Annotated[int, Field(ge=1, le=12)]
 ClimateFactor = Annotated[
@@ -48,6 +57,7 @@ class RecordChoices(Parameters):
     months: Annotated[tuple[Month, ...], AfterValidator(lambda months: tuple(sorted(set(months))))] = Field(
         ALL_MONTHS,
         min_length=1,
+        max_length=12,
         title="Months that must be complete",
         description="For a gauge that closes in winter, list only the months in which it is open.",
     )
@@ -124,10 +134,10 @@ class ReturnPeriodChoices(Parameters):
     return_periods: ReturnPeriods = Field(
         STANDARD_RETURN_PERIODS, title="Return periods (years)", description="Each must be more than 1."
     )
-    life_years: float | None = Field(
+    life_years: LifeYears | None = Field(
         None, title="Service life (years)", description="With a risk, it gives a return period."
     )
-    risk: float | None = Field(
+    risk: Risk | None = Field(
         None,
         title="Accepted risk",
         description="The chance, between 0 and 1, that the depth is exceeded during the service life.",
@@ -156,6 +166,7 @@ class FrequencyParameters(ReturnPeriodChoices, FitChoices):
     threshold_mm: float | None = Field(
         None,
         gt=0,
+        le=100_000,
         title="Threshold (mm)",
         description="For the peaks of a single duration, in place of a number per year.",
     )

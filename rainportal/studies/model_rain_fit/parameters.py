@@ -34,7 +34,7 @@ class ModelChoices(Parameters):
         title="Threshold (mm a day)",
         description="Days with at least this much rain move sediment, and are modelled.",
     )
-    seasons: Annotated[str, BeforeValidator(_seasons)] = Field(
+    seasons: Annotated[str, Field(max_length=366 * 6), BeforeValidator(_seasons)] = Field(
         "auto",
         title="Seasons",
         description="auto, monthly, or each season's first day, such as 03-01,06-11,07-21,10-11.",

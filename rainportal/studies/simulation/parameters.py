@@ -36,7 +36,7 @@ class SimulationParameters(ModelChoices):
         title="Use the adopted fit",
         description="The station's official model, whatever its threshold, seasons and years.",
     )
-    pattern: tuple[Annotated[str, AfterValidator(_stated_day)], ...] = Field(
+    pattern: tuple[Annotated[str, Field(max_length=100), AfterValidator(_stated_day)], ...] = Field(
         (),
         max_length=366,
         title="Pattern of rain days",
