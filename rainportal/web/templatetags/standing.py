@@ -12,9 +12,14 @@ from rainportal.runs.models import Run, Schedule
 register = template.Library()
 
 
-@register.inclusion_tag("web/standing.html")
-def standing_of(run: Run) -> dict[str, Any]:
-    return {"run": run, "standing": staleness.of(run), "adoptions": run.adoptions.select_related("station")}
+@register.inclusion_tag("web/standing.html", takes_context=True)
+def standing_of(context: template.Context, run: Run) -> dict[str, Any]:
+    return {
+        "may": context.get("may", ""),
+        "run": run,
+        "standing": staleness.of(run),
+        "adoptions": run.adoptions.select_related("station"),
+    }
 
 
 @register.filter
