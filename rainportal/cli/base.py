@@ -16,6 +16,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 
 from analysis.messages import InputError, Notice
+from rainportal.cli import terminal
 from rainportal.cli.schema import ensure_schema
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.runs.models import Run
@@ -83,7 +84,7 @@ class RainportalCommand(BaseCommand):
 
     def warn(self, notices: Iterable[Notice], place: str = "") -> None:
         for notice in notices:
-            self.tell(f"Warning{f' ({place})' if place else ''}: {notice.text.render(gettext)}")
+            self.tell(terminal.warning(notice.text, place))
 
 
 def add_set_option(parser: ArgumentParser, text: str) -> None:

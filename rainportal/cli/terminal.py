@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext
 
+from analysis.messages import Text
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
 
@@ -26,8 +27,23 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 def title(run: Run) -> str:
     codes = [station.code for station in run.stations]
-    where = f" of {codes[0]}" if len(codes) == 1 else f" of {len(codes)} stations" if codes else ""
-    return f"Run {run.pk}, {run.kind}{where}"
+    if len(codes) == 1:
+        return gettext("Run {id}, {kind} of {code}").format(id=run.pk, kind=run.kind, code=codes[0])
+    wording = gettext("Run {id}, {kind} of {count} stations") if codes else gettext("Run {id}, {kind}")
+    return wording.format(id=run.pk, kind=run.kind, count=len(codes))
+
+
+def failure(run: Run) -> str:
+    """How a run came to have no result."""
+    line = Text(
+        "{run}, {status}. {cause}", run=title(run), status=run.get_status_display(), cause=run.cause or ""
+    )
+    return line.render(gettext).strip()
+
+
+def warning(text: Text, place: str = "") -> str:
+    line = Text("Warning ({place}): {text}" if place else "Warning: {text}", place=place, text=text)
+    return printable(line.render(gettext))
 
 
 def run_text(run: Run) -> Iterator[str]:
@@ -65,9 +81,9 @@ class Progress:
     def show(self, done: float) -> None:
         if time.monotonic() - self._shown_at < (0.2 if self._terminal else 2):
             return
-        line = f"Working: {done / self._total:.0%}" + (
-            f" ({int(done)} of {self._total} runs)" * (self._total > 1)
-        )
+        line = gettext(
+            "Working: {share:.0%} ({done} of {total} runs)" if self._total > 1 else "Working: {share:.0%}"
+        ).format(share=done / self._total, done=int(done), total=self._total)
         sys.stderr.write(f"\r{line}\x1b[K" if self._terminal else f"{line}\n")
         sys.stderr.flush()
         self._shown_at, self._on_screen = time.monotonic(), self._terminal

@@ -8,6 +8,8 @@ from tools.translations import python_source, templates
 from tools.translations.found import Fault, Message
 
 PACKAGES = ("analysis", "rainportal")
+API = Path("rainportal/api")
+"""The descriptions of its fields are for the OpenAPI document, which is in English."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ def extract(checkout: Path) -> Extraction:
     positions, extraction = python_source.template_positions(modules.values()), Extraction()
     for path, source in sources.items():
         found = (
-            python_source.search(modules[path], positions) if path in modules else templates.search(source)
+            python_source.search(modules[path], positions, fields=API not in path.parents)
+            if path in modules
+            else templates.search(source)
         )
         for item in found:
             if isinstance(item, Fault):
@@ -34,4 +38,6 @@ def extract(checkout: Path) -> Extraction:
 
 
 def _has_wording(path: Path) -> bool:
-    return "templates" in path.parts or (path.suffix == ".py" and "migrations" not in path.parts)
+    if path.suffix == ".py":
+        return "migrations" not in path.parts
+    return "templates" in path.parts and path.suffix in (".html", ".txt")

@@ -29,7 +29,7 @@ def template_positions(modules: Iterable[ast.Module]) -> TemplatePositions:
     return positions
 
 
-def search(module: ast.Module, positions: TemplatePositions) -> Iterator[Message | Fault]:
+def search(module: ast.Module, positions: TemplatePositions, *, fields: bool) -> Iterator[Message | Fault]:
     for statement in module.body:
         parent = _parent(statement, positions) if isinstance(statement, ast.ClassDef) else ""
         # The callers of such a class give the literal.
@@ -38,7 +38,7 @@ def search(module: ast.Module, positions: TemplatePositions) -> Iterator[Message
             name = _name(call.func)
             if name.removesuffix("_lazy") in GETTEXT_ARGUMENTS:
                 yield from _of_gettext(call, GETTEXT_ARGUMENTS[name.removesuffix("_lazy")])
-            elif name == "Field":
+            elif name == "Field" and fields:
                 yield from _of_field(call)
             else:
                 yield from _of_template(

@@ -81,4 +81,5 @@ class _ProseReader(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if not self._inside and set(re.findall("[A-Za-z]{2,}", data)) - SAME_IN_EVERY_LANGUAGE:
-            self.faults.append(Fault(self.getpos()[0], f"“{' '.join(data.split())}” is not marked"))
+            line = self.getpos()[0] + data.removesuffix(data.lstrip()).count("\n")
+            self.faults.append(Fault(line, f"“{' '.join(data.split())}” is not marked"))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from analysis.areal.gamma import ArealGamma, theory_slope
 from rainportal.charts.figure import Axis, Figure, Trace
@@ -144,7 +145,9 @@ def _storms(result: Result) -> Section:
     curve_mm = np.geomspace(0.8 * min(means_mm), 1.2 * max(means_mm), 80).tolist()
     years = [str(row["year"]) for row in storms]
     against_mean = [
-        Trace(_("Storms"), means_mm, [row["slope"] for row in storms], "hollow", labels=years),
+        Trace(
+            pgettext("legend", "Storms"), means_mm, [row["slope"] for row in storms], "hollow", labels=years
+        ),
         Trace(_("Theory"), curve_mm, [theory_slope(mm, result["class_mm"]) for mm in curve_mm]),
     ]
     axes = Axis(_("Mean of the gauges (mm)"), from_zero=True), Axis(_("Slope aα (1/mm)"), from_zero=True)
@@ -157,7 +160,7 @@ def _storms(result: Result) -> Section:
         ],
         columns=[
             Column("time", _("Interval ending")),
-            Column("gauges_reporting", _("Gauges")),
+            Column("gauges_reporting", pgettext("how many", "Gauges")),
             Column("largest_mm", _("Largest depth (mm)"), ".1f"),
             Column("mean_mm", _("Mean of the gauges (mm)"), ".1f"),
             Column("slope", _("Slope aα (1/mm)"), ".5f"),

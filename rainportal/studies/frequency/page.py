@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from analysis.frequency import FAMILIES, rebuild
 from analysis.frequency.formulas import FORMS
@@ -138,7 +139,7 @@ def _candidates(stored: StoredFrequency) -> Section:
             "No climate factor is applied here."
         ),
         figures=[figures.candidates_plot(stored, duration) for duration in stored.distributions],
-        columns=[*columns, Column("parameters", _("Parameters"))],
+        columns=[*columns, Column("parameters", pgettext("of a distribution", "Parameters"))],
         rows=[
             {**row, "parameters": ", ".join(f"{k} = {v:.5g}" for k, v in rebuild(row).parameters.items())}
             for row in rows
@@ -202,7 +203,7 @@ def _trends(stored: StoredFrequency) -> Section:
         figures=[figures.maxima_by_year(stored)],
         columns=[
             _duration(),
-            Column("values", _("Values")),
+            Column("values", pgettext("how many", "Values")),
             Column("l1_mm", _("Mean (mm)"), ".2f"),
             Column("l2_mm", _("L-scale (mm)"), ".2f"),
             Column("t3", _("L-skewness"), ".3f"),

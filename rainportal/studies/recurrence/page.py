@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -26,7 +27,7 @@ def page(run: Run) -> Iterator[Section]:
         ),
         facts=[
             Fact(_("Duration"), duration_label(result["duration_min"])),
-            Fact(_("Gauges"), result["gauges"]),
+            Fact(pgettext("how many", "Gauges"), result["gauges"]),
         ],
         columns=_interval_columns(with_level=not pooled),
         rows=result["summary" if pooled else "stations"],
@@ -70,7 +71,7 @@ def _interval_columns(with_level: bool) -> list[Column]:
     return [
         _period_column(),
         *[Column("depth_mm", _("Level (mm)"), ".2f")] * with_level,
-        Column("years", _("Years")),
+        Column("years", pgettext("how many", "Years")),
         Column("exceedances", _("Exceedances")),
         Column("intervals", _("Intervals")),
         Column("mean_interval_years", _("Mean (years)"), ".1f"),
@@ -117,7 +118,10 @@ def _gauges_by_year(result: Row) -> Figure:
         reached = Counter(row["year"] for row in maxima if row["depth_mm"] >= level_mm[row["station"]])
         traces.append(Trace(period_label(period), years, [reached[year] for year in years], "line+points"))
     return Figure(
-        _("Gauges that reached their level"), Axis(_("Year")), Axis(_("Gauges"), from_zero=True), traces
+        _("Gauges that reached their level"),
+        Axis(_("Year")),
+        Axis(pgettext("how many", "Gauges"), from_zero=True),
+        traces,
     )
 
 

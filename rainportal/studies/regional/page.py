@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from analysis.frequency.regional import GROWTH_FAMILIES
 from rainportal.charts.figure import Axis, Figure, Trace
@@ -76,7 +77,7 @@ def _region(regions: Sequence[Row], fits: Sequence[Row]) -> Section:
         ),
         columns=[
             Column("duration", _("Duration")),
-            Column("stations", _("Stations")),
+            Column("stations", pgettext("how many", "Stations")),
             Column("station_years", _("Station-years")),
             Column("h1", "H", ".2f"),
             Column("verdict", _("Verdict"), phrases=True),

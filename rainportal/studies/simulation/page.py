@@ -3,6 +3,7 @@ from itertools import pairwise
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -119,7 +120,11 @@ def _maxima(result: Result) -> Section:
 
 
 def _thirds(rows: Rows) -> Section:
-    names = {1: _("First"), 2: _("Middle"), 3: _("Last")}
+    names = {
+        1: pgettext("third of a month", "First"),
+        2: pgettext("third of a month", "Middle"),
+        3: pgettext("third of a month", "Last"),
+    }
     return Section(
         _("Rain days within the month"),
         columns=[
@@ -140,7 +145,7 @@ def _pattern(result: Result, pattern: Sequence[str]) -> Section:
             "placement. A count or a gap that was never observed can make it 0."
         ),
         facts=[
-            Fact(_("Pattern"), ", ".join(pattern)),
+            Fact(pgettext("of rain days", "Pattern"), ", ".join(pattern)),
             Fact(_("Probability of the days"), result["pattern_days_probability"], ".4g"),
             Fact(_("Probability of the depths"), result["pattern_depths_probability"], ".4g"),
             Fact(_("Probability per year"), result["pattern_probability"], ".4g"),

@@ -3,6 +3,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
@@ -28,7 +29,7 @@ def page(run: Run) -> Iterator[Section]:
     yield Section(
         _("Stored") if stored else _("Preview: nothing is stored yet"),
         facts=[
-            Fact(_("Stations"), len({row["station"] for row in result["series"]})),
+            Fact(pgettext("how many", "Stations"), len({row["station"] for row in result["series"]})),
             Fact(_("New values"), result["added"], ",d"),
             Fact(_("Changed values"), result["changed"], ",d"),
         ],

@@ -1,6 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.utils.translation import gettext
+
 from analysis.messages import InputError
 from rainportal.cli import base
 from rainportal.runs import queue
@@ -17,4 +19,4 @@ class Command(base.RainportalCommand):
         cancelled = queue.cancel(Run.objects.filter(pk__in=[base.find_run(run_id).pk for run_id in ids]))
         if not cancelled:
             raise InputError("Nothing was cancelled: the runs had already finished.")
-        self.stdout.write(f"Runs cancelled: {cancelled}.")
+        self.stdout.write(gettext("Runs cancelled: {count}.").format(count=cancelled))

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 
 from rainportal.cli import base, terminal
 from rainportal.cli.management.commands import up
@@ -30,12 +30,13 @@ class Command(up.Command):
         new = [station for station, changed in loaded.items() if changed or not _analysed(station)]
         runs = intake.queue_first_analysis(new, base.author())
         if runs:
-            self.tell(f"Analysing {len(new)} station{'s' * (len(new) > 1)}.")
+            line = ngettext("Analysing {count} station.", "Analysing {count} stations.", len(new))
+            self.tell(line.format(count=len(new)))
         progress = terminal.Progress(len(runs))
         for run in waiting.as_finished(runs, progress.show):
             progress.clear()
             if run.cause:
-                self.tell(f"{terminal.title(run)}, {run.get_status_display()}. {run.cause.render(gettext)}")
+                self.tell(terminal.failure(run))
         intake.queue_checks(new, base.author())
         for station in list(loaded)[:LINKED_STATIONS]:
             self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
@@ -45,11 +46,11 @@ class Command(up.Command):
         if not files:
             if stations.with_data().filter(synthetic=False).exists():
                 return {}
-            self.tell("The sample network is synthetic. `rainportal sample remove` takes it away.")
+            self.tell(gettext("The sample network is synthetic. `rainportal sample remove` takes it away."))
             return dict.fromkeys(sample.load(base.author()), False)
         loaded: dict[Station, bool] = {}
         for path in files:
-            self.tell(f"Importing {path.name}.")
+            self.tell(gettext("Importing {file}.").format(file=path.name))
             stored = intake.import_file(path.name, base.read_bytes(path), options, base.author())
             self.warn({n.message: n for item in stored.items for n in item.notices}.values(), path.name)
             for station in stored.stations:

@@ -8,9 +8,9 @@ from django.core.management.base import CommandError
 from django.db import transaction
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
 from rainportal.cli import base
-from rainportal.cli.terminal import printable
+from rainportal.cli.terminal import printable, warning
 from rainportal.gauges.importing import Stored
 from rainportal.gauges.models import Station, StoredSeries
 from rainportal.gauges.reports import Imported
@@ -63,27 +63,38 @@ class Command(base.RainportalCommand):
                 self.print_json(item.to_json())
             else:
                 self.stdout.write(printable(_line(item, dry_run)))
-        for file, text in dict.fromkeys(
-            (i.file, n.text.render(gettext)) for i in stored.items for n in i.notices
-        ):
-            self.tell(printable(f"Warning ({file}): {text}"))
+        warnings = (warning(notice.text, item.file) for item in stored.items for notice in item.notices)
+        for line in dict.fromkeys(warnings):
+            self.tell(line)
         if stored.change and not dry_run and not as_json:
-            self.tell(f"Stored as change {stored.change.pk}.")
+            self.tell(gettext("Stored as change %(id)d.") % {"id": stored.change.pk})
 
     def _summarise(self, stations: Iterable[Station]) -> None:
         for series in StoredSeries.objects.filter(station__in=stations).exclude(start=None):
             total_mm = sum(series.blocks.filter(current=True).values_list("total_mm", flat=True))
+            line = gettext("{series} now runs from {first} to {last}: {total:,.1f} mm, {missing:,} missing.")
+            span = {"first": series.first, "last": series.last}
             self.stdout.write(
-                f"{series} now runs from {series.first} to {series.last}:"
-                f" {total_mm:,.1f} mm, {series.missing_steps:,} missing."
+                line.format(series=series, total=total_mm, missing=series.missing_steps, **span)
             )
 
 
 def _line(item: Imported, dry_run: bool) -> str:
-    what = f"every {item.step_min} min" if item.step_min else f"{item.duration_min}-minute annual maxima"
-    total = "" if item.total_mm is None else f" {item.total_mm:,.1f} mm,"
-    effect = "would add {:,} and change {:,}" if dry_run else "added {:,}, changed {:,}"
-    return (
-        f"{item.file}: {item.station}{' (new)' * item.new_station}, {what}, {item.first} to {item.last},"
-        f"{total} {item.missing:,} missing; {effect.format(item.added, item.changed)}."
-    )
+    held = [
+        Text("{station} (new)", station=item.station) if item.new_station else item.station,
+        Text("every {step} min", step=item.step_min)
+        if item.step_min
+        else Text("{duration}-minute annual maxima", duration=item.duration_min),
+        Text("{first} to {last}", first=item.first, last=item.last),
+        *([] if item.total_mm is None else [Text("{total:,.1f} mm", total=item.total_mm)]),
+        Text("{missing:,} missing", missing=item.missing),
+    ]
+    return Text(
+        "{file}: {held}; would add {added:,} and change {changed:,}."
+        if dry_run
+        else "{file}: {held}; added {added:,}, changed {changed:,}.",
+        file=item.file,
+        held=held,
+        added=item.added,
+        changed=item.changed,
+    ).render(gettext)

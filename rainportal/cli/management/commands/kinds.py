@@ -26,7 +26,9 @@ class Command(base.RainportalCommand):
 
 
 def _default(field: FieldInfo) -> str:
-    return "(needed)" if field.is_required() else as_text(field.get_default(call_default_factory=True))
+    return (
+        gettext("(needed)") if field.is_required() else as_text(field.get_default(call_default_factory=True))
+    )
 
 
 def _meaning(field: FieldInfo) -> str:

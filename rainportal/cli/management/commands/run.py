@@ -40,13 +40,14 @@ class Command(base.RainportalCommand):
                 progress.clear()
                 self._print(run, options["json"])
                 if run.status != Run.Status.DONE:
-                    cause = run.cause.render(gettext) if run.cause else ""
-                    unsuccessful.append(f"{terminal.title(run)}, {run.get_status_display()}. {cause}".strip())
+                    unsuccessful.append(terminal.failure(run))
         except KeyboardInterrupt:
             cancelled = queue.cancel(Run.objects.filter(pk__in=[run.pk for run in runs]))
-            raise CommandError(f"Interrupted. Runs cancelled: {cancelled}.", returncode=130) from None
+            line = gettext("Interrupted. Runs cancelled: {count}.").format(count=cancelled)
+            raise CommandError(line, returncode=130) from None
         if len(runs) > 1 and unsuccessful:
-            unsuccessful.insert(0, f"{len(unsuccessful)} of {len(runs)} runs gave no result.")
+            heading = gettext("{count} of {total} runs gave no result.")
+            unsuccessful.insert(0, heading.format(count=len(unsuccessful), total=len(runs)))
         if unsuccessful:
             raise CommandError("\n".join(unsuccessful))
 
@@ -55,7 +56,7 @@ class Command(base.RainportalCommand):
             self.print_json(description.in_full(run))
         else:
             self.stdout.write("\n".join(terminal.run_text(run)) + "\n\n")
-        self.warn(run.notices, f"run {run.pk}")
+        self.warn(run.notices, gettext("run {id}").format(id=run.pk))
 
 
 def _stations(options: dict[str, Any]) -> list[Station]:

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from rainportal.cli import base, terminal
 from rainportal.gauges import stations
@@ -35,11 +36,11 @@ class Command(base.RainportalCommand):
         elif rows := [_row(run) for run in runs]:
             self.stdout.write(terminal.table(["id", "kind", "stations", "status", "requested", "by"], rows))
         else:
-            self.tell("There are no such runs. `rainportal run KIND` starts one.")
+            self.tell(gettext("There are no such runs. `rainportal run KIND` starts one."))
 
 
 def _row(run: Run) -> list[object]:
     codes = [station.code for station in run.stations]
-    where = ", ".join(codes) if len(codes) <= 3 else f"{len(codes)} stations"
+    where = ", ".join(codes) if len(codes) <= 3 else gettext("%(number)s stations") % {"number": len(codes)}
     when = f"{timezone.localtime(run.created_at):%Y-%m-%d %H:%M}"
     return [run.pk, run.kind, where, run.status, when, run.requested_by]

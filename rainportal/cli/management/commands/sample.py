@@ -1,6 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.utils.translation import gettext
+
 from rainportal.cli import base
 from rainportal.studies import sample
 
@@ -13,8 +15,7 @@ class Command(base.RainportalCommand):
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "load":
-            self.stdout.write(
-                f"The group {sample.GROUP} holds {len(sample.load(base.author()))} synthetic stations."
-            )
+            line = gettext("The group {group} holds {count} synthetic stations.")
+            self.stdout.write(line.format(group=sample.GROUP, count=len(sample.load(base.author()))))
         else:
-            self.stdout.write(f"Synthetic stations removed: {sample.remove()}.")
+            self.stdout.write(gettext("Synthetic stations removed: {count}.").format(count=sample.remove()))

@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.utils.translation import gettext
+
 from analysis.messages import InputError
 from rainportal.cli import base, terminal
 from rainportal.gauges import description, stations
@@ -23,7 +25,8 @@ class Command(base.RainportalCommand):
 
             rows = read_stations(file.name, base.read_bytes(file), base.named_values(options["set"]))
             outcome = stations.apply_table(file.name, rows)
-            self.tell(f"Stations created: {outcome.created}. Updated: {outcome.updated}.")
+            line = gettext("Stations created: {created}. Updated: {updated}.")
+            self.tell(line.format(created=outcome.created, updated=outcome.updated))
             listed = listed.filter(pk__in=[station.pk for station in outcome.stations])
         elif options["set"]:
             raise InputError(
@@ -37,7 +40,7 @@ class Command(base.RainportalCommand):
             header = ["code", "name", "lat", "lon", "groups", "series"]
             self.stdout.write(terminal.table(header, [_row(station) for station in described]))
         else:
-            self.tell("There are no stations yet. `rainportal import FILE` makes them.")
+            self.tell(gettext("There are no stations yet. `rainportal import FILE` makes them."))
 
 
 def _row(station: dict[str, Any]) -> list[str]:
@@ -46,5 +49,5 @@ def _row(station: dict[str, Any]) -> list[str]:
         station["name"],
         *("" if station[name] is None else f"{station[name]:.4f}" for name in ("lat", "lon")),
         ", ".join(station["groups"]),
-        "; ".join(f"{s['step_min']} min {s['first'][:10]} to {s['last'][:10]}" for s in station["series"]),
+        "; ".join(gettext("{step_min} min {first:.10} to {last:.10}").format(**s) for s in station["series"]),
     ]

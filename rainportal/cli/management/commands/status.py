@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.utils.translation import gettext
 
-from rainportal.cli import base
+from rainportal.cli import base, terminal
 from rainportal.runs import status
 
 
@@ -26,8 +26,8 @@ class Command(base.RainportalCommand):
         problems = [problem.render(gettext) for problem in state.problems]
         if problems and options["check"]:
             raise CommandError(" ".join(problems))
-        for problem in problems:
-            self.tell(f"Warning: {problem}")
+        for problem in state.problems:
+            self.tell(terminal.warning(problem))
 
 
 def _lines(state: status.Status) -> list[str]:

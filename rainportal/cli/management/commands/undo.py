@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from analysis.messages import InputError
 from rainportal.cli import base, terminal
@@ -30,7 +31,8 @@ class Command(base.RainportalCommand):
         change = Change.objects.filter(pk=options["id"]).first()
         if change is None:
             raise InputError("There is no change {id}.", id=options["id"])
-        self.stdout.write(f"Undone, as change {undoing.undo(change, base.author(), reason).pk}.")
+        undone = undoing.undo(change, base.author(), reason)
+        self.stdout.write(gettext("Undone, as change %(id)d.") % {"id": undone.pk})
         intake.queue_checks(list(change.stations.all()), base.author())
 
 

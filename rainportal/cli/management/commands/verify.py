@@ -1,9 +1,10 @@
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from typing import Any
 
-from django.core.management.base import CommandError
 from django.utils.translation import gettext
 
+from analysis.messages import InputError, Text
 from rainportal.cli import base, terminal
 from rainportal.runs import verification
 
@@ -19,17 +20,26 @@ class Command(base.RainportalCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         verdicts = verification.verify(base.find_run(options["id"]))
         for verdict in verdicts:
-            run, differences = verdict.run, verdict.differences
-            same = f"the same, within a relative tolerance of {verification.RELATIVE_TOLERANCE:g}"
-            self.stdout.write(
-                f"{terminal.title(run)}: {f'{len(differences)} differences' if differences else same}."
-            )
-            for difference in differences[:SHOWN_DIFFERENCES]:
-                self.stdout.write(f"  {difference.render(gettext)}")
-            if verdict.method_changed:
-                self.stdout.write(
-                    f"  The method has changed since: it was version {run.method_version}"
-                    f" (rainportal {run.software_version}), and is now version {verdict.version_now}."
-                )
+            self.stdout.write("\n  ".join(line.render(gettext) for line in _lines(verdict)))
         if any(verdict.differences for verdict in verdicts):
-            raise CommandError(f"Run {options['id']} does not come out as it was stored.")
+            raise InputError("Run {id} does not come out as it was stored.", id=options["id"])
+
+
+def _lines(verdict: verification.Verdict) -> Iterator[Text]:
+    run, differences = verdict.run, verdict.differences
+    if differences:
+        yield Text("{run}: {count} differences.", run=terminal.title(run), count=len(differences))
+    else:
+        yield Text(
+            "{run}: the same, within a relative tolerance of {tolerance:g}.",
+            run=terminal.title(run),
+            tolerance=verification.RELATIVE_TOLERANCE,
+        )
+    yield from differences[:SHOWN_DIFFERENCES]
+    if verdict.method_changed:
+        yield Text(
+            "The method has changed since: it was version {then} (rainportal {release}), and is now version {now}.",
+            then=run.method_version,
+            release=run.software_version,
+            now=verdict.version_now,
+        )
