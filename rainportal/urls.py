@@ -5,5 +5,6 @@ admin.site.site_header = admin.site.site_title = "rainportal"
 
 urlpatterns = [
     path("admin/", admin.site.urls),
+    path("api/", include("rainportal.api.urls")),
     path("", include("rainportal.web.urls")),
 ]

@@ -116,7 +116,8 @@ def _record_request(request: HttpRequest, response: HttpResponse, actor: str) ->
     record(
         actor,
         channel_of(request),
-        match.view_name if match else "",
+        # One view of the API serves several actions, which it names by method.
+        getattr(match.func, "actions", {}).get(request.method, match.view_name) if match else "",
         f"{request.method} {request.path}",
         _outcome(request, response),
         " ".join([*draft(request).notes, *([f"→ {leads_to}"] if leads_to else [])]),

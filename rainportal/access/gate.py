@@ -36,9 +36,7 @@ class Gate(MiddlewareMixin):
         return _refusal(request, error.text) if isinstance(error, RefusedError) else None
 
 
-def api_error(
-    request: HttpRequest, status: int, text: Text, fields: dict[str, str] | None = None
-) -> JsonResponse:
+def api_error(status: int, text: Text, fields: dict[str, str] | None = None) -> JsonResponse:
     """The one shape of every error of the API."""
     body = {"error": text.render(gettext), "fields": fields or {}}
     return JsonResponse(body, status=status)
@@ -68,7 +66,7 @@ def _identify_api_caller(request: HttpRequest) -> None:
 def _ask_who(request: HttpRequest) -> HttpResponse:
     if not _is_api(request) or (request.method == "GET" and "text/html" in request.headers.get("Accept", "")):
         return redirect_to_login(request.get_full_path())
-    response = api_error(request, 401, Text("Send a live token, as “Authorization: Bearer TOKEN”."))
+    response = api_error(401, Text("Send a live token, as “Authorization: Bearer TOKEN”."))
     response["WWW-Authenticate"] = "Bearer"
     return response
 
@@ -76,5 +74,5 @@ def _ask_who(request: HttpRequest) -> HttpResponse:
 def _refusal(request: HttpRequest, text: Text) -> HttpResponse:
     audit.note(request, str(text))
     if _is_api(request):
-        return api_error(request, 403, text)
+        return api_error(403, text)
     return render(request, "403.html", {"exception": text.render(gettext)}, status=403)

@@ -3,23 +3,23 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods
 
-from analysis.messages import Text
+from analysis.messages import InputError, Text
 from rainportal.access import rights, rules
 from rainportal.access.rights import RefusedError
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
-from rainportal.runs import queue
+from rainportal.runs import permission
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
 from rainportal.studies import intake
-from rainportal.studies.upload.compute import MAX_FILES, UploadParameters
+from rainportal.studies.upload import receiving
+from rainportal.studies.upload.compute import UploadParameters
 from rainportal.web.parameter_form import ParameterForm
 from rainportal.web.views.runs import run_context
 
@@ -29,15 +29,18 @@ PRESET_NAME_LENGTH = 100
 @rules.analysts
 @require_http_methods(["GET", "HEAD", "POST"])
 def upload(request: HttpRequest) -> HttpResponse:
-    uploads, fault = request.FILES.getlist("files"), ""
-    if request.method == "POST" and not (fault := _fault_of(uploads)):
+    fault = ""
+    if request.method == "POST":
         preset = ImportPreset.objects.filter(name=request.POST.get("preset", "").replace("\x00", "")).first()
         options = (preset.options if preset else {}) | {
             "station": request.POST.get("station", "")[:100].replace("\x00", "")
         }
-        with transaction.atomic():
-            files = [SourceFile.objects.keep(upload.name or "", upload.read()).pk for upload in uploads]
-            return _submit(request, options | {"files": files, "preview": True})
+        try:
+            with transaction.atomic():
+                files = receiving.keep(request.FILES.getlist("files"))
+                return _submit(request, options | {"files": files, "preview": True})
+        except InputError as error:
+            fault = error.text.render(gettext)
     context = {
         "fault": fault,
         "station": request.GET.get("station", ""),
@@ -77,7 +80,7 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def _submit(request: HttpRequest, parameters: dict[str, Any]) -> HttpResponse:
-    (run,) = queue.submit("upload", [], parameters, request.user.get_username())
+    (run,) = permission.submit(request, "upload", [], parameters)
     return redirect("upload-review", run.pk)
 
 
@@ -92,13 +95,3 @@ def _require_own_name(request: HttpRequest, name: str) -> None:
 
 def _reading(parameters: UploadParameters) -> dict[str, Any]:
     return parameters.model_dump(exclude={"preview", "analyse", "reason"})
-
-
-def _fault_of(uploads: list[UploadedFile]) -> str:
-    if not 1 <= len(uploads) <= MAX_FILES:
-        return gettext("Choose from 1 to %(limit)d files. A zip file may hold more.") % {"limit": MAX_FILES}
-    for upload in uploads:
-        if (upload.size or 0) > MAX_FILE_BYTES:
-            sizes = {"name": upload.name, "limit": MAX_FILE_BYTES >> 20}
-            return gettext("%(name)s is larger than the limit of %(limit)d MB.") % sizes
-    return ""

@@ -1,0 +1,1 @@
+"""The REST API. Within a version, names are only ever added."""
