@@ -39,9 +39,15 @@ class RunAdmin(ReadOnly, admin.ModelAdmin):
         return ", ".join(station.code for station in run.stations)
 
 
+@admin.display(description=_("run"), ordering="run")
+def run_number(row: models.ParameterSet | models.Adoption) -> int:
+    """Not the run itself, whose result may be large."""
+    return row.run_id
+
+
 @admin.register(models.ParameterSet)
 class ParameterSetAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "station", "model", "duration_min", "run_id", "values"]
+    list_display = ["id", "station", "model", "duration_min", run_number, "values"]
     list_filter = ["model", "duration_min"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name"]
@@ -86,7 +92,7 @@ class ScheduleAdmin(admin.ModelAdmin):
 class AdoptionAdmin(ReadOnly, admin.ModelAdmin):
     """Fits are adopted on a station's history page, beside what they would replace."""
 
-    list_display = ["station", "kind", "run_id", "adopted_at", "adopted_by", "superseded_at", "note"]
+    list_display = ["station", "kind", run_number, "adopted_at", "adopted_by", "superseded_at", "note"]
     list_filter = ["kind"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name", "note"]
