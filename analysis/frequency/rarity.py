@@ -30,6 +30,12 @@ class Yardstick:
     """The annual maxima behind the fits, corrected as the rules ask."""
     rules: YearRules
     confidence: float = 0.9
+    only_min: Sequence[int] = ()
+    """The durations to rate, if not all. The others still bear on them, through the repair."""
+
+    @property
+    def rated_min(self) -> Sequence[int]:
+        return self.only_min or list(self.fitted)
 
     def limits(self, duration_min: int, depth_mm: float) -> tuple[float, float]:
         """The return periods at which the consistent upper and lower depth limits reach a depth."""
@@ -77,7 +83,7 @@ def rate_storm(
     sources: Sources, yardstick: Yardstick, moment: np.datetime64, within_min: int
 ) -> list[Rarity]:
     """For each duration, the wettest window that is centred within reach of a moment, or that holds it."""
-    windows = [_wettest(sources, yardstick.rules, d, moment, within_min) for d in yardstick.fitted]
+    windows = [_wettest(sources, yardstick.rules, d, moment, within_min) for d in yardstick.rated_min]
     found = [window for window in windows if window]
     if not any(window.depth_mm > 0 for window in found):
         raise InputError(
@@ -104,7 +110,9 @@ def rarest_storms(sources: Sources, yardstick: Yardstick, count: int, within_min
 
 def rarity_notices(storms: Sequence[Sequence[Rarity]], yardstick: Yardstick) -> Iterator[Notice]:
     rated = [rarity for storm in storms for rarity in storm]
-    unknown = {d for storm in storms for d in set(yardstick.fitted) - {r.window.duration_min for r in storm}}
+    unknown = {
+        d for storm in storms for d in set(yardstick.rated_min) - {r.window.duration_min for r in storm}
+    }
     if unknown:
         yield Notice(
             "storm_not_recorded",
@@ -165,7 +173,7 @@ def _wettest(
 
 def _peaks_by_rarity(sources: Sources, yardstick: Yardstick, count: int) -> list[StormWindow]:
     peaks = []
-    for duration_min in yardstick.fitted:
+    for duration_min in yardstick.rated_min:
         for windows in sources.windows_for(duration_min):
             edges = np.clip(month_edges(windows.series, yardstick.rules)[1][::12], 0, len(windows.series))
             years = [storm_peaks(windows, duration_min, *span) for span in pairwise(edges)]

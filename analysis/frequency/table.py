@@ -1,12 +1,13 @@
 """The depth-duration-frequency table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.consistency import make_consistent
+from analysis.frequency.distributions import DepthModel, Distribution
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.limits import depth_limits
 from analysis.series import Floats
@@ -30,6 +31,13 @@ class DepthTable:
     def intensity_mm_h(self) -> Floats:
         return self.depth_mm * 60 / np.array(self.durations_min)[:, None]
 
+    def only(self, durations_min: Collection[int]) -> "DepthTable":
+        """The rows of these durations, as they were repaired among all."""
+        rows = [i for i, duration in enumerate(self.durations_min) if duration in durations_min]
+        columns = (self.depth_mm, self.lower_mm, self.upper_mm, self.uncorrected_mm, self.fitted_mm)
+        kept = tuple(self.durations_min[i] for i in rows)
+        return DepthTable(kept, self.return_periods, *(column[rows] for column in columns))
+
 
 def ceiling_mm(duration_min: int) -> float:
     """More rain than has fallen anywhere: 1.5 times Jennings's envelope of world records, 422·hours^0.475."""
@@ -37,18 +45,30 @@ def ceiling_mm(duration_min: int) -> float:
 
 
 def depth_table(fits: Sequence[DurationFit], config: FrequencyConfig) -> DepthTable:
-    durations = tuple(fit.duration_min for fit in fits)
-    periods = config.periods
+    return tabulate(
+        {fit.duration_min: fit.distribution for fit in fits},
+        {fit.duration_min: fit.plausible for fit in fits},
+        config,
+        {fit.duration_min: fit.uncorrected for fit in fits},
+    )
+
+
+def tabulate(
+    fitted: Mapping[int, Distribution],
+    plausible: Mapping[int, DepthModel],
+    config: FrequencyConfig,
+    uncorrected: Mapping[int, Distribution] | None = None,
+) -> DepthTable:
+    """Each mapping is by duration, shortest first."""
+    durations, periods = tuple(fitted), config.periods
     fitted_mm, lower_mm, upper_mm, uncorrected_mm = config.climate_factor * np.stack(
         [
             (
-                fit.distribution.depth_mm(periods),
-                *depth_limits(
-                    fit.distribution, fit.plausible, periods, config.confidence, ceiling_mm(fit.duration_min)
-                ),
-                fit.uncorrected.depth_mm(periods),
+                fitted[d].depth_mm(periods),
+                *depth_limits(fitted[d], plausible[d], periods, config.confidence, ceiling_mm(d)),
+                uncorrected[d].depth_mm(periods) if uncorrected else np.full(len(periods), np.nan),
             )
-            for fit in fits
+            for d in durations
         ],
         axis=1,
     )

@@ -17,6 +17,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.frequency.depths import station_fit
 from rainportal.studies.frequency.figures import (
     LONGEST_SHOWN_YEARS,
     duration_label,
@@ -26,7 +27,6 @@ from rainportal.studies.frequency.figures import (
 )
 from rainportal.studies.frequency.page import Row, labelled
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
-from rainportal.studies.frequency.stored import StoredFrequency
 
 MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
@@ -63,15 +63,14 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
         raise InputError("Station {code} has no series, so it has no storm to rate.", code=gauge.code)
     for duration in parameters.durations or ():
         require_duration(sources, duration)
-    stored = StoredFrequency(
-        context.need("frequency", parameters.for_frequency(durations=parameters.durations))
-    )
+    stored = station_fit(context, parameters, parameters.durations)
     yardstick = Yardstick(
         stored.distributions,
         stored.plausible,
         {duration: stored.maxima_mm(duration) for duration in stored.distributions},
         parameters.rules,
         stored.run.result["confidence"],
+        parameters.durations or (),
     )
     within_min = 60 * parameters.search_hours
     if parameters.time:

@@ -15,8 +15,8 @@ from rainportal.studies.allocation.laws import Row, gamma_rows, pair_sum_result
 from rainportal.studies.allocation.neighbours import Lender, fallback_notices, lenders
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
-from rainportal.studies.design_risk.depths import StationDepths, station_depths
 from rainportal.studies.fields import within
+from rainportal.studies.frequency.depths import StationDepths, station_depths
 from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.settled import settled_rain
 

@@ -11,7 +11,7 @@ from analysis.messages import InputError
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.studies.allocation.parameters import AllocationParameters
-from rainportal.studies.design_risk.depths import station_depths
+from rainportal.studies.frequency.depths import station_depths
 from rainportal.studies.frequency.record import sources_of
 
 

@@ -9,8 +9,8 @@ from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.allocation import figures
 from rainportal.studies.allocation.figures import Result
-from rainportal.studies.design_risk.depths import TABLE_WARNINGS
 from rainportal.studies.design_risk.page import depth_facts
+from rainportal.studies.frequency.depths import TABLE_WARNINGS
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label
 from rainportal.studies.frequency.page import by_return_period, depth_with_limits, labelled
 

@@ -13,9 +13,9 @@ from analysis.risk.life import TABLE_RETURN_PERIODS, TABLE_RISKS, DesignRisk, k_
 from analysis.risk.uncertainty import depth_for_expected_risk, expected_risk
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
-from rainportal.studies.design_risk.depths import StationDepths, station_depths
 from rainportal.studies.design_risk.page import page
 from rainportal.studies.design_risk.parameters import DesignRiskParameters
+from rainportal.studies.frequency.depths import StationDepths, station_depths
 
 
 def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:

@@ -11,7 +11,7 @@ from analysis.risk.life import TABLE_RISKS, return_period_for, risk_over
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
-from rainportal.studies.design_risk.depths import TABLE_WARNINGS
+from rainportal.studies.frequency.depths import TABLE_WARNINGS
 from rainportal.studies.frequency.figures import grouped, limits_label
 from rainportal.studies.frequency.page import depth_with_limits, labelled
 

@@ -19,7 +19,8 @@ FIT_WARNINGS = ("years_left_out", "incomplete_years_kept", "poor_fit", "consiste
 
 def page(run: Run) -> Iterator[Section]:
     result = run.result
-    frequency = next(map(StoredFrequency, run.fits("frequency")), None)
+    fits = map(StoredFrequency, run.fits("frequency"))
+    frequency = max(fits, key=lambda fit: len(fit.distributions), default=None)
     yield Section(
         _("The storm"),
         facts=[

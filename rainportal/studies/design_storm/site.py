@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 
 from analysis.distance import great_circle_km
-from analysis.frequency import Sources, YearRules, make_consistent
-from analysis.frequency.config import STANDARD_RETURN_PERIODS
-from analysis.frequency.notices import length_notices
+from analysis.frequency import Sources, YearRules
 from analysis.messages import InputError, Notice
 from analysis.storm import gauge as storm
 from analysis.storm.hashino import Scale
@@ -23,12 +21,11 @@ from rainportal.runs.context import Context
 from rainportal.runs.models import Run
 from rainportal.studies.areal_reduction.site import site_factor
 from rainportal.studies.design_storm.parameters import StormBrief
+from rainportal.studies.frequency.depths import StationDepths, station_fit
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.frequency.stored import StoredFrequency
 
 MOST_NEIGHBOURS = 15
-# These speak of the fit's own table, and are given afresh for the storm's return period and factor.
-_TABLE_WARNINGS = ("extrapolation", "wide_limits", "climate_factor")
 
 
 class Site:
@@ -36,20 +33,20 @@ class Site:
         self._context, self._parameters = context, parameters
         self._station = context.gauge
         self._adopted = self._adopted_fits() if parameters.adopted else {}
-        self._frequencies: list[StoredFrequency] = []
+        self._depths: list[StationDepths] = []
         self._storm_fit: Run | None = None
         self._distances_km: dict[str, float] = {}
         official = self._adopted.get("frequency")
-        self.climate_factor: float = parameters.climate_factor
-        if official and self.climate_factor == 1:
-            self.climate_factor = official.result["climate_factor"]
+        self._official = StoredFrequency(official) if official else None
+        asked = parameters.climate_factor
+        self.climate_factor = self._official.climate_factor_unless(asked) if self._official else asked
         self.gauge = storm.Gauge(
             sources_of(self._station),
             parameters.rules,
             self._frequency,
             self._shape,
             lambda: self._neighbours,
-            tuple(StoredFrequency(official).distributions) if official else None,
+            tuple(self._official.distributions) if self._official else None,
         )
 
     def areal_factor(self) -> tuple[float, list[Notice]]:
@@ -69,12 +66,11 @@ class Site:
         )
 
     def limits_mm(self, duration_min: int) -> tuple[float, float] | None:
-        """The confidence limits of the design depth at the gauge, where its fit has tabulated them."""
-        for stored in self._frequencies:
-            for row in stored.rows("quantiles", duration_min):
-                if row["return_period"] == self._parameters.return_period:
-                    factor = self.climate_factor / row["climate_factor"]
-                    return factor * row["lower_mm"], factor * row["upper_mm"]
+        """The confidence limits of the design depth at the gauge, where that duration was fitted."""
+        for depths in self._depths:
+            for row in depths.quantiles:
+                if row["duration_min"] == duration_min:
+                    return row["lower_mm"], row["upper_mm"]
         return None
 
     def neighbour_rows(self, used: tuple[GaugeRatios, ...]) -> list[dict[str, Any]]:
@@ -91,12 +87,9 @@ class Site:
         ]
 
     def notices(self, with_storm_fit: bool) -> Iterator[Notice]:
-        """Those of the fits. Of several frequency fits, the one with the most durations speaks for all."""
-        if self._frequencies:
-            stored = max(self._frequencies, key=lambda one: len(one.distributions))
-            yield from (notice for notice in stored.run.notices if notice.code not in _TABLE_WARNINGS)
-            years = {row["duration_min"]: row["years"] for row in stored.run.result["samples"]}
-            yield from length_notices(years, [self._parameters.return_period])
+        """Those of the fits. Of several sets of depths, the one with the most durations speaks for all."""
+        if self._depths:
+            yield from max(self._depths, key=lambda one: len(one.table.durations_min)).notices
         if with_storm_fit and self._storm_fit:
             yield from self._storm_fit.notices
 
@@ -130,19 +123,12 @@ class Site:
         return found
 
     def _frequency(self, durations_min: tuple[int, ...]) -> dict[int, storm.FittedDepth]:
-        period = self._parameters.return_period
-        # With the standard periods too, storms of every usual return period share one fit.
-        wanted = self._parameters.for_frequency(
-            durations=durations_min, return_periods=(*STANDARD_RETURN_PERIODS, period)
-        )
-        stored = StoredFrequency(self._adopted.get("frequency") or self._context.need("frequency", wanted))
-        self._frequencies.append(stored)
-        fits = stored.distributions
-        depths_mm = make_consistent(list(fits), np.array([fit.depth_mm([period]) for fit in fits.values()]))
+        fit = self._official or station_fit(self._context, self._parameters, durations_min)
+        depths = StationDepths.of(fit, self.climate_factor, durations_min, [self._parameters.return_period])
+        self._depths.append(depths)
         return {
-            minutes: storm.FittedDepth(self.climate_factor * float(depth_mm), fit)
-            for (minutes, fit), depth_mm in zip(fits.items(), depths_mm[:, 0], strict=True)
-            if minutes in durations_min
+            row["duration_min"]: storm.FittedDepth(row["depth_mm"], fit.distributions[row["duration_min"]])
+            for row in depths.quantiles
         }
 
     def _shape(self) -> storm.GaugeShape:

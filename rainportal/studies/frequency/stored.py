@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.frequency import Bootstrap, DepthModel, Distribution, rebuild
+from analysis.frequency import Bootstrap, DepthModel, DepthTable, Distribution, FrequencyConfig, rebuild
+from analysis.frequency.table import tabulate
 from analysis.series import Floats
 from rainportal.runs.models import Run
 
@@ -27,6 +28,26 @@ class StoredFrequency:
         """Each duration's bootstrap, the same as the one behind the run's limits."""
         bootstrap = Bootstrap(np.random.default_rng(self.run.seed), self.run.parameters["bootstrap_samples"])
         return {d: bootstrap.pooled(self.candidates(d), self.sample_mm(d)) for d in self.distributions}
+
+    def climate_factor_unless(self, asked: float) -> float:
+        """An adopted fit brings its own factor, unless another is asked for."""
+        return self.run.result["climate_factor"] if asked == 1 else asked
+
+    def table(self, periods: tuple[float, ...], climate_factor: float) -> DepthTable:
+        """Its table for any rising return periods. The bootstrap is drawn again only for a new one."""
+        result = self.run.result
+        rows = [row for row in result["quantiles"] if row["return_period"] in periods]
+        if len(rows) < len(periods) * len(self.distributions):
+            config = FrequencyConfig(
+                return_periods=periods, confidence=result["confidence"], climate_factor=climate_factor
+            )
+            return tabulate(self.distributions, self.plausible, config)
+        factor = climate_factor / result["climate_factor"]
+        columns = {
+            name: factor * np.array([row[name] for row in rows], dtype=float).reshape(-1, len(periods))
+            for name in ("depth_mm", "lower_mm", "upper_mm", "uncorrected_mm", "fitted_mm")
+        }
+        return DepthTable(tuple(self.distributions), periods, **columns)
 
     def rows(self, table: str, duration_min: int) -> list[dict[str, Any]]:
         return [row for row in self.run.result[table] if row["duration_min"] == duration_min]
