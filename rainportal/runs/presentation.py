@@ -20,6 +20,14 @@ from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
 
 _FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,%()?>\s]*)?")
+_WITH_ASIDE = re.compile(r"((?:\* )?[\d.,]+) (\([^()]*\))")
+
+
+def _cell(text: str) -> str:
+    """A figure's limits go under it in smaller type, so that a wide table still fits."""
+    if parts := _WITH_ASIDE.fullmatch(str(text)):
+        return f"{parts[1]} <small>{escape(parts[2])}</small>"
+    return escape(text)
 
 
 def chart(figure: Figure) -> dict[str, Any]:
@@ -57,7 +65,7 @@ class Part:
         def line(tag: str, texts: Iterable[str], more: str = "") -> str:
             pairs = zip(classes, texts, strict=True)
             return "".join(
-                ["<tr>", *(f"<{tag}{more}{c}>{escape(text)}</{tag}>" for c, text in pairs), "</tr>\n"]
+                ["<tr>", *(f"<{tag}{more}{c}>{_cell(text)}</{tag}>" for c, text in pairs), "</tr>\n"]
             )
 
         head = line("th", (column.label for column in self.section.columns), ' scope="col"')
@@ -108,7 +116,8 @@ def title(kind: str) -> str:
 
 def parameter_rows(run: Run) -> list[tuple[str, str, str]]:
     """The label, name and value of each parameter that has a value."""
-    given = {name: value for name, value in run.parameters.items() if value not in (None, "", [])}
+    in_order = dict.fromkeys(kinds.get(run.kind).parameters.model_fields) | run.parameters
+    given = {name: value for name, value in in_order.items() if value not in (None, "", [])}
     return worded_parameters(run.kind, given)
 
 

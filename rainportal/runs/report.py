@@ -8,7 +8,7 @@ from importlib.metadata import version
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from analysis.series import DAY_MIN
+from analysis.messages import Text
 from rainportal.gauges.holdings import Holding
 from rainportal.gauges.models import Block
 from rainportal.runs import kinds, presentation, staleness
@@ -32,18 +32,20 @@ class Source:
     is_subject: bool
     records: list[Record]
 
+    @property
+    def site_changes(self) -> list[tuple[datetime.date, Text]]:
+        return [(date, Text.from_json(text)) for date, text in self.gauge.site_changes]
+
 
 def write(run: Run) -> bytes:
     fits = list({fit.pk: fit for fit in _fits_under(run)}.values())
     subjects = {station.pk for station in run.stations}
     # A region's or a neighbour's fits are named, and have reports of their own.
     in_full = [fit for fit in fits if len(subjects) == 1 and subjects & {s.pk for s in fit.stations}]
-    sources = _sources([run, *fits], subjects)
     context = {
         "run": run,
         "summary": kinds.get(run.kind).summary,
-        "sources": sources,
-        "synthetic": any(source.gauge.synthetic for source in sources),
+        "sources": _sources([run, *fits], subjects),
         "standing": staleness.of(run),
         "adoptions": run.adoptions.select_related("station"),
         "fits": fits,
@@ -83,6 +85,6 @@ def _sources(runs: list[Run], subjects: set[int]) -> list[Source]:
 
 def _records(gauge: Holding, starts: dict[int, datetime.datetime]) -> Iterator[Record]:
     for step_min, refs in sorted(gauge.blocks.items()):
-        step = datetime.timedelta(days=step_min / DAY_MIN)
+        step = datetime.timedelta(minutes=step_min)
         spans = [(starts[block], starts[block] + (length - 1) * step) for block, length in refs or ()]
         yield Record(step_min, min(first for first, _ in spans).date(), max(last for _, last in spans).date())

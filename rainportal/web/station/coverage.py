@@ -1,6 +1,7 @@
 """How much of each month a series holds. It comes from the blocks' summaries, so no value is read."""
 
 import calendar
+import datetime
 from dataclasses import dataclass
 
 from django.utils.safestring import SafeString, mark_safe
@@ -14,6 +15,10 @@ class Coverage:
     series: StoredSeries
     percents: dict[int, list[int]]
     """By year and month. Only a whole month is 100, and only an empty one 0."""
+
+    @property
+    def last_day(self) -> datetime.date:
+        return (self.series.end - datetime.timedelta(minutes=1)).date()
 
     @property
     def months(self) -> int:

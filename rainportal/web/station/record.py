@@ -66,7 +66,8 @@ def figure(series: StoredSeries, stretch: Stretch) -> Figure:
         bars(_("Missing"), 100 * found.missing_share, 6, missing=True),
     ]
     time = Axis(_("Time"), "date", limits=(str(found.edges[0]), str(found.edges[-1])))
-    missing = Axis(_("Missing (% of the period)"), limits=(0, 100))
+    # It hangs from the top, clear of the rain.
+    missing = Axis(_("Missing (% of the period)"), limits=(100, 0))
     return Figure(_("Rain record"), time, Axis(title, from_zero=True), traces, missing, stacked=True)
 
 

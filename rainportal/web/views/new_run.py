@@ -16,7 +16,7 @@ from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
-from rainportal.runs import kinds, queue
+from rainportal.runs import kinds, permission
 from rainportal.runs.models import Run
 from rainportal.web.parameter_form import ParameterForm
 
@@ -90,8 +90,7 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     )
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
-            rules.require_stations(request, chosen := where.chosen())
-            runs = queue.submit(kind, chosen, form.given, request.user.get_username())
+            runs = permission.submit(request, kind, where.chosen(), form.given)
         except InputError as error:
             where.add_error(None, error.text.render(gettext))
         else:

@@ -1,0 +1,89 @@
+import re
+
+import numpy as np
+import pytest
+from django.utils.html import strip_tags
+
+from analysis import synthetic
+from analysis.series import Series
+from rainportal.runs import adoption, exports, kinds, staleness
+from tests.analysis.frequency.records import gumbel_depths, imported, lose
+from tests.builders import add_station, command, done, run_kind
+
+pytestmark = pytest.mark.django_db
+
+
+def report_of(run):
+    return b"".join(exports.export(run, "report").chunks).decode()
+
+
+def words_of(report):
+    return " ".join(strip_tags(report.replace("<", " <")).split())
+
+
+@pytest.fixture(scope="module")
+def network():
+    return synthetic.network(np.random.default_rng(3), 16)
+
+
+def test_a_storms_report_stands_alone_and_holds_the_fits_under_it(network, tmp_path):
+    hourly = network[1].series
+    first, last = hourly.years[0], hourly.years[-1]
+    gap = lose(hourly.in_years(first, last), f"{first + 2}-03-01", f"{first + 2}-12-01")
+    station = add_station("K", gap, name="<script>高梁", lat=34.79, lon=133.61)
+    run = done("design-storm", station, duration_min=120)
+    add_station("K", Series.of(f"{last + 1}-01-01", 60, [0] * 48))
+    command("export", run.pk, "--format", "report", "-o", tmp_path / "storm.html")
+    report = (tmp_path / "storm.html").read_text()
+    words, (frequency,), (shape,) = words_of(report), run.fits("frequency"), run.fits("storm-fit")
+
+    assert not re.search(r"<script|<img|@import|(href|src)=\"(?!#|data:)|url\((?!#)", report)
+    assert "&lt;script&gt;高梁 (K)" in report
+    assert "34.7900, 133.6100" in words
+    assert f"{first}-01-01 – {last}-12-31" in words
+    assert f"Total (mm) {run.result['total_mm']:.1f}" in words
+    assert f"rainportal {run.software_version}, method version {run.method_version}" in words
+    assert f"Frequency analysis #{frequency.pk}" in words.partition("Appendix")[2]
+    assert f"Storm fit #{shape.pk}" in words.partition("Appendix")[2]
+    assert str(first + 2) in words.partition("Years left out")[2][:300]
+    assert all(fit["reason"] in words for fit in frequency.result["fits"])
+    assert all(notice.message in words.replace("&#x27;", "'") for notice in run.notices)
+    assert "duration_min 120" in words
+
+
+def test_a_report_says_that_its_fit_is_adopted_and_stale():
+    station = add_station("A", maxima=imported(gumbel_depths(20)))
+    run = done("frequency", station, distribution="gumbel")
+    adoption.adopt(station, run, "Board of 1 April", "chief")
+    add_station("A", maxima=imported([300], first_year=2001))
+    staleness.refresh()
+    words = words_of(report_of(run))
+    assert "chief: Board of 1 April" in words
+    assert "This result is stale." in words
+    assert "Imported annual maxima: 20" in words
+
+
+def test_a_failed_run_has_no_report(admin_client):
+    run = run_kind("frequency", add_station("A", Series.of("2020-01-01", 60, [1])))
+    assert admin_client.get(f"/runs/{run.pk}/export/report/").status_code == 400
+
+
+def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network):
+    stations = [add_station(g.code, g.series, lat=g.lat, lon=g.lon) for g in network[1:7]]
+    brief = {"durations": "1440", "distribution": "gumbel"}
+    chosen = {
+        "storm-rarity": brief,
+        "regional": {"durations": "1440"},
+        "design-risk": brief,
+        "areal-reduction": {"durations": "1440"},
+        "simulation": {"years": 200},
+    }
+    for name in sorted(set(kinds.names()) - {"upload", "frequency", "design-storm", "storm-fit"}):
+        kind = kinds.get(name)
+        run = done(
+            name, *stations[: None if kind.stations is kinds.Stations.MANY else 1], **chosen.get(name, {})
+        )
+        own = report_of(run).partition("</article>")[0]
+        sections = list(kind.page(run))
+        assert own.count("<h3>") == len(sections) + 1, name
+        assert own.count("<svg") == sum(len(section.figures) for section in sections), name
