@@ -19,12 +19,11 @@ from analysis.series import Floats, Series
 from analysis.storm.brief import Brief
 from analysis.storm.direct import gauge_of
 from analysis.storm.methods import METHODS
-from analysis.storm.ratios import GaugeRatios, measured_ratios
+from analysis.storm.ratios import BELL_RATIOS, GaugeRatios, measured_ratios
 
 RETURN_PERIODS = (2, 10, 50)
 RIO_DURATIONS_MIN = (15, 30, 180, 360)
 DANISH_DURATIONS_MIN = (10, 15, 30, 60, 180, 360)
-BELL_RATIOS = {15: 0.57, 30: 0.79}
 GUMBEL = FrequencyConfig(distribution="gumbel", bootstrap_samples=100)
 
 WITH_NEIGHBOURS, ALONE = "Calibrated, with neighbours", "Calibrated, hourly only"

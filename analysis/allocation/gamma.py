@@ -10,8 +10,7 @@ from scipy import special
 from analysis.messages import InputError
 from analysis.series import Floats
 
-_AS_ONE = 1 - 1e-7
-"""Above this ρ the series needs millions of terms, and the sum is its limit for ρ = 1, a gamma."""
+_AS_ONE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class PairSum:
 
         f(z) = √π·(1−ρ)^(ν−1) / (Γ(ν)·σ) · (x/(2√ρ))^(ν−½) · e^(−x) · I_{ν−½}(√ρ·x).
         """
-        if self.rho == 0 or self.rho > _AS_ONE:
+        if self.rho == 0 or self._moves_as_one:
             return self.approximate.pdf(depth_mm)
         nu, sigma, root = self.each.shape, self.each.scale_mm, math.sqrt(self.rho)
         x = np.asarray(depth_mm, dtype=np.float64) / (sigma * (1 - self.rho))
@@ -95,10 +94,15 @@ class PairSum:
 
         NB is the negative binomial mass, and P the regularised lower incomplete gamma function.
         """
-        if self.rho > _AS_ONE:
+        if self._moves_as_one:
             return self.approximate.cdf(depth_mm)
         x = np.asarray(depth_mm, dtype=np.float64) / (self.each.scale_mm * (1 - self.rho))
         return np.vectorize(self._series_cdf, otypes=[np.float64])(x)
+
+    @property
+    def _moves_as_one(self) -> bool:
+        """The series has about √(ν/(1−ρ)) terms. Where that is too many, the sum is a gamma to within 1e-6."""
+        return 1 - self.rho < _AS_ONE * max(self.each.shape, 1)
 
     def _series_cdf(self, x: float) -> float:
         j, weights = self._terms(x)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from analysis.frequency.distributions import DepthModel, Distribution, PeakDistribution
+from analysis.frequency.distributions.pareto import GeneralisedPareto
 from analysis.frequency.lmoments import LMoments, order_weights
 from analysis.series import Floats
 
@@ -73,7 +74,11 @@ class Bootstrap:
 
         A short record cannot tell the families apart, and the steadiest is usually the one with the lightest
         tail. Its limits alone hold a heavy-tailed truth only about 70% of the time.
+
+        For peaks the one rival is the generalised Pareto at shape 0, so its own bootstrap holds all the
+        doubt. Mixing the exponential's in would count that shape twice, and cover it up to 97% of the time.
         """
+        candidates = [one for one in candidates if isinstance(one, GeneralisedPareto)] or candidates
         members = []
         for place, fitted in enumerate(candidates):
             drawn = self.plausible(fitted, sample_mm)

@@ -1,6 +1,6 @@
 """Annual maxima from all of a station's sources: each year takes the finest one that is complete."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 from analysis.frequency.config import STANDARD_DURATIONS_MIN, YearRules
 from analysis.frequency.windows import Windows
 from analysis.frequency.years import LOWER_BOUND, NO_RAIN, NO_RECORD, YearMaximum, year_maxima
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
 from analysis.series import AnnualMaximum, Flag, Floats, Series
 
 LONGEST_DURATION_MIN = 31 * 1440
@@ -98,7 +98,7 @@ def usable_maxima(sources: Sources, durations_min: Sequence[int], rules: YearRul
         enough = [maxima for maxima in found if len(maxima.used) >= rules.min_years]
         found = enough or [max(found, key=lambda maxima: len(maxima.used))]
     for maxima in found:
-        require_years(maxima.duration_min, len(maxima.used), len(maxima.years), rules)
+        _require_years(maxima, rules)
     return found
 
 
@@ -108,16 +108,25 @@ def offered_durations(sources: Sources) -> list[int]:
     return sorted({*filter(sources.gives, STANDARD_DURATIONS_MIN), *sources.imported_durations_min})
 
 
-def require_years(duration_min: int, usable: int, spanned: int, rules: YearRules) -> None:
-    if usable < rules.min_years:
-        raise InputError(
-            "The record is too short: for {duration} minutes it has {usable} usable years out of {spanned}, "
-            "and a fit needs {needed}. Add more years, or lower min_years (never under 5).",
-            duration=duration_min,
-            usable=usable,
-            spanned=spanned,
-            needed=rules.min_years,
-        )
+def _require_years(maxima: AnnualMaxima, rules: YearRules) -> None:
+    if len(maxima.used) >= rules.min_years:
+        return
+    refusal = InputError(
+        "The record is too short: for {duration} minutes it has {usable} usable years out of {spanned}, "
+        "and a fit needs {needed}. Add more years, or lower min_years (never under 5).",
+        duration=maxima.duration_min,
+        usable=len(maxima.used),
+        spanned=len(maxima.years),
+        needed=rules.min_years,
+    )
+    flaws = Counter(year.flaw for year in maxima.years if year.flaw and not year.used)
+    if not flaws:
+        raise refusal
+    raise InputError(
+        "{refusal} The commonest reason for leaving a year out: {reason}.",
+        refusal=refusal.text,
+        reason=Text.of_phrase(flaws.most_common(1)[0][0]),
+    )
 
 
 def require_duration(sources: Sources, duration_min: int) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from analysis.frequency.config import FrequencyConfig, YearRules
+from analysis.frequency.config import ALL_MONTHS, FrequencyConfig, YearRules, weiss_factor
+from analysis.frequency.distributions import Distribution, PeakDistribution
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.maxima import AnnualMaxima, Sources, offered_durations
 from analysis.frequency.selection import GOOD_SLSC
@@ -16,6 +17,7 @@ from analysis.messages import Notice
 SHORT_RECORD_YEARS = 25
 FURTHEST_EXTRAPOLATION = 3
 WIDE_LIMITS_RATIO = 3
+UNLIKE_STEPS_RATIO = 1.05
 
 
 def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearRules) -> Iterator[Notice]:
@@ -52,6 +54,20 @@ def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearR
             "Imported annual maxima are for calendar years, and are not used when the year starts in "
             "month {month}.",
             month=rules.year_start_month,
+        )
+    if rules.months != ALL_MONTHS and (untested := _years_where(found, lambda year: year.imported)):
+        yield Notice(
+            "months_not_applied",
+            "The choice of months does not apply to imported annual maxima, which are taken as they were "
+            "imported: {years}.",
+            years=_spans(untested),
+        )
+    if not rules.sliding_correction and (mixed := [m.duration_min for m in found if _has_unlike_steps(m)]):
+        yield Notice(
+            "mixed_steps",
+            "For {durations} minutes some maxima were read at a coarser step than others, and so run lower. "
+            "Without the sliding correction they are not alike: turn it on, or keep to the years of one step.",
+            durations=mixed,
         )
 
 
@@ -119,6 +135,26 @@ def fit_notices(sources: Sources, fits: Sequence[DurationFit], config: Frequency
         yield climate_notice(config.climate_factor)
 
 
+def threshold_notices(
+    fitted: Mapping[int, Distribution], return_periods: Sequence[float]
+) -> Iterator[Notice]:
+    """A fit to peaks has seen no depth under its threshold."""
+    below = [
+        (duration, float(period))
+        for duration, one in fitted.items()
+        for period in return_periods
+        if isinstance(one, PeakDistribution) and one.depth_mm(period) < one.threshold_mm
+    ]
+    if below:
+        yield Notice(
+            "below_threshold",
+            "For {durations} minutes the depths for {periods} years lie under the threshold, where no peak "
+            "was fitted. Lower the threshold, or ask for more peaks per year.",
+            durations=sorted({duration for duration, _ in below}),
+            periods=sorted({period for _, period in below}),
+        )
+
+
 def climate_notice(factor: float) -> Notice:
     return Notice("climate_factor", "Design depths include a climate factor of {factor:g}.", factor=factor)
 
@@ -178,6 +214,11 @@ def trend_notices(trends: Mapping[int, Trend]) -> Iterator[Notice]:
             year=trends[clearest].pettitt_year,
             p=trends[clearest].pettitt_p,
         )
+
+
+def _has_unlike_steps(maxima: AnnualMaxima) -> bool:
+    factors = {weiss_factor(maxima.duration_min, year.step_min) for year in maxima.used}
+    return max(factors, default=1) > UNLIKE_STEPS_RATIO * min(factors, default=1)
 
 
 def _years_where(found: Sequence[AnnualMaxima], test: Callable[[YearMaximum], bool]) -> list[int]:

@@ -37,6 +37,7 @@ def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator)
         *notices.length_notices({fit.duration_min: fit.years for fit in fits}, table.return_periods),
         *notices.fit_notices(sources, fits, config),
         *notices.table_notices(table),
+        *notices.threshold_notices({fit.duration_min: fit.distribution for fit in fits}, config.periods),
         *notices.trend_notices(trends),
     )
     return FrequencyAnalysis({fit.duration_min: fit for fit in fits}, table, trends, warnings)

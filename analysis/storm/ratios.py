@@ -13,6 +13,8 @@ from analysis.storm.hashino import Scale
 from analysis.storm.solve import regression_F, storm_for_hour
 
 SHORT_DURATIONS_MIN = (5, 10, 15, 30)
+BELL_RATIOS = {5: 0.29, 10: 0.45, 15: 0.57, 30: 0.79}
+"""Shares of the hourly depth that Bell (1969) found to hold for convective rain on several continents."""
 
 
 @dataclass(frozen=True)

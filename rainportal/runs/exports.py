@@ -66,7 +66,7 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
         return File(f"{stem}.html", [report.write(run)])
     if file_format == "xlsx":
         return File(f"{stem}.xlsx", [tables.write_xlsx(_sheets(run))])
-    name = table or (kind.main_table if tables_of(run).get(kind.main_table) else "summary")
+    name = table or (kind.main_table if tables_of(run).get(kind.main_table) else kind.second_table)
     sheets = _sheets(run)
     if name not in sheets:
         raise InputError(

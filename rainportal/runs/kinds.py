@@ -73,6 +73,8 @@ class Kind(Generic[P]):
     page: Callable[[Run], Iterable[Section]]
     main_table: str
     """The table of the result that a CSV export holds unless another is asked for."""
+    second_table: str = "summary"
+    """What it holds where the main table is empty, as in a run with no station."""
     stations: Stations = Stations.ONE
     version: int = 1
     """Raise it whenever the same inputs would give another result."""

@@ -30,7 +30,7 @@ from rainportal.studies.frequency.parameters import DistributionChoices, ServedD
 
 MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
-TABLE_WARNINGS = ("extrapolation", "wide_limits")
+TABLE_WARNINGS = ("extrapolation", "wide_limits", "below_threshold")
 
 
 def _spelled_out(given: object) -> object:

@@ -170,3 +170,11 @@ def test_on_rio_the_calibrated_method_is_within_12_percent_and_the_recursion_is_
     errors = {(method, int(hours)): float(error[:-1]) for method, hours, error, *_ in cells}
     assert max(errors["calibrated", hours] for hours in (12, 6, 3)) <= 12
     assert [errors["paper", hours] for hours in (12, 6, 3)] == pytest.approx([7, 18, 31], abs=1.5)
+
+
+def test_with_no_station_the_csv_is_the_gamma_table(tmp_path):
+    run = done("allocation", shape=2, scale_mm=30, rho=0.2, durations=[720])
+    command("export", run.pk, "--format", "csv", "-o", tmp_path / "gamma.csv")
+    header, half_day, _ = (tmp_path / "gamma.csv").read_text("utf-8-sig").splitlines()
+    assert header.startswith("duration_min,shape,scale_mm,rho")
+    assert half_day.startswith("720,1.30622")

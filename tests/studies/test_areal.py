@@ -200,3 +200,14 @@ def test_rio(real_data):
     )
     small_hour, small_day, large_hour, large_day = (row["factor"] for row in run.result["factors"])
     assert 0.5 < large_hour < min(small_hour, large_day) <= max(small_hour, large_day) < small_day < 1
+
+
+def test_a_life_and_a_risk_stand_for_the_return_period_of_a_factor(pair):
+    run = done("areal-reduction", *pair, durations=[DAY_MIN], radii_km=[5], life_years=30, risk=0.1)
+    assert [row["return_period"] for row in run.result["factors"]] == pytest.approx([285.237], abs=5e-4)
+
+
+def test_a_storm_s_limit_on_years_holds_for_its_areal_reduction_too(pair):
+    choices = {"method": "alternating-block", "duration_min": DAY_MIN, "years": "2001-2006", "min_years": 6}
+    (fit,) = done("design-storm", pair[0], radius_km=5, **choices).fits("areal-reduction")
+    assert fit.result["factors"][0]["years"] == 6

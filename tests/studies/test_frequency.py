@@ -108,7 +108,7 @@ def test_a_life_and_a_risk_stand_for_a_return_period():
         {"risk": 0.1},
         {"risk": 1e-4, "life_years": 50},
         {"min_years": 4},
-        {"distribution": "gpd"},
+        {"distribution": "gpd", "series": "annual"},
         {"threshold_mm": 30},
         {"months": "13"},
     ],
@@ -133,3 +133,7 @@ def test_a_fit_across_a_site_change_is_warned_of(years, warned):
     gauge = SimpleNamespace(code="A", site_changes=[(datetime.date(1995, 1, 1), Text("The gauge moved"))])
     maxima = annual_maxima(Sources(imported=imported(DEPTHS_MM)), 1440, YearRules(years))
     assert codes(site_change_notices(gauge, [maxima])) == ({"site_change"} if warned else set())
+
+
+def test_a_distribution_for_peaks_needs_no_word_of_the_series():
+    assert parse(FrequencyParameters, {"distribution": "gpd"}).series == "peaks"

@@ -111,6 +111,27 @@ def test_every_method_has_a_page_adds_up_and_can_be_verified(station, method):
     assert repeats(run)
 
 
+@pytest.mark.parametrize("method", ["alternating-block", "paper"])
+def test_unmeasured_depths_under_an_hour_stand_beside_bell_s(station, method):
+    run = storm(station, method=method)
+    depths = {row["duration_min"]: row["depth_mm"] for row in run.result["intensity"]}
+    quarter = run.result["cross_check"][2]
+    assert quarter == pytest.approx(
+        {"duration_min": 15, "storm_mm": depths[15], "bell_mm": 0.57 * depths[60]}
+    )
+
+
+@pytest.mark.parametrize(("k", "warned"), [(0.45, True), (0.75, False)])
+def test_a_storm_far_flatter_than_bell_s_is_warned_of(station, k, warned):
+    run = storm(station, method="paper", u_mm_h=7.5, sigma_u_mm_h=15, k=k, F=0.3, y_p=15)
+    assert ("under_bell" in codes(run)) == warned
+
+
+def test_measured_depths_need_no_second_opinion():
+    run = storm(add_station("old", maxima=maxima_in_ratio({10: 0.2, 60: 1, 360: 2})))
+    assert run.result["cross_check"] == []
+
+
 def test_a_calibrated_storm_s_parameters_give_it_again_with_no_station(station):
     run = storm(station, pattern="central")
     again = storm(**{name: run.result[name] for name in (*TOKUSHIMA, "y_p", "pattern")})

@@ -142,6 +142,7 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="quantiles",
+    second_table="gamma",
     stations=Stations.OPTIONAL,
     basis=basis,
 )

@@ -5,9 +5,10 @@ from pydantic import Field, model_validator
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.distributions import ANNUAL_FAMILIES
 from analysis.messages import InputError
-from rainportal.runs.parameters import FileText, Labels, Parameters
+from rainportal.runs.parameters import FileText, Labels
 from rainportal.studies.areal.network import Radii, Step
 from rainportal.studies.fields import Durations, ReturnPeriods, Years
+from rainportal.studies.frequency.parameters import ReturnPeriodChoices
 
 Area = Annotated[float, Field(ge=0.001, le=1e6)]
 CatchmentText = Annotated[
@@ -21,7 +22,7 @@ CatchmentText = Annotated[
 ]
 
 
-class ReductionParameters(Parameters):
+class ReductionParameters(ReturnPeriodChoices):
     basic = ("durations", "return_periods", "radii_km", "catchment")
 
     durations: Durations | None = Field(
@@ -45,7 +46,7 @@ class ReductionParameters(Parameters):
     min_years: int = Field(
         10,
         ge=FEWEST_YEARS,
-        le=200,
+        le=1000,
         title="Fewest usable years",
         description="Gauges and areas with fewer are left out.",
     )

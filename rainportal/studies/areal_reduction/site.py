@@ -15,6 +15,7 @@ def site_factor(
     catchment: str | None = None,
     neighbour_km: float = 50.0,
     years: str | None = None,
+    min_years: int = 10,
 ) -> tuple[float, list[Notice]]:
     """From the station and its neighbours, for circles of an area or for a catchment, with its warnings."""
     if (area_km2 is None) == (catchment is None):
@@ -30,6 +31,7 @@ def site_factor(
         "areas_km2": None if area_km2 is None else [area_km2],
         "catchment": catchment,
         "years": years,
+        "min_years": min_years,
     }
     try:
         run = context.need("areal-reduction", parameters, [gauge, *context.neighbours(gauge, neighbour_km)])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from analysis.messages import InputError, phrase
 from analysis.storm.brief import Brief
+from analysis.storm.cross_check import against_bell, cross_check_notices
 from analysis.storm.methods import METHODS, by_paper
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
@@ -30,7 +31,13 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
     shaped_by_fit = method == "paper" or (design.depths is not None and design.depths.short_source == "paper")
     return Outcome(
         result_of(method, brief, design, site),
-        [*design.notices, *factor_notices(brief), *site.notices(shaped_by_fit), *areal_notices],
+        [
+            *design.notices,
+            *cross_check_notices(against_bell(design)),
+            *factor_notices(brief),
+            *site.notices(shaped_by_fit),
+            *areal_notices,
+        ],
         rests_on=site.rests_on([method]),
     )
 

@@ -43,6 +43,8 @@ def page(run: Run) -> Iterator[Section]:
     )
     if result["depths"]:
         yield _against_depths(result)
+    if result.get("cross_check"):
+        yield _against_bell(result)
     yield from neighbour_sections(result)
     if result["k"] is not None:
         yield _shape(result)
@@ -118,6 +120,19 @@ def _against_depths(result: Row) -> Section:
             Column("period", _("Return period reached (years)")),
         ],
         rows=rows,
+    )
+
+
+def _against_bell(result: Row) -> Section:
+    return Section(
+        _("A second opinion under an hour"),
+        note=_("No measurement stands behind these depths. Bell's are fixed shares of the hourly depth."),
+        columns=[
+            Column("duration", _("Duration")),
+            Column("storm_mm", _("In the storm (mm)"), ".1f"),
+            Column("bell_mm", _("By Bell's ratios (mm)"), ".1f"),
+        ],
+        rows=labelled(result["cross_check"]),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.frequency.notices import climate_notice
 from analysis.messages import Notice, phrase
 from analysis.storm.brief import Brief, Design
+from analysis.storm.cross_check import against_bell
 from analysis.storm.hashino import Storm
 from analysis.storm.hyetograph import Hyetograph
 from analysis.storm.short_formula import short_formulas
@@ -61,6 +62,7 @@ def result_of(method: str, brief: Brief, design: Design, site: Site | None) -> R
         ],
         "curve": [_point(design, minutes) for minutes in _curve_durations(design, brief)],
         "depths": list(_depths(design, brief, site)) if site else [],
+        "cross_check": against_bell(design),
         "short_formula": list(_formulas(design.storm)) if design.storm else [],
     }
 

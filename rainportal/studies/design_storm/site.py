@@ -63,6 +63,7 @@ class Site:
             catchment=given.catchment,
             neighbour_km=given.neighbour_km,
             years=given.years,
+            min_years=given.min_years,
         )
 
     def limits_mm(self, duration_min: int) -> tuple[float, float] | None:

@@ -15,7 +15,7 @@ from rainportal.studies.frequency.stored import StoredFrequency
 
 TABLE_WARNINGS = (
     *("climate_factor", "short_record", "extrapolation"),
-    *("consistency_repaired", "wide_limits", "implausible_depth"),
+    *("consistency_repaired", "wide_limits", "implausible_depth", "below_threshold"),
 )
 """These speak of the fit's own table, and are given afresh for the depths that are taken from it."""
 
@@ -69,10 +69,12 @@ class StationDepths:
         whole = len(table.durations_min) == len(self.fit.distributions)
         dropped = TABLE_WARNINGS if whole else (*TABLE_WARNINGS, "durations_left_out")
         years = {row["duration_min"]: row["years"] for row in run.result["samples"]}
+        fitted = {duration: self.fit.distributions[duration] for duration in table.durations_min}
         return [
             *(notice for notice in run.notices if notice.code not in dropped),
-            *notices.length_notices({d: years[d] for d in table.durations_min}, table.return_periods),
+            *notices.length_notices({d: years[d] for d in fitted}, table.return_periods),
             *notices.table_notices(table),
+            *notices.threshold_notices(fitted, table.return_periods),
             *[notices.climate_notice(self.climate_factor)] * (self.climate_factor != 1),
         ]
 

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from analysis.frequency import FAMILIES, FrequencyConfig, YearRules
 from analysis.frequency.config import ALL_MONTHS, FEWEST_YEARS, STANDARD_RETURN_PERIODS
+from analysis.frequency.distributions import PEAK_FAMILIES
 from analysis.frequency.fitting import families_for
 from analysis.messages import InputError, phrase
 from analysis.risk.life import design_return_period
@@ -96,6 +97,12 @@ class DistributionChoices(RecordChoices):
     peaks_per_year: float = Field(
         3.0, ge=1, le=12, title="Peaks per year", description="Sets the threshold, where peaks are fitted."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _peak_family_means_peaks(cls, given: Any) -> Any:
+        for_peaks = isinstance(given, dict) and str(given.get("distribution")) in PEAK_FAMILIES
+        return {"series": "peaks", **given} if for_peaks else given
 
     @model_validator(mode="after")
     def _distribution_suits_series(self) -> Self:

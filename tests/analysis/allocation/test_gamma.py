@@ -87,3 +87,9 @@ def test_a_correlation_outside_kibbles_range_is_refused(rho):
 def test_an_impossible_gamma_is_refused(shape, scale_mm):
     with pytest.raises(InputError, match="above 0"):
         Gamma(shape, scale_mm)
+
+
+@pytest.mark.parametrize("shape", [1, 30])
+def test_the_cdf_does_not_jump_where_the_series_gives_way_to_a_gamma(shape):
+    series, limit = (PairSum(Gamma(shape, 1), 1 - share * 1e-7 * shape) for share in (1.01, 0.99))
+    assert series.cdf(2.2 * shape) == pytest.approx(limit.cdf(2.2 * shape), abs=1e-6)

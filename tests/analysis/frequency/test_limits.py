@@ -68,3 +68,7 @@ def test_any_sample_gives_ordered_finite_limits_or_a_refusal(tenths_mm, distribu
     tables = np.array([table.lower_mm, table.depth_mm, table.upper_mm])
     assert np.isfinite(tables).all() and (tables >= 0).all()
     assert (np.diff(tables, axis=0) >= 0).all() and (np.diff(tables, axis=2) >= 0).all()
+
+
+def test_the_limits_of_auto_for_peaks_are_not_too_wide_for_an_exponential_tail():
+    assert measure(TRUTHS["exponential"], "auto", 60, 300).shares == pytest.approx([0.9, 0.9], abs=0.05)

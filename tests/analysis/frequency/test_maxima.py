@@ -199,3 +199,8 @@ def test_too_short_a_record_fails_with_its_numbers_unless_the_limit_is_lowered()
     assert len(usable_maxima(sources, [60], YearRules(min_years=5))[0].used) == 6
     with pytest.raises(InputError, match="fewer than 5"):
         YearRules(min_years=4)
+
+
+def test_a_long_record_with_no_usable_year_is_refused_with_the_reason():
+    with pytest.raises(InputError, match=r"0 usable years out of 15.*No rain at all was recorded"):
+        usable_maxima(Sources([dry(1981, 1995)]), [60], YearRules())

@@ -190,3 +190,26 @@ def test_peaks_need_a_series_and_a_peak_distribution():
         analysed(maxima=imported(DEPTHS_MM), series="peaks")
     with pytest.raises(InputError, match="gpd, exponential, and not gev"):
         analysed(showery(10), series="peaks", distribution="gev")
+
+
+@pytest.mark.parametrize(("period", "warned"), [(1.5, True), (1.7, False)])
+def test_a_depth_under_the_threshold_of_the_peaks_is_warned_of(period, warned):
+    """One peak a year passes the threshold, which so has a return period of 1/(1 − 1/e) = 1.58 years."""
+    record = one_storm_a_year(gumbel_depths(30), step_min=1440)
+    found = analysed(record, series="peaks", threshold_mm=40, durations_min=(1440,), return_periods=(period,))
+    assert ("below_threshold" in codes(found.notices)) == warned
+
+
+@pytest.mark.parametrize(("months", "said"), [((6, 7, 8), True), (tuple(range(1, 13)), False)])
+def test_it_is_said_that_months_do_not_apply_to_imported_maxima(months, said):
+    found = analysed(maxima=imported(gumbel_depths(30)), rules=YearRules(months=months))
+    assert ("months_not_applied" in codes(found.notices)) == said
+
+
+@pytest.mark.parametrize(
+    ("step_min", "corrected", "warned"), [(1440, False, True), (1440, True, False), (60, False, False)]
+)
+def test_calendar_days_among_sliding_days_are_warned_of_unless_corrected(step_min, corrected, warned):
+    maxima = imported(gumbel_depths(15), step_min=step_min) + imported(gumbel_depths(15), first_year=1996)
+    found = analysed(maxima=maxima, rules=YearRules(sliding_correction=corrected))
+    assert ("mixed_steps" in codes(found.notices)) == warned
