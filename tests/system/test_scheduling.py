@@ -11,7 +11,7 @@ import pytest
 from tests.embedded.homes import eventually
 from tests.system.installation import Installation
 
-STATIONS = 12
+STATIONS = 200
 # The schedule was set ten days ago, and the server has been down ever since.
 SET_UP = f"""
 import datetime
@@ -71,7 +71,7 @@ def test_two_schedulers_fire_the_missed_periods_once_and_every_run_is_done_once(
             second = subprocess.Popen(beat, env=site.environment, stdout=output, stderr=output)
         try:
             site.up("--workers", 2)
-            eventually(lambda: mail_server.messages, 120)
+            eventually(lambda: mail_server.messages, 300)
             ticks = log.read_text().count("Sending due task")
             eventually(lambda: log.read_text().count("Sending due task") > ticks + 4)
             (state,), runs = site.json("status", "--check"), site.json("runs")

@@ -28,6 +28,7 @@ class Command(up.Command):
     def ready(self, url: str, **options: Any) -> None:
         loaded = self._load(options["files"], parse(intake.ImportOptions, base.named_values(options["set"])))
         new = [station for station, changed in loaded.items() if changed or not _analysed(station)]
+        intake.queue_checks(new, base.author())
         runs = intake.queue_first_analysis(new, base.author())
         if runs:
             line = ngettext("Analysing {count} station.", "Analysing {count} stations.", len(new))
@@ -37,7 +38,6 @@ class Command(up.Command):
             progress.clear()
             if run.cause:
                 self.tell(terminal.failure(run))
-        intake.queue_checks(new, base.author())
         for station in list(loaded)[:LINKED_STATIONS]:
             self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
 
