@@ -1,4 +1,4 @@
-"""Lookups and responses that several views share."""
+"""Responses that several views share."""
 
 from typing import Any
 
@@ -8,8 +8,6 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 
 from analysis.messages import InputError
-from rainportal.gauges.http import download as download
-from rainportal.gauges.http import station_or_404 as station_or_404
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:

@@ -10,9 +10,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges import corrections, undoing
+from rainportal.gauges.http import download, station_or_404
 from rainportal.gauges.models import Change, SourceFile, Station
 from rainportal.studies import intake
-from rainportal.web.responses import download, page_of, refusal, station_or_404
+from rainportal.web.responses import page_of, refusal
 
 
 @rules.viewers

@@ -17,11 +17,12 @@ from analysis.quality import TITLES
 from rainportal.access import rules
 from rainportal.gauges import corrections, decisions, findings
 from rainportal.gauges.corrections import Period
+from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station
 from rainportal.runs.presentation import chart
 from rainportal.studies import intake
 from rainportal.studies.quality.figures import figures
-from rainportal.web.responses import page_of, station_or_404
+from rainportal.web.responses import page_of
 from rainportal.web.typed import typed_number, typed_stamp
 
 PAGE_SIZE = 10

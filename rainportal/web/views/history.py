@@ -9,13 +9,14 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from analysis.messages import InputError
 from rainportal.access import rules
+from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
 from rainportal.runs import adoption, comparison, history, presentation, verification_requests
 from rainportal.runs.models import Run
 from rainportal.runs.permission import require_runs
 from rainportal.runs.presentation import Layout, Part
 from rainportal.web import comparison_page, history_chart
-from rainportal.web.responses import page_of, refusal, station_or_404
+from rainportal.web.responses import page_of, refusal
 
 
 @rules.viewers

@@ -13,8 +13,8 @@ from django.views.decorators.http import require_http_methods
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges import lifecycle, stations
+from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
-from rainportal.web.responses import station_or_404
 
 
 def _date(label: Any) -> forms.DateField:

@@ -14,12 +14,13 @@ from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.formats.writers import tables
 from rainportal.gauges import stations
+from rainportal.gauges.http import download
 from rainportal.gauges.models import Group, Station
 from rainportal.studies.frequency.figures import duration_label
 from rainportal.web.network import colours, table
 from rainportal.web.network.choices import COLOURS, NetworkChoices
 from rainportal.web.network.table import Row
-from rainportal.web.responses import download, page_of, refusal
+from rainportal.web.responses import page_of, refusal
 from rainportal.web.views import new_run
 
 PAGE_SIZE = 50

@@ -8,10 +8,11 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
 from rainportal.access import rules
+from rainportal.gauges.http import download
 from rainportal.runs import broker, exports, kinds, presentation, queue
 from rainportal.runs.models import Run
 from rainportal.runs.permission import require_runs
-from rainportal.web.responses import download, page_of, refusal
+from rainportal.web.responses import page_of, refusal
 
 
 @rules.viewers

@@ -15,10 +15,11 @@ from analysis.series import DAY_MIN, Flag, Series
 from rainportal.access import rules
 from rainportal.gauges import corrections, decisions
 from rainportal.gauges.corrections import Edit, Period, Value
+from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station, StoredSeries
 from rainportal.gauges.models.observations import FLAG_LABELS
 from rainportal.studies import intake
-from rainportal.web.responses import refusal, station_or_404
+from rainportal.web.responses import refusal
 from rainportal.web.typed import typed_number, typed_stamp
 from rainportal.web.views.findings import after_decision
 
