@@ -7,6 +7,8 @@ from django.contrib.auth import forms as auth_forms
 from django.contrib.auth import models as auth
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -62,7 +64,7 @@ class AccountForm(RoleFields, auth_forms.UserChangeForm):
     pass
 
 
-_ROLE = (_("Role"), {"fields": ["role", "station_groups", "all_stations"]})
+_ROLE: Any = (_("Role"), {"fields": ["role", "station_groups", "all_stations"]})
 
 
 @admin.register(auth.User)
@@ -73,7 +75,7 @@ class AccountAdmin(auth_admin.UserAdmin):
     list_display = ["username", "role_name", "group_names", "email", "is_active", "last_login"]
     list_filter = ["is_active", "analyst__groups"]
     filter_horizontal = []
-    fieldsets: Any = [
+    fieldsets = [
         (None, {"fields": ["username", "password", "is_active"]}),
         _ROLE,
         (_("Personal info"), {"fields": ["first_name", "last_name", "email", "last_login"]}),
@@ -124,7 +126,7 @@ class AccountAdmin(auth_admin.UserAdmin):
 class TokenAdmin(ReadOnly, admin.ModelAdmin):
     """Tokens are made on their owner's account page, or with `rainportal token`."""
 
-    list_display = fields = [
+    list_display = [
         "id",
         "user",
         "name",
@@ -147,7 +149,13 @@ class TokenAdmin(ReadOnly, admin.ModelAdmin):
 
 @admin.register(models.AuditEntry)
 class AuditAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["at", "actor", "channel", "action", "target", "outcome", "detail", "address"]
+    list_display = ["at", "actor", "outcome", "what", "address"]
     list_filter = ["outcome", "channel", "at"]
     search_fields = ["actor", "action", "target", "detail", "address"]
     show_full_result_count = False
+
+    @admin.display(description=_("what"))
+    def what(self, entry: models.AuditEntry) -> str:
+        return format_html(
+            "<b>{}</b> {}<br>{}", entry.action, entry.target, Truncator(entry.detail).chars(300)
+        )

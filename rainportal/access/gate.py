@@ -32,6 +32,13 @@ class Gate(MiddlewareMixin):
             return _refusal(request, Text("This token may only read.") if read_only else error.text)
         return None
 
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        if response.status_code == 405 and _is_api(request):
+            allowed = response["Allow"]
+            response = api_error(405, Text("This endpoint takes only {methods}.", methods=allowed))
+            response["Allow"] = allowed
+        return response
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return _refusal(request, error.text) if isinstance(error, RefusedError) else None
 

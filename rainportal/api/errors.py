@@ -25,7 +25,9 @@ class Api(NinjaAPI):
             for detail in context.pydantic_validation_error.errors():
                 # The place begins with the name of the view's argument, which callers never see.
                 place = detail["loc"][1:] if context.model.__ninja_param_source__ != "file" else detail["loc"]
-                faults.setdefault(_dotted(place), worded(detail))
+                no_body = not place and detail["type"] == "missing"
+                fault = Text("Send a JSON object, with names and values.") if no_body else worded(detail)
+                faults.setdefault(_dotted(place), fault)
         return ParameterError(dict(list(faults.items())[:20]))
 
 

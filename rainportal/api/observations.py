@@ -1,6 +1,7 @@
 """A station's values, out and in."""
 
 import math
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -74,8 +75,8 @@ class Maximum(BaseModel):
 class Stored(BaseModel):
     station: str
     step_min: int
-    first: str
-    last: str
+    first: str | None = Field(description="Null, like `last`, where every value sent was missing.")
+    last: str | None
     added: int
     changed: int
     change: int | None = Field(description="The change that an undo would name. Null where nothing was new.")
@@ -114,6 +115,10 @@ def add_observations(request: HttpRequest, code: str, given: Values) -> HttpResp
     station, author = station_or_404(code), request.user.get_username()
     rules.require_stations(request, [station])
     contents = telemetry.as_contents(station, given)
+    if all(value.mm is None for value in given.values):
+        # Storing them could begin a series that holds nothing.
+        nothing = {"first": None, "last": None, "added": 0, "changed": 0, "change": None, "warnings": []}
+        return answer({"station": station.code, "step_min": given.step_min, **nothing})
     with blaming("values"):
         stored = importing.store([contents], author=author, reason=given.reason, conflict=given.conflict)
     if stored.change:
@@ -140,7 +145,7 @@ def export_observations(request: HttpRequest, code: str, asked: Query[SeriesFile
 def list_maxima(request: HttpRequest, code: str, asked: Query[Paging]) -> HttpResponse:
     """The annual maxima that were imported as such. Those of a series are in a `frequency` run's result."""
     rows = station_or_404(code).maxima.filter(retired_by=None).order_by("duration_min", "year")
-    return answer(page(request, asked, rows, _maximum))
+    return answer(page(request, asked, rows, partial(map, _maximum)))
 
 
 def _steps_within(series: Series, gauge: Gauge, asked: Range) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """What fits found, and which of them are official."""
 
+from functools import partial
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Subquery
@@ -82,7 +83,7 @@ def list_parameter_sets(request: HttpRequest, asked: Query[SetFilters]) -> HttpR
         kind=Subquery(Run.objects.filter(pk=OuterRef("run")).order_by().values("kind")),
         code=Subquery(Station.objects.filter(pk=OuterRef("station")).order_by().values("code")),
     )
-    return answer(page(request, asked, sets, _described))
+    return answer(page(request, asked, sets, partial(map, _described)))
 
 
 @router.post("/adoptions", response=or_error(AdoptionOut, 201))

@@ -1,6 +1,6 @@
 """Kinds of run, runs, batches and uploads."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any
 
 from django.db import transaction
@@ -146,7 +146,7 @@ def list_runs(request: HttpRequest, asked: Query[RunFilters]) -> HttpResponse:
     if asked.station:
         with blaming("station"):
             runs = runs.of(stations.find(asked.station))
-    return answer(page(request, asked, runs, description.summary))
+    return answer(page(request, asked, runs, partial(map, description.summary)))
 
 
 @router.post("/runs", response=or_error(Submitted, 202))

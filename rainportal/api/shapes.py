@@ -1,6 +1,6 @@
 """What requests and answers share: strictness, paging and the form of an error."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, Generic, TypeVar
 
 from django.db.models import QuerySet
@@ -62,14 +62,19 @@ def answer(
 
 
 def page(
-    request: HttpRequest, asked: Paging, rows: QuerySet[Any], describe: Callable[[Any], Any]
+    request: HttpRequest,
+    asked: Paging,
+    rows: QuerySet[Any],
+    describe: Callable[[QuerySet[Any]], Iterable[Any]],
 ) -> dict[str, Any]:
     pinned = {}
     if isinstance(asked, NewestFirst):
         newest = asked.max_id or rows.model.objects.order_by("-id").values_list("id", flat=True).first() or 1
         rows, pinned = rows.filter(pk__lte=newest).order_by("-id"), {"max_id": str(newest)}
     count = rows.count()
-    items = [describe(row) for row in rows[asked.offset : asked.offset + asked.limit]]
+    # The page's keys first, so that the rows passed over are never built.
+    keys = list(rows.values_list("pk", flat=True)[asked.offset : asked.offset + asked.limit])
+    items = list(describe(rows.filter(pk__in=keys)))
     return {"count": count, "next": next_address(request, asked, count, **pinned), "items": items}
 
 

@@ -119,8 +119,8 @@ def create_station(request: HttpRequest, given: NewStation) -> HttpResponse:
 @rules.viewers
 def map_stations(request: HttpRequest, asked: Query[MapFilters]) -> HttpResponse:
     """A station with no coordinates has a null geometry."""
-    found = page(request, asked, _filtered(asked), _feature)
-    features = found.pop("items")
+    found = page(request, asked, _filtered(asked), description.describe)
+    features = [_feature(station) for station in found.pop("items")]
     return answer({"type": "FeatureCollection", **found, "features": features}, 200, "application/geo+json")
 
 
@@ -157,12 +157,14 @@ def update_station(request: HttpRequest, code: str, given: StationChange) -> Htt
 def list_groups(request: HttpRequest, asked: Query[Paging]) -> HttpResponse:
     """`stations` counts the members. `/stations?group=NAME` lists them."""
     groups = Group.objects.annotate(size=Count("stations")).order_by("name")
-    return answer(page(request, asked, groups, lambda group: _group(group, group.size)))
+    return answer(page(request, asked, groups, lambda rows: [_group(row, row.size) for row in rows]))
 
 
 @router.post("/groups", response=or_error(GroupOut, 201))
-@rules.administrators
+@rules.analysts
 def create_group(request: HttpRequest, given: NewGroup) -> HttpResponse:
+    """For an account that may change all stations."""
+    rules.require_group(request, None)
     group = Group(name=given.name.strip(), description=given.description)
     _save_new(group)
     audit.note(request, f"[{group.name}]")
@@ -187,23 +189,17 @@ def _filtered(asked: StationFilters) -> QuerySet[Station]:
             found = found.filter(groups=stations.find_group(asked.group))
     if asked.q:
         found = found.filter(Q(code__icontains=asked.q) | Q(name__icontains=asked.q))
-    return description.with_details(found)
+    return found
 
 
 def _described(station: Station, status: int = 200) -> HttpResponse:
-    return answer(
-        description.describe(description.with_details(Station.objects.all()).get(pk=station.pk)), status
-    )
+    return answer(description.describe(Station.objects.filter(pk=station.pk))[0], status)
 
 
-def _feature(station: Station) -> dict[str, Any]:
-    point = None if station.lat is None else {"type": "Point", "coordinates": [station.lon, station.lat]}
-    return {
-        "type": "Feature",
-        "id": station.code,
-        "geometry": point,
-        "properties": description.describe(station),
-    }
+def _feature(station: dict[str, Any]) -> dict[str, Any]:
+    point = {"type": "Point", "coordinates": [station["lon"], station["lat"]]}
+    geometry = None if station["lat"] is None else point
+    return {"type": "Feature", "id": station["code"], "geometry": geometry, "properties": station}
 
 
 def _group(group: Group, size: int) -> dict[str, Any]:

@@ -1,40 +1,39 @@
-"""A station as JSON, for the command line and the API."""
+"""Stations as JSON, for the command line and the API."""
 
+from collections import defaultdict
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import F, QuerySet
 
-from rainportal.gauges.models import Station, StoredSeries
+from rainportal.gauges.models import FormerCode, Group, Station, StoredSeries
 
-
-def with_details(stations: QuerySet[Station]) -> QuerySet[Station]:
-    """With all that `describe` reads, in a fixed number of queries."""
-    return stations.select_related("successor").prefetch_related(
-        "groups", "former_codes", Prefetch("series", StoredSeries.objects.exclude(start=None))
-    )
+_PLAIN = ("code", "name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 
 
-def describe(station: Station) -> dict[str, Any]:
-    return {
-        "code": station.code,
-        "name": station.name,
-        "lat": station.lat,
-        "lon": station.lon,
-        "elevation_m": station.elevation_m,
-        "utc_offset_min": station.utc_offset_min,
-        "day_close_hour": station.day_close_hour,
-        "groups": [group.name for group in station.groups.all()],
-        "synthetic": station.synthetic,
-        "closed_on": station.closed_on.isoformat() if station.closed_on else None,
-        "successor": station.successor.code if station.successor else None,
-        "former_codes": [former.code for former in station.former_codes.all()],
-        "series": [
-            {
-                "step_min": series.step_min,
-                "first": series.first,
-                "last": series.last,
-                "missing": series.missing_steps,
-            }
-            for series in station.series.all()
-        ],
-    }
+def describe(stations: QuerySet[Station]) -> list[dict[str, Any]]:
+    """In four queries. Prefetching into models would take several times as long for a national network."""
+    rows = list(stations.values("id", *_PLAIN, "synthetic", "closed_on", successor_code=F("successor__code")))
+    ids = [row["id"] for row in rows]
+    groups, former_codes, series = defaultdict(list), defaultdict(list), defaultdict(list)
+    for station_id, name in Group.objects.filter(stations__in=ids).values_list("stations", "name"):
+        groups[station_id].append(name)
+    for station_id, code in (
+        FormerCode.objects.filter(station__in=ids).order_by("id").values_list("station", "code")
+    ):
+        former_codes[station_id].append(code)
+    for one in StoredSeries.objects.filter(station__in=ids).exclude(start=None).order_by("step_min"):
+        series[one.station_id].append(
+            {"step_min": one.step_min, "first": one.first, "last": one.last, "missing": one.missing_steps}
+        )
+    return [
+        {name: row[name] for name in _PLAIN}
+        | {
+            "groups": groups[row["id"]],
+            "synthetic": row["synthetic"],
+            "closed_on": row["closed_on"].isoformat() if row["closed_on"] else None,
+            "successor": row["successor_code"],
+            "former_codes": former_codes[row["id"]],
+            "series": series[row["id"]],
+        }
+        for row in rows
+    ]

@@ -33,7 +33,8 @@ CHECKED_BY_THE_WORKER = {"upload", "upload-review", "api-v1:upload_files"}
 """Their stations are known only once the file is read: see test_imports.py."""
 CHECKED_BY_THE_VIEW = {"network-bulk"}
 """A viewer may send it to download a table. The body below asks it for runs."""
-ADMINISTRATORS_ALONE = {"station-adopt", "api-v1:adopt_fit", "api-v1:create_group"}
+ADMINISTRATORS_ALONE = {"station-adopt", "api-v1:adopt_fit"}
+NEEDS_ALL_STATIONS = {"api-v1:create_group"}
 
 
 def routes(patterns=None, prefix="", namespace=""):
@@ -95,9 +96,10 @@ class Walk:
         timing = {"repeat": "daily", "time": "02:00", "weekday": 0, "day": 1, "month": 1}
         return {
             "new-run": {"station": "A"},
-            "network-bulk": {"station": ["A", "B"], "action": "frequency"},
+            "network-bulk": {"station": ["A", "B"], "action": "run", "kind": "frequency"},
             "schedule-new": {"name": "New", "group": self.world.north.pk, "methods": "frequency", **timing},
             "api-v1:create_station": {"code": "C", "groups": ["north"]},
+            "api-v1:create_group": {"name": "east"},
             "api-v1:update_station": {"name": "New"},
             "api-v1:add_observations": {"step_min": 60, "values": [{"time": "2021-01-01T01:00", "mm": 1}]},
             "api-v1:submit_runs": {"kind": "frequency", "stations": ["A"]},
@@ -123,6 +125,8 @@ class Walk:
             needed = Role.ANALYST
         if self.role < needed:
             return "refused" if self.role else "asked who"
+        if self.role == Role.ANALYST and name in NEEDS_ALL_STATIONS:
+            return "refused"
         if self.caller == "outsider" and needed == Role.ANALYST and name not in CHECKED_BY_THE_WORKER:
             return "either" if method == "GET" else "refused"
         return "let in"
@@ -157,9 +161,9 @@ def test_every_route_keeps_its_rule(caller):
             response, expected = walk.send(method, address, name), walk.expected(name, method, rule)
             walked += 1
             assert response.status_code < 500, (name, method)
-            if outcome(response) == expected or expected == "either" or response.status_code == 405:
-                assert expected in ("let in", "either") or response.status_code != 405 or caller == "outsider"
-            elif not (caller == "administrator" and is_read_only_admin(name)):
+            excused = caller == "administrator" and is_read_only_admin(name)
+            excused |= caller == "outsider" and response.status_code == 405
+            if expected not in (outcome(response), "either") and not excused:
                 wrong.append(f"{method} {name}: {response.status_code}, but should be {expected}")
     assert wrong == []
     assert walked > 250

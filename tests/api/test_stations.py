@@ -67,6 +67,7 @@ def test_faults_name_their_fields_and_change_nothing(api):
         "utc_offset_min"
     }
     assert set(api.get("stations", 422, limit=0, offset="x")["fields"]) == {"limit", "offset"}
+    assert "takes only" in api.client.delete("/api/v1/stations/A").json()["error"]
     assert "No station" in api.get("stations/B", 404)["error"]
     assert list(Station.objects.values_list("code", "name")) == [("A", "")]
 
@@ -123,7 +124,10 @@ def test_telemetry_is_stored_once_on_the_stations_clock(api):
     sent = values(("2020-01-01T03:00", 2.5), ("2019-12-31T16:00:00Z", 0), ("2020-01-01T02:00", None))
     assert api.send("POST", HOURS, sent)["added"] == 2
     assert api.send("POST", HOURS, sent)["change"] is None
-    assert api.send("POST", HOURS, values(("2020-01-01T03:00", None)))["change"] is None
+    assert api.send("POST", HOURS, values(("2020-01-01T03:00", None), step_min=10))["change"] is None
+    assert (
+        api.send("POST", HOURS, values(("2020-01-01T01:00", 0), ("2020-01-01T03:00", None)))["change"] is None
+    )
     assert [(item["time"][-5:], item["mm"]) for item in api.get(HOURS)["items"]] == [
         ("01:00", 0),
         ("02:00", None),

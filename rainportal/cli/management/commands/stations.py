@@ -32,7 +32,7 @@ class Command(base.RainportalCommand):
             raise InputError(
                 "--set names the columns of a table of stations. Give the table's file before it."
             )
-        described = [description.describe(station) for station in description.with_details(listed)]
+        described = description.describe(listed)
         if options["json"]:
             for station in described:
                 self.print_json(station)
