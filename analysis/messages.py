@@ -16,7 +16,9 @@ def phrase(text: str) -> str:
     return text
 
 
-LIST_SEPARATOR = phrase(", ")
+# What parts a list. Japanese needs another mark between numbers, where its comma would read as thousands.
+_AFTER_ITEM = phrase(", ")
+_AFTER_NUMBER = phrase("{number}, ")
 
 
 @dataclass(frozen=True, init=False)
@@ -41,9 +43,9 @@ class Text:
     def render(self, translate: Callable[[str], str] = str) -> str:
         def shown(value: object) -> object:
             if isinstance(value, list):
-                return translate(LIST_SEPARATOR).join(
-                    f"{item:g}" if isinstance(item, float) else str(shown(item)) for item in value
-                )
+                items = [f"{item:g}" if isinstance(item, float) else str(shown(item)) for item in value]
+                numbers = all(isinstance(item, int | float) for item in value)
+                return translate(_AFTER_NUMBER if numbers else _AFTER_ITEM).format(number="").join(items)
             return value.render(translate) if isinstance(value, Text) else value
 
         return translate(self.template).format(**{name: shown(value) for name, value in self.values.items()})

@@ -11,8 +11,9 @@ def test_a_stored_notice_is_worded_again_in_another_language():
     )
     again = Notice.from_json(json.loads(json.dumps(notice.to_json())))
     assert again.message == "Gaps in 1, 2, 50%"
-    japanese = {"Gaps": "欠測", ", ": "、", notice.text.template: "{years}: {cause}"}
-    assert again.text.render(japanese.get) == "1、2: 欠測"
+    japanese = {"Gaps": "欠測", "{number}, ": "{number}・", notice.text.template: "{years}: {cause}"}
+    assert again.text.render(japanese.get) == "1・2: 欠測"
+    assert Text("{codes}", codes=["A", "B"]).render({"{codes}": "{codes}", ", ": "、"}.get) == "A、B"
 
 
 def test_a_users_braces_and_an_infinity_survive_storing():

@@ -19,7 +19,7 @@ from tests.builders import add_station, command, command_json, done, run_kind
 pytestmark = pytest.mark.django_db
 
 JAPANESE = {"Accept-Language": "ja"}
-LONG_PERIODS = "再現期間100、200年は、観測年数20年の3倍を超えています。"
+LONG_PERIODS = "再現期間100・200年は、観測年数20年の3倍を超えています。"
 LONG_PERIODS_IN_ENGLISH = "Return periods of 100, 200 years are more than three times the record of 20 years."
 
 
