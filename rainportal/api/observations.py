@@ -117,7 +117,14 @@ def add_observations(request: HttpRequest, code: str, given: Values) -> HttpResp
     contents = telemetry.as_contents(station, given)
     if all(value.mm is None for value in given.values):
         # Storing them could begin a series that holds nothing.
-        nothing = {"first": None, "last": None, "added": 0, "changed": 0, "change": None, "warnings": []}
+        nothing: dict[str, Any] = {
+            "first": None,
+            "last": None,
+            "added": 0,
+            "changed": 0,
+            "change": None,
+            "warnings": [],
+        }
         return answer({"station": station.code, "step_min": given.step_min, **nothing})
     with blaming("values"):
         stored = importing.store([contents], author=author, reason=given.reason, conflict=given.conflict)
