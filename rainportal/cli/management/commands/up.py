@@ -18,6 +18,7 @@ from typing import Any, BinaryIO
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import CommandError
+from django.db.models import Q
 
 from rainportal.cli.base import RainportalCommand
 from rainportal.cli.schema import ensure_schema
@@ -88,7 +89,7 @@ class Command(RainportalCommand):
     def _print_sign_in(self, url: str) -> None:
         lines = ["", f"rainportal is running at {url}"]
         # Made only now, so that a failed or interrupted start cannot lose the one sight of the password.
-        if not User.objects.exists():
+        if not User.objects.filter(Q(is_superuser=True) | Q(username=ADMINISTRATOR)).exists():
             password = secrets.token_urlsafe(12)
             User.objects.create_superuser(ADMINISTRATOR, password=password)
             lines += [
