@@ -1,6 +1,13 @@
+import gc
 import os
+from importlib import import_module
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rainportal.settings")
 application = get_wsgi_application()
+
+# Otherwise every third network page pays for a garbage collection that walks all of scipy and Django.
+import_module(settings.ROOT_URLCONF)
+gc.freeze()

@@ -10,7 +10,8 @@ from rainportal.charts.figure import Axis, Figure, Trace
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star")
 # Figures, not the names of months, so that dates read the same in every language.
 DATE_TICKS = [
-    {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%Y-%m-%d"},
+    {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%Y-%m-%d"},
+    {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%Y-%m-%d"},
     {"dtickrange": [86_400_000, 27 * 86_400_000], "value": "%m-%d\n%Y"},
     {"dtickrange": ["M1", "M11"], "value": "%Y-%m"},
     {"dtickrange": ["M12", None], "value": "%Y"},
@@ -81,7 +82,7 @@ def _traces(figure: Figure, trace: Trace, place: int) -> Iterator[dict[str, Any]
             if trace.width is None or isinstance(trace.width, int | float)
             else _values(trace.width)
         )
-        marker = {"color": colour, "line": {"width": 0}, "opacity": 0.25 if trace.style == "shade" else 1}
+        marker = {"color": colour + "40" * (trace.style == "shade"), "line": {"width": 0}}
         yield drawn | {"type": "bar", "width": width, "marker": marker}
     elif trace.style == "band":
         edge = drawn | {"type": "scatter", "mode": "lines", "line": {"width": 0, "color": colour}}

@@ -132,7 +132,8 @@ def _set_axis(axes: Axes, name: str, figure: Figure, axis: Axis) -> None:
         side.set_ticks([position for position, _ in ticks], [label for _, label in ticks])
     elif axis.scale == "date":
         side.set_major_formatter(dates.DateFormatter("%Y-%m-%d" + "\n%H:%M" * int(high - low < 5)))
-    axes.set(**{f"{name}lim": (low, high)})
+    if not figure.aspect:
+        axes.set(**{f"{name}lim": (low, high)})
 
 
 def _positions(figure: Figure, values: Values) -> Any:

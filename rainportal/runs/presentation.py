@@ -19,7 +19,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
 
-_FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,%()?>\s]*)?")
+_FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
 _WITH_ASIDE = re.compile(r"((?:\* )?[\d.,]+) (\([^()]*\))")
 
 

@@ -2,11 +2,12 @@ import re
 
 import numpy as np
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import strip_tags
 
 from analysis import synthetic
 from analysis.series import Series
-from rainportal.runs import adoption, exports, kinds, staleness
+from rainportal.runs import adoption, execution, exports, kinds, staleness
 from tests.analysis.frequency.records import gumbel_depths, imported, lose
 from tests.builders import add_station, command, done, run_kind
 
@@ -66,6 +67,16 @@ def test_a_report_says_that_its_fit_is_adopted_and_stale():
 def test_a_failed_run_has_no_report(admin_client):
     run = run_kind("frequency", add_station("A", Series.of("2020-01-01", 60, [1])))
     assert admin_client.get(f"/runs/{run.pk}/export/report/").status_code == 400
+
+
+def test_an_upload_has_a_report(admin_client):
+    table = SimpleUploadedFile("kobe.csv", b"time,mm\n2020-01-01 01:00,1\n2020-01-01 02:00,2.5\n")
+    address = admin_client.post("/upload/", {"files": table}).url
+    run_id = int(address.split("/")[-2])
+    execution.execute(run_id)
+    assert f"/runs/{run_id}/export/report/" in admin_client.get(address).text
+    report = b"".join(admin_client.get(f"/runs/{run_id}/export/report/").streaming_content).decode()
+    assert "kobe.csv" in report and ">3.5<" in report and "<svg" in report
 
 
 def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network):

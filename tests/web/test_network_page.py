@@ -144,4 +144,5 @@ def test_the_map_takes_its_tiles_from_the_setting(viewer_client, settings):
 def test_classes_have_round_edges_that_one_wild_value_does_not_stretch():
     assert round_edges([214, 292]) == [220, 240, 260, 280]
     assert round_edges([*range(100, 200), 9000]) == [120, 140, 160, 180]
+    assert round_edges([214, *[250] * 98, 292]) == [220, 240, 260, 280]
     assert round_edges([]) == round_edges([5, 5]) == []

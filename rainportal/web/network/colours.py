@@ -73,10 +73,10 @@ def _graded(value_of: Callable[[Row], float | None], rows: Sequence[Row], withou
 
 def round_edges(ascending: Sequence[float]) -> list[float]:
     """Up to five round numbers that divide the values evenly. The outer 2% do not stretch them."""
-    spare = len(ascending) // 50
-    low, high = (ascending[spare], ascending[-1 - spare]) if ascending else (0, 0)
-    if high - low < 1:
+    spans = [(ascending[spare], ascending[-1 - spare]) for spare in (len(ascending) // 50, 0) if ascending]
+    if not (wide := [(low, high) for low, high in spans if high - low >= 1]):
         return []
+    low, high = wide[0]
     least = (high - low) / (len(RAMP) - 1)
     power = 10 ** math.floor(math.log10(least))
     step = next(digit * power for digit in (1, 2, 2.5, 5, 10) if digit * power >= least)

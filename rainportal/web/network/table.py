@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Count, Max, Min
@@ -50,7 +51,7 @@ class Row:
         change = self.value.change if self.value else None
         return None if change is None else 100 * change
 
-    @property
+    @cached_property
     def moved(self) -> bool:
         return self.value is not None and self.value.moved
 

@@ -30,9 +30,10 @@ def stretch_of(series: StoredSeries, start: np.datetime64 | None, end: np.dateti
     """The stretch nearest to the one asked for that lies within the record and shows a few steps."""
     first, last = np.datetime64(series.start, "m"), np.datetime64(series.end, "m")
     start, end = first if start is None else start, last if end is None else end
-    length = min(max(end - start, np.timedelta64(FEWEST_STEPS * series.step_min, "m")), last - first)
-    start = min(max(start, first), last - length)
-    return Stretch(start, start + length)
+    shortest = np.timedelta64(FEWEST_STEPS * series.step_min, "m")
+    length = np.minimum(np.maximum(end - start, shortest), last - first)
+    begins = np.minimum(np.maximum(start, first), last - length)
+    return Stretch(begins, begins + length)
 
 
 def figure(series: StoredSeries, stretch: Stretch) -> Figure:

@@ -9,6 +9,7 @@
   // Leaflet takes a string for HTML, so every text reaches it inside an element.
   const element = (tag, textContent, more = {}) => Object.assign(document.createElement(tag), { textContent, ...more });
 
+  holder.classList.toggle("crowded", points.length > 100);
   const map = L.map(holder, { zoomControl: false, scrollWheelZoom: false, zoomSnap: 0.25, maxZoom: 17, minZoom: 1 });
   map.attributionControl.setPrefix(false);
   L.control.zoom({ position: "topright", zoomInTitle: holder.dataset.zoomIn, zoomOutTitle: holder.dataset.zoomOut }).addTo(map);
@@ -17,7 +18,7 @@
   // The wheel scrolls the page until the map has been chosen.
   map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
   map.on("popupopen", ({ popup }) => popup.getElement().querySelector("[role=button]").setAttribute("aria-label", holder.dataset.close));
-  map.fitBounds(L.latLngBounds(points.map(([lat, lon]) => [lat, lon])), { padding: [45, 45], maxZoom: 11 });
+  map.fitBounds(L.latLngBounds(points.map(([lat, lon]) => [lat, lon])), { padding: [30, 30], maxZoom: 11 });
 
   map.createPane("graticule").style.zIndex = 300;
   const graticule = L.layerGroup().addTo(map);
@@ -57,7 +58,7 @@
   const renderer = L.canvas({ tolerance: 3 });
   const dots = [...points].sort((a, b) => height(a) - height(b)).map((point) => {
     const [lat, lon, place, moved, , label] = point;
-    const outline = moved ? { color: "#a4262c", weight: 3 } : { color: "#3e4c59", weight: 0.8 };
+    const outline = moved ? { color: "#a4262c", outline: 0.45 } : { color: "#3e4c59", outline: 0.11 };
     return L.circleMarker([lat, lon], { renderer, fillColor: classes[place][0], fillOpacity: 1, ...outline })
       .bindTooltip(() => element("span", label))
       .bindPopup(() => describe(point))
@@ -67,7 +68,9 @@
   const fitToView = () => {
     const view = map.getBounds();
     const inView = points.filter(([lat, lon]) => view.contains([lat, lon]));
-    dots.forEach((dot) => dot.setRadius(inView.length > 500 ? 3 : inView.length > 100 ? 5 : 8));
+    const radius = inView.length > 500 ? 3.5 : inView.length > 100 ? 5 : 8;
+    // The outline thins with the dot, so that it does not hide the colour.
+    dots.forEach((dot) => dot.setStyle({ radius, weight: dot.options.outline * radius }));
     names.clearLayers();
     if (inView.length > MOST_NAMED) return;
     for (const [lat, lon, , , code, label] of inView) {
