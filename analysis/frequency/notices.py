@@ -13,6 +13,7 @@ from analysis.frequency.table import DepthTable, ceiling_mm
 from analysis.frequency.trend import SIGNIFICANCE, Trend
 from analysis.frequency.years import YearMaximum
 from analysis.messages import Notice
+from analysis.series import Floats
 
 SHORT_RECORD_YEARS = 25
 FURTHEST_EXTRAPOLATION = 3
@@ -40,6 +41,13 @@ def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearR
             "suspect_maximum",
             "Suspect or estimated values are part of a maximum in these years: {years}.",
             years=_spans(doubtful),
+        )
+    if outdone := _years_where(found, lambda year: year.used and year.outdone):
+        yield Notice(
+            "maximum_in_accumulation",
+            "In these years the wettest window lay inside a total that was read over a longer time, so the "
+            "maximum that is used is too low: {years}.",
+            years=_spans(outdone),
         )
     if contradicted := sorted({year for maxima in found for year in maxima.contradicted}):
         yield Notice(
@@ -174,20 +182,25 @@ def repair_notices(raised_mm: Mapping[int, float]) -> Iterator[Notice]:
 def table_notices(table: DepthTable) -> Iterator[Notice]:
     raised_mm = (table.depth_mm - table.fitted_mm).max(axis=1)
     yield from repair_notices(dict(zip(table.durations_min, raised_mm, strict=True)))
-    ceilings_mm = np.array([[ceiling_mm(duration)] for duration in table.durations_min])
-    if (absurd := table.depth_mm > ceilings_mm).any():
+    yield from range_notices(table.durations_min, table.depth_mm, table.upper_mm)
+
+
+def range_notices(durations_min: Sequence[int], depth_mm: Floats, upper_mm: Floats) -> Iterator[Notice]:
+    """Warnings that depths, or their upper limits, are beyond belief. Each array has a row for each duration."""
+    ceilings_mm = np.array([[ceiling_mm(duration)] for duration in durations_min])
+    if (absurd := depth_mm > ceilings_mm).any():
         yield Notice(
             "implausible_depth",
             "For {durations} minutes a depth is far beyond the heaviest rain measured anywhere. Check the "
             "record's unit and its largest values, or choose another distribution.",
-            durations=np.compress(absurd.any(axis=1), table.durations_min),
+            durations=np.compress(absurd.any(axis=1), durations_min),
         )
-    if (wide := table.upper_mm >= np.minimum(WIDE_LIMITS_RATIO * table.depth_mm, ceilings_mm)).any():
+    if (wide := upper_mm >= np.minimum(WIDE_LIMITS_RATIO * depth_mm, ceilings_mm)).any():
         yield Notice(
             "wide_limits",
             "For {durations} minutes an upper limit is over three times the depth, or was cut off at what "
             "is physically possible: the record says little about rain that rare.",
-            durations=np.compress(wide.any(axis=1), table.durations_min),
+            durations=np.compress(wide.any(axis=1), durations_min),
         )
 
 

@@ -84,6 +84,18 @@ class Windows:
         """Whether each window holds a suspect or estimated value."""
         return _count(self._doubtful_steps, last + 1 - width, last + 1) > 0
 
+    def least_hidden(self, edges: Integers, width: int) -> Integers:
+        """Between consecutive edges, a sum that some window inside an accumulation must have reached.
+
+        If n windows cover an accumulation, one of them holds at least 1/n of its total.
+        """
+        least = np.zeros(len(edges) + 1, dtype=np.int64)
+        shares = self.series.recorded_mm[self._totals] * UNITS_PER_MM / -(-self._lengths // width)
+        longer = self._lengths > width
+        stretch = np.searchsorted(edges, self._totals[longer], side="right")
+        np.maximum.at(least, stretch, shares[longer].astype(np.int64))
+        return least[1:-1]
+
     def known_steps(self, edges: Integers, width: int) -> Integers:
         """The steps between consecutive edges whose rain a window of this width can see."""
         inside = np.clip(edges, 0, len(self.series))

@@ -39,6 +39,8 @@ class YearMaximum:
     doubtful: bool = False
     """Whether a suspect or estimated value is part of it."""
     imported: bool = False
+    outdone: bool = False
+    """Whether an accumulation too long for this duration shows that the year's true maximum was larger."""
 
     @property
     def corrected_mm(self) -> float:
@@ -80,6 +82,7 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
     ).tolist()
     factor = rules.factor(duration_min, series.step_min)
     ends, doubtful = series.stamps(last), windows.are_doubtful(last, width).tolist()
+    outdone = (windows.least_hidden(edges[::12], width) > sums).tolist()
     depths_mm, shares = (sums / UNITS_PER_MM).tolist(), coverage.tolist()
     return [
         YearMaximum(
@@ -92,6 +95,7 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
             flaw=flaws[i] or None,
             used=not flaws[i],
             doubtful=doubtful[i],
+            outdone=outdone[i],
         )
         for i in np.flatnonzero(known.any(axis=1) | (sums > 0)).tolist()
     ]

@@ -53,6 +53,10 @@ class Gauge:
 
     def series(self, step_min: int) -> Series:
         """The record at a step: as measured, and elsewhere summed from finer series."""
+        if not self.steps and self.holding.maxima:
+            raise InputError(
+                "Station {code} has only annual maxima, and this method needs a series.", code=self.code
+            )
         if not self.steps:
             raise InputError("Station {code} has no observations. Import a rain file first.", code=self.code)
         if not self.serves(step_min):

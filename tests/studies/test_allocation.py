@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError
 from scipy import stats
 
-from analysis.series import DAY_MIN, Series
+from analysis.series import DAY_MIN, AnnualMaximum, Series
 from analysis.synthetic import network
 from rainportal.runs.models import ParameterSet
 from tests.builders import add_station, command, command_json, done, run_kind
@@ -178,3 +178,8 @@ def test_with_no_station_the_csv_is_the_gamma_table(tmp_path):
     header, half_day, _ = (tmp_path / "gamma.csv").read_text("utf-8-sig").splitlines()
     assert header.startswith("duration_min,shape,scale_mm,rho")
     assert half_day.startswith("720,1.30622")
+
+
+def test_a_station_with_only_annual_maxima_is_told_that_it_needs_a_series():
+    station = add_station("old", maxima=[AnnualMaximum(DAY_MIN, 1990, 80.0)])
+    assert "only annual maxima" in str(run_kind("allocation", station).cause)

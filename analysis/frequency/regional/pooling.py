@@ -9,7 +9,7 @@ import numpy as np
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.consistency import make_consistent
 from analysis.frequency.maxima import AnnualMaxima, Sources, annual_maxima, offered_durations
-from analysis.frequency.notices import FURTHEST_EXTRAPOLATION, climate_notice, repair_notices
+from analysis.frequency.notices import FURTHEST_EXTRAPOLATION, climate_notice, range_notices, repair_notices
 from analysis.frequency.regional.growth import GROWTH_FAMILIES
 from analysis.frequency.regional.index_flood import Region, fit_region
 from analysis.frequency.regional.measures import ACCEPTABLE_Z, FEWEST_FOR_DISCORDANCY
@@ -69,7 +69,15 @@ def analyse_region(
     regions = tuple(fit_region(pools[duration][0], config, rng) for duration in served)
     left_out = tuple(entry for duration in served for entry in pools[duration][1])
     depths_mm, repairs = _consistent_depths(regions, config.climate_factor)
-    notices = (*_record_notices(regions, left_out, config), *_region_notices(regions), *repairs)
+    largest_mm = np.array(
+        [np.max([depths_mm[s.station][r.duration_min] for s in r.sites], axis=0) for r in regions]
+    )
+    notices = (
+        *_record_notices(regions, left_out, config),
+        *_region_notices(regions),
+        *repairs,
+        *range_notices(served, largest_mm[:, 0], largest_mm[:, 2]),
+    )
     return RegionalAnalysis(regions, depths_mm, left_out, notices)
 
 
@@ -135,6 +143,14 @@ def _record_notices(
             "incomplete_years_kept",
             "Incomplete years whose maximum ranks in the top tenth are used at these stations: {stations}.",
             stations=sorted(broken),
+        )
+    contradicted = {s.station for region in regions for s in region.sites if s.maxima.contradicted}
+    if low := contradicted | {station for station, year in used if year.outdone}:
+        yield Notice(
+            "maxima_too_low",
+            "At these stations another record, or an accumulation, shows more rain than a maximum that is "
+            "used. A frequency analysis of each names the years: {stations}.",
+            stations=sorted(low),
         )
     fewest = int(min(region.ratios.years.sum() for region in regions))
     if far := [period for period in config.periods if period > FURTHEST_EXTRAPOLATION * fewest]:

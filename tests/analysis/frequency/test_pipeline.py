@@ -213,3 +213,15 @@ def test_calendar_days_among_sliding_days_are_warned_of_unless_corrected(step_mi
     maxima = imported(gumbel_depths(15), step_min=step_min) + imported(gumbel_depths(15), first_year=1996)
     found = analysed(maxima=maxima, rules=YearRules(sliding_correction=corrected))
     assert ("mixed_steps" in codes(found.notices)) == warned
+
+
+@pytest.mark.parametrize(("total_mm", "warned"), [(303, True), (297, False)])
+def test_an_accumulation_that_must_hide_a_larger_maximum_is_warned_of(total_mm, warned):
+    """One of three days had at least a third of their total, and the year's wettest known day had 100 mm."""
+    record = one_storm_a_year([100, *gumbel_depths(29)], step_min=1440)
+    put(record, "1981-09-01", np.nan, np.nan, total_mm, flag=Flag.ACCUMULATED)
+    found = analysed(record, durations_min=(1440, 4320))
+    said = [
+        notice.text.values["years"] for notice in found.notices if notice.code == "maximum_in_accumulation"
+    ]
+    assert said == [["1981"]] * warned

@@ -104,3 +104,16 @@ def test_an_empty_short_or_constant_station_is_left_out_and_the_rest_go_on():
 def test_a_region_needs_two_stations_for_each_duration(sites, durations):
     with pytest.raises(InputError, match="at least two stations"):
         pooled(samples(np.random.default_rng(1), sites=sites), durations_min=durations)
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(1, False), (25.4, True)])
+def test_regional_depths_beyond_every_world_record_carry_a_warning(factor, warned):
+    found = pooled(factor * samples(np.random.default_rng(0)))
+    assert ("implausible_depth" in codes(found.notices)) == warned
+
+
+def test_a_station_whose_sources_disagree_is_named():
+    depths_mm = gumbel_depths(30)
+    both = Sources(imported=imported(depths_mm) + imported([2 * depths_mm[0]], step_min=1440))
+    found = pooled(samples(np.random.default_rng(0)), extra=[("both", both)])
+    assert [n.text.values["stations"] for n in found.notices if n.code == "maxima_too_low"] == [["both"]]
