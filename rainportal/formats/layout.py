@@ -124,6 +124,8 @@ class Layout:
     """The code, from the text in its column."""
     years: Ints | None = None
     """For each row of the sheet, the year that a title above it gives."""
+    monthly: bool = False
+    """Each row is a month, though a spreadsheet may have given its date a day."""
     width: int | None = None
     """The number of headings, where a number beyond them would show that a row was split wrongly."""
     counts_tips: bool = False

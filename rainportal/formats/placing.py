@@ -66,6 +66,15 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
                 line=lines[off.argmax()],
             )
         )
+    whole_days = own_s and len(seconds) > 2 and not seconds[0] % DAY_S and not (seconds[-1] + step_s) % DAY_S
+    if whole_days and clock.stamp is None and step_s < DAY_S:
+        notices.append(
+            Notice(
+                "stamp_assumed",
+                "The times run from 00:00 to just before midnight. Each was read as the end of its step; "
+                "if it is the start, set stamp to start.",
+            )
+        )
     if not clock.events and not own_s and clock.absent != "dry":
         notices.append(
             Notice(

@@ -13,8 +13,9 @@ from rainportal.formats.archives import Unpacker, stem_of
 from rainportal.formats.assembly import Assembler
 from rainportal.formats.contents import Contents
 from rainportal.formats.encoding import as_utf8
-from rainportal.formats.layout import Layout, NoRainTable
+from rainportal.formats.layout import NoRainTable
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain.titled import with_dates
 from rainportal.formats.sheet import Sheet
 from rainportal.formats.splitting import split
 from rainportal.formats.table import Record, Table
@@ -104,7 +105,7 @@ def _tables(
     for sheet in sheets:
         try:
             with located(sheet.name if len(sheets) > 1 else ""):
-                blocks = [Table(sheet, layout, options) for layout in _layouts(sheet, options)]
+                blocks = _blocks(sheet, options)
                 if not (records := [record for block in blocks for record in block.records()]):
                     raise NoRainTable("There are headings, but no rows of data under them.")
         except NoRainTable as error:
@@ -118,11 +119,12 @@ def _tables(
     return tables
 
 
-def _layouts(sheet: Sheet, options: ReadOptions) -> list[Layout]:
+def _blocks(sheet: Sheet, options: ReadOptions) -> list[Table]:
     for describe in publishers.FORMATS:
         if layout := describe(sheet, options):
-            return layout if isinstance(layout, list) else [layout]
-    return [plain.describe(sheet, options)]
+            return [Table(sheet, one, options) for one in (layout if isinstance(layout, list) else [layout])]
+    sheet = with_dates(sheet)
+    return [Table(sheet, plain.describe(sheet, options), options)]
 
 
 def _left_out(error: InputError) -> Notice:
@@ -131,7 +133,8 @@ def _left_out(error: InputError) -> Notice:
 
 def _names_a_period(name: str) -> bool:
     period = (
-        r"(?<![0-9])(1[89]|20)[0-9]{2}(0[1-9]|1[0-2])?(?![0-9])|[年月]|^(sheet|シート|[shr])? ?[0-9]{1,2}$"
+        r"(?<![0-9])(1[89]|20)[0-9]{2}(0[1-9]|1[0-2])?(?![0-9])|[0-9元一二三四五六七八九十] ?[年月]"
+        r"|^(sheet|シート|[shr])? ?[0-9]{1,2}$"
     )
     return bool(re.search(period, folded(name)) or month_named(name))
 

@@ -22,6 +22,7 @@ NONE = -(10**6)
 Parts = dict[str, NDArray[np.int32]]
 """A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given."""
 
+_HOUR_RANGE = r"([0-9]{1,2})(?:時|:00)? ?[-~〜–] ?([0-9]{1,2})(?:時|:00|h)?"
 _ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -100,6 +101,8 @@ def part_number(role: str, text: str) -> int:
     """The number in a cell that holds one part of a time, such as `3`, `3.0`, `3月` or `March`."""
     if found := re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)? ?(?:年度?|月|日|時|分|h)?", folded(text)):
         return int(found[1])
+    if role == "hour" and (found := re.fullmatch(_HOUR_RANGE, folded(text))):
+        return int(found[1]) + 1 if (int(found[2]) - int(found[1])) % 24 == 1 else NONE
     return (month_named(text) if role == "month" else era_year(text) if role == "year" else None) or NONE
 
 
@@ -111,9 +114,11 @@ def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Par
         return _spelled_parts(sheet, rows, column, date_spelling)
     if role == "clock":
         return _spelled_parts(sheet, rows, column, clock_spelling)
-    numbers = sheet.cells(column, rows).map(lambda text: part_number(role, text), np.int32)
+    cells = sheet.cells(column, rows)
+    numbers = cells.map(lambda text: part_number(role, text), np.int32)
     known = numbers != NONE
-    if role == "hour" and known.any() and numbers.max() >= 100 and np.median(numbers[known]) > 24:
+    padded = any(re.fullmatch("00[0-9]{2}", text) for text in cells.texts)
+    if role == "hour" and (padded or (numbers.max() >= 100 and np.median(numbers[known]) > 24)):
         return {"hour": numbers // 100, "minute": numbers % 100}, known
     return {role: numbers}, known
 

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import Flag
+from analysis.series import DAY_MIN, Flag
 from rainportal.formats.contents import FileStation
 from rainportal.formats.layout import Field, Layout, NoRainTable, Readings
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.rollover import check_one_year, past_midnight
 from rainportal.formats.sheet import Ints, Mask, Sheet, cell_at
 from rainportal.formats.stamps import NONE, Parts, row_times, seconds_of
 from rainportal.formats.values import (
@@ -23,7 +24,7 @@ from rainportal.formats.values import (
     starts_with_number,
     with_user_codes,
 )
-from rainportal.formats.words import ASIDE, TOTALS, folded
+from rainportal.formats.words import ASIDE, PARTS, STATION, TIME, TOTALS, folded
 
 _PARTS = ("hour", "day", "month", "year")
 
@@ -145,6 +146,8 @@ class Table:
             if not row or row[0].startswith("#") or tuple(row) in titles:
                 continue
             stamp = self._stamp_text(index)
+            if index < last and _heads_another_table(row, self._sheet.row(index + 1), titles):
+                raise another_table(index)
             valued = any(
                 starts_with_number(cell_at(row, field.column))
                 for field in self._layout.fields
@@ -173,14 +176,24 @@ class Table:
         ]
 
     def _complete_parts(self, across: set[str]) -> None:
+        if self._layout.monthly:
+            self._parts.pop("day", None)
         if "year" not in {*self._parts, *across}:
             if self._layout.years is not None:
                 self._parts["year"] = self._layout.years[self._rows].astype(np.int32)
             elif self._options.year is not None:
                 self._parts["year"] = np.full(len(self._rows), self._options.year, dtype=np.int32)
+                if "month" in self._parts:
+                    check_one_year(self._parts["month"].astype(np.int64), self._lines)
             else:
                 raise InputError("Line {line}: the dates have no year. Set year.", line=self._lines[0])
-        if "hour" in self._parts and (self._parts["hour"] == 24).all() and "offset" not in self._parts:
+        daily = (self._layout.clock.step_min or self._options.step_min) in (None, DAY_MIN)
+        if (
+            daily
+            and "hour" in self._parts
+            and (self._parts["hour"] == 24).all()
+            and "offset" not in self._parts
+        ):
             del self._parts["hour"]  # Daily values, each closed at the end of its own date.
         if "offset" in self._parts and (bare := self._parts["offset"] == NONE).any():
             raise InputError(
@@ -211,6 +224,10 @@ class Table:
     def _checked_seconds(self, parts: Parts) -> Ints:
         seconds, real = seconds_of(parts)
         self._check_times(parts, real)
+        column = self._layout.station_columns.get("code")
+        stations = None if column is None else self._sheet.cells(column, self._rows).codes
+        seconds, notices = past_midnight(seconds, parts, self._lines, stations)
+        self.notices += notices
         return seconds
 
     def _check_times(self, parts: Parts, real: Mask) -> None:
@@ -237,6 +254,28 @@ class Table:
         return InputError(
             "Line {line}: “{text}” is not a valid date or time.", line=index + 1, text=text[:60]
         )
+
+
+def another_table(index: int) -> InputError:
+    return InputError(
+        "Line {line} begins a table with another title or other headings. "
+        "Put each table in a sheet or a file of its own.",
+        line=index + 1,
+    )
+
+
+def _heads_another_table(row: list[str], following: list[str], titles: set[tuple[str, ...]]) -> bool:
+    """Whether a row among the data is like one of those above them, but names something else."""
+    cells = [folded(cell) for cell in row]
+    above = [[folded(cell) for cell in title] for title in titles]
+    label = re.split("[:=]", cells[0])[0]
+    alike = [title for title in above if re.split("[:=]", title[0])[0] == label]
+    if cells in above or not alike:
+        return False
+    if not label:
+        return tuple(following) in titles and any(len(title) == len(row) for title in alike)
+    headings = (TIME.fill(label) or PARTS["year"].fill(label)) and not any(map(starts_with_number, row[1:]))
+    return STATION.found_in(label) or (headings and len(row) > 1)
 
 
 def rows_with(sheet: Sheet, rows: Ints, column: int, *wanted: str) -> Ints:

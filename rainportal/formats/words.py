@@ -44,14 +44,22 @@ NOT_RAIN = Words(
     r"waterlevel"
     r" wasserstand pegel nivel cota wind windspeed humid\w* rh umid\w* pressure hpa snow snowfall snwd "
     r"evap\w*"
-    r" pet eto radiation solar sunshine battery batt volt\w* dew dewpoint soil moisture",
-    "気温 温度 溫度 氣溫 水温 流量 水位 風速 風向 湿度 気圧 日照 日射 積雪 降雪 蒸発 電圧 °c °f % m/s",
+    r" pet eto radiation solar sunshine battery batt volt\w* dew dewpoint soil moisture inflow outflow storage"
+    r" swe irrigation turbidity tide water[\s_]?depth (?:gauge|gage|river)[\s_]height",
+    "気温 温度 溫度 氣溫 水温 流量 水位 風速 風向 湿度 気圧 日照 日射 積雪 降雪 蒸発 電圧 °c °f % m/s"
+    " 流入 流出 貯水量 貯水率 水深 潮位 濁度",
 )
 DERIVED = Words(
-    r"max\w* min minimum mean avg average normals? duration days probability type indicator",
-    "最大 平均 平年 日数",
+    r"max\w* min minimum mean avg average normals? duration days probability type indicator forecast"
+    r" rain\w*[\s_]hours",
+    "最大 最高 最低 平均 平年 日数 確率 指数 実効 予測 降[雨水]時間",
 )
-RUNNING = Words(r"cum cumul\w* accum\w* acumul\w* running counter", "累加 累積 累計 積算 連続雨量")
+RUNNING = Words(
+    r"cum cumul\w* accum\w* acumul\w* running counter today", "累加 累積 累計 積算 連続雨量 降り?始"
+)
+INTENSITY = Words("intensity intensities rate", "強度")
+SHIFTED_YEAR = Words(r"(?:water|fiscal|financial|hydro\w*)[\s_]?year wy fy", "年度 水文年")
+ERA = Words("wareki", "明治 大正 昭和 平成 令和 和暦 元号")
 TIPS = Words("tips? counts? pulses? events? clicks?", "転倒 パルス")
 GENERIC = Words(
     r"values? val valor valeur wert waarde depth amount data obs observed observation reading total sum"
@@ -74,7 +82,7 @@ UNIT = Words("units? einheit unidade", "単位")
 TOTALS = Words(
     r"totals? totale totaal subtotal sum summe suma soma somme gesamt jumlah rerata mean average avg mittel"
     r" media max\w* min minimum count",
-    "計 平均 最大 最小",
+    "[合小総日月年]?計 平均 最大 最小",
 )
 START = Words("start begin beginning starting from von beginn inicio", "開始")
 END = Words("end ending to until bis ende fim", "終了")
@@ -87,7 +95,9 @@ PARTS = {
     "year": Words("years? yr yyyy yy jahr jaar anos? annee anno tahun", "西暦 年度 年"),
     "month": Words("months? mon mo monat maand mes meses mois mese bulan", "月"),
     "day": Words("days? dy dd tag dag dias? jour giorno tgl tanggal", "日"),
-    "hour": Words("hours? hr hh h stunde uur horas? heure ora jam ending end beginning utc", "時間 時刻 時"),
+    "hour": Words(
+        "hours? hr hh h stunde uur horas? heure ora jam ending end beginning utc", "時間帯 時間 時刻 時"
+    ),
     "minute": Words("minutes? min mn mi minuto minuut", "分"),
 }
 
@@ -112,14 +122,12 @@ _UNITS: tuple[tuple[Unit, Words], ...] = (
     ("0.01in", Words(r"0[.,_]01\s?_?in\w* 1/100\s?in\w* hundredths")),
     ("mm", Words(r"mm millimet\w+ milimet\w+ kg/m2 l/m2", "ミリ 毫米")),
     ("cm", Words(r"cm centimet\w+")),
-    ("in", Words(r"inch inches (?<=[(\[_])in(?=[)\]]|$) (?<=[\s:])in$ ^in$", "インチ")),
+    ("in", Words(r"inch inches (?<=[(\[_])in\.?(?=[)\]]|$) (?<=[\s:])in$ ^in$", r'インチ \("\)')),
 )
 _STRANGE_UNIT = re.compile(
-    r""
-    r""
-    r""
-    r"[(\[]\s*(m|ft|feet|mm\s?/\s?(s|min)|(in|inch|inches|cm)\s?/\s?(h|hr|hour)|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
-    r"|_in_?(per_)?hr?$"
+    r"[(\[]\s*(m|ft|feet|ml|points|pts|0[.,][25]\s?mm|"
+    r"mm\s?/\s?(s|min)|(in|inch|inches|cm)\s?/\s?(h|hr|hour)|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
+    r"|_in_?(per_)?hr?$|(rain|precip)[a-z]*_m$|mm ?[x×*] ?10|(?<![0-9])10 ?[x×*] ?mm|hundredths of (a )?m"
 )
 
 

@@ -226,3 +226,26 @@ def test_an_exported_swmm_file_reads_back():
 
 def test_swmm_cells_are_parted_by_any_blanks():
     assert series('; 6" gauge, 2020-06-01\nG1\t2020 6 1 0 0\t1.5\n', unit="mm", step_min=5).total_mm == 1.5
+
+
+def test_dwd_ten_minutes_change_from_central_european_time_to_utc_in_2000():
+    text = lines(
+        "STATIONS_ID;MESS_DATUM;  QN;RWS_DAU_10;RWS_10;RWS_IND_10;eor",
+        "  691;199912312350;    1;  10;   0.20;   1;eor",
+        "  691;200001010000;    3;  10;   0.35;   1;eor",
+    )
+    assert station(text).utc_offset_min == 0
+    assert summary(series(text)) == ("1999-12-31T22:50", 10, [0.2, *[None] * 6, 0.35])
+
+
+def test_dwd_daily_gauges():
+    text = lines(
+        "STATIONS_ID;MESS_DATUM;QN_6;  RS; RSF;eor", "44;20200101;9; 1.5;6;eor", "44;20200102;9;-999;6;eor"
+    )
+    assert station(text).day_close_hour == 30
+    assert summary(series(text)) == ("2020-01-01", 1440, [1.5, None])
+
+
+def test_an_mlit_list_of_days_is_not_read_as_first_hours():
+    text = lines("日雨量一覧表", "観測所名,山", "観測所記号,101", "2020/07/01,1.0, ", "2020/07/02,2.0,*")
+    assert summary(series(text)) == ("2020-07-01", 1440, [1, 2])

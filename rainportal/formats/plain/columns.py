@@ -16,7 +16,9 @@ from rainportal.formats.table import station_code
 from rainportal.formats.values import number_in, starts_with_number
 
 # The usual symbols of temperature, discharge and stage. A gauge so named has dry steps.
+_DAY_OF_YEAR = words.Words("doy yday jday julian day of year", "通日 通算日")
 _OTHER_SYMBOLS = {"t", "ta", "tt", "t2m", "q", "h", "wl"}
+_SCOPE = words.Words("areal basin catchment network daily", "流域")
 _UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
 
 
@@ -33,7 +35,7 @@ def rain_fields(
         pieces = (_UNIT_SUFFIX.sub("", heading), *re.findall(r"[(\[](.*?)[)\]]", heading))
         if column in outline.time.values() or any(map(words.NOT_RAIN.fill, pieces)):
             raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
-        if words.has_strange_unit(heading) and options.unit is None:
+        if words.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
             raise InputError(
                 "The unit of the column {name} cannot be read. Convert it, or set unit.", name=heading
             )
@@ -50,7 +52,7 @@ def rain_fields(
             and words.QUALITY.found_in(headings[other])
             and not words.NOT_RAIN.found_in(headings[other])
         ]
-        period_min = duration_in(heading) if words.RAIN.found_in(heading) else None
+        period_min = _period_min(heading) if words.RAIN.found_in(heading) else None
         fields.append(
             Field(column, station, tuple(marks), unit=words.unit_in(heading), total_of_min=period_min)
         )
@@ -58,7 +60,30 @@ def rain_fields(
         len(fields) > 1 and not all(f.station for f in fields)
     ):
         raise several_columns(outline.headings, columns)
+    if not options.column and _are_times([headings[column] for column in columns]):
+        raise InputError(
+            "The columns are headed by times ({names}), but not by the hours 1 to 24. "
+            "Give each time a row of its own; or, if these are stations, list them in column.",
+            names=listed(headings, columns[:4]),
+        )
     return fields
+
+
+def _period_min(heading: str) -> int | None:
+    named = re.match(r"(hourly|daily)[ _]?(rain|precip)", words.folded(heading))
+    return duration_in(heading) or (named and {"hourly": 60, "daily": DAY_MIN}[named[1]])
+
+
+def _are_times(headings: list[str]) -> bool:
+    if len(headings) < 4:
+        return False
+    if all(re.fullmatch("[0-9]{1,2}", heading) for heading in headings):
+        hours, minutes = (range(24), range(1, 25)), (range(0, 60, 10), range(10, 61, 10))
+        return sorted(map(int, headings)) in map(list, (*hours, *minutes))
+    return all(
+        clock_spelling(shape := shape_of(heading)) or re.fullmatch("9+ ?(分|min)", shape)
+        for heading in headings
+    )
 
 
 def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> list[int]:
@@ -112,11 +137,12 @@ def _kind(outline: Outline, column: int) -> str | None:
     ):
         return "other"
     numbers = [number_in(text) for text in texts if starts_with_number(text)]
-    if words.folded(heading) in _OTHER_SYMBOLS and numbers and 0 not in numbers:
+    bare = _UNIT_SUFFIX.sub("", heading)
+    if words.folded(bare) in _OTHER_SYMBOLS and numbers and 0 not in numbers:
         return "other"
     if words.RUNNING.found_in(heading):
         return "running"
-    if words.TOTALS.fill(heading) and column > max(outline.time.values()) + 2:
+    if words.TOTALS.fill(_SCOPE.removed_from(bare)) and column > max(outline.time.values()) + 2:
         return None  # A sum or mean over the stations before it.
     if rain:
         return "rain"
@@ -138,9 +164,16 @@ def _kind(outline: Outline, column: int) -> str | None:
     return None if wordy else "unnamed"
 
 
-def maxima_fields(outline: Outline, options: ReadOptions, taken: set[int]) -> list[Field]:
+def maxima_fields(
+    outline: Outline, options: ReadOptions, taken: set[int], notices: list[Notice]
+) -> list[Field]:
     """Of a table with a row per year."""
     headings = {i: heading for i, heading in enumerate(outline.headings) if i not in taken}
+    days = [heading for heading in headings.values() if _DAY_OF_YEAR.fill(heading)]
+    if days and not options.durations and len(set(outline.texts(min(taken)))) < len(outline.sample):
+        raise InputError(
+            "The column {name} numbers the days through the year. Add a column of dates.", name=days[0]
+        )
     known = {i: found for i, heading in headings.items() if (found := japanese_maximum(heading))}
     durations = {column: minutes for column, (minutes, _) in known.items()}
     if options.durations:
@@ -158,6 +191,10 @@ def maxima_fields(outline: Outline, options: ReadOptions, taken: set[int]) -> li
             "their columns (among {names}), and sliding to those durations whose window slid freely.",
             names=listed(outline.headings, list(headings)),
         )
+    others = [i for i, heading in headings.items() if i not in durations and words.RAIN.found_in(heading)]
+    if not options.durations and (others := [i for i in others if duration_in(headings[i])]):
+        names = listed(outline.headings, others)
+        notices.append(Notice("columns_left_out", "These columns were not read: {names}.", names=names))
     fields = []
     for column, minutes in durations.items():
         if options.sliding:

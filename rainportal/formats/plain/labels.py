@@ -36,7 +36,7 @@ def title_lines(titles: Iterable[Sequence[str]]) -> list[str]:
 
 def unit_in_titles(titles: list[str], options: ReadOptions, notices: list[Notice]) -> Unit | None:
     """The unit that titles give for the rain. A size, as in `0.1 mm per tip`, is not taken for one."""
-    about_rain = [t for t in titles if words.RAIN.found_in(t) or words.UNIT.found_in(t)]
+    about_rain = [t for t in titles if words.RAIN.found_in(t) or words.UNIT.found_in(t) or _is_unit(t)]
     units = {unit: title for title in about_rain if (unit := words.unit_in(title))}
     if not units or set(units) == {"mm"}:
         return next(iter(units), None)
@@ -51,6 +51,29 @@ def unit_in_titles(titles: list[str], options: ReadOptions, notices: list[Notice
     return unit
 
 
+def _is_unit(title: str) -> bool:
+    """Whether a title gives the unit of all the values, without naming them."""
+    pattern = r"[(\[][^()\[\]]{1,12}[)\]]|.*\b(values|depths|amounts|data|intensity|intensities)\b.*"
+    return bool(re.fullmatch(pattern, words.folded(title))) and not words.NOT_RAIN.found_in(title)
+
+
+def unit_footnotes(outline: Outline) -> list[str]:
+    rows = map(outline.sheet.row, outline.rows[-5:])
+    notes = title_lines(row for row in rows if len(row) < 3 and not any(map(starts_with_number, row)))
+    return [note for note in notes if words.UNIT.found_in(note) or _is_unit(note)]
+
+
+def zone_labels(outline: Outline) -> list[str]:
+    """The titles, or the one value of a column, that say which clock the times keep."""
+    said = r"time ?zone|\btime(stamp)?s? (are|is|in)\b|時刻は|タイムゾーン"
+    found = [title for title in title_lines(outline.titles) if re.search(said, words.folded(title))]
+    for column, heading in enumerate(outline.headings):
+        zoned = re.fullmatch("tz|(time[ _]?)?zone", words.folded(heading))
+        if zoned and len(texts := set(outline.texts(column))) == 1:
+            found += texts
+    return found
+
+
 def check_titles_allow_rain(titles: list[str]) -> None:
     if not any(map(words.RAIN.found_in, titles)) and (
         other := next(filter(words.NOT_RAIN.found_in, titles), None)
@@ -61,10 +84,20 @@ def check_titles_allow_rain(titles: list[str]) -> None:
         )
 
 
+def check_not_maxima(captions: list[str]) -> None:
+    """Each day's largest hour of rain is not the day's rain."""
+    if captions and all(re.match(r"日最大|daily max", words.folded(caption)) for caption in captions):
+        raise NoRainTable(
+            "The title “{title}” says that this is not rain for each step.", title=captions[0][:80]
+        )
+
+
 def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> dict[str, int]:
     headings = {
         i: heading for i, heading in enumerate(outline.headings) if i not in taken and outline.texts(i)
     }
+
+    one_time = all(len(set(outline.texts(column))) < 2 for column in outline.time.values())
 
     def labels(column: int) -> bool:
         """Whether the cells name things, as against a gauge's own values or a count of the rows."""
@@ -72,7 +105,7 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         numbers = [number_in(code) for code in codes]
         if any(number is None for number in numbers):
             return sum(number is None for number in numbers) > len(codes) / 2
-        repeated = len(set(codes)) < len(codes) or len(codes) < 2
+        repeated = len(set(codes)) < len(codes) or one_time
         return repeated and all(code.isdigit() and code.strip("0") for code in codes)
 
     named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
@@ -195,6 +228,13 @@ def codes_of(
         raise InputError(
             "The table has no zeros, and most cells are blank. "
             "Put the word blank in dry_codes or in missing_codes."
+        )
+    if unsettled and not dashes and blanks > wet > zeros and not fields[0].maximum_of:
+        notices.append(
+            Notice(
+                "blank_missing",
+                "Most cells are blank, and were read as missing. If they were dry, put blank in dry_codes.",
+            )
         )
     symbols = Codes(suffixes={mark: flag for mark, flag in SYMBOLS.suffixes.items() if mark != "#"})
     if options.absent == "dry" and "blank" not in given and not zeros and blanks > wet:

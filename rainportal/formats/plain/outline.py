@@ -13,11 +13,12 @@ from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Ints, Sheet, cell_at
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import NONE, is_count, part_number
+from rainportal.formats.stamps import is_count, part_number
 from rainportal.formats.values import number_in, starts_with_number
 
 TIME_COLUMNS = 40
 """How far to the right the time is looked for."""
+_TIME_PARTS = re.compile(r"(?:観測|date )?[年月日時分刻間]+ ?|date (?:day|hour)")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def _holds(row: list[str], column: int, kind: str) -> bool:
     text = cell_at(row, column)
     if row and row[0].startswith("#"):
         return False
-    return part_number("month", text) != NONE if kind == "part" else time_kind(text) == kind
+    return 0 <= part_number("month", text) < 100 if kind == "part" else time_kind(text) == kind
 
 
 def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tuple[int, str]:
@@ -178,7 +179,13 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
     names[0] = names[0].lstrip("# ") or names[0]
     if names[0] == "#" and len(names) > columns:
         del names[0]
-    if len(titles) > 1 and _continues(names, titles[-2], anchor):
+    if len(names) == 1 < columns and len(titles) > 1 and len(titles[-2]) == columns:
+        titles.pop()  # As pandas writes a named index: on a row of its own, under the columns' names.
+        names += titles[-1][1:]
+    elif (depth := _tiers(titles, anchor)) > 1:
+        names = _merged(titles[-depth:])
+        del titles[1 - depth :]
+    elif len(titles) > 1 and _continues(names, titles[-2], anchor):
         titles.pop()
         upper = titles[-1]
         names = [
@@ -190,6 +197,27 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
     return names + [""] * (columns - len(names)), len(names)
 
 
+def _tiers(titles: list[list[str]], anchor: int) -> int:
+    """How many rows the headings take, where only the first of them names the time."""
+    for depth, row in enumerate(titles[:-6:-1], 1):
+        if text := cell_at(row, anchor):
+            bare = re.sub(r"[(\[].*", "", words.folded(text))
+            timed = words.TIME.fill(bare) or words.PARTS["year"].fill(bare) or _TIME_PARTS.fullmatch(bare)
+            return depth if timed and len(row) > 1 else 1
+    return 1
+
+
+def _merged(tiers: list[list[str]]) -> list[str]:
+    """A merged cell heads the columns under it, but is written in the first of them alone."""
+    names, previous = [], [""] * len(tiers)
+    for column in range(max(map(len, tiers))):
+        cells = [cell_at(row, column) for row in tiers]
+        first = next((tier for tier, text in enumerate(cells) if text), 0)
+        previous = previous[:first] + cells[first:]
+        names.append(" ".join(filter(None, previous)))
+    return names
+
+
 def _continues(lower: list[str], upper: list[str], anchor: int) -> bool:
     """Whether the last row of headings only gives units or the element, under a row of names."""
     values = [text for text in lower[anchor + 1 :] if text]
@@ -197,7 +225,8 @@ def _continues(lower: list[str], upper: list[str], anchor: int) -> bool:
         return False
     own_time = words.TIME.found_in(cell_at(lower, anchor)) and not words.TIME.found_in(cell_at(upper, anchor))
     if own_time:
-        return len(values) > 1 and len(set(values)) == 1
+        elements = not cell_at(upper, anchor) and any(map(words.NOT_RAIN.fill, upper))
+        return len(values) > 1 and (len(set(values)) == 1 or elements)
     above = cell_at(upper, anchor)
     headed = (
         words.TIME.found_in(above) or words.PARTS["year"].fill(above) or not above + cell_at(lower, anchor)

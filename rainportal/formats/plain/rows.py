@@ -10,7 +10,8 @@ from rainportal.formats.layout import Clock, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
 from rainportal.formats.plain.columns import maxima_fields, rain_fields
-from rainportal.formats.plain.outline import Outline
+from rainportal.formats.plain.outline import Outline, time_kind
+from rainportal.formats.stamps import part_number
 from rainportal.formats.values import number_in
 from rainportal.formats.zones import offset_in
 
@@ -28,7 +29,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
     if across:
         name, fields = phrase("Table with hours, days or years across"), across
     elif set(outline.time) == {"year"} or options.durations:
-        name, fields = phrase("Table of annual maxima"), maxima_fields(outline, options, taken)
+        name, fields = phrase("Table of annual maxima"), maxima_fields(outline, options, taken, notices)
     else:
         name, fields = phrase("Table"), rain_fields(outline, options, taken, notices)
     if not station_columns and options.station is None and fields and not fields[0].maximum_of:
@@ -43,9 +44,18 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
     labelled = bool(options.column or options.rows or element) or any(map(words.RAIN.found_in, headings))
     if not labelled:
         labels.check_titles_allow_rain(titles + headings * bool(across))
+        if words.NOT_RAIN.fill(outline.sheet.name):
+            labels.check_titles_allow_rain([outline.sheet.name])
+    # Where the headings only name stations, the titles say what the values are.
+    captions = [title for title in titles if words.RAIN.found_in(title) and len(title.split()) <= 4]
+    described = headings if labelled else headings + captions
+    if not labelled and not any(field.maximum_of for field in fields):
+        labels.check_not_maxima(captions)
+    titles += labels.unit_footnotes(outline)
     labelled = labelled or any(field.unit for field in fields) or any(map(words.RAIN.found_in, titles))
     time_headings = [outline.headings[column] for column in outline.time.values()]
     starts = any(map(words.START.found_in, time_headings)) and not any(map(words.END.found_in, time_headings))
+    offset_min = offset_in([*time_headings, *labels.zone_labels(outline)])
     layout = Layout(
         name,
         rows,
@@ -54,7 +64,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         unit=labels.unit_in_rows(outline, rows, options)
         or words.unit_in(element)
         or labels.unit_in_titles([] if all(field.unit for field in fields) else titles, options, notices),
-        clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_in(time_headings)),
+        clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_min),
         codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
         station_columns=station_columns,
         width=outline.width,
@@ -66,13 +76,22 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         layout = replace(
             layout, codes=replace(layout.codes, suffixes={**layout.codes.suffixes, "mm": Flag.VALID})
         )
-    if options.cumulative is None and any(map(words.RUNNING.found_in, headings)) and options.tip_mm is None:
-        raise InputError(
-            "The heading {name} suggests a running total. Set cumulative to true or false.", name=headings[0]
-        )
+    _check_depths_of_steps(layout, described, options)
     if not fields or options.tip_mm is not None or (len(headings) == 1 and words.TIPS.found_in(headings[0])):
         return _tip_log(layout, outline, options)
     return layout
+
+
+def _check_depths_of_steps(layout: Layout, described: list[str], options: ReadOptions) -> None:
+    if options.tip_mm is not None:
+        return
+    if options.cumulative is None and (name := next(filter(words.RUNNING.found_in, described), None)):
+        raise InputError(
+            "The heading {name} suggests a running total. Set cumulative to true or false.", name=name[:80]
+        )
+    unit = options.unit or layout.unit or any(field.unit for field in layout.fields)
+    if not unit and (name := next(filter(words.INTENSITY.found_in, described), None)):
+        raise InputError("The title “{title}” leaves the unit in doubt. Set unit.", title=name[:80])
 
 
 def _across(outline: Outline, options: ReadOptions) -> list[Field]:
@@ -80,12 +99,20 @@ def _across(outline: Outline, options: ReadOptions) -> list[Field]:
     if options.column or outline.time.keys() & {"hour", "clock"}:
         return []
     years = {
-        column: int(text)
+        column: int(text[:4])
         for column, text in enumerate(outline.headings)
-        if re.fullmatch(r"(1[89]|20)\d\d", text)
+        if re.fullmatch(r"(1[89]|20)\d\d年?", text)
     }
-    if len(years) > 1 and outline.time.keys() == {"month", "day"}:
+    yearless = (
+        outline.time.keys() == {"date"} and time_kind(outline.texts(outline.time["date"])[0]) == "short date"
+    )
+    if len(years) > 1 and (yearless or outline.time.keys() == {"month", "day"}):
         return [Field(column, at=("year", year)) for column, year in years.items()]
+    ranges = {
+        c: part_number("hour", h) for c, h in enumerate(outline.headings) if re.search(r"\d.*[-~〜～–]", h)
+    }
+    if list(ranges.values()) == list(range(1, 25)) and not _has_clock(outline):
+        return [Field(column, at=("hour", hour)) for column, hour in ranges.items()]
     runs: dict[tuple[str, str], dict[int, int]] = {}
     for column, heading in enumerate(outline.headings):
         if found := _NUMBERED.fullmatch(words.folded(heading)):

@@ -1,7 +1,10 @@
 """Which columns of a plain table give the time."""
 
+import itertools
 import re
 from collections.abc import Callable
+
+import numpy as np
 
 from analysis.messages import InputError
 from rainportal.formats import words
@@ -11,7 +14,7 @@ from rainportal.formats.maxima import japanese_maximum
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import TIME_COLUMNS, Outline, time_kind
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import part_number
+from rainportal.formats.stamps import part_number, row_times, seconds_of
 
 _PARTS = ("year", "month", "day", "hour", "minute")
 _LARGEST = {"month": 12, "day": 31, "hour": 2400, "minute": 60}
@@ -28,10 +31,12 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
             return {"year": year}
     dates = [column for column in columns if _is_date(outline, column, chosen=bool(given))]
     if dates:
+        _check_one_table(outline, dates)
         # Of a start and an end take the end; of a date and a full stamp take the stamp.
         time["date"] = max(
             dates, key=lambda c: (_is_timed(outline, c), words.END.found_in(outline.headings[c]))
         )
+        _check_equal_periods(outline, dates, options)
         if _is_timed(outline, time["date"]) and not _all_midnight(outline, time["date"]):
             return time
     others = [column for column in columns if column not in dates]
@@ -52,7 +57,67 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
             time[part] = column
     if not time.keys() & {"date", "year", "month"}:
         raise InputError("The columns of the date could not be told. Name them in time_column.")
+    _check_calendar_years(outline, time)
+    for column in others:
+        halves = set(map(words.folded, outline.texts(column)))
+        if halves & {"pm", "午後"} and halves <= {"am", "pm", "午前", "午後"}:
+            raise InputError(
+                "Column {number} holds AM or PM. Put them in the same cell as the time.", number=column + 1
+            )
     return time
+
+
+def _check_one_table(outline: Outline, dates: list[int]) -> None:
+    for first, other in itertools.combinations(dates, 2):
+        alike = outline.headings[first] == outline.headings[other] != ""
+        if alike and outline.texts(first) != outline.texts(other):
+            raise InputError(
+                "Columns {first} and {second} hold different dates, so tables stand side by side. "
+                "Set time_column and column to those of one table.",
+                first=first + 1,
+                second=other + 1,
+            )
+
+
+def _check_equal_periods(outline: Outline, dates: list[int], options: ReadOptions) -> None:
+    """A row with its own start and end may be a storm's total, which is not the rain of its last step."""
+    starts, ends = (
+        [c for c in dates if edge.found_in(outline.headings[c])] for edge in (words.START, words.END)
+    )
+    if not starts or not ends:
+        return
+    first, last = (
+        row_times(outline.sheet, outline.rows, {"date": c[0]}, options.date_order) for c in (starts, ends)
+    )
+    if "year" not in first.parts or "year" not in last.parts:
+        return
+    (start_s, real_start), (end_s, real_end) = seconds_of(first.parts), seconds_of(last.parts)
+    known = first.readable & last.readable & real_start & real_end
+    lengths = (end_s - start_s)[known]
+    # An hour's difference comes of summer time.
+    if known.any() and (longer := lengths > np.quantile(lengths, 0.25, method="lower") + 3600).any():
+        raise InputError(
+            "Line {line} covers a longer period than other rows. Totals of storms or of several steps "
+            "cannot be used; each row must be one step.",
+            line=outline.rows[known][longer.argmax()] + 1,
+        )
+
+
+def _check_calendar_years(outline: Outline, time: dict[str, int]) -> None:
+    if "year" not in time:
+        return
+    heading = outline.headings[time["year"]]
+    if len(time) > 1 and words.SHIFTED_YEAR.found_in(heading):
+        raise InputError(
+            "The column {name} holds years that do not begin in January. Give each row its calendar year.",
+            name=heading,
+        )
+    short = any(0 <= part_number("year", text) < 100 for text in outline.texts(time["year"]))
+    texts = [*outline.headings, *(text for row in (*outline.titles, *outline.sample[:3]) for text in row)]
+    if short and any(map(words.ERA.found_in, texts)):
+        raise InputError(
+            "The years seem to be of a Japanese era. Write the era in each, as in H15 or 平成15."
+        )
 
 
 def _mostly(outline: Outline, column: int, test: Callable[[str], object]) -> bool:
@@ -96,7 +161,7 @@ def _part_column(
     if part in ("day", "hour") and not time.keys() & {"date", _PARTS[_PARTS.index(part) - 1]}:
         return None
     free = [column for column in free if fits(column)]
-    for column in free:
+    for column in sorted(free, key=lambda column: words.SHIFTED_YEAR.found_in(outline.headings[column])):
         heading = outline.headings[column]
         timed = part == "hour" and words.TIME.fill(heading)
         # MM is the month between YYYY and DD and the minute after HH, but millimetres in the last column.

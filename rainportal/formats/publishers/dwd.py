@@ -1,9 +1,13 @@
 """The Deutscher Wetterdienst's `produkt` files."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from analysis.messages import phrase
 from analysis.series import DAY_MIN
 from rainportal.formats.headings import header_with
-from rainportal.formats.layout import Clock, Codes, Field, Layout
+from rainportal.formats.layout import Clock, Codes, Field, Layout, Readings
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Sheet
 
@@ -11,7 +15,7 @@ from rainportal.formats.sheet import Sheet
 _DAILY = Clock(DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=30)
 _CLOCKS = {
     "R1": Clock(60, "end", "missing", 0),
-    "RWS_10": Clock(10, "end", "missing"),
+    "RWS_10": Clock(10, "end", "missing", 0),
     "RS": _DAILY,
     "RSK": _DAILY,
 }
@@ -29,4 +33,11 @@ def product(sheet: Sheet, options: ReadOptions) -> Layout | None:
         clock=_CLOCKS[name],
         codes=Codes(missing=frozenset({"-999"})),
         station_columns={"code": header["STATIONS_ID"]},
+        amend=_with_offsets if name == "RWS_10" else None,
     )
+
+
+def _with_offsets(readings: Readings, sheet: Sheet) -> Readings:
+    """The 10-minute files are in Central European Time up to 1999, and in UTC from 2000."""
+    early = readings.seconds < np.datetime64("2000-01-01", "s").astype(np.int64)
+    return replace(readings, offsets_min=np.where(early, 60, 0))

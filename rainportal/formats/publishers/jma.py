@@ -42,20 +42,24 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
     head = list(sheet.head.items())[:12]
     at = next((i for i, (_, row) in enumerate(head) if row[0] in _TIME and any(row[1:])), None)
     stamped = any(row[0].startswith("ダウンロードした時刻") for _, row in head)
-    if not at or not (stamped or any(_QUALITY in row for _, row in head)):
+    if stamped and any(row[0] in ("集計開始", "期間") for _, row in head):
+        raise _several_days()
+    if at is None:
         return None
     elements = [folded(cell) for cell in head[at][1]]
+    if not stamped and not _is_trimmed_download(elements, [row for _, row in head], at):
+        return None
     above = [row for _, row in head[:at] if not row[0] or row[0] == "集計開始"]
     below = []
     while at + 1 < len(head) and not head[at + 1][1][0]:
         at += 1
         below.append(head[at][1])
     if any(row[0] == "集計開始" for row in above):
-        raise InputError(
-            "This download holds totals over periods of several days, which cannot be used. "
-            "Download daily or hourly values."
-        )
+        raise _several_days()
     notes = ["".join(cell_at(row, column) for row in below) for column in range(len(elements))]
+    for column, name in enumerate(elements):
+        if name in (_NO_PHENOMENON, _QUALITY, _HOMOGENEITY):  # The headings were put on one row.
+            elements[column], notes[column] = elements[column - 1], name
     time = {_TIME[name]: column for column, name in enumerate(elements) if name in _TIME}
     fields = _fields(elements, notes, _stations(above, len(elements)))
     if not fields:
@@ -65,8 +69,9 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
         )
     notices = []
     hourly = "hour" in time or "年月日時" in elements
-    if not (hourly or "day" in time or "年月日" in elements) and any(field.maximum_of for field in fields):
-        fields = [field for field in fields if field.maximum_of]
+    if not (hourly or "day" in time or "年月日" in elements):
+        if not (fields := [field for field in fields if field.maximum_of]):
+            raise _several_days()
         notices.append(Notice("maxima_only", "The rows are months or years, so only their maxima were read."))
     return Layout(
         phrase("JMA download"),
@@ -75,7 +80,24 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
         tuple(fields),
         clock=Clock(60 if hourly else DAY_MIN, "end" if hourly else None, "missing", JST_MIN, 24, "ymd"),
         codes=SYMBOLS,
+        monthly="年月" in elements and not hourly and "day" not in time,
         notices=tuple(notices),
+    )
+
+
+def _is_trimmed_download(elements: list[str], head: list[list[str]], at: int) -> bool:
+    """Whether this is a download whose first lines were deleted."""
+    if {"時刻", "時分", "時間", "分", "地点", "地点名", "観測所"} & set(elements):
+        return False
+    if any(_QUALITY in row for row in head):
+        return at > 0 or bool(_RAIN & set(elements))
+    return at > 0 and not head[at - 1][0] and "降水量の合計(mm)" in elements
+
+
+def _several_days() -> InputError:
+    return InputError(
+        "This download holds totals over periods of several days, which cannot be used. "
+        "Download daily or hourly values."
     )
 
 

@@ -32,6 +32,8 @@ def water_information(sheet: Sheet, options: ReadOptions) -> Layout | None:
     if re.fullmatch("[0-9]+[年月]", opening[0]):
         time, fields, step_min = {"month": 0}, _pairs("day", 31), DAY_MIN
         rows, years = _under_years(sheet, rows)
+    elif ":" not in cell_at(opening, 1) and "日雨量" in title:
+        time, fields, step_min = {"date": 0}, (Field(1, marks=(Marks(2, _FLAGS),)),), DAY_MIN
     elif ":" not in cell_at(opening, 1):
         time, fields, step_min = {"date": 0}, _pairs("hour", 24), 60
     else:
