@@ -122,6 +122,12 @@ class FindingAdmin(ReadOnly, admin.ModelAdmin):
     list_filter = ["status", "check_name", "touches_maximum"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name", "decided_by", "reason"]
+    exclude = ["wording", "neighbours"]
+    readonly_fields = ["sentence"]
+
+    @admin.display(description=_("description"))
+    def sentence(self, finding: models.Finding) -> str:
+        return finding.text.render(gettext)
 
 
 @admin.register(models.SourceFile)

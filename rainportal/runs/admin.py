@@ -40,9 +40,9 @@ class RunAdmin(ReadOnly, admin.ModelAdmin):
 
 
 @admin.display(description=_("run"), ordering="run")
-def run_number(row: models.ParameterSet | models.Adoption) -> int:
+def run_number(row: models.ParameterSet | models.Adoption) -> str:
     """Not the run itself, whose result may be large."""
-    return row.run_id
+    return str(row.run_id)
 
 
 @admin.register(models.ParameterSet)

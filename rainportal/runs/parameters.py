@@ -13,6 +13,9 @@ from analysis.messages import InputError, Text
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_FROM_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
+"""As a Japanese keyboard types them."""
+
 
 class Parameters(BaseModel):
     """A run stores these with every default filled in, so never ask which of them the user gave."""
@@ -65,6 +68,8 @@ def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
                 raise ParameterError({name: Text("The text holds a NUL character.")})
             if not value.strip(" "):
                 continue
+            if _holds_numbers(fields[name].annotation):
+                value = value.translate(_FROM_FULL_WIDTH)
             if is_list(fields[name].annotation):
                 value = [item.strip() for item in re.split("[,、，]", value) if item.strip()]
         values[name] = value
@@ -99,6 +104,13 @@ def alternatives(annotation: Any) -> list[Any]:
 
 def is_list(annotation: Any) -> bool:
     return all(get_origin(plain) in (list, tuple) for plain in alternatives(annotation))
+
+
+def _holds_numbers(annotation: Any) -> bool:
+    plain = alternatives(annotation)
+    if plain and is_list(annotation):
+        return all(_holds_numbers(get_args(sequence)[0]) for sequence in plain)
+    return all(kind in (int, float) for kind in plain)
 
 
 def marker(model: type[BaseModel], name: str, marker_type: type) -> Any:

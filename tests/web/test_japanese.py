@@ -14,6 +14,7 @@ from django.utils.html import strip_tags
 
 from analysis.series import Series
 from rainportal.runs import kinds
+from rainportal.runs.parameters import parse
 from tests.builders import add_station, command, command_json, done, run_kind
 
 pytestmark = pytest.mark.django_db
@@ -67,6 +68,9 @@ def test_the_main_pages_and_every_form_have_no_english(admin_client, fit):
 
 
 def test_the_admin_has_no_english(admin_client, fit):
+    spike = add_station("B1", Series.of("2000-01-01T01:00", 60, [0, 1, 900, 2, 0]))
+    done("quality", spike)
+    assert "世界記録" in page(admin_client, f"/admin/gauges/finding/{spike.findings.first().pk}/change/")
     index = page(admin_client, "/admin/")
     assert "観測所と観測値" in index
     assert 'name="language" value="en"' in index
@@ -88,6 +92,13 @@ def test_a_stored_failure_is_translated(admin_client, station):
 def test_a_form_error_is_translated(admin_client):
     response = admin_client.post("/new/design-risk/", {"life_years": "thirty"}, headers=JAPANESE)
     assert "「thirty」は数値ではありません。" in response.text
+
+
+def test_numbers_may_be_typed_in_full_width():
+    given = {"durations": "６０、１２０", "climate_factor": "１．１", "years": "１９９１～２０２０"}
+    taken = parse(kinds.get("frequency").parameters, given)
+    assert (taken.durations, taken.climate_factor, taken.years) == ((60, 120), 1.1, "1991-2020")
+    assert parse(kinds.get("upload").parameters, {"files": "1", "station": "第１"}).station == "第１"
 
 
 def test_a_chart_is_translated(admin_client, fit):

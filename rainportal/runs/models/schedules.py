@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.dates import MONTHS, WEEKDAYS
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from analysis.messages import Text
 from rainportal.gauges.models import Group
@@ -35,7 +36,9 @@ class Schedule(models.Model):
         verbose_name=_("station group"),
         help_text=_("With no group, every station that has data."),
     )
-    repeat = models.CharField(_("when"), max_length=20, choices=Repeat, default=Repeat.MONTHLY)
+    repeat = models.CharField(
+        pgettext_lazy("how often", "when"), max_length=20, choices=Repeat, default=Repeat.MONTHLY
+    )
     time = models.TimeField(
         _("time of day"),
         default=datetime.time(2),
