@@ -70,7 +70,7 @@ def test_the_main_pages_and_every_form_have_no_english(admin_client, fit):
 def test_the_admin_has_no_english(admin_client, fit):
     spike = add_station("B1", Series.of("2000-01-01T01:00", 60, [0, 1, 900, 2, 0]))
     done("quality", spike)
-    assert "世界記録" in page(admin_client, f"/admin/gauges/finding/{spike.findings.first().pk}/change/")
+    assert "あり得ません" in page(admin_client, f"/admin/gauges/finding/{spike.findings.first().pk}/change/")
     index = page(admin_client, "/admin/")
     assert "観測所と観測値" in index
     assert 'name="language" value="en"' in index
