@@ -247,9 +247,7 @@ def _chosen(given: NewRuns) -> list[Station]:
     if given.group:
         return stations.in_group(given.group)
     if given.all:
-        if not (found := list(stations.with_data())):
-            raise InputError("No station has data yet. Import a rain file first.")
-        return found
+        return stations.whole_network()
     by_code = Station.objects.in_bulk(given.stations, field_name="code")
     return [by_code.get(code) or stations.find(code) for code in dict.fromkeys(given.stations)]
 

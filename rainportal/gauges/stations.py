@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
-from rainportal.gauges import lifecycle
-from rainportal.gauges.models import Group, ImportedMaximum, Station, StoredSeries
+from rainportal.gauges import lifecycle, writing
+from rainportal.gauges.models import FormerCode, Group, ImportedMaximum, Station, StoredSeries
 
 DETAILS = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 
@@ -53,7 +53,8 @@ def find_group(name: str) -> Group:
 
 
 def in_group(name: str) -> list[Station]:
-    members = list(find_group(name).stations.all())
+    """Those that a run on the group takes. One joined to a successor would otherwise count twice."""
+    members = list(find_group(name).stations.filter(successor=None))
     if not members:
         raise InputError("The group {name} has no stations.", name=name)
     return members
@@ -63,7 +64,15 @@ def with_data() -> QuerySet[Station]:
     """Those that can be analysed. A station joined to a successor is analysed as part of that one."""
     series = StoredSeries.objects.filter(station=OuterRef("pk")).exclude(start=None)
     maxima = ImportedMaximum.objects.filter(station=OuterRef("pk"), retired_by=None)
-    return Station.objects.filter(Exists(series) | Exists(maxima), successor=None)
+    predecessors = Station.objects.filter(successor=OuterRef("pk"))
+    return Station.objects.filter(Exists(series) | Exists(maxima) | Exists(predecessors), successor=None)
+
+
+def whole_network() -> list[Station]:
+    """Those that a run on all stations takes."""
+    if not (found := list(with_data())):
+        raise InputError("No station has data yet. Import a rain file first.")
+    return found
 
 
 def create(code: str, **details: Any) -> Station:
@@ -89,9 +98,13 @@ class TableOutcome:
 @transaction.atomic
 def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
     """Create or update a station for each row. An empty cell leaves what is stored."""
-    known = {s.code: s for s in Station.objects.filter(code__in=[row.code for row in rows])}
-    for station in Station.objects.filter(former_codes__code__in=[row.code for row in rows]):
-        known |= {former.code: station for former in station.former_codes.all()}
+    codes = [row.code for row in rows]
+    # Under the lock, or a first import could store values on a clock that the table then changes.
+    locked = writing.lock(Station.objects.filter(Q(code__in=codes) | Q(former_codes__code__in=codes)))
+    known = {station.code: station for station in locked.values()}
+    known |= {
+        former.code: locked[former.station_id] for former in FormerCode.objects.filter(station__in=locked)
+    }
     stations, created, updated = [], 0, 0
     for row in rows:
         station = known.setdefault(row.code, Station(code=row.code))

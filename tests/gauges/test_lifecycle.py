@@ -141,3 +141,16 @@ def test_the_admin_deletes_nothing_that_a_run_needs(admin_client):
     assert {model: model.objects.count() for model in models} == before
     new.site_changes.all().delete()
     assert [verdict.differences for verdict in verification.verify(run)] == [[], []]
+
+
+def test_a_joined_station_drops_out_of_its_groups_runs():
+    old, new = daily("A"), daily("B", 1989)
+    stations.group_named("north").stations.add(old, new)
+    lifecycle.join(old, new, HANDOVER)
+    assert stations.in_group("north") == [new]
+
+
+def test_a_successor_with_no_values_of_its_own_carries_the_record():
+    old, new = daily("A"), stations.create("B")
+    lifecycle.join(old, new, HANDOVER)
+    assert stations.whole_network() == [new]

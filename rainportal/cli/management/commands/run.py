@@ -4,7 +4,6 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
 from rainportal.cli import base, terminal
 from rainportal.gauges import stations
 from rainportal.gauges.models import Station
@@ -63,9 +62,7 @@ def _stations(options: dict[str, Any]) -> list[Station]:
     if options["group"]:
         return stations.in_group(options["group"])
     if options["all"]:
-        if not (found := list(stations.with_data())):
-            raise InputError("No station has data yet. Import a rain file first.")
-        return found
+        return stations.whole_network()
     return [stations.find(code) for code in options["station"]]
 
 
