@@ -1,6 +1,6 @@
 """Supplies a run from the network as it is now, and makes or reuses the fits that it needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -12,6 +12,12 @@ from rainportal.runs.context import Context
 from rainportal.runs.inputs import Inputs, adoption_key, run_key
 from rainportal.runs.models import Adoption, Run
 from rainportal.runs.parameters import Parameters
+
+
+def adopted_runs(station_ids: Collection[int]) -> dict[str, int]:
+    """The official fits of these stations, by `adoption_key`."""
+    official = Adoption.objects.filter(station__in=station_ids, superseded_at=None)
+    return {adoption_key(one.kind, one.station_id): one.run_id for one in official}
 
 
 class LiveSupply(Snapshot):
@@ -47,12 +53,13 @@ class LiveSupply(Snapshot):
         )
 
     def same_fits(self, inputs: Inputs, holds: Callable[[Run], bool]) -> bool:
-        """Whether each adopted fit that was used is still the adopted one, and each other fit `holds`."""
+        """Whether each adoption that was asked for is as it was, and each other fit `holds`."""
         fits = Run.objects.defer("result_json").in_bulk([used.run for used in inputs.fits])
-        official = Adoption.objects.filter(run__in=fits, superseded_at=None)
-        adopted = {(adoption_key(a.kind, a.station_id), a.run_id) for a in official}
-        return all(
-            holds(fits[used.run]) if used.key == fits[used.run].key else (used.key, used.run) in adopted
+        if not fits and not inputs.not_adopted:
+            return True
+        adopted = adopted_runs([read.id for read in inputs.gauges])
+        return adopted.keys().isdisjoint(inputs.not_adopted) and all(
+            holds(fits[used.run]) if used.key == fits[used.run].key else adopted.get(used.key) == used.run
             for used in inputs.fits
         )
 

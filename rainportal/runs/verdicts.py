@@ -10,10 +10,10 @@ from rainportal.gauges import blocks
 from rainportal.gauges.holdings import Holding
 from rainportal.runs import kinds
 from rainportal.runs.context import Context
-from rainportal.runs.inputs import Inputs, adoption_key, digest
-from rainportal.runs.models import Adoption, Run
+from rainportal.runs.inputs import Inputs, digest
+from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
-from rainportal.runs.supply import LiveSupply
+from rainportal.runs.supply import LiveSupply, adopted_runs
 
 
 @dataclass
@@ -70,8 +70,7 @@ class Judge:
         if not inputs.fits and not inputs.not_adopted:
             return None
         fits = Run.objects.defer("result_json").in_bulk([used.run for used in inputs.fits])
-        official = Adoption.objects.filter(station__in=verdict.stations, superseded_at=None)
-        adopted = {adoption_key(one.kind, one.station_id): one.run_id for one in official}
+        adopted = adopted_runs(verdict.stations)
         if any(key in adopted for key in inputs.not_adopted):
             return Text("A fit that it would use has been adopted since.")
         for used in inputs.fits:

@@ -6,6 +6,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.models import ProtectedError
 
+from analysis.messages import InputError
 from analysis.series import Series
 from rainportal.gauges import removal
 from rainportal.runs.kinds import Outcome
@@ -115,3 +116,20 @@ def test_a_year_of_hourly_appends_takes_no_more_room_than_one_import(toy):
     assert one == other
     assert len({run.result["total_mm"] for run in Run.objects.filter(kind="toy-total")}) == len(runs)
     assert all("the same" in command("verify", run.pk) for run in runs)
+
+
+def test_a_fit_that_found_nothing_adopted_is_not_reused_once_something_is(station, toy):
+    def official_or_none(context, _):
+        try:
+            return Outcome({"total_mm": context.adopted("toy-total", context.gauge).result["total_mm"]})
+        except InputError:
+            return Outcome({"total_mm": None})
+
+    toy("toy-official", official_or_none)
+    toy(
+        "toy-user",
+        lambda context, _: Outcome({"total_mm": context.need("toy-official", {}).result["total_mm"]}),
+    )
+    assert done("toy-user", station).result["total_mm"] is None
+    Adoption.objects.create(station=station, kind="toy-total", run=done("toy-total", station, factor=10))
+    assert done("toy-user", station).result["total_mm"] == 30
