@@ -15,7 +15,7 @@ from django.db import OperationalError
 from django.utils import translation
 from django.utils.translation import gettext
 
-from analysis.messages import InputError, Notice
+from analysis.messages import InputError, Notice, Text
 from rainportal.cli import terminal
 from rainportal.cli.schema import ensure_schema
 from rainportal.formats.limits import MAX_FILE_BYTES
@@ -47,6 +47,13 @@ class RainportalCommand(BaseCommand):
                 return super().execute(*args, **options)
         except InputError as error:
             raise CommandError(error.text.render(gettext)) from None
+        except UnicodeEncodeError as error:
+            # Python holds an argument that is not UTF-8 as surrogates, which nothing can store.
+            if error.reason != "surrogates not allowed":
+                raise
+            cause = Text("The text holds a NUL or a broken character.")
+            place = ascii(error.object[:60])
+            raise CommandError(Text("{place}: {cause}", place=place, cause=cause).render(gettext)) from None
         except OperationalError as error:
             raise CommandError(
                 f"The database does not answer: {str(error).strip().splitlines()[0]}"
@@ -105,6 +112,11 @@ def named_values(pairs: Sequence[str]) -> dict[str, str]:
             )
         values[name] = value
     return values
+
+
+def require_file_if_binary(file_format: str, output: Path | None) -> None:
+    if file_format in ("xlsx", "dss") and not output:
+        raise InputError("A {format} file is binary. Name it with -o FILE.", format=file_format)
 
 
 def read_bytes(path: str | Path) -> bytes:

@@ -16,7 +16,7 @@ from rainportal.formats.read import read_file
 from rainportal.gauges import importing
 from rainportal.gauges.merging import Conflict
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
-from rainportal.runs import kinds, queue
+from rainportal.runs import queue
 from rainportal.runs.models import Batch, Run
 from rainportal.runs.parameters import Labels
 
@@ -77,6 +77,8 @@ class ImportOptions(ReadOptions):
 
 def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
     """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
+    # A name from a disk may be in any encoding. Its bytes are spelled out, so that two names never become one.
+    name = name.encode(errors="surrogateescape").decode(errors="backslashreplace")
     reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
     files = read_file(name, data, reading)
     with transaction.atomic():
@@ -118,10 +120,9 @@ def preset_options(name: str) -> dict[str, Any]:
     return preset.options
 
 
+@transaction.atomic
 def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
     """Queue the quality checks of stations whose series have changed, unless they are already waiting."""
-    if "quality" not in kinds.names():
-        return []
     requests = [
         request
         for station in stations
@@ -129,7 +130,8 @@ def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
         for request in queue.plan("quality", [station], {})
     ]
     waiting = Run.objects.filter(status=Run.Status.QUEUED, key__in=[request.key for request in requests])
-    skip = set(waiting.values_list("key", flat=True))
+    # Locked, or a worker could start one before the caller's values are committed, and never see them.
+    skip = set(waiting.select_for_update(skip_locked=True, no_key=True).values_list("key", flat=True))
     return queue.enqueue(
         [request for request in requests if request.key not in skip], author, background=True
     )

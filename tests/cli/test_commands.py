@@ -1,5 +1,7 @@
 import csv
 import gzip
+import os
+import sys
 
 import pytest
 from django.core.management import CommandError
@@ -150,3 +152,20 @@ def test_the_takahashi_downloads_are_one_series_too_short_to_fit(real_data):
     for kind in ("frequency", "storm-fit", "design-storm"):
         with pytest.raises(CommandError, match="too short"):
             command("run", kind, "--station", "高梁")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems refuse such a name.")
+def test_files_whose_names_are_not_utf8_are_imported_and_kept_apart(file):
+    paths = [file(os.fsdecode(name.encode("cp932"))) for name in ("高梁.csv", "高松.csv")]
+    assert [report["added"] for report in command_json("import", *paths)] == [3, 3]
+    assert Station.objects.count() == SourceFile.objects.count() == 2
+
+
+def test_an_argument_that_is_not_utf8_is_refused_with_a_sentence():
+    with pytest.raises(CommandError, match="broken character"):
+        command("series", "\udc8d\udc82")
+
+
+def test_a_limit_beyond_any_count_is_no_limit(file):
+    command("import", file("kobe.csv"))
+    assert [run["kind"] for run in command_json("runs", "--limit", 10**30)] == ["quality"]

@@ -1,15 +1,19 @@
 """Several connections at once, so these commit for real."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
 from django.db import connection, transaction
 
+from analysis.messages import InputError
 from analysis.series import Series
+from rainportal.formats.contents import StationRow
 from rainportal.gauges import importing, snapshot, stations
 from rainportal.gauges.models import Station
+from rainportal.runs import execution
+from rainportal.studies import intake
 from tests.builders import add_station, contents
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -60,3 +64,42 @@ def test_a_snapshot_does_not_mix_stations_from_before_and_after_one_import():
     store([1, 2])
     with pytest.raises(snapshot.SnapshotOutdatedError):
         view.holdings([stations.find("B").pk])
+
+
+def until_it_waits(future):
+    """Return once the other connection waits for a lock, or has ended without."""
+    with connection.cursor() as cursor:
+        while not future.done():
+            cursor.execute(
+                "SELECT FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+            )
+            if cursor.rowcount:
+                return
+            wait([future], timeout=0.02)
+
+
+def test_a_table_of_stations_does_not_move_the_clock_under_a_first_import():
+    stations.create("A")
+    with ThreadPoolExecutor(1) as pool:
+        with transaction.atomic():
+            add_station("A", Series.of("2020-01-01", 60, [1]), utc_offset_min=540)
+            row = StationRow(line=2, code="A", utc_offset_min=60)
+            table = pool.submit(elsewhere, stations.apply_table, "stations.csv", [row])
+            until_it_waits(table)
+        with pytest.raises(InputError, match="cannot become 60"):
+            table.result()
+    assert stations.find("A").utc_offset_min == 540
+
+
+def test_a_waiting_check_that_an_import_relies_on_sees_its_values():
+    station = add_station("A", Series.of("2020-01-01", 60, [1]))
+    (check,) = intake.queue_checks([station], "test")
+    with ThreadPoolExecutor(1) as pool:
+        with transaction.atomic():
+            add_station("A", Series.of("2020-01-01", 60, [1, 2, 3]))
+            assert intake.queue_checks([station], "test") == []
+            worker = pool.submit(elsewhere, execution.execute, check.pk)
+            until_it_waits(worker)
+        assert worker.result()
+    check.refresh_from_db()
+    assert [length for _, length in check.inputs["gauges"][0]["blocks"]["60"]] == [3]

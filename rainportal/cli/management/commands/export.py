@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from analysis.messages import InputError
 from rainportal.cli import base
 from rainportal.runs import exports
 
@@ -20,8 +19,7 @@ class Command(base.RainportalCommand):
 
     def handle(self, *args: Any, output: Path | None, **options: Any) -> None:
         run, file_format = base.find_run(options["id"]), options["format"]
-        if file_format in ("xlsx", "dss") and not output:
-            raise InputError("A {format} file is binary. Name it with -o FILE.", format=file_format)
+        base.require_file_if_binary(file_format, output)
         file = exports.export(run, file_format, options["table"])
         self.deliver(file.chunks, output, file.name if file_format == "swmm" else None)
         self.warn(run.notices)

@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -29,7 +30,7 @@ class Command(base.RainportalCommand):
         if options["json"]:
             runs = runs.defer(None).defer("inputs", "traceback")
         if limit is not None:
-            runs = runs[: max(limit, 0)]
+            runs = runs[: min(max(limit, 0), sys.maxsize)]
         if options["json"]:
             for run in runs.iterator(chunk_size=100):
                 self.print_json(description.in_full(run))

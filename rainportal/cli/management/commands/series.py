@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from analysis.messages import InputError
 from rainportal.cli import base
 from rainportal.gauges import exports, stations
 from rainportal.studies.observed import series_file
@@ -21,8 +20,7 @@ class Command(base.RainportalCommand):
         parser.add_argument("-o", "--output", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, code: str, output: Path | None, **options: Any) -> None:
-        if options["format"] in ("xlsx", "dss") and not output:
-            raise InputError("A {format} file is binary. Name it with -o FILE.", format=options["format"])
+        base.require_file_if_binary(options["format"], output)
         file = series_file(stations.find(code), {name: options[name] for name in ("step", "years", "format")})
         self.warn(file.notices)
         self.deliver(file.chunks, output, file.name if options["format"] == "swmm" else None)
