@@ -33,7 +33,7 @@ def middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
 
 
 def _tile_source() -> str:
-    tiles = urlsplit(getattr(settings, "TILE_URL", ""))
+    tiles = urlsplit(settings.TILE_URL)
     host = tiles.netloc.rpartition("@")[2]
     # Leaflet fills in {s} with one of several subdomains.
     host = f"*.{host.partition('.')[2]}" if "{s}" in host else host

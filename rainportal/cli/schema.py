@@ -7,6 +7,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from analysis.messages import InputError
+from rainportal.backup.tables import unknown_migrations
 
 MIGRATION_LOCK = 0x7261696E
 
@@ -32,9 +33,8 @@ def ensure_schema(*, migrate_external: bool = False) -> None:
 def _pending() -> bool:
     executor = MigrationExecutor(connection)
     loader = executor.loader
-    unknown = [
-        key for key in loader.applied_migrations if key[0] in loader.migrated_apps and key not in loader.graph
-    ]
-    if unknown:
+    if unknown_migrations(
+        loader, [key for key in loader.applied_migrations if key[0] in loader.migrated_apps]
+    ):
         raise InputError("The database was written by a newer release of rainportal. Upgrade this one.")
     return bool(executor.migration_plan(loader.graph.leaf_nodes()))

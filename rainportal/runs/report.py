@@ -3,12 +3,12 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 
 from django.template.loader import render_to_string
 from django.utils import timezone
 
 from analysis.messages import Text
+from rainportal import __version__
 from rainportal.gauges.holdings import Holding
 from rainportal.gauges.models import Block
 from rainportal.runs import kinds, presentation, staleness
@@ -54,7 +54,7 @@ def write(run: Run) -> bytes:
             for one in (run, *in_full)
         ],
         "written_at": timezone.now(),
-        "software_version": version("rainportal"),
+        "software_version": __version__,
         "on_paper": True,
     }
     return render_to_string("runs/report.html", context).encode()

@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 from django.apps import AppConfig
 
 KINDS = (
@@ -29,5 +27,4 @@ class StudiesConfig(AppConfig):
         from rainportal.runs import kinds
 
         for name in KINDS:
-            if find_spec(module := f"{self.name}.{name.replace('-', '_')}"):
-                kinds.register(name, module)
+            kinds.register(name, f"{self.name}.{name.replace('-', '_')}")
