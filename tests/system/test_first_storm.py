@@ -43,4 +43,6 @@ def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
     assert abs(sum(float(row[-1]) for row in rows) - run["result"]["total_mm"]) < 0.01
 
     page.goto("/stations/synthetic/")
-    expect(page.locator("main")).to_contain_text(total)
+    usual = server.json("runs", "--kind", "design-storm")[-1]["result"]
+    assert usual["return_period"] == 50
+    expect(page.locator(".facts", has_text="Total (mm)")).to_contain_text(f"{usual['total_mm']:.1f}")

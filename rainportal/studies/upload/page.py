@@ -12,7 +12,12 @@ from rainportal.runs.sections import Column, Fact, Section
 
 def page(run: Run) -> Iterator[Section]:
     result = run.result
-    stored, series = result["stored"], [row for row in result["series"] if row["step_min"]]
+    stored = result["stored"]
+    series = [
+        row | {end: row[end] and row[end].replace("T", " ") for end in ("first", "last")}
+        for row in result["series"]
+        if row["step_min"]
+    ]
     maxima = [row for row in result["series"] if row["duration_min"]]
     source = [
         Column("file", _("File")),

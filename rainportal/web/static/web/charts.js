@@ -18,6 +18,7 @@ function drawCharts() {
 }
 
 async function saveChart(figure, what) {
+  drawCharts();
   const chart = shownCharts.get(figure);
   if (!chart) return;
   const plot = figure.querySelector(".plot");
