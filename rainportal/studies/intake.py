@@ -1,5 +1,6 @@
 """From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
 
+import re
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
@@ -75,10 +76,14 @@ class ImportOptions(ReadOptions):
     )
 
 
+def storable_name(name: str) -> str:
+    """Bytes that are not UTF-8 are spelled out and not replaced, since a file's stem may name its station."""
+    return re.sub("[\udc80-\udcff]", lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", name)
+
+
 def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
     """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
-    # A name from a disk may be in any encoding. Its bytes are spelled out, so that two names never become one.
-    name = name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    name = storable_name(name)
     reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
     files = read_file(name, data, reading)
     with transaction.atomic():

@@ -39,7 +39,7 @@ class WatchedFolder:
         self.path, self._settle_s, self._report = path.resolve(), settle_s, report
         self._importing = self.path / "importing"
         self._attempts = self._importing / ".attempts"
-        self._author = f"{_printable(str(self.path))[-180:]} (watched folder)"
+        self._author = f"{intake.storable_name(str(self.path))[-180:]} (watched folder)"
         self._unchanged_since: dict[tuple[str, int, int], float] = {}
 
     def claim(self) -> BinaryIO:
@@ -77,7 +77,7 @@ class WatchedFolder:
         return len(self._unchanged_since)
 
     def _import(self, path: Path, options: intake.ImportOptions) -> None:
-        name, fault = _printable(path.name), None
+        name, fault = intake.storable_name(path.name), None
         try:
             if self._note_attempt(path) > MOST_ATTEMPTS:
                 raise InputError(
@@ -180,10 +180,6 @@ def _read(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError("{path} cannot be read: {cause}.", path=path.name, cause=error.strerror) from None
-
-
-def _printable(name: str) -> str:
-    return os.fsencode(name).decode(errors="replace")
 
 
 def _free_place(folder: Path, name: str) -> Path:

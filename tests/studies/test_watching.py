@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from django.db import OperationalError
 
 from analysis.messages import InputError
-from rainportal.gauges.models import Change, ImportPreset
+from rainportal.gauges.models import Change, ImportPreset, Station
 from rainportal.runs.models import Run
 from rainportal.studies import intake, watching
 from rainportal.studies.intake import ImportOptions
@@ -134,3 +134,11 @@ def test_a_folder_has_one_watcher_and_must_exist(tmp_path):
         WatchedFolder(tmp_path, 0, print).claim()
     with pytest.raises(CommandError, match="cannot be watched"):
         command("watch", tmp_path / "absent", "--once")
+
+
+def test_files_with_shift_jis_names_do_not_share_a_station(tmp_path):
+    for day, name in enumerate(("高梁.csv", "高松.csv"), 1):
+        text = table(1, 2, 3, day=day).replace("time,A", "time,mm")
+        (tmp_path / os.fsdecode(name.encode("cp932"))).write_text(text)
+    sweep(tmp_path)
+    assert {station.code for station in Station.objects.all()} == {"%8D%82%97%C0", "%8D%82%8F%BC"}
