@@ -1,5 +1,6 @@
 """Any stretch of a series as one chart of a few hundred bars, from a century down to single steps."""
 
+import datetime
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -28,12 +29,11 @@ class Stretch:
 
 def stretch_of(series: StoredSeries, start: np.datetime64 | None, end: np.datetime64 | None) -> Stretch:
     """The stretch nearest to the one asked for that lies within the record and shows a few steps."""
-    first, last = np.datetime64(series.start, "m"), np.datetime64(series.end, "m")
-    start, end = first if start is None else start, last if end is None else end
-    shortest = np.timedelta64(FEWEST_STEPS * series.step_min, "m")
-    length = np.minimum(np.maximum(end - start, shortest), last - first)
-    begins = np.minimum(np.maximum(start, first), last - length)
-    return Stretch(begins, begins + length)
+    first, last = series.start, series.end
+    begins, ends = first if start is None else start.item(), last if end is None else end.item()
+    length = min(max(ends - begins, datetime.timedelta(minutes=FEWEST_STEPS * series.step_min)), last - first)
+    begins = min(max(begins, first), last - length)
+    return Stretch(np.datetime64(begins, "m"), np.datetime64(begins + length, "m"))
 
 
 def figure(series: StoredSeries, stretch: Stretch) -> Figure:
