@@ -50,7 +50,9 @@ def toy(db, monkeypatch):
 
     def register(name, compute, stations=Stations.ONE, **more):
         module = ModuleType(f"toys.{name}")
-        module.KIND = Kind(name, name, name, ToyParameters, compute, page, "stations", stations, **more)
+        module.KIND = Kind(
+            name, name, name, ToyParameters, compute, page, "stations", stations=stations, **more
+        )
         monkeypatch.setitem(sys.modules, module.__name__, module)
         monkeypatch.setitem(kinds._modules, name, module.__name__)
 
