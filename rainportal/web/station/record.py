@@ -30,7 +30,8 @@ class Stretch:
 def stretch_of(series: StoredSeries, start: np.datetime64 | None, end: np.datetime64 | None) -> Stretch:
     """The stretch nearest to the one asked for that lies within the record and shows a few steps."""
     first, last = series.start, series.end
-    begins, ends = first if start is None else start.item(), last if end is None else end.item()
+    begins: datetime.datetime = first if start is None else start.astype(datetime.datetime)
+    ends: datetime.datetime = last if end is None else end.astype(datetime.datetime)
     length = min(max(ends - begins, datetime.timedelta(minutes=FEWEST_STEPS * series.step_min)), last - first)
     begins = min(max(begins, first), last - length)
     return Stretch(np.datetime64(begins, "m"), np.datetime64(begins + length, "m"))
