@@ -22,6 +22,10 @@ UNITS_PER_MM = 10**DECIMALS
 MAX_DEPTH_MM = (2**31 - 1) // UNITS_PER_MM
 NOTHING = -1
 
+# Most years have no flag but VALID. Not sending those halves the work, which PostgreSQL does value by value.
+_ALL_VALID = np.array([Flag.VALID], dtype=np.uint8)
+_FLAGS_OR_VALID = "COALESCE(%b, array_fill(0::int2, ARRAY[%s::int]))"
+
 # One dimension: its count, has-nulls, element type, length and lower bound; then each element after its size.
 _HEADER = struct.Struct(">5i")
 _DEPTH = np.dtype([("size", ">i4"), ("value", ">i4")])
@@ -52,7 +56,8 @@ def read(refs: Sequence[BlockRef], step_min: int) -> Series:
     """The blocks as one series, missing between them. Where two overlap, the later one's values win."""
     with _cursor() as cursor:
         cursor.execute(
-            "SELECT id, start, array_send(depths), array_send(flags) FROM gauges_block WHERE id = ANY(%s)",
+            "SELECT id, start, array_send(depths), CASE WHEN 0::int2 <> ANY(flags) THEN array_send(flags) END"
+            " FROM gauges_block WHERE id = ANY(%s)",
             [[block for block, _ in refs]],
         )
         rows = {row[0]: row[1:] for row in cursor}
@@ -65,7 +70,7 @@ def read(refs: Sequence[BlockRef], step_min: int) -> Series:
     flags = np.full(size, Flag.MISSING, dtype=np.uint8)
     for offset, (block, length) in zip(offsets, refs, strict=True):
         _, packed_depths, packed_flags = rows.pop(block)
-        block_flags = _unpack(packed_flags, _FLAG, length).astype(np.uint8)
+        block_flags = _unpack(packed_flags, _FLAG, length).astype(np.uint8) if packed_flags else _ALL_VALID
         present = block_flags != Flag.MISSING
         np.copyto(units[offset : offset + length], _unpack(packed_depths, _DEPTH, length), where=present)
         np.copyto(flags[offset : offset + length], block_flags, where=present)
@@ -79,7 +84,7 @@ def insert(series: StoredSeries, year: int, values: Series) -> int:
         cursor.execute(
             "INSERT INTO gauges_block"
             " (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)"
-            " VALUES (%s, %s, %s, true, %b, %b, %s, %s, %s, %s) RETURNING id",
+            f" VALUES (%s, %s, %s, true, %b, {_FLAGS_OR_VALID}, %s, %s, %s, %s) RETURNING id",
             [series.pk, year, values.start.item(), *_columns(values)],
         )
         return int(next(cursor)[0])
@@ -89,7 +94,7 @@ def extend(block_id: int, values: Series) -> None:
     """Grow a block to `values`, which must begin with all that it holds."""
     with _cursor() as cursor:
         cursor.execute(
-            "UPDATE gauges_block SET depths = %b, flags = %b, length = %s, known_by_month = %s,"
+            f"UPDATE gauges_block SET depths = %b, flags = {_FLAGS_OR_VALID}, length = %s, known_by_month = %s,"
             " total_mm = %s, max_mm = %s WHERE id = %s",
             [*_columns(values), block_id],
         )
@@ -105,7 +110,8 @@ def _columns(values: Series) -> list[object]:
     largest = np.fmax.reduce(values.depth_mm)
     return [
         _Depths(_pack(to_units(values), _DEPTH, "int4")),
-        _Flags(_pack(values.flags, _FLAG, "int2")),
+        _Flags(_pack(values.flags, _FLAG, "int2")) if values.flags.any() else None,
+        len(values),
         len(values),
         monthly_coverage(values)[0][0].tolist(),
         values.total_mm,

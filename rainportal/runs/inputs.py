@@ -35,15 +35,24 @@ class Inputs(BaseModel):
 
 
 def run_key(kind: str, station_ids: Sequence[int], parameters: Mapping[str, Any]) -> str:
-    return hashlib.sha256(
-        json.dumps([kind, sorted(station_ids), parameters], sort_keys=True).encode()
-    ).hexdigest()
+    return _key(kind, sorted(station_ids), _spelled(parameters))
 
 
 def run_keys(kind: str, station_ids: Iterable[int], parameters: Mapping[str, Any]) -> dict[int, str]:
     """The `run_key` of each station on its own, with the parameters spelled out only once."""
-    head, tail = json.dumps(kind), json.dumps(parameters, sort_keys=True)
-    return {pk: hashlib.sha256(f"[{head}, [{pk}], {tail}]".encode()).hexdigest() for pk in station_ids}
+    spelled = _spelled(parameters)
+    return {pk: _key(kind, [pk], spelled) for pk in station_ids}
+
+
+def _key(kind: str, station_ids: list[int], spelled: str) -> str:
+    return hashlib.sha256(f"{kind} {station_ids} {spelled}".encode()).hexdigest()
+
+
+def _spelled(parameters: Mapping[str, Any]) -> str:
+    """Without those that are None, so that a kind can gain such a parameter and keep its stored runs' keys."""
+    return json.dumps(
+        {name: value for name, value in parameters.items() if value is not None}, sort_keys=True
+    )
 
 
 def adoption_key(kind: str, station_id: int) -> str:

@@ -1,5 +1,6 @@
 """What Celery calls."""
 
+import gc
 import threading
 from typing import Any
 
@@ -37,6 +38,13 @@ def load_kinds(**_: Any) -> None:
     """Import the science before the pool forks, so that the processes share it and a first run starts at once."""
     for name in kinds.names():
         kinds.get(name)
+    gc.freeze()  # What is loaded now stays, and `release_memory` need not walk it.
+
+
+@signals.task_postrun.connect
+def release_memory(**_: Any) -> None:
+    """A run's series can hang on a reference cycle, and are too few objects for Python to collect by itself."""
+    gc.collect()
 
 
 @signals.worker_ready.connect

@@ -9,6 +9,7 @@ from django.db.models import ProtectedError
 from analysis.messages import InputError
 from analysis.series import Series
 from rainportal.gauges import removal
+from rainportal.runs.inputs import run_key, run_keys
 from rainportal.runs.kinds import Outcome
 from rainportal.runs.models import Adoption, Run
 from tests.builders import add_station, command, done, run_kind
@@ -133,3 +134,10 @@ def test_a_fit_that_found_nothing_adopted_is_not_reused_once_something_is(statio
     assert done("toy-user", station).result["total_mm"] is None
     Adoption.objects.create(station=station, kind="toy-total", run=done("toy-total", station, factor=10))
     assert done("toy-user", station).result["total_mm"] == 30
+
+
+def test_a_parameter_that_is_added_later_and_left_empty_keeps_the_key():
+    assert run_key("kind", [2, 1], {"a": 1}) == run_key("kind", [1, 2], {"new": None, "a": 1})
+    assert (
+        run_key("kind", [1], {"a": 1}) == run_keys("kind", [1], {"a": 1})[1] != run_key("kind", [1], {"a": 2})
+    )
