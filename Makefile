@@ -10,7 +10,7 @@ demo: .venv/.installed
 	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
 
 test: lint
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -48,3 +48,8 @@ def embedded_services():
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(embedded_services, django_db_modify_db_settings_parallel_suffix):
     """pytest-django asks for this just before it makes the test database, so other tests start nothing."""
+
+
+def pytest_collection_modifyitems(items):
+    """The few long tests with real processes go first, so that the many short ones fill in around them."""
+    items.sort(key=lambda item: item.path.parent.name != "system")
