@@ -13,9 +13,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 def build(folder: Path) -> Path:
-    subprocess.run(
-        [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, CHECKOUT], check=True
-    )
+    subprocess.run([folder / "venv/bin/pip", "wheel", "-q", "--no-deps", "-w", folder, CHECKOUT], check=True)
     (wheel,) = folder.glob("*.whl")
     tracked = subprocess.check_output(
         ["git", "ls-files", "-z", "analysis", "rainportal"], cwd=CHECKOUT, text=True
@@ -27,7 +25,6 @@ def build(folder: Path) -> Path:
 
 
 def install(wheel: Path, folder: Path) -> Path:
-    subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
     pip = [folder / "venv/bin/pip", "install", "-q", "--no-compile", "--constraint", "constraints.txt"]
     subprocess.run([*pip, wheel], cwd=CHECKOUT, check=True)
     return folder / "venv/bin/rainportal"
@@ -65,4 +62,5 @@ def run_demo(command: Path, folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
+        subprocess.run([sys.executable, "-m", "venv", scratch / "venv"], check=True)
         run_demo(install(build(scratch), scratch), scratch)

@@ -95,7 +95,13 @@ def test_every_row_counter_and_guard_returns_and_a_second_restore_is_refused(
     assert "already has" in external.run("restore", backup, check=False).stderr
     restored = contents(database_url)
     assert len(restored["gauges_station"]) == 2
-    assert restored == contents(source.environment["DATABASE_URL"])
+    original = contents(source.environment["DATABASE_URL"])
+    # Each side has gone on logging its own commands since the backup.
+    with ZipFile(backup) as archive:
+        logged = archive.read("tables/access_auditentry.tsv").count(b"\n")
+    assert len(set(restored.pop("access_auditentry")) & set(original.pop("access_auditentry"))) == logged > 0
+    del restored["access_auditentry_id_seq"], original["access_auditentry_id_seq"]
+    assert restored == original
 
 
 def test_a_backup_is_of_one_instant_while_others_write(backup, external, database_url, tmp_path):

@@ -181,7 +181,7 @@ def test_an_import_killed_half_way_stores_nothing(network, tmp_path):
         (tmp_path / name).write_text("\n".join(["date,first,second", *days]))
         return tmp_path / name
 
-    network.installation.run("import", file("old.csv", 1), "--set", "column=first,second")
+    network.installation.run("import", file("old.csv", 1), "--set", "column=first,second", "absent=missing")
     waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND backend_xid IS NOT NULL"
     with psycopg.connect(**network.database) as blocker, blocker.transaction():
         # The import replaces the first station's blocks, and then waits here for the second's.
@@ -190,7 +190,7 @@ def test_an_import_killed_half_way_stores_nothing(network, tmp_path):
             " JOIN gauges_station t ON t.id = station_id WHERE code = 'second' FOR UPDATE OF gauges_block"
         )
         with network.installation.start(
-            "import", file("new.csv", 2), "--set", "column=first,second", "conflict=replace"
+            "import", file("new.csv", 2), "--set", "column=first,second", "absent=missing", "conflict=replace"
         ) as importer:
             eventually(lambda: network.ask(waiting))
             importer.kill()

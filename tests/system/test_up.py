@@ -10,7 +10,8 @@ from tests.embedded.homes import eventually
 from tests.system.installation import Installation
 
 CHECK_PASSWORD = (
-    "from django.contrib.auth import authenticate; print(authenticate(username='admin', password={!r}))"
+    "from django.contrib.auth.backends import ModelBackend;"
+    " print(ModelBackend().authenticate(None, username='admin', password={!r}))"
 )
 
 
