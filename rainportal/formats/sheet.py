@@ -108,8 +108,11 @@ class Sheet:
 
     def rows_from(self, first: int) -> Ints:
         """The rows that hold more than separators."""
-        filled = np.diff(self._bounds[self._row_bounds]) > self.widths
-        return np.flatnonzero(filled[first:]) + first
+        return self._filled[np.searchsorted(self._filled, first) :].copy()
+
+    @cached_property
+    def _filled(self) -> Ints:
+        return np.flatnonzero(np.diff(self._bounds[self._row_bounds]) > self.widths)
 
     def cells(self, column: int, rows: Ints) -> Cells:
         starts, lengths = self._spans(column, rows)
@@ -127,7 +130,9 @@ class Sheet:
 
     def _letters(self, starts: Ints, lengths: Ints) -> NDArray[np.uint8]:
         width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
-        letters = sliding_window_view(self._bytes, width)[starts]
+        # As one item, a window is copied in one move and not byte by byte.
+        windows = sliding_window_view(self._bytes, width).view(f"V{width}")
+        letters = windows[starts].view(np.uint8)
         masks = np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)
         if lengths.min(initial=width) < width:
             letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")

@@ -1,7 +1,7 @@
 """Blocks to and from numpy, through PostgreSQL's binary array format."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -79,15 +79,17 @@ def read(refs: Sequence[BlockRef], step_min: int) -> Series:
     return Series(origin, step_min, recorded_mm, flags)
 
 
-def insert(series: StoredSeries, year: int, values: Series) -> int:
+def insert(series: StoredSeries, years: Mapping[int, Series]) -> list[int]:
+    """A new block for each year. The next is packed here while PostgreSQL stores the last."""
     with _cursor() as cursor:
-        cursor.execute(
+        cursor.executemany(
             "INSERT INTO gauges_block"
             " (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)"
             f" VALUES (%s, %s, %s, true, %b, {_FLAGS_OR_VALID}, %s, %s, %s, %s) RETURNING id",
-            [series.pk, year, values.start.item(), *_columns(values)],
+            ([series.pk, year, values.start.item(), *_columns(values)] for year, values in years.items()),
+            returning=True,
         )
-        return int(next(cursor)[0])
+        return [int(next(result)[0]) for result in cursor.results()]
 
 
 def extend(block_id: int, values: Series) -> None:

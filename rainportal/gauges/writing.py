@@ -42,8 +42,7 @@ class SeriesWriter:
     def put_year(self, year: int, values: Series | None) -> None:
         """Make `values` the whole of that year: by extending its block where possible, else with a new one."""
         old = self.year(year)
-        before, before_length = self._refs.get(year, (None, 0))
-        after = None
+        before, after = self._refs.get(year, (None, 0))[0], None
         if values is None and old is None:
             return
         if before and old is not None and values is not None and _begins_with(values, old):
@@ -54,10 +53,12 @@ class SeriesWriter:
         else:
             if before:
                 Block.objects.filter(pk=before).update(current=False)
-                del self._refs[year]
             if values is not None:
-                after = blocks.insert(self._series, year, values)
-        after_length = 0 if values is None else len(values)
+                (after,) = blocks.insert(self._series, {year: values})
+        self._note(year, after, 0 if values is None else len(values))
+
+    def _note(self, year: int, after: int | None, after_length: int) -> None:
+        before, before_length = self._refs.pop(year, (None, 0))
         if after:
             self._refs[year] = (after, after_length)
         self._written.append(
@@ -74,14 +75,18 @@ class SeriesWriter:
 
     def put(self, values: Series) -> None:
         """Replace the steps that `values` covers, and keep the rest of their years."""
+        new = {}
         for year in values.years:
             part, old = values.in_years(year, year), self.year(year)
-            if old is not None:
-                whole = old.window(min(old.start, part.start), max(old.end, part.end))
-                place = slice(whole.index_at(part.start), whole.index_at(part.end))
-                whole.recorded_mm[place], whole.flags[place] = part.recorded_mm, part.flags
-                part = whole
-            self.put_year(year, part)
+            if old is None:
+                new[year] = part
+                continue
+            whole = old.window(min(old.start, part.start), max(old.end, part.end))
+            place = slice(whole.index_at(part.start), whole.index_at(part.end))
+            whole.recorded_mm[place], whole.flags[place] = part.recorded_mm, part.flags
+            self.put_year(year, whole)
+        for year, block in zip(new, blocks.insert(self._series, new) if new else [], strict=True):
+            self._note(year, block, len(new[year]))
 
     def close(self) -> None:
         """Record what was written, and bring the series' summary up to date."""
