@@ -148,8 +148,8 @@ class Assembler:
             raise InputError(
                 "From line {first} to line {last} the series come to more than {limit:,} steps. "
                 "Check the years on those lines, or split the file.",
-                first=record.readings.lines[placement.order[0]],
-                last=record.readings.lines[placement.order[-1]],
+                first=record.readings.lines[placement.order][0],
+                last=record.readings.lines[placement.order][-1],
                 limit=MAX_STEPS,
             )
         return placement

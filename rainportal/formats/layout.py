@@ -90,7 +90,7 @@ class Readings:
     offsets_min: Ints | None = None
     """Where the stamps carry their UTC offset."""
 
-    def take(self, which: Mask | Ints) -> Self:
+    def take(self, which: Mask | Ints | slice) -> Self:
         return replace(
             self, **{name: array[which] for name, array in vars(self).items() if array is not None}
         )

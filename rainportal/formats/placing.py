@@ -20,7 +20,7 @@ _STEADY_ROWS = 12
 
 @dataclass(frozen=True)
 class Placement:
-    order: Ints
+    order: Ints | slice
     """The readings' positions, in order of time."""
     seconds: Ints
     steps: Ints
@@ -36,13 +36,13 @@ class Placement:
 
 def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool) -> Placement:
     """`dated` says that the file gives dates with no time of day."""
-    order = np.argsort(readings.seconds, kind="stable")
+    order = _time_order(readings.seconds)
     _check_span(readings.seconds[order], readings.lines[order])
     if dated or _is_daily(readings.seconds[order], clock):
         return _place_days(readings, order, clock, zone, dated=dated)
     seconds, offset_min = in_standard_time(readings, zone)
     if seconds is not readings.seconds:
-        order = np.argsort(seconds, kind="stable")
+        order = _time_order(seconds)
     seconds, lines = seconds[order], readings.lines[order]
     own_s = None if clock.events else _own_step_s(seconds, lines, clock)
     step_s = own_s or 60 * (clock.step_min or 1)
@@ -94,6 +94,11 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
     return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices), bool(own_s))
 
 
+def _time_order(seconds: Ints) -> Ints | slice:
+    """Most files are in order already, and a slice copies nothing."""
+    return np.argsort(seconds, kind="stable") if (seconds[1:] < seconds[:-1]).any() else slice(None)
+
+
 def _check_span(seconds: Ints, lines: Ints) -> None:
     gaps = np.diff(seconds)
     for at in np.flatnonzero(gaps > 360 * DAY_S).tolist():
@@ -132,7 +137,7 @@ def _is_daily(seconds: Ints, clock: Clock) -> bool:
 
 
 def _place_days(
-    readings: Readings, order: Ints, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool
+    readings: Readings, order: Ints | slice, clock: Clock, zone: datetime.tzinfo | None, *, dated: bool
 ) -> Placement:
     seconds, lines = readings.seconds[order], readings.lines[order]
     if readings.offsets_min is not None and zone is not None:

@@ -55,6 +55,7 @@ class Sheet:
         self._bounds = np.concatenate([self._bounds_from(at) for at in range(0, len(self._data), _CHUNK)])
         self._row_bounds = np.flatnonzero(self._bytes[self._bounds] == ord("\n"))
         self.widths: Ints = np.diff(self._row_bounds)
+        self._narrowest = self.widths.min()
         self._check_sizes()
 
     def _check_sizes(self) -> None:
@@ -139,7 +140,7 @@ class Sheet:
         return letters
 
     def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:
-        present = self.widths[rows] > column
+        present = True if column < self._narrowest else self.widths[rows] > column
         at = self._row_bounds[rows] + column * present
         starts = self._bounds[at] + 1
         return starts, (self._bounds[at + 1] - starts) * present

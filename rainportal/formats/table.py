@@ -53,9 +53,10 @@ class Table:
             raise NoRainTable("There are headings, but no rows of data under them.")
         times = row_times(sheet, layout.rows, layout.time, options.date_order or layout.clock.date_order)
         self.notices = [*layout.notices, *times.notices, *self._passed_over(times.readable)]
-        self._rows = layout.rows[times.readable]
+        readable = slice(None) if times.readable.all() else times.readable
+        self._rows = layout.rows[readable]
         self._lines = self._rows + 1
-        self._parts: Parts = {name: numbers[times.readable] for name, numbers in times.parts.items()}
+        self._parts: Parts = {name: numbers[readable] for name, numbers in times.parts.items()}
         across = {field.at[0] for field in layout.fields if field.at}
         self._complete_parts(across)
         self._check_widths()

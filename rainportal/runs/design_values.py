@@ -5,6 +5,7 @@ inside another run. It is the newest with a schedule's parameters; failing that,
 fit's parameters or the defaults. Only where there is none of those is it a trial, and then it says so.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -77,10 +78,12 @@ def design_values(
     latest = [fit.run_id for fit in fits.values()]
     wanted = {*latest, *(fit.adopted_run_id for fit in fits.values() if fit.adopted_run_id)}
     sets = ParameterSet.objects.filter(run__in=_as_one_array(wanted), duration_min=duration_min).order_by()
-    depths_mm = {
-        (run_id, station_id): dict(pairs).get(return_period)
-        for run_id, station_id, pairs in sets.values_list("run", "station", "design_depths")
-    }
+    # Picked out by PostgreSQL, since decoding every station's list here takes longer than the query.
+    depth_mm = RawSQL(
+        "(jsonb_path_query_first(design_depths, 'strict $[*] ? (@[0] == $period)', %s::jsonb) ->> 1)::float8",
+        [json.dumps({"period": return_period})],
+    )
+    depths_mm = {(run_id, pk): mm for run_id, pk, mm in sets.values_list("run", "station", depth_mm)}
     doubted = Q(stale=True) | Q(changes__gt=0, due_at__lte=timezone.now())
     standings = (
         Standing.objects.filter(doubted, run__in=_as_one_array(latest))

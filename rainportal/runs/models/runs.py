@@ -117,7 +117,14 @@ class Run(models.Model):
                 fields=["status", "id"],
                 condition=models.Q(status__in=["queued", "running"]),
                 name="unfinished_runs",
-            )
+            ),
+            # With `subjects_of_runs`, this finds every station's latest fit without reading either table.
+            models.Index(
+                fields=["kind", "id"],
+                include=["key", "made_for"],
+                condition=models.Q(status="done"),
+                name="done_runs_by_kind",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -165,6 +172,11 @@ class RunStation(models.Model):
 
     class Meta:
         ordering = ["station_id"]
+        indexes = [
+            models.Index(
+                fields=["run"], include=["station"], condition=models.Q(subject=True), name="subjects_of_runs"
+            )
+        ]
         constraints = [models.UniqueConstraint(fields=["run", "station"], name="one_link_per_station")]
 
     def __str__(self) -> str:
