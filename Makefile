@@ -18,12 +18,14 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# About half an hour. DATA is a folder with the real records that docs/performance.md names.
+# About 20 minutes. DATA is a folder with the real records that docs/performance.md names.
 DATA ?= ../shared/data
+bench: export OPENBLAS_NUM_THREADS = 1
 bench: .venv/.installed .venv-peers/.installed
 	$(BIN)/python -m benchmarks.against_peers .venv-peers/bin/python "$(DATA)"
 	$(BIN)/python -m benchmarks.simulation_speed
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.staleness_speed
 	$(BIN)/python -m benchmarks.national
 
 .venv-peers/.installed: benchmarks/peers.txt
