@@ -4,6 +4,7 @@ import os
 import signal
 from contextlib import closing, suppress
 
+import psutil
 import psycopg
 import pytest
 import redis
@@ -69,15 +70,15 @@ class Network:
         assert self.unfinished(ids) > 0
 
     def kill_worker_of(self, ids):
-        """SIGKILL the process that is doing one of these runs, if one is."""
-        for (worker,) in self.ask(
-            "SELECT worker FROM runs_run WHERE id = ANY(%s) AND status = 'running'", ids
-        ):
+        """SIGKILL a process that is doing one of these runs, if there is one, and return its run."""
+        running = "SELECT id, worker FROM runs_run WHERE id = ANY(%s) AND status = 'running'"
+        for run, worker in self.ask(running, list(ids)):
             for process in self.installation.processes("celery"):
                 if process.pid == int(worker.rpartition(":")[2]):
-                    process.kill()
-                    return True
-        return False
+                    with suppress(psutil.NoSuchProcess):
+                        process.kill()
+                        return run
+        return None
 
     def attempts_when_all_done_once(self, ids):
         eventually(lambda: self.unfinished(ids) == 0, 300)
@@ -89,12 +90,13 @@ class Network:
         assert [row[:2] for row in rows] == [("done", 1)] * RUNS
         return [row[2] for row in rows]
 
-    def server(self, word):
+    def server(self, name):
         """The embedded server's first process, whose parent is its keeper."""
-        (process,) = (
-            p for p in self.installation.processes() if p.name() == word and p.parent().name() != word
-        )
-        return process
+        for process in self.installation.processes():
+            with suppress(psutil.NoSuchProcess):  # Backends come and go.
+                if process.name() == name and "rainportal.embedded.keeper" in process.parent().cmdline():
+                    return process
+        raise AssertionError(f"{name} is not running")
 
 
 @pytest.fixture(scope="module")
@@ -106,12 +108,18 @@ def network(tmp_path_factory):
 
 def test_a_worker_is_killed(network):
     ids = network.submit()
-    retried = "SELECT 1 FROM runs_run WHERE id = ANY(%s) AND attempts > 1"
-    # A process may finish its run just before the signal lands, so there are a few.
-    for _ in range(3):
-        eventually(lambda: network.kill_worker_of(ids))
-    network.attempts_when_all_done_once(ids)
-    assert network.ask(retried, ids)
+    network.under_way(ids)
+    with psycopg.connect(**network.database) as blocker, blocker.transaction():
+        # Runs now wait where they read, so the signal is sure to find one unfinished.
+        blocker.execute("LOCK gauges_importedmaximum")
+        killed = set()
+
+        def kill_both():
+            killed.add(network.kill_worker_of(set(ids) - killed))
+            return len(killed - {None}) >= 2
+
+        eventually(kill_both)
+    assert max(network.attempts_when_all_done_once(ids)) > 1
 
 
 def test_redis_is_emptied(network):
@@ -160,17 +168,27 @@ print(*ids)
     assert set(network.attempts_when_all_done_once(ids)) == {1}
 
 
+HOLD_UP_RAIN_FITS = """
+CREATE FUNCTION hold_up() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NEW; END $$;
+CREATE TRIGGER hold_up BEFORE INSERT ON runs_run
+    FOR EACH ROW WHEN (NEW.kind = 'model-rain-fit') EXECUTE FUNCTION hold_up();
+SELECT pg_advisory_lock(1);
+"""
+
+
 def test_a_run_that_keeps_killing_its_worker_errors_and_the_batch_finishes(network):
-    (fatal,) = network.installation.json(
-        "run", "simulation", "--station", "daily", "--set", "years=1000000", "seasons=monthly", "--no-wait"
-    )
-    ids = network.submit()
+    with psycopg.connect(**network.database) as blocker:
+        # The simulation cannot get past storing its fit, so it never finishes before the signal.
+        blocker.execute(HOLD_UP_RAIN_FITS)
+        (fatal,) = network.installation.json("run", "simulation", "--station", "daily", "--no-wait")
+        ids = network.submit()
 
-    def killed_to_the_end():
-        network.kill_worker_of([fatal["id"]])
-        return network.unfinished([fatal["id"]]) == 0
+        def killed_to_the_end():
+            network.kill_worker_of([fatal["id"]])
+            return network.unfinished([fatal["id"]]) == 0
 
-    eventually(killed_to_the_end, 300)
+        eventually(killed_to_the_end, 300)
     assert network.ask("SELECT status, attempts FROM runs_run WHERE id = %s", fatal["id"]) == [("errored", 3)]
     network.attempts_when_all_done_once(ids)
 
