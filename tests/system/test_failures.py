@@ -28,6 +28,13 @@ stored = importing.store([Contents("network", "test", tuple(found))], author="te
 models.Group.objects.create(name="all").stations.set(stored.stations)
 add_station("daily", Series.of("1980-01-01", 1440, np.round(rng.exponential(20, 365 * 30), 1)))
 """
+# While a test holds lock 1, runs wait half-way through storing their results; with lock 2, simulations wait.
+GATES = """
+CREATE FUNCTION gate() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN PERFORM pg_advisory_xact_lock_shared(TG_ARGV[0]::bigint); RETURN NEW; END $$;
+CREATE TRIGGER gate BEFORE INSERT ON runs_parameterset FOR EACH ROW EXECUTE FUNCTION gate(1);
+CREATE TRIGGER gate BEFORE INSERT ON runs_run FOR EACH ROW WHEN (NEW.kind = 'model-rain-fit') EXECUTE FUNCTION gate(2);
+"""
 ADDRESSES = """
 from django.conf import settings
 print(settings.REDIS_URL, *(settings.DATABASES["default"][name] for name in ("HOST", "NAME", "USER")), sep="\\n")
@@ -40,6 +47,8 @@ class Network:
         installation.python(NETWORK)
         self.redis_url, host, name, user = installation.python(ADDRESSES).splitlines()
         self.database = {"host": host, "dbname": name, "user": user, "autocommit": True}
+        with psycopg.connect(**self.database) as connection:
+            connection.execute(GATES)
 
     def ask(self, query, *values):
         """The rows, or None while the database is away."""
@@ -107,19 +116,13 @@ def network(tmp_path_factory):
 
 
 def test_a_worker_is_killed(network):
-    ids = network.submit()
-    network.under_way(ids)
-    with psycopg.connect(**network.database) as blocker, blocker.transaction():
-        # Runs now wait where they read, so the signal is sure to find one unfinished.
-        blocker.execute("LOCK gauges_importedmaximum")
-        killed = set()
-
-        def kill_both():
-            killed.add(network.kill_worker_of(set(ids) - killed))
-            return len(killed - {None}) >= 2
-
-        eventually(kill_both)
-    assert max(network.attempts_when_all_done_once(ids)) > 1
+    with psycopg.connect(**network.database) as blocker:
+        blocker.execute("SELECT pg_advisory_lock(1)")
+        ids = network.submit()
+        eventually(lambda: network.ask("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"))
+        killed = eventually(lambda: network.kill_worker_of(ids))
+    network.attempts_when_all_done_once(ids)
+    assert network.ask("SELECT attempts > 1 FROM runs_run WHERE id = %s", killed) == [(True,)]
 
 
 def test_redis_is_emptied(network):
@@ -168,19 +171,10 @@ print(*ids)
     assert set(network.attempts_when_all_done_once(ids)) == {1}
 
 
-HOLD_UP_RAIN_FITS = """
-CREATE FUNCTION hold_up() RETURNS trigger LANGUAGE plpgsql AS $$
-BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NEW; END $$;
-CREATE TRIGGER hold_up BEFORE INSERT ON runs_run
-    FOR EACH ROW WHEN (NEW.kind = 'model-rain-fit') EXECUTE FUNCTION hold_up();
-SELECT pg_advisory_lock(1);
-"""
-
-
 def test_a_run_that_keeps_killing_its_worker_errors_and_the_batch_finishes(network):
     with psycopg.connect(**network.database) as blocker:
         # The simulation cannot get past storing its fit, so it never finishes before the signal.
-        blocker.execute(HOLD_UP_RAIN_FITS)
+        blocker.execute("SELECT pg_advisory_lock(2)")
         (fatal,) = network.installation.json("run", "simulation", "--station", "daily", "--no-wait")
         ids = network.submit()
 
