@@ -5,10 +5,10 @@ import os
 from celery import Celery
 from django.conf import settings
 
+from rainportal.threads import use_one_blas_thread
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rainportal.settings")
-# Workers are parallel already, and threads inside BLAS would make them fight over the cores.
-for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ.setdefault(variable, "1")
+use_one_blas_thread()
 # Django's checks import every page, which a worker never serves.
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 

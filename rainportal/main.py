@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from types import FrameType
 
 from rainportal import __version__
+from rainportal.threads import use_one_blas_thread
 
 # Kept here, not read from the commands, so that help needs no Django.
 COMMANDS = {
@@ -81,9 +82,7 @@ def _usage() -> str:
 
 def _run_django(arguments: list[str]) -> int:
     os.environ["DJANGO_SETTINGS_MODULE"] = "rainportal.settings"
-    # Work is spread over processes; BLAS threads on top of them would only compete for the cores.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    use_one_blas_thread()
     signal.signal(signal.SIGTERM, _exit_in_order)
 
     import django

@@ -5,8 +5,9 @@ import os
 import shutil
 import tempfile
 
+from rainportal.threads import use_one_blas_thread
+
 os.environ["RAINPORTAL_HOME"] = tempfile.mkdtemp(prefix="rainportal-test-")
 atexit.register(shutil.rmtree, os.environ["RAINPORTAL_HOME"], ignore_errors=True)
 
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ.setdefault(variable, "1")
+use_one_blas_thread()
