@@ -37,6 +37,8 @@ COMMANDS = {
 }
 
 _HELP_FLAGS = {"-h", "--help"}
+# Their commands, such as createsuperuser, take the tables for granted. Ours see to the schema themselves.
+_APPS_THAT_NEED_TABLES = {"django.contrib.auth", "django.contrib.sessions", "axes"}
 _URL_SCHEMES = {
     "DATABASE_URL": ("postgres://", "postgresql://"),
     "REDIS_URL": ("redis://", "rediss://", "unix://"),
@@ -90,6 +92,7 @@ def _run_django(arguments: list[str]) -> int:
     from django.core.management import execute_from_command_line, get_commands
     from django.db import OperationalError
 
+    from analysis.messages import InputError
     from rainportal.embedded import ServiceError, services
 
     only_help = arguments[0] == "help" or not _HELP_FLAGS.isdisjoint(arguments)
@@ -100,10 +103,12 @@ def _run_django(arguments: list[str]) -> int:
         if arguments[0] != "help" and arguments[0] not in get_commands():
             return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
         with nullcontext() if only_help else services(), nullcontext() if only_help else _audited(arguments):
+            if not only_help and get_commands()[arguments[0]] in _APPS_THAT_NEED_TABLES:
+                _ensure_schema()
             execute_from_command_line(["rainportal", *arguments])
     except BrokenPipeError:
         raise
-    except (ServiceError, ImproperlyConfigured) as error:
+    except (ServiceError, ImproperlyConfigured, InputError) as error:
         return _fail(str(error))
     except OperationalError as error:
         return _fail(f"The database cannot be used: {' '.join(str(error).split())}")
@@ -117,6 +122,12 @@ def _audited(arguments: list[str]) -> AbstractContextManager[None]:
     from rainportal.cli.base import author
 
     return audited(arguments, author(), own=arguments[0] in COMMANDS)
+
+
+def _ensure_schema() -> None:
+    from rainportal.cli.schema import ensure_schema
+
+    ensure_schema()
 
 
 def _fault_in_settings() -> str | None:
