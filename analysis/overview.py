@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.series import Flag, Floats, Series
+from analysis.series import Floats, Series
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,8 @@ def spread_evenly_mm(series: Series) -> Floats:
     A total with no waiting step before it has no known start, and waiting steps with no total have no known
     rain, so both are NaN too.
     """
-    spread_mm = np.full(len(series), np.nan)
-    steps = np.flatnonzero(series.flags == Flag.ACCUMULATED)
-    if len(steps):
-        recorded_mm = series.recorded_mm[steps]
-        ends = np.flatnonzero(~np.isnan(recorded_mm) | np.append(np.diff(steps) > 1, True))
-        lengths = np.diff(ends, prepend=-1)
-        spread_mm[steps] = np.repeat(np.where(lengths > 1, recorded_mm[ends] / lengths, np.nan), lengths)
+    spread_mm, found = np.full(len(series), np.nan), series.accumulations()
+    spread_mm[found.steps] = found.per_step(
+        np.where(found.lengths > 1, found.total_mm / found.lengths, np.nan)
+    )
     return spread_mm

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +47,22 @@ class AnnualMaximum:
 
 
 @dataclass(frozen=True, eq=False)
+class Accumulations:
+    """The accumulations of a series, in order. One of length 1 is a total that began at an unknown time."""
+
+    steps: NDArray[np.intp]
+    """Every step of each, the first accumulation's and then the next one's."""
+    lengths: NDArray[np.intp]
+    last: NDArray[np.intp]
+    total_mm: Floats
+    """NaN where the total was cut off, as by the end of the series."""
+
+    def per_step(self, values: NDArray[Any]) -> NDArray[Any]:
+        """A value for each accumulation, repeated to match `steps`."""
+        return np.repeat(values, self.lengths)
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """Step i covers `start + i·step` to `start + (i + 1)·step`, in the station's standard time.
 
@@ -85,6 +101,14 @@ class Series:
     def holes(self) -> NDArray[np.bool_]:
         """The steps whose rain is not known at all, not even as part of a total."""
         return (self.flags == Flag.MISSING) | (self.flags == Flag.REJECTED)
+
+    def accumulations(self) -> Accumulations:
+        steps = np.flatnonzero(self.flags == Flag.ACCUMULATED.value)
+        if not len(steps):
+            return Accumulations(steps, steps, steps, np.empty(0))
+        recorded_mm = self.recorded_mm[steps]
+        ends = np.flatnonzero(~np.isnan(recorded_mm) | np.append(np.diff(steps) > 1, True))
+        return Accumulations(steps, np.diff(ends, prepend=-1), steps[ends], recorded_mm[ends])
 
     @property
     def step(self) -> np.timedelta64:
@@ -195,13 +219,11 @@ def _sum_rows(fine: Series, width: int) -> tuple[Floats, NDArray[np.uint8]]:
         summed[(flags == doubt).any(axis=1)] = doubt
 
     # A total with no step waiting for it began at an unknown time, and so does any sum that holds it.
-    accumulated = fine.flags == Flag.ACCUMULATED
-    waiting = accumulated & np.isnan(fine.recorded_mm)
-    alone = accumulated & ~waiting & ~np.append(False, waiting[:-1])
-    summed[np.flatnonzero(alone) // width] = Flag.ACCUMULATED
+    found = fine.accumulations()
+    summed[found.last[(found.lengths == 1) & ~np.isnan(found.total_mm)] // width] = Flag.ACCUMULATED
 
     # An accumulation that runs over a boundary ties the sums on both sides into one longer accumulation.
-    runs_on = waiting[width - 1 :: width]
+    runs_on = (flags[:, -1] == Flag.ACCUMULATED) & np.isnan(fine.recorded_mm[width - 1 :: width])
     if runs_on.any():
         holed[-1] |= runs_on[-1]
         chain = np.concatenate(([0], np.cumsum(~runs_on[:-1])))

@@ -23,17 +23,13 @@ class Windows:
     def __init__(self, series: Series) -> None:
         self.series = series
         self._flagged = np.flatnonzero(series.flags != Flag.VALID.value)
-        accumulated = self._steps_with(Flag.ACCUMULATED)
-        waits = np.isnan(series.recorded_mm[accumulated])
+        self._accumulations = found = series.accumulations()
+        has_total = ~np.isnan(found.total_mm)
         # A total with no waiting step before it began at an unknown time, so no window is known to hold it.
-        open_ended = ~waits & ~np.isin(accumulated - 1, accumulated[waits])
-        self._holes = _merged(self._steps_with(Flag.MISSING, Flag.REJECTED), accumulated[open_ended])
-        self._accumulated = accumulated[~open_ended]
-        is_total = ~np.isnan(series.recorded_mm[self._accumulated])
-        self._running_on = self._accumulated[~is_total]
-        self._totals = self._accumulated[is_total]
-        ends = np.flatnonzero(is_total)
-        self._lengths = np.diff(ends, prepend=-1)
+        open_ended, whole = has_total & (found.lengths == 1), has_total & (found.lengths > 1)
+        self._holes = _merged(self._steps_with(Flag.MISSING, Flag.REJECTED), found.last[open_ended])
+        self._running_on = found.steps[np.isnan(series.recorded_mm[found.steps])]
+        self._totals, self._lengths = found.last[whole], found.lengths[whole]
 
     def sums(self, width: int, first: int, stop: int) -> Integers:
         """The sums of the windows whose last steps are `first` to `stop - 1`, all inside the series."""
@@ -100,10 +96,10 @@ class Windows:
         """The steps between consecutive edges whose rain a window of this width can see."""
         inside = np.clip(edges, 0, len(self.series))
         known = np.diff(inside - np.searchsorted(self._holes, inside))
-        if len(self._accumulated):
-            seen = np.zeros(len(self._accumulated), dtype=bool)
-            seen[: self._lengths.sum()] = np.repeat(self._lengths <= width, self._lengths)
-            known -= np.diff(np.searchsorted(self._accumulated[~seen], inside))
+        if len(self._running_on):
+            found = self._accumulations
+            unseen = np.isnan(found.total_mm) | (found.lengths > width)
+            known -= np.diff(np.searchsorted(found.steps[found.per_step(unseen)], inside))
         return known
 
     @cached_property

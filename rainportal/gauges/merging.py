@@ -70,9 +70,7 @@ def _whole_accumulations(
 
 def accumulations_touching(series: Series, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Every step of each accumulation that has a marked step."""
-    inside = series.flags == Flag.ACCUMULATED
-    if not (inside & marked).any():
-        return np.zeros(len(series), dtype=bool)
-    closes = ~inside | ~np.isnan(series.recorded_mm)
-    number = np.cumsum(closes) - closes
-    return inside & np.isin(number, number[inside & marked])
+    touched, found = np.zeros(len(series), dtype=bool), series.accumulations()
+    firsts = np.cumsum(found.lengths) - found.lengths
+    touched[found.steps] = found.per_step(np.logical_or.reduceat(marked[found.steps], firsts))
+    return touched

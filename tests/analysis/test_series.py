@@ -82,3 +82,11 @@ def test_coverage_is_of_whole_calendar_months():
 
 def test_a_quarter_of_the_equator():
     assert great_circle_km(0, 0, 0, 90) == pytest.approx(np.pi / 2 * 6371.0088)
+
+
+def test_accumulations_end_at_a_total_or_where_they_were_cut_off():
+    flags = dict.fromkeys([0, 2, 3, 4, 6, 7], Flag.ACCUMULATED)
+    found = flagged("2020-01-01", 60, [NAN, 1, NAN, 6, 5, 0, NAN, NAN], flags).accumulations()
+    np.testing.assert_equal(
+        (found.last, found.lengths, found.total_mm), ([0, 3, 4, 7], [1, 2, 1, 2], [NAN, 6, 5, NAN])
+    )

@@ -204,3 +204,10 @@ def test_too_short_a_record_fails_with_its_numbers_unless_the_limit_is_lowered()
 def test_a_long_record_with_no_usable_year_is_refused_with_the_reason():
     with pytest.raises(InputError, match=r"0 usable years out of 15.*No rain at all was recorded"):
         usable_maxima(Sources([dry(1981, 1995)]), [60], YearRules())
+
+
+def test_an_accumulation_that_lost_its_total_leaves_later_windows_alone():
+    # As where a successor's first value takes the place of its predecessor's last total.
+    series = put(one_storm_a_year([10, 20]), "1981-03-01T00:00", np.nan, flag=Flag.ACCUMULATED)
+    put(series, "1981-07-15T01:00", np.nan, 4, flag=Flag.ACCUMULATED)
+    assert [year.depth_mm for year in by_year(180, series).values()] == [14, 20]
