@@ -9,7 +9,8 @@ import xlsxwriter
 
 from rainportal.formats import archives, assembly
 from rainportal.formats.limits import MAX_COLUMNS
-from tests.formats.files import read, refusal, timed, workbook, zipped
+from tests.formats.files import timed, workbook, zipped
+from tests.formats.reading import read, refusal
 
 RAIN = timed([1, 0])
 

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from analysis.series import Flag
-from tests.formats.files import lines, refusal, series, station, summary, timed, values, warnings
+from tests.formats.files import lines, timed
+from tests.formats.reading import refusal, series, station, summary, values, warnings
 
 
 def at(*rows, heading="time,mm"):

@@ -5,19 +5,8 @@ import datetime
 import pytest
 
 from analysis.series import AnnualMaximum, Flag
-from tests.formats.files import (
-    lines,
-    read,
-    refusal,
-    series,
-    station,
-    stations,
-    summary,
-    timed,
-    values,
-    warnings,
-    workbook,
-)
+from tests.formats.files import lines, timed, workbook
+from tests.formats.reading import read, refusal, series, station, stations, summary, values, warnings
 
 HOURS = ("2020-06-13T23:00", 60, [1.5, 0.0, 2.0])
 DAYS = ("2020-06-13", 1440, [1.5, 0.0, 2.0])
@@ -116,6 +105,11 @@ def test_encodings_and_line_ends(encoding, line_end):
 def test_a_guessed_encoding_is_reported(name, encoding):
     data = timed([1, 0], heading=f"time,{name}").encode(encoding)
     assert station(data).code == name and "encoding_guessed" in warnings(data)
+
+
+@pytest.mark.parametrize("headings", ["time,mm", "date,Hill,Dale", "日時,雨量"])
+def test_headings_alone_are_refused_for_having_no_rows(headings):
+    assert "no rows of data" in refusal(lines(headings))
 
 
 def test_a_damaged_byte_does_not_garble_the_names():

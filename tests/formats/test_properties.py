@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from analysis.messages import InputError
 from analysis.series import STEPS_MIN, Flag
 from tests.formats import samples
-from tests.formats.files import lines, read, series, summary, timed, workbook, zipped
+from tests.formats.files import lines, timed, workbook, zipped
+from tests.formats.reading import read, series, summary
 
 DATES = {
     "%Y-%m-%d": None, "%Y/%m/%d": None, "%Y%m%d": None, "%Y年%m月%d日": None, "%d %b %Y": None, "%B %d, %Y": None,

@@ -6,7 +6,8 @@ import pytest
 from analysis.series import AnnualMaximum, Flag, Series
 from rainportal.formats.writers import swmm
 from tests.formats import samples
-from tests.formats.files import lines, read, refusal, series, station, stations, summary, values, zipped
+from tests.formats.files import lines, zipped
+from tests.formats.reading import read, refusal, series, station, stations, summary, values
 from tests.formats.samples import ea, ghcn, hpcp, jma, mlit
 
 LETTERS = dict(zip(".-tselar", Flag, strict=True))
@@ -89,6 +90,21 @@ def test_jma_normals_are_skipped_and_namesakes_kept_apart():
     )
     found = {code: values(one.series[0].series) for code, one in stations(content).items()}
     assert found == {"府中(東京都)": [1], "府中(広島県)": [2]}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("甲,", "降水量(mm),年月日時", "1.5,2020/6/1 1:00:00", "2,2020/6/1 2:00:00"),
+        (",甲", "time,降水量(mm)", "2020/6/1 1:00:00,1.5", "2020/6/1 2:00:00,2"),
+    ],
+)
+def test_jma_download_with_its_time_column_moved_or_renamed_is_still_in_japanese_time(rows):
+    found = station(jma(*rows))
+    assert (found.utc_offset_min, summary(found.series[0].series)) == (
+        540,
+        ("2020-06-01T01:00", 60, [1.5, 2]),
+    )
 
 
 def test_jma_totals_of_several_days_are_refused():

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.series import Flag, combine
 from rainportal.formats.stations import read_stations
-from tests.formats.files import refusal, series, station
+from tests.formats.reading import refusal, series, station
 
 pytestmark = pytest.mark.realdata
 

@@ -5,18 +5,8 @@ import datetime
 import pytest
 
 from analysis.series import Flag
-from tests.formats.files import (
-    lines,
-    refusal,
-    series,
-    station,
-    stations,
-    summary,
-    timed,
-    values,
-    warnings,
-    workbook,
-)
+from tests.formats.files import lines, timed, workbook
+from tests.formats.reading import refusal, series, station, stations, summary, values, warnings
 
 HOURS = range(1, 25)
 DAY = [0, 1.5, 12, 0, 0.5, 0] * 3 + [0, 0, 3, 0, 0, 7]

@@ -12,7 +12,7 @@ from rainportal.formats.headings import column_named, listed
 from rainportal.formats.layout import Codes, Field, NoRainTable
 from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.plain.outline import Outline
-from rainportal.formats.publishers.jma import SYMBOLS
+from rainportal.formats.publishers.jma import FIRST_WORDS, SYMBOLS
 from rainportal.formats.sheet import Ints, Sheet
 from rainportal.formats.table import rows_with, station_code
 from rainportal.formats.values import number_in, starts_with_number
@@ -71,6 +71,9 @@ def zone_labels(outline: Outline) -> list[str]:
         zoned = re.fullmatch("tz|(time[ _]?)?zone", words.folded(heading))
         if zoned and len(texts := set(outline.texts(column))) == 1:
             found += texts
+    # A JMA download whose columns were moved or renamed is read as a plain table, and keeps its clock.
+    if any(title.startswith(FIRST_WORDS) for title in title_lines(outline.titles)):
+        found.append("JST")
     return found
 
 

@@ -124,6 +124,8 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
         raise InputError(
             "Line {line}: “{text}” is not a valid date or time.", line=index + 1, text=row[0][:60]
         )
+    if not numeric and titles and _is_headings(titles[-1]) and words.TIME.found_in(titles[-1][0]):
+        raise NoRainTable("There are headings, but no rows of data under them.")
     raise NoRainTable("No column of dates was found, so this is not a table of rain in a known layout.")
 
 

@@ -11,6 +11,7 @@ from rainportal.formats.sheet import Sheet, cell_at
 from rainportal.formats.words import folded
 
 JST_MIN = 540
+FIRST_WORDS = "ダウンロードした時刻"
 SYMBOLS = Codes(
     dry=frozenset({"--"}),
     suffixes={")": Flag.VALID, "]": Flag.LOWER_BOUND, "#": Flag.SUSPECT},
@@ -41,7 +42,7 @@ _QUALITIES = {
 def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
     head = list(sheet.head.items())[:12]
     at = next((i for i, (_, row) in enumerate(head) if row[0] in _TIME and any(row[1:])), None)
-    stamped = any(row[0].startswith("ダウンロードした時刻") for _, row in head)
+    stamped = any(row[0].startswith(FIRST_WORDS) for _, row in head)
     if stamped and any(row[0] in ("集計開始", "期間") for _, row in head):
         raise _several_days()
     if at is None:
