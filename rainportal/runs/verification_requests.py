@@ -28,6 +28,7 @@ def ask(run: Run, author: str) -> Verification:
 
 
 def carry_out(request_id: int) -> None:
+    """A message may come twice, so only the worker that claims the row goes on. `same` is None with no verdict."""
     row = Verification.objects.filter(pk=request_id)
     if not row.filter(started_at=None).update(started_at=timezone.now()):
         return

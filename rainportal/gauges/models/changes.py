@@ -14,11 +14,11 @@ class SourceFileManager(models.Manager["SourceFile"]):
         return super().get_queryset().defer("packed")
 
     def keep(self, name: str, data: bytes) -> "SourceFile":
+        """The stored copy of this file, made if there is none."""
         level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
         if_new: dict[str, Any] = {"size": len(data), "packed": lambda: zlib.compress(data, level)}
-        return self.get_or_create(name=name[-255:], sha256=hashlib.sha256(data).hexdigest(), defaults=if_new)[
-            0
-        ]
+        digest = hashlib.sha256(data).hexdigest()
+        return self.get_or_create(name=name[-255:], sha256=digest, defaults=if_new)[0]
 
 
 class SourceFile(models.Model):

@@ -4,9 +4,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Text
-from analysis.series import DAY_MIN
 from rainportal.gauges.models.changes import Change
-from rainportal.gauges.models.fields import StationTimeField
+from rainportal.gauges.models.fields import StationTimeField, stamp
 from rainportal.gauges.models.stations import Station
 
 
@@ -69,14 +68,8 @@ class Finding(models.Model):
 
     @property
     def first(self) -> str:
-        """The first stamp: a date for a daily series, else the end of the interval."""
-        return self._stamp(self.start + datetime.timedelta(minutes=self.step_min))
+        return stamp(self.start + datetime.timedelta(minutes=self.step_min), self.step_min, " ")
 
     @property
     def last(self) -> str:
-        return self._stamp(self.end)
-
-    def _stamp(self, end: datetime.datetime) -> str:
-        if self.step_min == DAY_MIN:
-            return (end.date() - datetime.timedelta(days=1)).isoformat()
-        return end.isoformat(sep=" ", timespec="minutes")
+        return stamp(self.end, self.step_min, " ")

@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from analysis.series import DAY_MIN, STEPS_MIN, AnnualMaximum, Flag
-from rainportal.gauges.models.fields import StationTimeField
+from rainportal.gauges.models.fields import StationTimeField, stamp
 from rainportal.gauges.models.stations import Station
 
 FLAG_LABELS = {
@@ -43,12 +43,11 @@ class StoredSeries(models.Model):
 
     @property
     def first(self) -> str:
-        """The first stamp: a date for a daily series, else the end of the interval."""
-        return self._stamp(self.start + datetime.timedelta(minutes=self.step_min))
+        return stamp(self.start + datetime.timedelta(minutes=self.step_min), self.step_min)
 
     @property
     def last(self) -> str:
-        return self._stamp(self.end)
+        return stamp(self.end, self.step_min)
 
     @property
     def missing_steps(self) -> int:
@@ -57,11 +56,6 @@ class StoredSeries(models.Model):
     @property
     def known_years(self) -> float:
         return self.known_steps * self.step_min / (365.25 * DAY_MIN)
-
-    def _stamp(self, end: datetime.datetime) -> str:
-        if self.step_min == DAY_MIN:
-            return (end.date() - datetime.timedelta(days=1)).isoformat()
-        return end.isoformat(timespec="minutes")
 
 
 class BlockManager(models.Manager["Block"]):

@@ -79,6 +79,7 @@ class Station(models.Model):
         return f"{self.name} ({self.code})" if self.name and self.name != self.code else self.code
 
     def clean(self) -> None:
+        # This runs even where the code's own validator has refused it, and PostgreSQL cannot be asked for a NUL.
         if FormerCode.objects.filter(code=self.code.replace("\x00", "")).exclude(station=self.pk).exists():
             raise ValidationError({"code": _("Another station once had this code, and still answers to it.")})
         if (self.lat is None) != (self.lon is None):

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from django.utils.translation import gettext as _
+from django.db.models import QuerySet
 
-from analysis.messages import Notice, Text, phrase
-from analysis.quality import TITLES, Clock, Doubt, Neighbour, screen
+from analysis.messages import Notice, phrase
+from analysis.quality import Clock, Doubt, Neighbour, screen
 from analysis.quality.neighbours import MOST_NEIGHBOURS
 from analysis.series import Series, new_year
 from rainportal.gauges import findings, writing
@@ -18,8 +18,8 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
-from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.fields import NeighbourKm, Years, year_range
+from rainportal.studies.quality.page import page
 
 USUAL_REACH_KM = 50.0
 AUTOMATIC_RUNS_KEPT = 3
@@ -52,7 +52,7 @@ def compute(context: Context, parameters: QualityParameters) -> Outcome:
     }
     return Outcome(
         result,
-        [*screening.notices, *_limits(gauge, bool(near))],
+        [*screening.notices, *_caveats(gauge, bool(near))],
         on_finish=partial(_store, parameters, doubts, [other.id for other in near]),
     )
 
@@ -65,6 +65,7 @@ def _neighbours(context: Context, sources: Sequence[Series], within_km: float) -
     """The nearest that have values in the gauge's own time."""
     gauge, near = context.gauge, {}
     start, end = min(series.start for series in sources), max(series.end for series in sources)
+    # A record of a few days asks only for half of them.
     needed = min(_SHARED_DAYS, int((end - start) // np.timedelta64(2, "D")))
     for other in [other for other in context.neighbours(gauge, within_km) if other.steps][:_MOST_TRIED]:
         aligned = Neighbour.aligned(other.sources(), clock_of(other), clock_of(gauge))
@@ -90,7 +91,7 @@ def _row(gauge: Gauge, doubt: Doubt) -> dict[str, object]:
     }
 
 
-def _limits(gauge: Gauge, has_neighbours: bool) -> Iterator[Notice]:
+def _caveats(gauge: Gauge, has_neighbours: bool) -> Iterator[Notice]:
     if not gauge.steps:
         yield Notice("nothing_checked", "{code} has no series to check.", code=gauge.code)
     elif not has_neighbours:
@@ -112,40 +113,15 @@ def _store(parameters: QualityParameters, doubts: list[Doubt], neighbours: list[
     # One that began later and finished first has seen newer values.
     if not same_question.filter(status=Run.Status.DONE, started_at__gt=run.started_at).exists():
         findings.record(run.stations[0], doubts, neighbours, looked_for)
-    # Telemetry brings a run with every file. The findings are what lasts of them.
-    automatic = same_question.filter(queue=Run.Queue.BATCH, batch=None).exclude(status__in=Run.UNFINISHED)
-    Run.objects.filter(
-        pk__in=list(automatic.values_list("pk", flat=True)[AUTOMATIC_RUNS_KEPT - 1 :])
-    ).delete()
+    _delete_old_automatic(same_question)
 
 
-def page(run: Run) -> Iterator[Section]:
-    rows = [
-        row | {"title": TITLES[row["check"]], "message": Text.from_json(json.loads(row["wording"])).render(_)}
-        for row in sorted(run.result["findings"], key=lambda row: not row["touches_maximum"])
-    ]
-    yield Section(
-        _("Findings"),
-        note=_("No value has been changed. Decide on each finding under Review.")
-        if rows
-        else _("Nothing was found."),
-        facts=[
-            Fact(_("Findings"), len(rows)),
-            Fact(_("Touching an annual maximum"), sum(row["touches_maximum"] for row in rows)),
-            Fact(
-                _("Neighbours compared"),
-                ", ".join(row["station"] for row in run.result["neighbours"]) or None,
-            ),
-        ],
-        columns=[
-            Column("title", _("Check"), phrases=True),
-            Column("start", _("From")),
-            Column("end", _("To")),
-            Column("touches_maximum", _("Annual maximum")),
-            Column("message", _("Finding")),
-        ],
-        rows=rows,
-    )
+def _delete_old_automatic(others: QuerySet[Run]) -> None:
+    """Telemetry brings a run with every file. The findings are what lasts of them."""
+    automatic = others.filter(queue=Run.Queue.BATCH, batch=None).exclude(status__in=Run.UNFINISHED)
+    # The run that is finishing counts as one of those kept.
+    surplus = list(automatic.values_list("pk", flat=True)[AUTOMATIC_RUNS_KEPT - 1 :])
+    Run.objects.filter(pk__in=surplus).delete()
 
 
 KIND = Kind(

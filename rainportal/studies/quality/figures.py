@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -69,7 +70,8 @@ def _values_figure(station: Station, values: Series, doubted: np.ndarray) -> Fig
     traces = [
         Trace("", times[[0, -1]].tolist(), [0, 0], "line", 6, legend=False),
         Trace(_("In doubt"), edges, [0, 0], "band", 1, upper=[top, top]),
-        trace(_("Recorded"), values.recorded_mm, 0),
+        trace(_("Recorded"), np.where(doubted, 0, values.recorded_mm), 0),
+        replace(trace(_("In doubt"), np.where(doubted, values.recorded_mm, 0), 1), legend=False),
         *([Trace(_("Missing"), missing, [0] * len(missing), "points", 6)] if missing else []),
     ]
     title = _("%(code)s, by day") if step_min == DAY_MIN else _("%(code)s, every %(step)d minutes")
@@ -77,7 +79,7 @@ def _values_figure(station: Station, values: Series, doubted: np.ndarray) -> Fig
 
 
 def _by_time(title: str, traces: list[Trace]) -> Figure:
-    return Figure(title, Axis(_("Time"), "date"), Axis(_("Depth (mm)"), from_zero=True), traces)
+    return Figure(title, Axis(_("Time"), "date"), Axis(_("Depth (mm)"), from_zero=True), traces, stacked=True)
 
 
 def _neighbours(finding: Finding, shown: Period) -> list[Station]:
