@@ -10,6 +10,7 @@ from scipy import stats
 from analysis.series import DAY_MIN, AnnualMaximum, Series
 from analysis.synthetic import network
 from rainportal.runs.models import ParameterSet
+from tests.analysis.notices import codes
 from tests.builders import add_station, command, command_json, done, run_kind
 
 pytestmark = pytest.mark.django_db
@@ -29,10 +30,6 @@ def store(gauge, series=None, **details):
 def given(*pairs):
     (run,) = command_json("run", "allocation", "--set", *pairs)
     return run["result"]
-
-
-def codes(run):
-    return {notice.code for notice in run.notices}
 
 
 def lag_one(depth_mm):

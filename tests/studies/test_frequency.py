@@ -12,15 +12,8 @@ from rainportal.runs.parameters import parse
 from rainportal.studies.frequency.parameters import FitChoices, FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices
 from rainportal.studies.frequency.stored import StoredFrequency
-from tests.analysis.frequency.records import (
-    codes,
-    dry,
-    gumbel_depths,
-    imported,
-    lose,
-    one_storm_a_year,
-    showery,
-)
+from tests.analysis.frequency.records import dry, gumbel_depths, imported, lose, one_storm_a_year, showery
+from tests.analysis.notices import codes
 from tests.builders import add_station, done, run_kind
 
 pytestmark = pytest.mark.django_db

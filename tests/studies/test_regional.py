@@ -2,7 +2,8 @@ import pytest
 
 from analysis.frequency import Gumbel
 from rainportal.runs.models import ParameterSet
-from tests.analysis.frequency.records import codes, dry, gumbel_depths, imported
+from tests.analysis.frequency.records import dry, gumbel_depths, imported
+from tests.analysis.notices import codes
 from tests.builders import add_station, done, run_kind
 
 pytestmark = pytest.mark.django_db

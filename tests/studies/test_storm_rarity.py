@@ -6,15 +6,8 @@ from analysis.frequency import Gumbel
 from analysis.messages import InputError
 from rainportal.runs.parameters import parse
 from rainportal.studies.storm_rarity import RarityParameters
-from tests.analysis.frequency.records import (
-    codes,
-    gumbel_depths,
-    imported,
-    lose,
-    one_storm_a_year,
-    put,
-    showery,
-)
+from tests.analysis.frequency.records import gumbel_depths, imported, lose, one_storm_a_year, put, showery
+from tests.analysis.notices import codes
 from tests.builders import add_station, done, run_kind
 
 pytestmark = pytest.mark.django_db

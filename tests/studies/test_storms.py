@@ -15,6 +15,7 @@ from rainportal.runs.parameters import parse
 from rainportal.runs.supply import LiveSupply
 from rainportal.runs.verification import verify
 from tests.analysis.areal.networks import DEGREES_PER_KM, box, one_storm_a_year
+from tests.analysis.notices import codes
 from tests.analysis.storm.records import maxima_in_ratio, showers
 from tests.builders import add_station, command, command_json, done, run_kind
 from tests.formats.writers.models import rain_in_swmm, record_in_dss
@@ -36,10 +37,6 @@ def storm(*on, **parameters):
 
 def column(run, table, name):
     return [row[name] for row in run.result[table]]
-
-
-def codes(run):
-    return {notice.code for notice in run.notices}
 
 
 def repeats(run):

@@ -15,6 +15,7 @@ from analysis.areal.reduction import reduction_config
 from analysis.areal.thiessen import Thiessen
 from analysis.messages import InputError
 from tests.analysis.areal.networks import DEGREES_PER_KM, box, daily_network, one_storm_a_year
+from tests.analysis.notices import codes
 
 CONFIG = reduction_config([1440], [2, 50], "gumbel", 10)
 
@@ -22,10 +23,6 @@ CONFIG = reduction_config([1440], [2, 50], "gumbel", 10)
 def thiessen_of(east_km, catchment):
     east = np.array(east_km) * DEGREES_PER_KM
     return Thiessen(Catchment.from_geojson(catchment), np.zeros(len(east)), east)
-
-
-def codes(found):
-    return {notice.code for notice in found.notices}
 
 
 def test_area_is_the_ellipsoids_with_holes_taken_out():

@@ -58,7 +58,3 @@ def imported(depths_mm, duration_min=1440, first_year=1981, step_min=None):
 
 def analysed(*measured, maxima=(), **choices):
     return analyse(Sources(measured, maxima), FrequencyConfig(**choices), np.random.default_rng(0))
-
-
-def codes(notices):
-    return {notice.code for notice in notices}

@@ -8,7 +8,8 @@ from analysis.frequency import ANNUAL_FAMILIES, Bootstrap, depth_limits
 from analysis.frequency.distributions.logarithmic import LogNormal2
 from analysis.messages import InputError
 from benchmarks.coverage import TRUTHS, measure
-from tests.analysis.frequency.records import analysed, codes, gumbel_depths, imported
+from tests.analysis.frequency.records import analysed, gumbel_depths, imported
+from tests.analysis.notices import codes
 
 ONE_OF_EACH = [
     "gumbel",

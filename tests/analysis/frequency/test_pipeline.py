@@ -12,7 +12,6 @@ from analysis.series import Flag, Series
 from tests.analysis.frequency.records import (
     AS_MEASURED,
     analysed,
-    codes,
     dry,
     gumbel_depths,
     imported,
@@ -21,6 +20,7 @@ from tests.analysis.frequency.records import (
     put,
     showery,
 )
+from tests.analysis.notices import codes
 
 DEPTHS_MM = gumbel_depths(40)
 MINUTES = np.array([10, 30, 60, 180, 720, 1440])

@@ -8,7 +8,8 @@ from analysis.frequency.regional.growth import kappa_for
 from analysis.frequency.regional.measures import Ratios, critical_discordancy, discordancy
 from analysis.messages import InputError
 from benchmarks.coverage import measure_region
-from tests.analysis.frequency.records import PEER_SAMPLE, codes, gumbel_depths, imported
+from tests.analysis.frequency.records import PEER_SAMPLE, gumbel_depths, imported
+from tests.analysis.notices import codes
 
 TRUE_CURVE = Gev(0.8, 0.27, -0.14)
 # Quantiles at 0.5, 0.9 and 0.99 from lmoments3 1.0.8.

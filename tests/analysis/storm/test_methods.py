@@ -15,6 +15,7 @@ from analysis.storm.hashino import Scale, Storm
 from analysis.storm.methods import METHODS, by_paper
 from analysis.storm.observed import wettest_window
 from analysis.storm.ratios import GaugeRatios, mean_ratios, measured_ratios
+from tests.analysis.notices import codes
 from tests.analysis.storm.records import maxima_in_ratio, showers
 
 FINE = showers(30, 10)
@@ -32,10 +33,6 @@ def design(method, sources=HOURLY, neighbours=(), **choices):
 
 def own_mm(sources, minutes, period=50):
     return gauge_of(sources, period, GUMBEL).frequency((minutes,))[minutes].depth_mm
-
-
-def codes(found):
-    return {notice.code for notice in found.notices}
 
 
 @pytest.mark.parametrize(
