@@ -7,7 +7,10 @@ from typing import Any
 from rainportal.charts import numbers, style
 from rainportal.charts.figure import Axis, Figure, Trace
 
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star")
+SYMBOLS = (
+    *("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star"),
+    *("triangle-left", "triangle-right", "pentagon"),
+)
 # Figures, not the names of months, so that dates read the same in every language.
 DATE_TICKS = [
     {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%Y-%m-%d"},
@@ -24,7 +27,7 @@ def specification(figure: Figure) -> dict[str, Any]:
         "yaxis": _axis(figure, figure.y),
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "showlegend": sum(trace.legend and not len(trace.shades) for trace in figure.traces) > 1,
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": style.INK},
         "hovermode": "closest",
         "barmode": "stack" if figure.stacked else "group",

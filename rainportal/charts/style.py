@@ -5,8 +5,12 @@ from collections.abc import Iterator
 
 from rainportal.charts.figure import Axis, Figure, Trace
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow that fades on white.
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#882255")
+# Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow that fades on white,
+# and then four of Tol's, so that each standard duration has its own.
+PALETTE = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"),
+    *("#882255", "#999933", "#332288", "#117733"),
+)
 INK, FRAME, GRID = "#1c2733", "#7b8794", "#e3e7eb"
 
 DURATION_TICKS_MIN = (1, 2, 5, 10, 30, 60, 180, 360, 720, 1440, 4320, 14_400, 43_200)

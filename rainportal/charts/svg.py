@@ -17,7 +17,7 @@ from rainportal.charts import style
 from rainportal.charts.figure import Axis, Figure, Trace, Values
 
 SIZE_IN = (4.2, 3.1)
-MARKERS = ("o", "s", "D", "^", "P", "v", "X", "*")
+MARKERS = ("o", "s", "D", "^", "P", "v", "X", "*", "<", ">", "p")
 _LEGEND_WIDTH_IN_LETTERS = 70
 _DAY_MS = 86_400_000
 _SETTINGS: Any = {

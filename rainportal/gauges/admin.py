@@ -1,15 +1,19 @@
 """Stations are edited here. Observations are only shown, since they change through imports and corrections."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.widgets import FilteredSelectMultiple
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
+from analysis.quality import TITLES
 from rainportal.gauges import lifecycle, models
 
 
@@ -22,6 +26,21 @@ class ReadOnly:
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+
+def worded_filter(field: str, heading: Any, labels: Callable[[], Mapping[str, str]]) -> Any:
+    """A list's filter on a field that stores codes, which it shows as their `phrase`s."""
+
+    class Worded(admin.SimpleListFilter):
+        title, parameter_name = heading, field
+
+        def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+            return [(code, gettext(label)) for code, label in labels().items()]
+
+        def queryset(self, request: HttpRequest, rows: QuerySet[Any]) -> QuerySet[Any]:
+            return rows.filter(**{field: self.value()}) if self.value() in labels() else rows
+
+    return Worded
 
 
 class SeriesInline(ReadOnly, admin.TabularInline):
@@ -58,6 +77,9 @@ class StationAdmin(admin.ModelAdmin):
     inlines = [SeriesInline, SiteChangeInline]
     form = StationForm
 
+    def view_on_site(self, station: models.Station) -> str:
+        return reverse("station", args=[station.code])
+
     def save_model(self, request: HttpRequest, station: models.Station, form: Any, change: bool) -> None:
         if not change:
             station.save()
@@ -67,18 +89,28 @@ class StationAdmin(admin.ModelAdmin):
         lifecycle.rename(station, station.code)
 
 
-class MemberInline(admin.TabularInline):
-    model = models.Station.groups.through
-    autocomplete_fields = ["station"]
-    verbose_name, verbose_name_plural = _("station"), _("stations")
-    extra = 1
+class GroupForm(forms.ModelForm):
+    stations = forms.ModelMultipleChoiceField(
+        models.Station.objects.all(),
+        label=_("Stations"),
+        required=False,
+        widget=FilteredSelectMultiple(_("stations"), is_stacked=False),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.initial["stations"] = list(self.instance.stations.all())
 
 
 @admin.register(models.Group)
 class GroupAdmin(admin.ModelAdmin):
     list_display = ["name", "description"]
     search_fields = ["name"]
-    inlines = [MemberInline]
+    form = GroupForm
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        form.instance.stations.set(form.cleaned_data["stations"])
 
 
 class BlockInline(ReadOnly, admin.TabularInline):
@@ -118,12 +150,19 @@ class ChangeAdmin(ReadOnly, admin.ModelAdmin):
 
 @admin.register(models.Finding)
 class FindingAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "station", "check_name", "start", "end", "touches_maximum", "status", "decided_by"]
-    list_filter = ["status", "check_name", "touches_maximum"]
+    list_display = ["id", "station", "check_title", "start", "end", "touches_maximum", "status", "decided_by"]
+    list_filter = ["status", worded_filter("check_name", _("check"), lambda: TITLES), "touches_maximum"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name", "decided_by", "reason"]
-    exclude = ["wording", "neighbours"]
-    readonly_fields = ["sentence"]
+    exclude = ["check_name", "wording", "neighbours"]
+    readonly_fields = ["check_title", "sentence"]
+
+    def view_on_site(self, finding: models.Finding) -> str:
+        return reverse("finding", args=[finding.pk])
+
+    @admin.display(description=_("check"), ordering="check_name")
+    def check_title(self, finding: models.Finding) -> str:
+        return gettext(TITLES[finding.check_name])
 
     @admin.display(description=_("description"))
     def sentence(self, finding: models.Finding) -> str:

@@ -3,26 +3,43 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
-from rainportal.gauges.admin import ReadOnly
-from rainportal.runs import models, schedules
+from rainportal.gauges.admin import ReadOnly, worded_filter
+from rainportal.runs import kinds, models, presentation, schedules
+from rainportal.runs.sections import shown
+
+BY_KIND = worded_filter("kind", _("kind"), lambda: {name: kinds.get(name).title for name in kinds.names()})
 
 
-class ParameterSetInline(ReadOnly, admin.TabularInline):
+class WithKindTitle:
+    @admin.display(description=_("kind"), ordering="kind")
+    def kind_title(self, row: models.Run | models.Adoption) -> str:
+        return presentation.title(row.kind)
+
+
+class WithFittedValues:
+    @admin.display(description=_("values"))
+    def fitted_values(self, row: models.ParameterSet) -> str:
+        return ", ".join(f"{name} = {shown(value)}" for name, value in sorted(row.values.items()))
+
+
+class ParameterSetInline(WithFittedValues, ReadOnly, admin.TabularInline):
     model = models.ParameterSet
-    fields = ["station", "model", "duration_min", "values"]
+    fields = ["station", "model", "duration_min", "fitted_values"]
+    readonly_fields = ["fitted_values"]
 
 
 @admin.register(models.Run)
-class RunAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "kind", "codes", "status", "created_at", "requested_by", "attempts"]
-    list_filter = ["status", "kind"]
+class RunAdmin(WithKindTitle, ReadOnly, admin.ModelAdmin):
+    list_display = ["id", "kind_title", "codes", "status", "created_at", "requested_by", "attempts"]
+    list_filter = ["status", BY_KIND]
     search_fields = ["links__station__code", "requested_by"]
     fields = [
-        *("kind", "codes", "status", "parameters", "seed", "requested_by", "batch", "made_for", "queue"),
+        *("kind_title", "codes", "status", "choices", "seed", "requested_by", "batch", "made_for", "queue"),
         *("created_at", "started_at", "finished_at", "attempts", "worker"),
         *("method_version", "software_version", "traceback"),
     ]
@@ -36,7 +53,11 @@ class RunAdmin(ReadOnly, admin.ModelAdmin):
 
     @admin.display(description=_("stations"))
     def codes(self, run: models.Run) -> str:
-        return ", ".join(station.code for station in run.stations)
+        return Truncator(", ".join(station.code for station in run.stations)).chars(60)
+
+    @admin.display(description=_("parameters"))
+    def choices(self, run: models.Run) -> str:
+        return "\n".join(f"{label}: {value}" for label, _name, value in presentation.parameter_rows(run))
 
 
 @admin.display(description=_("run"), ordering="run")
@@ -46,12 +67,18 @@ def run_number(row: models.ParameterSet | models.Adoption) -> str:
 
 
 @admin.register(models.ParameterSet)
-class ParameterSetAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "station", "model", "duration_min", run_number, "values"]
+class ParameterSetAdmin(WithFittedValues, ReadOnly, admin.ModelAdmin):
+    list_display = ["id", "station", "model", "duration_min", run_number, "fitted_values"]
     list_filter = ["model", "duration_min"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name"]
     ordering = ["-id"]
+    fields = ["run", "station", "model", "duration_min", "fitted_values", "depths"]
+
+    @admin.display(description=_("design depths"))
+    def depths(self, row: models.ParameterSet) -> str:
+        line = gettext("%(period)g years: %(depth).1f mm")
+        return "\n".join(line % {"period": period, "depth": mm} for period, mm in row.design_depths)
 
 
 class StepForm(forms.ModelForm):
@@ -89,10 +116,11 @@ class ScheduleAdmin(admin.ModelAdmin):
 
 
 @admin.register(models.Adoption)
-class AdoptionAdmin(ReadOnly, admin.ModelAdmin):
+class AdoptionAdmin(WithKindTitle, ReadOnly, admin.ModelAdmin):
     """Fits are adopted on a station's history page, beside what they would replace."""
 
-    list_display = ["station", "kind", run_number, "adopted_at", "adopted_by", "superseded_at", "note"]
-    list_filter = ["kind"]
+    list_display = ["station", "kind_title", run_number, "adopted_at", "adopted_by", "superseded_at", "note"]
+    list_filter = [BY_KIND]
+    fields = ["station", "kind_title", "run", "note", "adopted_at", "adopted_by", "superseded_at"]
     list_select_related = ["station"]
     search_fields = ["station__code", "station__name", "note"]

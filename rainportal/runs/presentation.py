@@ -9,7 +9,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext
 
-from analysis.messages import Notice
+from analysis.messages import Notice, phrase
 from rainportal.charts import numbers
 from rainportal.charts.figure import Figure
 from rainportal.charts.plotly import specification
@@ -21,6 +21,11 @@ from rainportal.runs.sections import Section, shown
 
 _FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
 _WITH_ASIDE = re.compile(r"((?:\* )?[\d.,]+) (\([^()]*\))")
+_CHANNELS = {
+    " (command line)": phrase("{name} (command line)"),
+    " (schedule)": phrase("{name} (schedule)"),
+    " (watched folder)": phrase("{name} (watched folder)"),
+}
 
 
 def _cell(text: str) -> str:
@@ -74,7 +79,8 @@ class Part:
     def _is_numeric(self, key: str, texts: Iterable[str]) -> bool:
         """It holds numbers, or text such as a depth with its limits."""
         holds_numbers = any(type(row.get(key)) in (int, float) for row in self.section.rows)
-        return holds_numbers or (key != "station" and all(map(_FIGURES.fullmatch, texts)))
+        filled = set(texts) - {shown(None), ""}
+        return holds_numbers or (key != "station" and bool(filled) and all(map(_FIGURES.fullmatch, filled)))
 
 
 @dataclass(frozen=True)
@@ -114,6 +120,22 @@ def title(kind: str) -> str:
     return gettext(kinds.get(kind).title) if kind in kinds.names() else kind
 
 
+def author(stored: str) -> str:
+    """Who asked for a run or made a change. What is not an account is stored with its channel, in English."""
+    for ending, template in _CHANNELS.items():
+        if stored.endswith(ending):
+            return gettext(template).format(name=stored.removesuffix(ending))
+    return stored
+
+
+def options_named(kind: str, sentence: str) -> list[tuple[str, str]]:
+    """The name and label of each parameter that a sentence calls by its name on the command line alone."""
+    named = set(re.findall(r"\w+_\w+|\w+(?==)", sentence, re.ASCII))
+    fields = kinds.get(kind).parameters.model_fields
+    labels = [(name, gettext(field.title or name)) for name, field in fields.items() if name in named]
+    return [(name, label) for name, label in labels if label not in sentence]
+
+
 def parameter_rows(run: Run) -> list[tuple[str, str, str]]:
     """The label, name and value of each parameter that has a value."""
     in_order = dict.fromkeys(kinds.get(run.kind).parameters.model_fields) | run.parameters
@@ -133,7 +155,7 @@ def worded_parameters(kind: str, parameters: Mapping[str, Any]) -> list[tuple[st
     for name, value in parameters.items():
         field, text = (
             model.model_fields.get(name),
-            shown(value) if isinstance(value, bool) else as_text(value),
+            shown(value if isinstance(value, bool) else as_text(value)),
         )
         if text and field and (labels := marker(model, name, Labels)):
             text = gettext(labels.of.get(text, text))

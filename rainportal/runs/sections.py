@@ -1,5 +1,6 @@
 """The parts that a result's page is made of. The site, the report and the terminal all show these."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from django.utils.translation import gettext
 
 from rainportal.charts.figure import Figure
+
+_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00)?")
 
 
 @dataclass(frozen=True)
@@ -61,4 +64,5 @@ def shown(value: object, number_format: str = "") -> str:
         return gettext("yes") if value else gettext("no")
     if isinstance(value, int | float):
         return format(value, number_format or ("d" if isinstance(value, int) else ".6g"))
-    return str(value)
+    stamp = _STAMP.fullmatch(str(value))
+    return " ".join(stamp.groups()) if stamp else str(value)

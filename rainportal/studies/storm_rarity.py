@@ -166,11 +166,17 @@ def _rarest(rows: Sequence[Row]) -> Row:
 def _worded(row: Row) -> Row:
     return {
         **labelled([row])[0],
-        "end": row["end"].replace("T", " "),
         "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
         "period": years_text(row["return_period"]),
-        "limits": f"{years_text(row['lower_years'])} – {years_text(row['upper_years'])}",
+        "limits": _limits_text(years_text(row["lower_years"]), years_text(row["upper_years"])),
     }
+
+
+def _limits_text(lower: str, upper: str) -> str:
+    """An upper limit beyond what is shown leaves the range open."""
+    if lower.startswith(">"):
+        return lower
+    return f"≥ {lower}" if upper.startswith(">") else f"{lower} – {upper}"
 
 
 def _figure(rated: Sequence[Row], limits: str) -> Figure:

@@ -10,9 +10,11 @@ from django.utils.translation import gettext
 from rainportal.gauges.models import Change, Station
 from rainportal.gauges.models.observations import FLAG_LABELS
 from rainportal.runs import presentation
-from rainportal.runs.comparison import Comparison, Difference
+from rainportal.runs.comparison import Comparison, DepthChange, Difference
 from rainportal.runs.data_differences import LISTED_VALUES, MaximumDifference
-from rainportal.runs.sections import Column, Section
+from rainportal.runs.sections import Column, Section, shown
+from rainportal.studies.fitted_labels import model_label, value_label
+from rainportal.studies.frequency.page import by_return_period
 
 LISTED_CHANGES = 50
 
@@ -59,6 +61,7 @@ def summary(found: Comparison) -> Iterator[str]:
 
 def sections(found: Comparison) -> Iterator[Section]:
     every = (
+        _depths(found),
         Section(gettext("Parameters"), columns=_columns(found), rows=_parameter_rows(found)),
         _changes(found),
         _maxima(gettext("Annual maxima that were fitted"), found, found.sample),
@@ -69,11 +72,10 @@ def sections(found: Comparison) -> Iterator[Section]:
             gettext("Station details"), columns=_columns(found), rows=[_detail(one) for one in found.details]
         ),
         _other_stations(found),
-        _depths(found),
         Section(
             gettext("Fitted values"),
             columns=[Column("duration_min", gettext("Duration (min)")), *_columns(found)],
-            rows=[asdict(one) for one in found.fitted],
+            rows=[_fitted(one) for one in found.fitted],
             folded=any(depth.share is not None for depth in found.depths),
         ),
     )
@@ -112,21 +114,27 @@ def _detail(one: Difference) -> dict[str, object]:
     return asdict(one) | {"name": capfirst(str(label))}
 
 
+def _fitted(one: Difference) -> dict[str, object]:
+    """Where a duration has several sets, the name follows that of its set."""
+    of_set, colon, name = one.name.rpartition(": ")
+    row = asdict(one) | {"name": of_set + colon + value_label(name)}
+    if name == "model":
+        row |= {"before": model_label(one.before), "after": model_label(one.after)}
+    return row
+
+
 def _depths(found: Comparison) -> Section:
+    def text(depth: DepthChange) -> str:
+        change = "" if depth.share is None else f", {depth.share:+z.1%}"
+        return f"{shown(depth.after_mm, '.1f')} ({shown(depth.before_mm, '.1f')}{change})"
+
     both = [depth for depth in found.depths if depth.share is not None]
-    return Section(
-        gettext("Design depths"),
-        note=gettext("Those that only one fit gives are left out.")
-        if 0 < len(both) < len(found.depths)
-        else "",
-        columns=[
-            Column("duration_min", gettext("Duration (min)")),
-            Column("return_period", gettext("Return period (years)"), "g"),
-            *_depth_columns(found, ".1f"),
-            Column("share", gettext("Difference"), "+.1%"),
-        ],
-        rows=[asdict(depth) | {"share": depth.share} for depth in both or found.depths],
-    )
+    cells = [asdict(depth) | {"text": text(depth)} for depth in both or found.depths]
+    columns, rows = by_return_period(cells, lambda cell: cell["text"])
+    notes = [gettext("Those of the later fit. In brackets: those of the earlier fit, and the change.")]
+    if 0 < len(both) < len(found.depths):
+        notes.append(gettext("Those that only one fit gives are left out."))
+    return Section(gettext("Design depths (mm)"), " ".join(notes), columns=columns, rows=rows)
 
 
 def _maxima(title: str, found: Comparison, differences: Iterable[MaximumDifference]) -> Section:
@@ -134,7 +142,7 @@ def _maxima(title: str, found: Comparison, differences: Iterable[MaximumDifferen
     return Section(
         title,
         note=gettext("Only those that differ. A dash is a year that the fit did not use."),
-        columns=[*columns, *_depth_columns(found)],
+        columns=[*columns, *_depth_columns(found, ".2f")],
         rows=[asdict(one) for one in sorted(differences, key=lambda one: one.year)],
     )
 
@@ -169,7 +177,6 @@ def _values(found: Comparison) -> Section:
         rows=[
             asdict(one)
             | {
-                "stamp": str(one.stamp).replace("T", " "),
                 "flags": " → ".join(
                     str(FLAG_LABELS[f]) for f in dict.fromkeys((one.before_flag, one.after_flag))
                 ),
@@ -200,7 +207,7 @@ def _changes(found: Comparison) -> Section:
             {
                 "change": capfirst(str(change)),
                 "made_at": f"{timezone.localtime(change.made_at):%Y-%m-%d %H:%M}",
-                "author": change.author,
+                "author": presentation.author(change.author),
                 "file": change.source and change.source.name,
                 "reason": change.reason,
             }

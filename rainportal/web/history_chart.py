@@ -18,11 +18,18 @@ def chart(history: History) -> dict[str, Any] | None:
     numbers = {"period": history.return_period, "minutes": history.duration_min}
     figure = Figure(
         gettext("The %(period)g-year depth in %(minutes)d minutes, from fit to fit") % numbers,
-        Axis(gettext("When it was fitted"), "date"),
-        Axis(gettext("Depth (mm)")),
+        Axis(gettext("When it was fitted"), "date", limits=_until_now(history)),
+        Axis(gettext("Depth (mm)"), from_zero=True),
         list(_traces(history)),
     )
     return presentation.chart(figure)
+
+
+def _until_now(history: History) -> tuple[str, str]:
+    """Left to itself, the axis of a single fit would span two milliseconds."""
+    first, now = min(fit.finished_at for fit in history.fits if fit.depth_mm is not None), timezone.now()
+    margin = max((now - first) / 25, datetime.timedelta(minutes=30))
+    return _clock(first - margin), _clock(now + margin)
 
 
 def _traces(history: History) -> Iterator[Trace]:

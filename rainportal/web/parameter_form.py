@@ -35,7 +35,7 @@ class ParameterForm(forms.Form):
         calculator: bool = False,
     ) -> None:
         """`start_from` fills the form in. `fixed` values and those `without` a field are not asked for."""
-        super().__init__(data, files, label_suffix="")
+        super().__init__(data, files)
         self.model, self._fixed, self._start_from = model, fixed or {}, start_from or {}
         self.given: dict[str, Any] = {}
         # With no station only one method is possible, so it is no choice that needs to be seen.

@@ -1,5 +1,5 @@
 from django.contrib.auth import views as auth
-from django.urls import path, reverse_lazy
+from django.urls import path
 
 from rainportal.access import rules
 from rainportal.web import language
@@ -46,8 +46,8 @@ urlpatterns = [
     path("runs/<int:run_id>/progress/", runs.progress, name="run-progress"),
     path("runs/<int:run_id>/cancel/", runs.cancel, name="run-cancel"),
     path("runs/<int:run_id>/export/<slug:file_format>/", runs.export, name="run-export"),
-    path("runs/<int:run_id>/verify/", history.verify, name="run-verify"),
-    path("runs/<int:run_id>/verification/", history.verification, name="run-verification"),
+    path("runs/<int:run_id>/verify/", runs.verify, name="run-verify"),
+    path("runs/<int:run_id>/verification/", runs.verification, name="run-verification"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:batch_id>/", batches.batch_page, name="batch"),
     path("batches/<int:batch_id>/cancel/", batches.cancel, name="batch-cancel"),
@@ -70,15 +70,7 @@ urlpatterns = [
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="token-revoke"),
     path("language/", language.switch, name="language"),
-    path("sign-in/", rules.anyone(auth.LoginView.as_view()), name="sign-in"),
+    path("sign-in/", rules.anyone(auth.LoginView.as_view(redirect_authenticated_user=True)), name="sign-in"),
     path("sign-out/", rules.viewers(auth.LogoutView.as_view()), name="sign-out"),
-    path(
-        "password/",
-        rules.viewers(
-            auth.PasswordChangeView.as_view(
-                template_name="registration/password.html", success_url=reverse_lazy("network")
-            )
-        ),
-        name="password",
-    ),
+    path("password/", rules.viewers(account.PasswordChange.as_view()), name="password"),
 ]

@@ -53,3 +53,15 @@ def test_each_calculator_in_the_menu_asks_for_just_what_it_needs(admin_client, k
     admin_client.post(address, untouched | given)
     execution.execute(Run.objects.get().pk)
     assert Run.objects.get().status == "done"
+
+
+@pytest.mark.parametrize("kind", ["design-risk", "design-storm", "allocation"])
+def test_a_calculator_asks_nothing_about_a_record(admin_client, kind):
+    fields = admin_client.get(f"/new/{kind}/?calculator").context["form"].fields
+    assert {"years", "distribution", "adopted", "catchment"}.isdisjoint(fields)
+
+
+def test_a_refusal_that_names_an_option_says_which_field_it_is(admin_client):
+    run = run_kind("frequency", add_station("A", maxima=imported(gumbel_depths(7))))
+    for address in (f"/runs/{run.pk}/", "/stations/A/"):
+        assert "<code>min_years</code> is “Fewest usable years”" in admin_client.get(address).text

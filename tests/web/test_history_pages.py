@@ -185,3 +185,29 @@ def test_the_status_shows_what_waits_and_what_is_missing(admin_client):
         and state["last_tick_at"]
         and not state["ok"]
     )
+
+
+def test_a_comparison_leads_with_the_depths_and_offers_adoption_only_to_who_may(admin_client, viewer_client):
+    station = daily()
+    first = done("frequency", station, **GUMBEL, return_periods=[10])
+    second = done("frequency", station, **GUMBEL, return_periods=[10], climate_factor=1.5)
+    address = f"/stations/A/compare/?a={first.pk}&b={second.pk}"
+    before_mm = first.result["quantiles"][0]["depth_mm"]
+    response = admin_client.get(address)
+    depths, *_, fitted = (part.section for part in response.context["layout"].parts)
+    assert depths.cells == [["24 h", f"{1.5 * before_mm:.1f} ({before_mm:.1f}, +50.0%)"]]
+    assert fitted.cells == [["1440", "Climate factor", "1", "1.5"]]
+    assert "/adopt/" in response.text and "/adopt/" not in shown(viewer_client.get(address))
+    admin_client.post(f"/stations/A/adopt/{second.pk}/", {"note": "agreed"})
+    assert "/adopt/" not in shown(admin_client.get(address))
+
+
+def test_the_history_offers_only_fits_that_can_be_compared_and_draws_one_on_a_usable_axis(admin_client):
+    station = daily()
+    first = done("frequency", station, **GUMBEL)
+    done("model-rain-fit", station, threshold_mm=10, seasons="01-01", min_pool_days=10)
+    context = admin_client.get("/stations/A/history/").context
+    start, end = np.array(context["chart"]["plot"]["layout"]["xaxis"]["range"], "M8[s]")
+    assert context["pair"] is None and end - start >= np.timedelta64(1, "h")
+    second = done("frequency", station, **GUMBEL, climate_factor=1.1)
+    assert admin_client.get("/stations/A/history/").context["pair"] == (first.pk, second.pk)

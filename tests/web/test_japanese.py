@@ -53,7 +53,7 @@ def page(client, path):
 def english_in(html):
     """Runs of English words. A name, a unit or an option stands alone."""
     prose = strip_tags(re.sub(r"<(script|style|code)\b.*?</\1>", "", html, flags=re.S).replace("<", "\n<"))
-    return re.findall(r"\b[A-Za-z][a-z]+ [a-z]{2,}\b.*", prose.replace("test (command line)", ""))
+    return re.findall(r"\b[A-Za-z][a-z]+ [a-z]{2,}\b.*", prose)
 
 
 def test_the_main_pages_and_every_form_have_no_english(admin_client, fit):

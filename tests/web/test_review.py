@@ -44,7 +44,8 @@ def test_findings_that_touch_a_maximum_come_first_and_can_be_filtered(admin_clie
 
 def test_the_charts_show_the_value_and_the_neighbour_for_any_check_and_length(spike):
     values, totals = figures(spike)
-    assert max(values.traces[2].y) == 70
+    assert (values.traces[3].name, values.traces[3].y) == ("In doubt", [70])
+    assert max(values.traces[2].y, default=0) < 70
     assert [trace.name for trace in totals.traces] == ["A", "N"]
     assert totals.traces[0].y[-1] - totals.traces[1].y[-1] == pytest.approx(70, abs=10)
     add_station("A", OWN.summed(DAY_MIN))

@@ -166,7 +166,7 @@ def _storms(result: Result) -> Section:
             Column("slope", _("Slope aα (1/mm)"), ".5f"),
             Column("slope_theory", _("Slope by theory (1/mm)"), ".5f"),
         ],
-        rows=[row | {"time": row["time"].replace("T", " ")} for row in storms],
+        rows=storms,
         warnings=["year_left_out"],
     )
 

@@ -50,7 +50,7 @@ def _depths(result: Result) -> Section:
     return Section(
         _("Design depths"),
         note=_(
-            "In brackets: the %(limits)s. The fit may be wrong either way, and on balance that raises the "
+            "In brackets: the %(limits)s. The fit may be wrong either way, which usually raises the "
             "risk. The last two columns count it in."
         )
         % {"limits": limits_label(result["confidence"])},

@@ -13,13 +13,16 @@ from rainportal.studies.frequency.stored import StoredFrequency
 Row = Mapping[str, Any]
 
 _BACKDROP_PERIODS = (2, 10, 100)
+_CLOCK_TICKS_MIN = (1, 5, 10, 30, 60, 120, 180, 360, 720)
 
 
 def time_axis(duration_min: int) -> tuple[Axis, int]:
     """The axis, and the minutes in its unit."""
-    if duration_min > DAY_MIN / 2:
-        return Axis(_("Time from the start (h)")), 60
-    return Axis(_("Time from the start (min)")), 1
+    in_hours = duration_min > DAY_MIN / 2
+    title, unit = (_("Time from the start (h)"), 60) if in_hours else (_("Time from the start (min)"), 1)
+    every = next((minutes for minutes in _CLOCK_TICKS_MIN if duration_min <= 8 * minutes), DAY_MIN)
+    ticks = [(minutes / unit, f"{minutes / unit:g}") for minutes in range(0, duration_min + 1, every)]
+    return Axis(title, ticks=ticks), unit
 
 
 def hyetograph(result: Row) -> Figure:

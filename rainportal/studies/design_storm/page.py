@@ -93,7 +93,7 @@ def _method_facts(result: Row) -> Iterator[Fact]:
     if result["peak_position"] is not None:
         yield Fact(_("Position of the peak"), result["peak_position"], ".2f")
     if result["stretch_factor"] is not None:
-        yield Fact(_("Observed from"), result["observed_start"].replace("T", " "))
+        yield Fact(_("Observed from"), result["observed_start"])
         yield Fact(_("Observed depth (mm)"), result["observed_mm"], ".1f")
         yield Fact(_("Stretch factor"), result["stretch_factor"], ".2f")
 

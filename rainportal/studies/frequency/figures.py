@@ -11,6 +11,7 @@ from analysis.frequency import Distribution
 from analysis.frequency.distributions.base import gumbel_variate
 from analysis.frequency.selection import cunnane_positions
 from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.studies.fitted_labels import abbreviation
 from rainportal.studies.frequency.stored import StoredFrequency
 
 LONGEST_SHOWN_YEARS = 10_000
@@ -93,11 +94,11 @@ def candidates_plot(stored: StoredFrequency, duration_min: int) -> Figure:
     periods = on_paper([row["return_period"] for row in rows])
     traces = [Trace(limits_label(result["confidence"]), periods, lower, "band", colour=0, upper=upper)]
     for place, fitted in enumerate(stored.candidates(duration_min), 1):
-        curve = _curve(fitted, longest)
+        name, curve = abbreviation(fitted.name), _curve(fitted, longest)
         if fitted == stored.distributions[duration_min]:
-            traces.append(Trace(_("%(name)s, chosen") % {"name": fitted.name}, *curve, colour=0))
+            traces.append(Trace(_("%(name)s, chosen") % {"name": name}, *curve, colour=0))
         else:
-            traces.append(Trace(fitted.name, *curve, "dashed", colour=place))
+            traces.append(Trace(name, *curve, "dashed", colour=place))
     traces += _points(stored, duration_min, _("Annual maxima"), 0, legend=True)
     return Figure(duration_label(duration_min), paper_axis(longest), _depth_axis(), traces)
 

@@ -10,6 +10,7 @@ from analysis.frequency import FAMILIES, rebuild
 from analysis.frequency.formulas import FORMS
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section, shown
+from rainportal.studies.fitted_labels import value_label
 from rainportal.studies.frequency import figures
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, period_label
 from rainportal.studies.frequency.stored import StoredFrequency
@@ -39,7 +40,7 @@ def page(run: Run) -> Iterator[Section]:
 
 def by_return_period(quantiles: Sequence[Row], cell: Callable[[Row], str]) -> tuple[list[Column], list[Row]]:
     """A table of durations down and return periods across."""
-    periods = [Column(str(period), period_label(period)) for period in grouped(quantiles, "return_period")]
+    periods = [Column(str(t), period_label(t)) for t in sorted(grouped(quantiles, "return_period"))]
     return [_duration(), *periods], [
         {"duration": duration_label(duration)} | {str(row["return_period"]): cell(row) for row in rows}
         for duration, rows in grouped(quantiles, "duration_min").items()
@@ -140,12 +141,15 @@ def _candidates(stored: StoredFrequency) -> Section:
         ),
         figures=[figures.candidates_plot(stored, duration) for duration in stored.distributions],
         columns=[*columns, Column("parameters", pgettext("of a distribution", "Parameters"))],
-        rows=[
-            {**row, "parameters": ", ".join(f"{k} = {v:.5g}" for k, v in rebuild(row).parameters.items())}
-            for row in rows
-        ],
+        rows=[{**row, "parameters": _parameters_text(row)} for row in rows],
         folded=True,
     )
+
+
+def _parameters_text(fit: Row) -> str:
+    """A line breaks between parameters, and never inside one."""
+    pairs = (f"{value_label(name)} = {value:.5g}" for name, value in rebuild(fit).parameters.items())
+    return ", ".join(pair.replace(" ", "\N{NO-BREAK SPACE}") for pair in pairs)
 
 
 def _years_left_out(run: Run) -> Section:

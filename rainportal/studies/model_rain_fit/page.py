@@ -1,9 +1,11 @@
 """The page of `model-rain-fit`, with Murota and Hashino's tables 1 and 2 and their figures of gaps."""
 
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from analysis.model_rain.model import RainModel, SeasonModel
@@ -16,6 +18,7 @@ from rainportal.studies.model_rain_fit.parameters import LAW_LABELS
 from rainportal.studies.model_rain_fit.tables import model_of
 
 Rows = Sequence[Mapping[str, Any]]
+_LEAP_YEAR = 2000
 _FEWEST_DRAWN = 10
 """A chart of fewer gaps or maxima shows only chance."""
 
@@ -48,13 +51,19 @@ def page(run: Run) -> Iterator[Section]:
             Column("mean_days", _("Mean (days)"), ".1f"),
             Column("sd_days", _("Standard deviation (days)"), ".1f"),
         ],
-        rows=run.result["gaps_by_count"],
+        rows=[row | {"season": days_text(row["season"])} for row in run.result["gaps_by_count"]],
         folded=True,
     )
 
 
 def span(season: Season) -> str:
-    return f"{season.start} – {season.end}"
+    return days_text(season.start, season.end)
+
+
+def days_text(*days: str) -> str:
+    """A day of the year such as 05-21, or the span between two, in the reader's language."""
+    dates = (datetime.date.fromisoformat(f"{_LEAP_YEAR}-{day}") for day in days)
+    return " – ".join(date_format(date, "MONTH_DAY_FORMAT") for date in dates)
 
 
 def _counts(model: RainModel, rows: Rows, rain_days: int) -> Section:

@@ -10,6 +10,7 @@ from analysis.frequency.regional import GROWTH_FAMILIES
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
+from rainportal.studies.fitted_labels import abbreviation
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, on_paper, paper_axis
 from rainportal.studies.frequency.page import (
     Row,
@@ -81,7 +82,7 @@ def _region(regions: Sequence[Row], fits: Sequence[Row]) -> Section:
             Column("station_years", _("Station-years")),
             Column("h1", "H", ".2f"),
             Column("verdict", _("Verdict"), phrases=True),
-            *(Column(name, f"Z {name}", ".2f") for name in grouped(fits, "distribution")),
+            *(Column(name, f"Z {abbreviation(name)}", ".2f") for name in grouped(fits, "distribution")),
             Column("label", _("Distribution"), phrases=True),
             Column("shape_hosking", _("Shape"), ".3f"),
         ],
@@ -150,5 +151,5 @@ def _ratio_diagram(sites: Sequence[Row]) -> Figure:
     for name, family in GROWTH_FAMILIES.items():
         if family.has_shape:
             moments = family.moments(family.shape_for(t3))
-            traces.append(Trace(name, moments.t3.tolist(), moments.t4.tolist(), "dashed"))
+            traces.append(Trace(abbreviation(name), moments.t3.tolist(), moments.t4.tolist(), "dashed"))
     return Figure(_("L-moment ratios of the stations"), Axis(_("L-skewness")), Axis(_("L-kurtosis")), traces)

@@ -9,6 +9,7 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.frequency.figures import grouped
+from rainportal.studies.model_rain_fit.page import days_text
 
 Result = Mapping[str, Any]
 Rows = Sequence[Mapping[str, Any]]
@@ -16,7 +17,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 def page(run: Run) -> Iterator[Section]:
     result = run.result
-    spans = {row["start"]: f"{row['start']} – {row['end']}" for row in result["seasons"]}
+    spans = {row["start"]: days_text(row["start"], row["end"]) for row in result["seasons"]}
     yield _overview(result, spans)
     if "pattern_probability" in result:
         yield _pattern(result, run.parameters["pattern"])
@@ -76,11 +77,11 @@ def _overview(result: Result, spans: Mapping[str, str]) -> Section:
         columns=[
             Column("season", _("Season")),
             Column("mean", _("Rain days"), ".3f"),
-            Column("observed_mean", _("Observed"), ".3f"),
+            Column("observed_mean", _("Observed rain days"), ".3f"),
             Column("variance", _("Variance"), ".3f"),
-            Column("observed_variance", _("Observed"), ".3f"),
+            Column("observed_variance", _("Observed variance"), ".3f"),
             Column("gap_mean_days", _("Mean gap (days)"), ".1f"),
-            Column("observed_gap_mean_days", _("Observed"), ".1f"),
+            Column("observed_gap_mean_days", _("Observed gap (days)"), ".1f"),
         ],
         rows=[{**row, "season": spans[row["start"]]} for row in result["seasons"]],
     )

@@ -115,7 +115,7 @@ def _sides(rows: Sequence[Row]) -> Section:
         _("Each storm's fit"),
         columns=[
             Column("label", _("Pattern"), phrases=True),
-            Column("time", _("Peak hour ending")),
+            Column("peak_end", _("Peak hour ending")),
             Column("peak_mm", _("Peak hour (mm)"), ".1f"),
             Column("after_peak", _("After the peak")),
             Column("k", "k", ".1f"),
@@ -123,7 +123,7 @@ def _sides(rows: Sequence[Row]) -> Section:
             Column("y_p", "y_p", ".1f"),
             Column("rms_y", _("RMS error of y"), ".2f"),
         ],
-        rows=[{**row, "time": row["peak_end"].replace("T", " ")} for row in _labelled(rows)],
+        rows=_labelled(rows),
         folded=True,
     )
 

@@ -1,6 +1,9 @@
-from collections.abc import Iterator
+"""The page of an upload: what the files hold, and what storing them adds and changes."""
+
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
@@ -12,44 +15,44 @@ from rainportal.runs.sections import Column, Fact, Section
 
 def page(run: Run) -> Iterator[Section]:
     result = run.result
-    stored = result["stored"]
-    series = [
-        row | {end: row[end] and row[end].replace("T", " ") for end in ("first", "last")}
-        for row in result["series"]
-        if row["step_min"]
-    ]
-    maxima = [row for row in result["series"] if row["duration_min"]]
-    source = [
-        Column("file", _("File")),
-        Column("format", _("Format"), phrases=True),
-        Column("station", _("Station")),
-        Column("new_station", _("New station")),
-    ]
-    span = [Column("first", _("First")), Column("last", _("Last"))]
-    effect = [
-        Column("max_mm", _("Largest (mm)"), ".1f"),
-        Column("added", _("New values"), ",d"),
-        Column("changed", _("Changed values"), ",d"),
-    ]
     yield Section(
-        _("Stored") if stored else _("Preview: nothing is stored yet"),
+        _("Stored") if result["stored"] else _("Preview: nothing is stored yet"),
         facts=[
             Fact(pgettext("how many", "Stations"), len({row["station"] for row in result["series"]})),
             Fact(_("New values"), result["added"], ",d"),
             Fact(_("Changed values"), result["changed"], ",d"),
         ],
     )
-    if series:
-        figures = [
-            Column("missing", _("Missing steps"), ",d"),
-            Column("total_mm", _("Total (mm)"), ",.1f"),
-        ]
-        columns = [*source, Column("step_min", _("Step (min)")), *span, *figures, *effect]
-        yield Section(_("Series"), columns=columns, rows=series)
-        yield Section(_("Rain in the files"), figures=list(_figures(run)))
-    if maxima:
-        columns = [*source, Column("duration_min", _("Duration (min)")), *span, *effect]
-        yield Section(_("Annual maxima"), columns=columns, rows=maxima)
+    span = [Column("first", _("First")), Column("last", _("Last"))]
+    if series := [row for row in result["series"] if row["step_min"]]:
+        sums = [Column("missing", _("Missing steps"), ",d"), Column("total_mm", _("Total (mm)"), ",.1f")]
+        yield _table(_("Series"), series, [Column("step_min", _("Step (min)")), *span, *sums])
+        figures = list(_figures(run))
+        counts = {"drawn": len(figures), "total": len(series)}
+        cut = _("The first %(drawn)d of %(total)d series.") % counts
+        yield Section(_("Rain in the files"), cut if len(figures) < len(series) else "", figures=figures)
+    if maxima := [row for row in result["series"] if row["duration_min"]]:
+        yield _table(_("Annual maxima"), maxima, [Column("duration_min", _("Duration (min)")), *span])
+
+
+def _table(title: str, rows: Sequence[Mapping[str, Any]], own: list[Column]) -> Section:
+    """A file or format that every row shares is said once, which leaves room for the last columns."""
+    source = [Column("file", _("File")), Column("format", _("Format"), phrases=True)]
+    shared = [column for column in source if len({row[column.key] for row in rows}) == 1]
+    return Section(
+        title,
+        facts=[Fact(column.label, column.text(rows[0])) for column in shared],
+        columns=[
+            *(column for column in source if column not in shared),
+            Column("station", _("Station")),
+            Column("new_station", _("New station")),
+            *own,
+            Column("max_mm", _("Largest (mm)"), ".1f"),
+            Column("added", _("New values"), ",d"),
+            Column("changed", _("Changed values"), ",d"),
+        ],
+        rows=rows,
+    )
 
 
 def _figures(run: Run) -> Iterator[Figure]:
@@ -61,7 +64,10 @@ def _figures(run: Run) -> Iterator[Figure]:
     same_series = itemgetter("file", "station", "step_min", "period")
     for (file, station, _step, period), group in groupby(run.result["totals"], same_series):
         rows = list(group)
-        bars = Trace(station, [row["start"] for row in rows], [row["depth_mm"] for row in rows], "bars")
+        traces = [Trace(station, [row["start"] for row in rows], [row["depth_mm"] for row in rows], "bars")]
+        # With no mark of its own, a period with no value would look dry.
+        if missing := [row["start"] for row in rows if row["depth_mm"] is None]:
+            traces.append(Trace(_("Missing"), missing, [0] * len(missing), "points", 6))
         yield Figure(
-            f"{station} ({file})", Axis(_("Date"), "date"), Axis(units[period], from_zero=True), [bars]
+            f"{station} ({file})", Axis(_("Date"), "date"), Axis(units[period], from_zero=True), traces
         )

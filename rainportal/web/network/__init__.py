@@ -1,1 +1,1 @@
-"""What the network page shows: its table, and the colours of its map."""
+"""What the network page shows: its table, its map and their colours."""

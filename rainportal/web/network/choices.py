@@ -47,7 +47,7 @@ class NetworkChoices(forms.Form):
     """West, south, east and north, in degrees."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        super().__init__(DEFAULTS | dict(given), label_suffix="")
+        super().__init__(DEFAULTS | dict(given))
         names = Group.objects.values_list("name", flat=True)
         offered = {
             "group": [("", gettext("All")), *((name, name) for name in names)],

@@ -3,8 +3,11 @@
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -28,12 +31,18 @@ class TokenForm(forms.Form):
     read_only = forms.BooleanField(label=_("Read only"), required=False)
 
 
+class PasswordChange(SuccessMessageMixin, PasswordChangeView):
+    template_name = "registration/password.html"
+    success_url = reverse_lazy("network")
+    success_message = _("Your password is changed.")
+
+
 @rules.viewers
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def account(request: HttpRequest) -> HttpResponse:
     assert isinstance(request.user, User)
-    form, secret = TokenForm(request.POST if request.method == "POST" else None, label_suffix=""), ""
+    form, secret = TokenForm(request.POST if request.method == "POST" else None), ""
     if form.is_valid():
         try:
             # Shown in this response, since a redirect would have to store the secret on the way.
@@ -42,7 +51,7 @@ def account(request: HttpRequest) -> HttpResponse:
             form.add_error("name", error.text.render(gettext))
         else:
             audit.note(request, f"Made the token {token}.", audit.Outcome.DONE)
-            form = TokenForm(label_suffix="")
+            form = TokenForm()
     context = {
         "form": form,
         "secret": secret,

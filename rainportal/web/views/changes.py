@@ -9,8 +9,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
 from rainportal.access import rules
-from rainportal.gauges import corrections, undoing
-from rainportal.gauges.http import download, station_or_404
+from rainportal.gauges import corrections, stations, undoing
+from rainportal.gauges.http import download
 from rainportal.gauges.models import Change, SourceFile, Station
 from rainportal.studies import intake
 from rainportal.web.responses import page_of, refusal
@@ -20,13 +20,19 @@ from rainportal.web.responses import page_of, refusal
 @require_safe
 def change_list(request: HttpRequest) -> HttpResponse:
     code, action = request.GET.get("station", ""), request.GET.get("action", "")
-    station = station_or_404(code) if code else None
-    rows = _listed().filter(stations=station) if station else _listed()
+    rows, station, fault = _listed(), None, ""
+    if code:
+        try:
+            station = stations.find(code)
+            rows = rows.filter(stations=station)
+        except InputError as error:
+            rows, fault = rows.none(), error.text.render(gettext)
     if action in Change.Action.values:
         rows = rows.filter(action=action)
     context = {
         "page": page_of(request, rows),
         "station": station,
+        "fault": fault,
         "actions": Change.Action.choices,
         "action": action,
     }

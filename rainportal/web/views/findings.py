@@ -56,13 +56,12 @@ def finding_list(request: HttpRequest) -> HttpResponse:
         rows = rows.filter(status=status)
     page = page_of(request, rows, PAGE_SIZE)
     with_findings = Station.objects.filter(pk__in=Finding.objects.values("station"))
+    codes = {*with_findings.values_list("code", flat=True), *([station.code] if station else [])}
     context = {
         "page": page,
         "cards": [Card(finding) for finding in page],
         "station": station,
-        "codes": sorted(
-            {*with_findings.values_list("code", flat=True), *([station.code] if station else [])}
-        ),
+        "codes": [(code, code) for code in sorted(codes)],
         "checks": [(name, gettext(title)) for name, title in TITLES.items()],
         "statuses": Finding.Status.choices,
         "chosen": {"check": check, "status": status},

@@ -1,19 +1,20 @@
 """A station's fits over time: following a design value, comparing two, and adopting one."""
 
+from collections import Counter
+from dataclasses import replace
+
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
-from rainportal.runs import adoption, comparison, history, presentation, verification_requests
+from rainportal.runs import adoption, comparison, history, presentation
 from rainportal.runs.models import Run
-from rainportal.runs.permission import require_runs
 from rainportal.runs.presentation import Layout, Part
 from rainportal.web import comparison_page, history_chart
 from rainportal.web.responses import page_of, refusal
@@ -32,6 +33,7 @@ def station_history(request: HttpRequest, code: str) -> HttpResponse:
         "page": page,
         "rows": [(fit, presentation.own_choices(fit.kind, choices[fit.run_id])) for fit in page],
         "chart": history_chart.chart(found),
+        "pair": _pair_to_offer(found),
     }
     return render(request, "web/history.html", context)
 
@@ -48,6 +50,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
     context = {
         "station": station,
         "comparison": found,
+        "adopted": station.adoptions.filter(run=found.after, superseded_at=None).exists(),
         "summary": list(comparison_page.summary(found)),
         "layout": Layout([], [Part(section, []) for section in comparison_page.sections(found)]),
     }
@@ -70,24 +73,15 @@ def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
     return render(request, "web/adopt.html", _adoption_context(station, run) | {"fault": fault})
 
 
-@rules.analysts
-@require_POST
-def verify(request: HttpRequest, run_id: int) -> HttpResponse:
-    require_runs(request, Run.objects.filter(pk=run_id))
-    try:
-        verification_requests.ask(get_object_or_404(Run, pk=run_id), request.user.get_username())
-    except InputError as error:
-        return refusal(request, error)
-    return redirect(reverse("run", args=[run_id]) + "#verification")
-
-
-@rules.viewers
-@require_safe
-def verification(request: HttpRequest, run_id: int) -> HttpResponse:
-    """Polled by a run's page while a worker verifies it."""
-    return render(
-        request, "web/verification.html", {"run": get_object_or_404(Run.objects.listed(), pk=run_id)}
-    )
+def _pair_to_offer(found: history.History) -> tuple[int, int] | None:
+    """Two fits of one kind, or else two that both give the depth. Any other two have nothing to compare."""
+    counts = Counter(fit.kind for fit in found.fits)
+    with_depth = [fit for fit in found.fits if fit.depth_mm is not None]
+    repeated = [fit for fit in found.fits if counts[fit.kind] > 1]
+    for fits in ([fit for fit in with_depth if counts[fit.kind] > 1], with_depth, repeated):
+        if len(fits) > 1:
+            return replace(found, fits=fits).likely_pair
+    return None
 
 
 def _adoption_context(station: Station, run: Run) -> dict[str, object]:

@@ -61,7 +61,7 @@ def life(request: HttpRequest, code: str) -> HttpResponse:
     if request.method == "POST":
         rules.require_stations(request, [station])
     shown = {
-        name: form(request.POST if name == action else None, auto_id=f"{name}_%s", label_suffix="")
+        name: form(request.POST if name == action else None, auto_id=f"{name}_%s")
         for name, form in FORMS.items()
     }
     if action in shown and shown[action].is_valid():

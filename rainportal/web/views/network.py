@@ -1,7 +1,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -19,6 +18,7 @@ from rainportal.gauges.models import Group, Station
 from rainportal.studies.frequency.figures import duration_label
 from rainportal.web.network import colours, table
 from rainportal.web.network.choices import COLOURS, NetworkChoices
+from rainportal.web.network.map import map_data
 from rainportal.web.network.table import Row
 from rainportal.web.responses import page_of, refusal
 from rainportal.web.views import new_run
@@ -54,7 +54,7 @@ def network(request: HttpRequest) -> HttpResponse:
         "headings": list(_headings(depth, choices.cleaned_data["sort"])),
         "legend": {"depth": depth, "years": gettext("Years of data")}.get(colour, COLOURS[colour]),
         "classes": scale.classes,
-        "map": _map(found, scale, depth),
+        "map": map_data(found, scale, depth),
         "unplaced": sum(row.lat is None for row in found),
         "kinds": new_run.offered_kinds(),
     }
@@ -140,28 +140,3 @@ def _headings(depth: str, sort: str) -> Iterator[dict[str, Any]]:
         first, second = (f"-{key}", key) if numeric else (key, f"-{key}")
         order = {key: "ascending", f"-{key}": "descending"}.get(sort)
         yield {"label": label, "numeric": numeric, "order": order, "sort": second if sort == first else first}
-
-
-def _map(rows: list[Row], scale: colours.Scale, depth: str) -> dict[str, Any] | None:
-    def depth_text(row: Row) -> str:
-        text = "–" if row.depth_mm is None else f"{row.depth_mm:.1f}"
-        return f"{text} ({trial})" if row.value and row.value.trial else text
-
-    trial = gettext("trial")
-    points = [
-        [row.lat, row.lon, scale.place_of(row), row.moved, row.code, row.label, depth_text(row)]
-        for row in rows
-        if row.lat is not None
-    ]
-    return (
-        {
-            "points": points,
-            "classes": scale.classes,
-            "depth": depth,
-            "stationUrl": reverse("station", args=["CODE"]),
-            "tiles": settings.TILE_URL,
-            "credit": settings.TILE_CREDIT,
-        }
-        if points
-        else None
-    )

@@ -18,7 +18,18 @@ from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds, permission
 from rainportal.runs.models import Run
+from rainportal.studies.frequency.parameters import DistributionChoices, ReturnPeriodChoices
+from rainportal.studies.storm_fit.parameters import StormChoices
 from rainportal.web.parameter_form import ParameterForm
+
+NEED_A_STATION = {
+    *DistributionChoices.model_fields,
+    *StormChoices.model_fields,
+    *ReturnPeriodChoices.model_fields,
+    *("adopted", "neighbour_km", "max_neighbours"),
+    *("radius_km", "catchment", "storm_date", "peak_position"),
+}
+"""A calculator would ignore or refuse these, so it asks for none that is not among its own."""
 
 
 class WhereForm(forms.Form):
@@ -82,11 +93,17 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     like = Run.objects.filter(pk=like_id, kind=kind).first() if like_id.isdecimal() else None
     codes = request.GET.getlist("station") or [station.code for station in (like.stations if like else [])]
     posted = request.POST if request.method == "POST" else None
-    where = WhereForm(posted, initial={"station": codes, "group": request.GET.get("group")}, label_suffix="")
+    where = WhereForm(posted, initial={"station": codes, "group": request.GET.get("group")})
     start_from = (_as_asked(like) if like else {}) | request.GET.dict()
     calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
+    without = NEED_A_STATION - set(wanted.parameters.calculator) if calculator else ()
     form = ParameterForm(
-        wanted.parameters, posted, request.FILES or None, start_from=start_from, calculator=calculator
+        wanted.parameters,
+        posted,
+        request.FILES or None,
+        start_from=start_from,
+        without=without,
+        calculator=calculator,
     )
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
@@ -112,7 +129,7 @@ def form_for(request: HttpRequest, kind: str, chosen: Sequence[Station]) -> Http
     context = {
         "kind": wanted,
         "form": ParameterForm(wanted.parameters),
-        "where": WhereForm(initial={"station": codes}, label_suffix=""),
+        "where": WhereForm(initial={"station": codes}),
         "action": reverse("new-run", args=[kind]),
     }
     return render(request, "web/new_run.html", context)

@@ -34,7 +34,7 @@ class ScheduleForm(forms.ModelForm):
         widgets = {"time": forms.TimeInput({"type": "time"}, format="%H:%M")}
 
     def __init__(self, data: Any, instance: Schedule | None) -> None:
-        super().__init__(data, instance=instance, label_suffix="")
+        super().__init__(data, instance=instance)
         self.fields["group"].empty_label = _("All stations")  # type: ignore[attr-defined]
         if instance:
             del self.fields["methods"]

@@ -24,6 +24,7 @@ from rainportal.web.parameter_form import ParameterForm
 from rainportal.web.views.runs import run_context
 
 PRESET_NAME_LENGTH = 100
+RECENT_LISTED = 10
 
 
 @rules.analysts
@@ -46,7 +47,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         "station": request.GET.get("station", ""),
         "presets": ImportPreset.objects.all(),
         "limit_mb": MAX_FILE_BYTES >> 20,
-        "recent": Run.objects.filter(kind="upload").listed()[:10],
+        "recent": _recent(),
     }
     return render(request, "web/upload.html", context)
 
@@ -77,6 +78,14 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
         "following": Run.objects.filter(pk__in=[row["id"] for row in run.result.get("runs", [])]).listed(),
     }
     return render(request, "web/upload_review.html", context)
+
+
+def _recent() -> list[tuple[Run, list[str]]]:
+    """The latest uploads, each with the names of its files."""
+    runs = list(Run.objects.filter(kind="upload").listed()[:RECENT_LISTED])
+    files = SourceFile.objects.filter(pk__in={pk for run in runs for pk in run.parameters["files"]})
+    names = dict(files.values_list("pk", "name"))
+    return [(run, [names[pk] for pk in run.parameters["files"] if pk in names]) for run in runs]
 
 
 def _submit(request: HttpRequest, parameters: dict[str, Any]) -> HttpResponse:

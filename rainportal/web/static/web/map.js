@@ -25,7 +25,7 @@
   const names = L.layerGroup().addTo(map);
   const write = (layer, at, text, className, pane = "graticule") => {
     const icon = L.divIcon({ html: element("span", text), className, iconSize: [0, 0] });
-    L.marker(at, { icon, pane, interactive: false, keyboard: false }).addTo(layer);
+    return L.marker(at, { icon, pane, interactive: false, keyboard: false }).addTo(layer);
   };
 
   const drawGraticule = () => {
@@ -65,6 +65,21 @@
       .addTo(map);
   });
 
+  // A name stands right of its dot, or else left. With room on neither side, it waits for a closer zoom.
+  const keepApart = (written, radius) => {
+    const taken = written.map((name) => name.getBoundingClientRect()).map(({ x, y }) => L.bounds([x - radius, y - radius], [x + radius, y + radius]));
+    const claim = (name) => {
+      const { left, top, right, bottom } = name.firstChild.getBoundingClientRect();
+      const box = L.bounds([left, top + 3], [right, bottom - 3]);
+      return !taken.some((other) => other.overlaps(box)) && taken.push(box);
+    };
+    for (const name of written) {
+      if (claim(name)) continue;
+      name.classList.add("leftward");
+      if (!claim(name)) name.firstChild.style.visibility = "hidden";
+    }
+  };
+
   const fitToView = () => {
     const view = map.getBounds();
     const inView = points.filter(([lat, lon]) => view.contains([lat, lon]));
@@ -73,9 +88,9 @@
     dots.forEach((dot) => dot.setStyle({ radius, weight: dot.options.outline * radius }));
     names.clearLayers();
     if (inView.length > MOST_NAMED) return;
-    for (const [lat, lon, , , code, label] of inView) {
-      write(names, [lat, lon], label.replace(` (${code})`, ""), "station-name", "shadowPane");
-    }
+    const written = inView.map(([lat, lon, , , code, label]) =>
+      write(names, [lat, lon], label.replace(` (${code})`, ""), "station-name", "shadowPane").getElement());
+    keepApart(written, radius);
   };
 
   map.on("moveend", drawGraticule).on("moveend", fitToView).fire("moveend");

@@ -1,0 +1,35 @@
+"""What `map.js` draws."""
+
+from typing import Any
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from rainportal.web.network.colours import Scale
+from rainportal.web.network.table import Row
+
+
+def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] | None:
+    """None where no station has coordinates."""
+
+    def depth_text(row: Row) -> str:
+        text = "–" if row.depth_mm is None else f"{row.depth_mm:.1f}"
+        return f"{text} ({trial})" if row.value and row.value.trial else text
+
+    trial = gettext("trial")
+    points = [
+        [row.lat, row.lon, scale.place_of(row), row.moved, row.code, row.label, depth_text(row)]
+        for row in rows
+        if row.lat is not None
+    ]
+    if not points:
+        return None
+    return {
+        "points": points,
+        "classes": scale.classes,
+        "depth": depth_title,
+        "stationUrl": reverse("station", args=["CODE"]),
+        "tiles": settings.TILE_URL,
+        "credit": settings.TILE_CREDIT,
+    }
