@@ -14,6 +14,7 @@ PALETTE = (
 INK, FRAME, GRID = "#1c2733", "#7b8794", "#e3e7eb"
 
 DURATION_TICKS_MIN = (1, 2, 5, 10, 30, 60, 180, 360, 720, 1440, 4320, 14_400, 43_200)
+_BETWEEN_DURATION_TICKS_MIN = (15, 120, 2880)
 _MOST_DECADES_WITH_FINE_TICKS = 3.5
 
 
@@ -37,7 +38,8 @@ def ticks(figure: Figure, axis: Axis) -> list[tuple[float, str]]:
         return []
     decades = math.log10(max(positive) / min(positive))
     if axis.scale == "duration" and decades >= 0.45:
-        return [(minutes, str(minutes)) for minutes in DURATION_TICKS_MIN]
+        between = _BETWEEN_DURATION_TICKS_MIN if decades <= 1 else ()
+        return [(minutes, str(minutes)) for minutes in sorted((*DURATION_TICKS_MIN, *between))]
     digits = range(1, 10) if decades < 1 else (1, 2, 5) if decades <= _MOST_DECADES_WITH_FINE_TICKS else (1,)
     powers = range(math.floor(math.log10(min(positive))) - 1, math.ceil(math.log10(max(positive))) + 1)
     return [(digit * 10.0**power, f"{digit * 10.0**power:.10g}") for power in powers for digit in digits]

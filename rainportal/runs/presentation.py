@@ -138,8 +138,13 @@ def options_named(kind: str, sentence: str) -> list[tuple[str, str]]:
 
 def parameter_rows(run: Run) -> list[tuple[str, str, str]]:
     """The label, name and value of each parameter that has a value."""
-    in_order = dict.fromkeys(kinds.get(run.kind).parameters.model_fields) | run.parameters
+    model = kinds.get(run.kind).parameters
+    in_order = dict.fromkeys(model.model_fields) | run.parameters
     given = {name: value for name, value in in_order.items() if value not in (None, "", [])}
+    if model.calculator and not run.stations:
+        # The defaults of the others, such as a return period, would claim what played no part.
+        chosen = {name for _, name, _ in own_choices(run.kind, given)}
+        given = {name: value for name, value in given.items() if name in chosen or name in model.calculator}
     return worded_parameters(run.kind, given)
 
 

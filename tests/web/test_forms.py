@@ -1,6 +1,6 @@
 import pytest
 
-from rainportal.runs import execution, kinds
+from rainportal.runs import execution, kinds, presentation
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Labels, marker
 from rainportal.web.parameter_form import ParameterForm
@@ -53,6 +53,8 @@ def test_each_calculator_in_the_menu_asks_for_just_what_it_needs(admin_client, k
     admin_client.post(address, untouched | given)
     execution.execute(Run.objects.get().pk)
     assert Run.objects.get().status == "done"
+    listed = {name for _, name, _ in presentation.parameter_rows(Run.objects.get())}
+    assert set(given) <= listed and "min_years" not in listed
 
 
 @pytest.mark.parametrize("kind", ["design-risk", "design-storm", "allocation"])

@@ -10,7 +10,7 @@ from analysis.frequency import FAMILIES, rebuild
 from analysis.frequency.formulas import FORMS
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section, shown
-from rainportal.studies.fitted_labels import value_label
+from rainportal.studies.fitted_labels import abbreviation, value_label
 from rainportal.studies.frequency import figures
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, period_label
 from rainportal.studies.frequency.stored import StoredFrequency
@@ -31,6 +31,7 @@ def page(run: Run) -> Iterator[Section]:
     )
     yield _chosen(run)
     yield _candidates(stored)
+    yield _parameters(run)
     yield _years_left_out(run)
     if run.result["formulas"]:
         yield _formulas(run)
@@ -87,6 +88,7 @@ def _depths(run: Run) -> Section:
         facts=[
             Fact(_("Record"), span),
             Fact(_("Years used"), f"{counts[0]}–{counts[-1]}" if len(counts) > 1 else counts[0]),
+            *[Fact(_("Values to fit"), _("Peaks over a threshold"))] * (run.parameters["series"] == "peaks"),
             *design_facts(run.parameters),
         ],
         columns=columns,
@@ -133,14 +135,28 @@ def _chosen(run: Run) -> Section:
 
 def _candidates(stored: StoredFrequency) -> Section:
     columns, rows = _fit_table(stored.run.result["fits"], stored.run)
+    columns[1] = Column("short", _("Distribution"))
     return Section(
-        _("All candidates and their parameters"),
+        _("All candidates"),
         note=_(
-            "GEV and Pareto shapes have Hosking's sign: negative is a heavy tail. Logarithms are natural. "
+            "LP3 is log-Pearson III. LN2 and LN3 are log-normal, with 2 and 3 parameters. "
             "No climate factor is applied here."
         ),
         figures=[figures.candidates_plot(stored, duration) for duration in stored.distributions],
-        columns=[*columns, Column("parameters", pgettext("of a distribution", "Parameters"))],
+        columns=columns,
+        rows=[{**row, "short": abbreviation(row["distribution"])} for row in rows],
+        folded=True,
+    )
+
+
+def _parameters(run: Run) -> Section:
+    columns, rows = _fit_table(run.result["fits"], run)
+    return Section(
+        _("Parameters of the candidates"),
+        note=_(
+            "GEV and Pareto shapes have Hosking's sign: negative is a heavy tail. Logarithms are natural."
+        ),
+        columns=[*columns[:2], Column("parameters", pgettext("of a distribution", "Parameters"))],
         rows=[{**row, "parameters": _parameters_text(row)} for row in rows],
         folded=True,
     )

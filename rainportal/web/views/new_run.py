@@ -26,7 +26,7 @@ NEED_A_STATION = {
     *DistributionChoices.model_fields,
     *StormChoices.model_fields,
     *ReturnPeriodChoices.model_fields,
-    *("adopted", "neighbour_km", "max_neighbours"),
+    *("return_period", "adopted", "neighbour_km", "max_neighbours"),
     *("radius_km", "catchment", "storm_date", "peak_position"),
 }
 """A calculator would ignore or refuse these, so it asks for none that is not among its own."""
