@@ -41,7 +41,9 @@ class SeriesWriter:
 
     def put_year(self, year: int, values: Series | None) -> None:
         """Make `values` the whole of that year: by extending its block where possible, else with a new one."""
-        old = self.year(year)
+        self._replace(year, self.year(year), values)
+
+    def _replace(self, year: int, old: Series | None, values: Series | None) -> None:
         before, after = self._refs.get(year, (None, 0))[0], None
         if values is None and old is None:
             return
@@ -84,7 +86,7 @@ class SeriesWriter:
             whole = old.window(min(old.start, part.start), max(old.end, part.end))
             place = slice(whole.index_at(part.start), whole.index_at(part.end))
             whole.recorded_mm[place], whole.flags[place] = part.recorded_mm, part.flags
-            self.put_year(year, whole)
+            self._replace(year, old, whole)
         for year, block in zip(new, blocks.insert(self._series, new) if new else [], strict=True):
             self._note(year, block, len(new[year]))
 
