@@ -120,7 +120,7 @@ def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
         if station.pk is None:
             station.save()
             created += 1
-        elif new:
+        elif new or set(groups) - set(station.groups.all()):
             station.save(update_fields=list(new))
             updated += 1
         station.groups.add(*groups)

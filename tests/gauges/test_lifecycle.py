@@ -154,3 +154,9 @@ def test_a_successor_with_no_values_of_its_own_carries_the_record():
     old, new = daily("A"), stations.create("B")
     lifecycle.join(old, new, HANDOVER)
     assert stations.whole_network() == [new]
+
+
+def test_a_table_that_only_adds_a_group_counts_as_an_update():
+    stations.create("A")
+    rows = [StationRow(code="A", line=2, groups=("north",))]
+    assert [stations.apply_table("table.csv", rows).updated for _ in range(2)] == [1, 0]

@@ -236,7 +236,7 @@ def test_the_end_is_mailed_once_with_the_values_that_moved_most(toy, settings, m
         "A: +10.0%, from 10.0 to 11.0 mm in 60 minutes at 10 years (adopted: 10.0 mm)",
     ]
     assert (
-        "Only 1.0 mm at D." in message.body
+        "1 × picky (D): Only 1.0 mm at D." in message.body
         and f"https://rain.example.org/batches/{batch.pk}/" in message.body
     )
     assert Adoption.objects.get(superseded_at=None).run == official
