@@ -41,6 +41,17 @@ def of_steps(gauge: Gauge, series: Series, at_least_mm: float) -> Iterator[Notic
     return _notices(gauge, [_windows(gauge, ends, series.step_min)], series.years)
 
 
+def of_years(gauge: Gauge, years: Collection[int]) -> Iterator[Notice]:
+    """For a fit to the maxima of means over several gauges, whose times are not this gauge's own."""
+    return _warning(
+        gauge, [one for one in gauge.open_findings() if one.touches_maximum and _is_in(one, years)]
+    )
+
+
+def _is_in(finding: OpenFinding, years: Collection[int]) -> bool:
+    return any(year in years for year in range(finding.start.year, finding.end.year + 1))
+
+
 def _windows(gauge: Gauge, stamps: NDArray[np.datetime64], duration_min: int) -> Windows:
     ends = stamps.astype("M8[m]")
     if np.datetime_data(stamps.dtype)[0] == "D":
@@ -55,12 +66,13 @@ def _notices(gauge: Gauge, windows: list[Windows], years: Collection[int]) -> It
         lag = clock_of(gauge).day_lag * int(finding.step_min == DAY_MIN)
         start, end = np.datetime64(finding.start) + lag, np.datetime64(finding.end) + lag
         may_hide_a_storm = finding.check_name in HIDING and finding.touches_maximum
-        in_years = any(year in years for year in range(finding.start.year, finding.end.year + 1))
-        return bool(((starts < end) & (ends > start)).any()) or (may_hide_a_storm and in_years)
+        return bool(((starts < end) & (ends > start)).any()) or (may_hide_a_storm and _is_in(finding, years))
 
-    if bearing := sorted(
-        filter(bears_on_fit, gauge.open_findings()), key=lambda one: not one.touches_maximum
-    ):
+    return _warning(gauge, filter(bears_on_fit, gauge.open_findings()))
+
+
+def _warning(gauge: Gauge, findings: Iterable[OpenFinding]) -> Iterator[Notice]:
+    if bearing := sorted(findings, key=lambda one: not one.touches_maximum):
         yield Notice(
             "open_findings",
             "The fit for {code} rests on values that the quality checks doubt. Open findings: {count}, such as"

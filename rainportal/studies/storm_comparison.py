@@ -159,4 +159,5 @@ KIND = Kind(
     page=page,
     main_table="comparison",
     basis=basis,
+    version=2,
 )

@@ -207,4 +207,5 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="rarity",
+    version=2,
 )

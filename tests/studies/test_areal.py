@@ -1,3 +1,4 @@
+import datetime
 import json
 import math
 
@@ -211,3 +212,20 @@ def test_a_storm_s_limit_on_years_holds_for_its_areal_reduction_too(pair):
     choices = {"method": "alternating-block", "duration_min": DAY_MIN, "years": "2001-2006", "min_years": 6}
     (fit,) = done("design-storm", pair[0], radius_km=5, **choices).fits("areal-reduction")
     assert fit.result["factors"][0]["years"] == 6
+
+
+def test_a_factor_warns_of_a_site_change_and_of_a_doubted_maximum_in_its_years(pair):
+    def warned(**years):
+        run = done("areal-reduction", *pair, durations=[DAY_MIN], radii_km=[5], min_years=5, **years)
+        return [
+            (n.code, n.text.values["code"]) for n in run.notices if n.code in ("site_change", "open_findings")
+        ]
+
+    pair[0].site_changes.create(date=datetime.date(2003, 4, 1), note="Moved to the roof")
+    for year, touches_maximum in ((2002, True), (2008, False)):
+        period = {"start": datetime.datetime(year, 7, 1), "end": datetime.datetime(year, 7, 2)}
+        pair[1].findings.create(
+            check_name="spike", step_min=DAY_MIN, wording={}, touches_maximum=touches_maximum, **period
+        )
+    assert warned() == [("site_change", "G0"), ("open_findings", "G1")]
+    assert warned(years="2004-2010") == []

@@ -145,4 +145,5 @@ KIND = Kind(
     second_table="gamma",
     stations=Stations.OPTIONAL,
     basis=basis,
+    version=2,
 )

@@ -16,4 +16,5 @@ KIND = Kind(
     main_table="factors",
     stations=Stations.MANY,
     basis=basis,
+    version=2,
 )

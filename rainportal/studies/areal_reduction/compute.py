@@ -8,10 +8,13 @@ from analysis.areal.catchment import Catchment
 from analysis.areal.factors import Factor, Factors, catchment_factors, circle_factors
 from analysis.areal.network import Network
 from analysis.areal.reduction import MIN_GAUGES, reduction_config
+from analysis.messages import Notice
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
+from rainportal.studies import open_findings
 from rainportal.studies.areal.network import load_network, shared_step_min
 from rainportal.studies.areal_reduction.parameters import ReductionParameters
+from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.settled import settled_rain
 
 HOURS_MIN = (60, 180, 360, 720, 1440)
@@ -39,7 +42,8 @@ def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     if catchment:
         rings = enumerate(catchment.rings())
         result["outline"] = [{"ring": n, "lon": x, "lat": y} for n, ring in rings for x, y in ring.round(6)]
-    return Outcome(result, [*notices, *found.notices], rests_on=_rests_on(durations, network))
+    notices += [*found.notices, *_doubts(context, found.network)]
+    return Outcome(result, notices, rests_on=_rests_on(durations, network))
 
 
 def basis(context: Context, parameters: ReductionParameters) -> object:
@@ -51,6 +55,13 @@ def _durations_and_step(context: Context, parameters: ReductionParameters) -> tu
     hourly = sum(gauge.serves(60) for gauge in context.gauges) >= max(MIN_GAUGES, len(context.gauges) / 2)
     durations = parameters.durations or (HOURS_MIN if hourly and parameters.step_min != 1440 else DAYS_MIN)
     return durations, parameters.step_min or shared_step_min(context.gauges, math.gcd(*durations))
+
+
+def _doubts(context: Context, used: Network) -> Iterator[Notice]:
+    gauges = {gauge.code: gauge for gauge in context.gauges}
+    for one in used.gauges:
+        yield from spanned_changes(gauges[one.code], one.series)
+        yield from open_findings.of_years(gauges[one.code], one.series.years)
 
 
 def _rests_on(durations: Sequence[int], network: Network) -> object:

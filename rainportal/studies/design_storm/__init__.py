@@ -72,4 +72,5 @@ KIND = Kind(
     stations=Stations.OPTIONAL,
     exports=EXPORTS,
     basis=basis,
+    version=2,
 )

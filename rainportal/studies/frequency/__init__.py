@@ -62,4 +62,5 @@ KIND = Kind(
     main_table="quantiles",
     basis=basis,
     sample=sample,
+    version=2,
 )

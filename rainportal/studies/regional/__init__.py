@@ -189,4 +189,5 @@ KIND = Kind(
     main_table="quantiles",
     stations=Stations.MANY,
     basis=basis,
+    version=2,
 )

@@ -108,4 +108,5 @@ KIND = Kind(
     page=page,
     main_table="patterns",
     basis=basis,
+    version=2,
 )
