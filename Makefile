@@ -9,7 +9,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 demo: .venv/.installed
 	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
 
+# The tests start some hundreds of processes. Where Python may not cache bytecode, each would compile the source anew.
 test: lint
+	$(BIN)/python -m compileall -q analysis rainportal
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev

@@ -1,9 +1,5 @@
-from itertools import pairwise
-
-import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import connection
 from django.db.models import ProtectedError
 
 from analysis.messages import InputError
@@ -11,7 +7,7 @@ from analysis.series import Series
 from rainportal.gauges import removal
 from rainportal.runs.inputs import run_key, run_keys
 from rainportal.runs.kinds import Outcome
-from rainportal.runs.models import Adoption, Run
+from rainportal.runs.models import Adoption
 from tests.builders import add_station, command, done, run_kind
 from tests.runs import toys
 
@@ -96,27 +92,6 @@ def test_verify_shows_a_difference_and_says_that_the_method_changed(station, toy
     printed = capsys.readouterr().out
     assert "result.total_mm was 3.0, and is now 3.00" in printed
     assert "was version 1" in printed
-
-
-def test_a_year_of_hourly_appends_takes_no_more_room_than_one_import(toy):
-    """The year goes in a week at a time and its last days hour by hour: each append takes the same path."""
-    rng = np.random.default_rng(1)
-    year = Series.of("2021-01-01", 60, np.where(rng.random(8760) < 0.1, rng.integers(1, 40, 8760) / 2, 0))
-    edges = [year.start + hour * year.step for hour in (*range(0, 8700, 168), *range(8700, 8761))]
-    runs = []
-    for place, (start, end) in enumerate(pairwise(edges)):
-        station = add_station("telemetry", year.window(start, end))
-        if place % 20 == 0:
-            runs.append(done("toy-total", station))
-    add_station("at once", year)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT sum(pg_column_size(depths) + pg_column_size(flags)) FROM gauges_block GROUP BY series_id"
-        )
-        (one,), (other,) = cursor.fetchall()
-    assert one == other
-    assert len({run.result["total_mm"] for run in Run.objects.filter(kind="toy-total")}) == len(runs)
-    assert all("the same" in command("verify", run.pk) for run in runs)
 
 
 def test_a_fit_that_found_nothing_adopted_is_not_reused_once_something_is(station, toy):

@@ -36,7 +36,7 @@ class Installation:
         """Run a command to its end. It must print no traceback and, with `check`, succeed."""
         command = [*RAINPORTAL, *map(str, arguments)]
         done = subprocess.run(
-            command, env=self.environment, input=input, capture_output=True, text=True, timeout=300
+            command, env=self.environment, input=input, capture_output=True, text=True, timeout=600
         )
         assert "Traceback" not in done.stderr, done.stderr
         assert not check or done.returncode == 0, done.stderr

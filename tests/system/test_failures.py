@@ -1,134 +1,84 @@
-"""A batch of 200 runs ends with each done exactly once, whatever fails on the way. All processes are real."""
+"""Nothing is lost or done twice, whatever fails or happens at once. All processes are real."""
 
+import json
 import os
 import signal
-from contextlib import closing, suppress
+import subprocess
+import sys
 
-import psutil
-import psycopg
+import numpy as np
 import pytest
 import redis
 
 from tests.embedded.homes import eventually
 from tests.system.installation import Installation
+from tests.system.network import QUICK_FIT, RUNS, Gate, Network
+from tests.system.postbox import mail_server
 
-RUNS = 200
-NETWORK = f"""
-import numpy as np
-from analysis.series import AnnualMaximum, Series
-from rainportal.formats.contents import Contents, FileStation
-from rainportal.gauges import importing, models
-from tests.builders import add_station
-rng = np.random.default_rng(1)
-found = [
-    FileStation(f"S{{n}}", maxima=tuple(AnnualMaximum(60, 2000 + y, 30 + rng.gumbel(0, 5)) for y in range(12)))
-    for n in range({RUNS})
-]
-stored = importing.store([Contents("network", "test", tuple(found))], author="test")
-models.Group.objects.create(name="all").stations.set(stored.stations)
-add_station("daily", Series.of("1980-01-01", 1440, np.round(rng.exponential(20, 365 * 30), 1)))
+SEND_TWICE = f"""
+from django.db import transaction
+from rainportal.gauges import stations
+from rainportal.runs import broker, queue
+with transaction.atomic():
+    ids = [run.pk for run in queue.submit("frequency", stations.in_group("all"), {QUICK_FIT}, "test")]
+    transaction.on_commit(lambda: broker.send((pk, "interactive") for pk in ids))
+print(*ids)
 """
-# While a test holds lock 1, runs wait half-way through storing their results; with lock 2, simulations wait.
-GATES = """
-CREATE FUNCTION gate() RETURNS trigger LANGUAGE plpgsql AS $$
-BEGIN PERFORM pg_advisory_xact_lock_shared(TG_ARGV[0]::bigint); RETURN NEW; END $$;
-CREATE TRIGGER gate BEFORE INSERT ON runs_parameterset FOR EACH ROW EXECUTE FUNCTION gate(1);
-CREATE TRIGGER gate BEFORE INSERT ON runs_run FOR EACH ROW WHEN (NEW.kind = 'model-rain-fit') EXECUTE FUNCTION gate(2);
+# As if it was set ten days ago, and the server has been down ever since. No fit has its seed yet.
+MISSED_SCHEDULE = f"""
+import datetime
+from django.db import transaction
+from django.utils import timezone
+from rainportal.gauges.stations import find_group
+from rainportal.runs.models import Schedule
+now = timezone.localtime()
+with transaction.atomic():
+    Schedule.objects.create(
+        name="nightly",
+        group=find_group("all"),
+        repeat="daily",
+        time=(now - datetime.timedelta(hours=12)).time(),
+        since=now - datetime.timedelta(days=10),
+        notify="hydrology@example.org",
+    ).steps.create(kind="frequency", parameters={QUICK_FIT | {"seed": 7}})
 """
-ADDRESSES = """
-from django.conf import settings
-print(settings.REDIS_URL, *(settings.DATABASES["default"][name] for name in ("HOST", "NAME", "USER")), sep="\\n")
-"""
-
-
-class Network:
-    def __init__(self, installation):
-        self.installation = installation
-        installation.python(NETWORK)
-        self.redis_url, host, name, user = installation.python(ADDRESSES).splitlines()
-        self.database = {"host": host, "dbname": name, "user": user, "autocommit": True}
-        with psycopg.connect(**self.database) as connection:
-            connection.execute(GATES)
-
-    def ask(self, query, *values):
-        """The rows, or None while the database is away."""
-        with suppress(psycopg.OperationalError), closing(psycopg.connect(**self.database)) as connection:
-            return connection.execute(query, values).fetchall()
-
-    def submit(self, installation=None):
-        runs = (installation or self.installation).json(
-            "run",
-            "frequency",
-            "--group",
-            "all",
-            "--set",
-            "distribution=gumbel",
-            "return_periods=10",
-            "--no-wait",
-        )
-        return [run["id"] for run in runs]
-
-    def unfinished(self, ids):
-        rows = self.ask(
-            "SELECT count(*) FROM runs_run WHERE id = ANY(%s) AND status IN ('queued', 'running')", ids
-        )
-        return None if rows is None else rows[0][0]
-
-    def under_way(self, ids):
-        eventually(lambda: self.unfinished(ids) < RUNS)
-        assert self.unfinished(ids) > 0
-
-    def kill_worker_of(self, ids):
-        """SIGKILL a process that is doing one of these runs, if there is one, and return its run."""
-        running = "SELECT id, worker FROM runs_run WHERE id = ANY(%s) AND status = 'running'"
-        for run, worker in self.ask(running, list(ids)):
-            for process in self.installation.processes("celery"):
-                if process.pid == int(worker.rpartition(":")[2]):
-                    with suppress(psutil.NoSuchProcess):
-                        process.kill()
-                        return run
-        return None
-
-    def attempts_when_all_done_once(self, ids):
-        eventually(lambda: self.unfinished(ids) == 0, 300)
-        rows = self.ask(
-            "SELECT status, (SELECT count(*) FROM runs_parameterset WHERE run_id = run.id), attempts"
-            " FROM runs_run AS run WHERE id = ANY(%s)",
-            ids,
-        )
-        assert [row[:2] for row in rows] == [("done", 1)] * RUNS
-        return [row[2] for row in rows]
-
-    def server(self, name):
-        """The embedded server's first process, whose parent is its keeper."""
-        for process in self.installation.processes():
-            with suppress(psutil.NoSuchProcess):  # Backends come and go.
-                if process.name() == name and "rainportal.embedded.keeper" in process.parent().cmdline():
-                    return process
-        raise AssertionError(f"{name} is not running")
+TOTALS = "SELECT station, sum(depth_mm)::float FROM observation WHERE station = ANY(%s) GROUP BY 1 ORDER BY 1"
+WAITING_WRITERS = (
+    "SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query ~ 'FOR NO KEY UPDATE'"
+)
 
 
 @pytest.fixture(scope="module")
-def network(tmp_path_factory):
-    quick = {"RAINPORTAL_TICK_S": "0.5", "RAINPORTAL_RUN_LOST_AFTER_S": "4"}
-    with Installation(tmp_path_factory.mktemp("failures") / "home", **quick) as installation:
+def mail():
+    with mail_server() as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def network(tmp_path_factory, mail):
+    host, port = mail.server_address
+    settings = {
+        "RAINPORTAL_TICK_S": "0.5",
+        "RAINPORTAL_RUN_LOST_AFTER_S": "4",
+        "RAINPORTAL_SMTP_HOST": host,
+        "RAINPORTAL_SMTP_PORT": str(port),
+    }
+    with Installation(tmp_path_factory.mktemp("failures") / "home", **settings) as installation:
         yield Network(installation.up("--workers", 2))
 
 
 def test_a_worker_is_killed(network):
-    with psycopg.connect(**network.database) as blocker:
-        blocker.execute("SELECT pg_advisory_lock(1)")
-        ids = network.submit()
-        eventually(lambda: network.ask("SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"))
+    with network.batch_under_way() as ids:
         killed = eventually(lambda: network.kill_worker_of(ids))
     network.attempts_when_all_done_once(ids)
     assert network.ask("SELECT attempts > 1 FROM runs_run WHERE id = %s", killed) == [(True,)]
 
 
 def test_redis_is_emptied(network):
-    ids = network.submit()
-    network.under_way(ids)
-    redis.Redis.from_url(network.redis_url).flushall()
+    broker = redis.Redis.from_url(network.redis_url)
+    with network.batch_under_way() as ids:
+        assert broker.llen("batch") > RUNS / 2
+        broker.flushall()
     network.attempts_when_all_done_once(ids)
 
 
@@ -150,33 +100,53 @@ def test_redis_is_down_at_submission(network):
 
 def test_postgresql_is_restarted(network):
     started = "SELECT pg_postmaster_start_time()"
-    before, ids = network.ask(started), network.submit()
-    network.under_way(ids)
-    os.kill(network.server("postgres").pid, signal.SIGINT)
-    eventually(lambda: network.ask(started) not in (None, before))
+    before = network.ask(started)
+    with network.batch_under_way() as ids:
+        os.kill(network.server("postgres").pid, signal.SIGINT)
+        eventually(lambda: network.ask(started) not in (None, before))
     network.attempts_when_all_done_once(ids)
 
 
 def test_every_message_is_delivered_twice(network):
-    twice = """
-from django.db import transaction
-from rainportal.gauges import stations
-from rainportal.runs import broker, queue
-with transaction.atomic():
-    ids = [run.pk for run in queue.submit("frequency", stations.in_group("all"), {"distribution": "gumbel"}, "test")]
-    transaction.on_commit(lambda: broker.send((pk, "interactive") for pk in ids))
-print(*ids)
-"""
-    ids = [int(pk) for pk in network.installation.python(twice).split()]
+    ids = [int(pk) for pk in network.installation.python(SEND_TWICE).split()]
     assert set(network.attempts_when_all_done_once(ids)) == {1}
 
 
+def test_two_schedulers_fire_the_missed_periods_once(network, mail, tmp_path):
+    site, log = network.installation, tmp_path / "second-scheduler.log"
+    beat = [sys.executable, "-m", "celery", "--app=rainportal.celery", "beat", "--loglevel=INFO"]
+
+    def ticks():
+        return log.read_text().count("Sending due task")
+
+    with log.open("w") as output, subprocess.Popen(beat, env=site.environment, stderr=output) as second:
+        try:
+            eventually(ticks)
+            with network.shut(Gate.FIRING):
+                site.python(MISSED_SCHEDULE)
+                network.until_waiting_at(Gate.FIRING, 2)  # Two ticks have both found the period unfired.
+            eventually(lambda: mail.messages, 300)
+            so_far = ticks()
+            (state,) = site.json("status", "--check")
+            eventually(lambda: ticks() > so_far + 2)
+        finally:
+            second.terminate()
+
+    ((batch, queued),) = network.ask("SELECT batch_id, queued FROM runs_firing")
+    ids = [pk for (pk,) in network.ask("SELECT id FROM runs_run WHERE requested_by = 'nightly (schedule)'")]
+    assert network.attempts_when_all_done_once(ids) == [1] * queued
+    assert [message["Subject"] for message in mail.messages] == [
+        f"rainportal batch {batch}: {RUNS} of {RUNS} runs done"
+    ]
+    assert len(state["workers"]) == 2 and state["last_tick_at"]
+
+
 def test_a_run_that_keeps_killing_its_worker_errors_and_the_batch_finishes(network):
-    with psycopg.connect(**network.database) as blocker:
-        # The simulation cannot get past storing its fit, so it never finishes before the signal.
-        blocker.execute("SELECT pg_advisory_lock(2)")
+    # The simulation cannot get past storing its fit, so it never finishes before the signal.
+    with network.shut(Gate.SIMULATION):
         (fatal,) = network.installation.json("run", "simulation", "--station", "daily", "--no-wait")
-        ids = network.submit()
+        with network.batch_under_way() as ids:
+            eventually(lambda: network.kill_worker_of([fatal["id"]]))
 
         def killed_to_the_end():
             network.kill_worker_of([fatal["id"]])
@@ -187,25 +157,85 @@ def test_a_run_that_keeps_killing_its_worker_errors_and_the_batch_finishes(netwo
     network.attempts_when_all_done_once(ids)
 
 
-def test_an_import_killed_half_way_stores_nothing(network, tmp_path):
-    def file(name, depth):
-        days = (f"{year}-01-{day:02},{depth},{depth}" for year in (2001, 2002) for day in range(1, 29))
-        (tmp_path / name).write_text("\n".join(["date,first,second", *days]))
-        return tmp_path / name
+def daily_file(path, codes, first, end, depth_mm):
+    """The arguments that import these days, with the same depths at each station."""
+    days = np.arange(first, end, dtype="datetime64[D]")
+    depths = np.broadcast_to(depth_mm, days.shape)
+    rows = (f"{day}{f',{depth}' * len(codes)}" for day, depth in zip(days, depths, strict=True))
+    path.write_text("\n".join([",".join(["date", *codes]), *rows]))
+    where = ("--station", *codes, "--set") if len(codes) == 1 else ("--set",)
+    return "import", path, *where, f"column={','.join(codes)}", "conflict=replace"
 
-    network.installation.run("import", file("old.csv", 1), "--set", "column=first,second", "absent=missing")
-    waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND backend_xid IS NOT NULL"
-    with psycopg.connect(**network.database) as blocker, blocker.transaction():
+
+def succeeds(command):
+    _, complaints = command.communicate(timeout=300)
+    assert command.returncode == 0, complaints
+
+
+def test_an_import_killed_half_way_stores_nothing(network, tmp_path):
+    site, codes = network.installation, ["first", "second"]
+    site.run(*daily_file(tmp_path / "old.csv", codes, "2001-12-01", "2002-02-01", 1))
+    with network.connect() as blocker, blocker.transaction():
         # The import replaces the first station's blocks, and then waits here for the second's.
         blocker.execute(
             "SELECT FROM gauges_block JOIN gauges_storedseries s ON s.id = series_id"
             " JOIN gauges_station t ON t.id = station_id WHERE code = 'second' FOR UPDATE OF gauges_block"
         )
-        with network.installation.start(
-            "import", file("new.csv", 2), "--set", "column=first,second", "absent=missing", "conflict=replace"
-        ) as importer:
-            eventually(lambda: network.ask(waiting))
+        held_up = "SELECT FROM pg_stat_activity WHERE %s = ANY(pg_blocking_pids(pid))"
+        with site.start(*daily_file(tmp_path / "new.csv", codes, "2001-12-01", "2002-02-01", 2)) as importer:
+            eventually(lambda: network.ask(held_up, blocker.info.backend_pid))
             importer.kill()
-    totals = "SELECT station, sum(depth_mm)::float FROM observation WHERE station IN ('first', 'second') GROUP BY 1"
-    assert sorted(network.ask(totals)) == [("first", 56), ("second", 56)]
-    assert network.ask("SELECT name FROM gauges_sourcefile") == [("old.csv",)]
+    assert network.ask(TOTALS, codes) == [("first", 62), ("second", 62)]
+    assert network.ask("SELECT FROM gauges_sourcefile WHERE name = 'new.csv'") == []
+
+
+def test_two_imports_into_one_station_at_once_lose_nothing(network, tmp_path):
+    site, codes = network.installation, ["shared"]
+    site.run(*daily_file(tmp_path / "january.csv", codes, "2001-01-01", "2001-02-01", 1))
+    eventually(lambda: not network.ask("SELECT FROM runs_run WHERE finished_at IS NULL"))
+    with network.shut(Gate.IMPORT):
+        # Both change the one block of 2001, and the second begins when the first has written it.
+        march = site.start(*daily_file(tmp_path / "march.csv", codes, "2001-03-01", "2001-04-01", 100))
+        network.until_waiting_at(Gate.IMPORT)
+        february = site.start(*daily_file(tmp_path / "february.csv", codes, "2001-02-01", "2001-03-01", 10))
+        eventually(lambda: network.ask(WAITING_WRITERS) or february.poll() is not None)
+    succeeds(march)
+    succeeds(february)
+    assert network.ask(TOTALS, codes) == [("shared", 31 * 1 + 28 * 10 + 31 * 100)]
+
+
+def test_a_run_during_an_import_sees_all_of_it_or_none(network, tmp_path):
+    site, codes, period = network.installation, ["replaced"], ("2001-01-01", "2013-01-01")
+    depths_mm = np.random.default_rng(1).exponential(10, 12 * 365 + 3).round(1)
+    fit = (
+        "run",
+        "frequency",
+        "--station",
+        *codes,
+        "--json",
+        "--set",
+        "durations=1440",
+        "distribution=gumbel",
+    )
+
+    def maxima(printed):
+        return [year["depth_mm"] for year in json.loads(printed)["result"]["annual_maxima"]]
+
+    site.run(*daily_file(tmp_path / "before.csv", codes, *period, depths_mm))
+    before = maxima(site.run(*fit).stdout)
+    with network.connect() as locker, network.shut(Gate.IMPORT):
+        importer = site.start(*daily_file(tmp_path / "after.csv", codes, *period, 2 * depths_mm))
+        network.until_waiting_at(Gate.IMPORT)  # Every year is written, and none committed.
+        assert maxima(site.run(*fit).stdout) == before
+
+        # A lock that queues behind the import stops the next run in mid-read, until the import has committed.
+        locker.pgconn.send_query(b"BEGIN; LOCK gauges_block; COMMIT")
+        waiting = "SELECT FROM pg_locks WHERE relation = 'gauges_block'::regclass AND NOT granted"
+        eventually(lambda: network.ask(waiting))
+        across = site.start(*fit)
+        eventually(lambda: network.ask("SELECT FROM runs_run WHERE status = 'running'"))
+        eventually(lambda: len(network.ask(waiting)) > 1)
+    succeeds(importer)
+    after = maxima(site.run(*fit).stdout)
+    assert len(before) == 12 and after == pytest.approx([2 * depth for depth in before])
+    assert maxima(across.communicate(timeout=300)[0]) in (before, after)

@@ -199,7 +199,17 @@ def test_the_other_pages_meet_wcag_aa_and_fit_a_phone(page):
     station = "/stations/高梁/"
     for path in (
         *("/upload/", "/new/", "/new/design-storm/?calculator", "/runs/", "/batches/", "/schedules/"),
-        *("/changes/", "/status/", "/account/", f"{station}values/", f"{station}life/", "/sign-in/"),
+        *(
+            "/changes/",
+            "/status/",
+            "/account/",
+            f"{station}values/",
+            f"{station}life/",
+        ),
     ):
         assert page.goto(path).ok, path
         check_access(page)
+    page.context.clear_cookies()
+    page.goto("/sign-in/")
+    expect(page.locator("[name=password]")).to_be_visible()
+    check_access(page)

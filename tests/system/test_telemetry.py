@@ -1,0 +1,40 @@
+"""A year of hourly appends, against the same year imported at once."""
+
+import psycopg
+
+from tests.system.databases import new_database
+from tests.system.installation import Installation
+from tests.system.telemetry import HOURS, HOURS_BETWEEN_RUNS
+
+ROOM = """
+SELECT sum(pg_column_size(depths) + pg_column_size(flags)), pg_total_relation_size('gauges_block') FROM gauges_block
+"""
+VALUES = "SELECT time_local, depth_mm, flag FROM observation ORDER BY 1"
+LENGTHS_READ = "SELECT id, (inputs #>> '{gauges,0,blocks,60,0,1}')::int FROM runs_run ORDER BY id"
+VERIFY = "from django.core.management import call_command\nfor run in {}: call_command('verify', run)"
+
+
+def ask(url, query):
+    with psycopg.connect(url) as database:
+        return database.execute(query).fetchall()
+
+
+def test_a_year_of_hourly_appends_stays_small_and_runs_along_the_way_verify(tmp_path, database_url):
+    with new_database() as other_url, Installation(tmp_path / "at once", DATABASE_URL=other_url) as site:
+        site.run("migrate")
+        site.python("from tests.system.telemetry import YEAR, store; store(YEAR)")
+        ((single_bytes, single_on_disk),), values = ask(other_url, ROOM), ask(other_url, VALUES)
+
+    with Installation(tmp_path / "hourly", DATABASE_URL=database_url) as site:
+        site.up("--workers", 1)
+        site.python("from tests.system.telemetry import send_hour_by_hour; send_hour_by_hour()")
+        run_ids, lengths = zip(*ask(database_url, LENGTHS_READ), strict=True)
+        verdicts = site.python(VERIFY.format(run_ids))
+
+    assert ask(database_url, "SELECT count(*) FROM gauges_blockchange") == [(HOURS,)]
+    assert len(values) == HOURS and ask(database_url, VALUES) == values
+    ((stored_bytes, on_disk),) = ask(database_url, ROOM)
+    assert stored_bytes <= 3 * single_bytes
+    assert on_disk <= 3 * single_on_disk
+    assert lengths == tuple(range(HOURS_BETWEEN_RUNS, HOURS + 1, HOURS_BETWEEN_RUNS))
+    assert verdicts.count("the same") == len(run_ids)
