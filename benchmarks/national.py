@@ -86,8 +86,8 @@ def batch(gauges: slice, workers: int) -> float:
                 time.sleep(1)
                 peak_mb = max(peak_mb, _largest_mb(up))
             if len(stations) > SPEED_UP_GAUGES:
-                singles += queue.submit("design-storm", stations[:1], {"return_period": 10}, AUTHOR)
-    database_s = _processor_seconds(database) - database_before
+                singles.append(_single_run())
+        database_s = _processor_seconds(database) - database_before
     seconds = (mine.aggregate(last=Max("finished_at"))["last"] - runs[0].created_at).total_seconds()
     statuses = dict(mine.order_by().values_list("status").annotate(Count("id")))
     processes = mine.order_by().values("worker").distinct().count()
@@ -96,12 +96,32 @@ def batch(gauges: slice, workers: int) -> float:
         f" largest process {peak_mb:.0f} MB; PostgreSQL used {database_s:.0f} s of processor",
         flush=True,
     )
-    if started := Run.objects.filter(pk__in=[run.pk for run in singles]).exclude(started_at=None):
-        waits = [(run.started_at - run.created_at).total_seconds() for run in started]
-        print(
-            f"{len(waits)} single runs started after {statistics.median(waits):.2f} s, at worst {max(waits):.2f} s"
-        )
+    if singles:
+        _print_waits("during the batch", singles)
     return seconds
+
+
+def idle() -> None:
+    with server(2):
+        _print_waits("on an idle server", [_single_run() for _ in range(10)])
+
+
+def _single_run() -> float:
+    """The seconds until a worker started it."""
+    from rainportal.gauges.models import Station
+    from rainportal.runs import queue, waiting
+
+    asked = queue.submit("design-storm", Station.objects.all()[:1], {"return_period": 10}, AUTHOR)
+    (run,) = waiting.as_finished(asked)
+    return (run.started_at - run.created_at).total_seconds()
+
+
+def _print_waits(when: str, waits_s: list[float]) -> None:
+    print(
+        f"{len(waits_s)} single runs {when} started after {statistics.median(waits_s):.2f} s,"
+        f" at worst {max(waits_s):.2f} s",
+        flush=True,
+    )
 
 
 def _is_database(process: psutil.Process) -> bool:
@@ -209,6 +229,7 @@ def main() -> None:
     with installation(asked.home):
         if not asked.pages_only:
             load(asked.gauges)
+            idle()
             batch(slice(None), 2)
             # Every fit exists by now, so these two do the same work as each other.
             one, two = (batch(slice(SPEED_UP_GAUGES), workers) for workers in (1, 2))

@@ -11,6 +11,8 @@ LARGE_MISFIT = 0.10
 LARGEST_STRETCH = 2.0
 FAR_RARER = 5.0
 """A window whose return period is this many times T."""
+FAR_MILDER = 0.25
+"""A window that falls short of its design depth by this share."""
 _RAREST_SHOWN_YEARS = 10_000
 
 
@@ -88,4 +90,16 @@ def stretch(factor: float, reached: Sequence[Reached], return_period: float) -> 
             depth=rarest.storm_mm,
             duration=rarest.duration_min,
             rarest=min(rarest.return_period, max(_RAREST_SHOWN_YEARS, FAR_RARER * return_period)),
+        )
+    if mild := [row for row in reached if row.misfit < -FAR_MILDER]:
+        mildest = min(mild, key=lambda row: row.misfit)
+        yield Notice(
+            "mild_window",
+            "Inside this storm, the wettest {durations} minutes fall far short of their design depths: "
+            "{storm:.1f} mm in {duration} minutes against {design:.1f} mm. Do not use it for a catchment that "
+            "responds so quickly.",
+            durations=[row.duration_min for row in mild],
+            storm=mildest.storm_mm,
+            duration=mildest.duration_min,
+            design=mildest.design_mm,
         )

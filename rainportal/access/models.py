@@ -60,7 +60,7 @@ class AuditEntry(models.Model):
 
     at = models.DateTimeField(_("when"), auto_now_add=True, db_index=True)
     actor = models.CharField(_("who"), max_length=200, blank=True, db_index=True)
-    channel = models.CharField(_("through"), max_length=10, choices=Channel)
+    channel = models.CharField(_("channel"), max_length=10, choices=Channel)
     action = models.CharField(_("action"), max_length=200)
     target = models.TextField(_("on"), blank=True)
     outcome = models.CharField(_("outcome"), max_length=10, choices=Outcome)

@@ -89,6 +89,15 @@ class StationAdmin(admin.ModelAdmin):
         lifecycle.rename(station, station.code)
 
 
+class MemberInline(admin.TabularInline):
+    """For a site's own admin of small groups. `GroupForm` copes with a whole network."""
+
+    model = models.Station.groups.through
+    autocomplete_fields = ["station"]
+    verbose_name, verbose_name_plural = _("station"), _("stations")
+    extra = 1
+
+
 class GroupForm(forms.ModelForm):
     stations = forms.ModelMultipleChoiceField(
         models.Station.objects.all(),

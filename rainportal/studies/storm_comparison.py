@@ -115,7 +115,7 @@ def page(run: Run) -> Iterator[Section]:
             | {row["method"]: f"{row['depth_mm']:.1f} ({years_text(row['return_period'])})" for row in rows}
             for minutes, rows in sorted(grouped(result["comparison"], "duration_min").items())
         ],
-        warnings=("large_misfit", "rare_window", "coarse_record", *FIT_WARNINGS),
+        warnings=("large_misfit", "rare_window", "mild_window", "coarse_record", *FIT_WARNINGS),
     )
     yield from neighbour_sections(result)
 

@@ -54,6 +54,11 @@ def test_a_run_lists_and_stores_its_findings_changes_no_value_and_verifies(stati
     assert states() == []
 
 
+def test_a_regional_fit_warns_once_of_a_station_whatever_its_durations(station, finding):
+    run = done("regional", *Station.objects.all(), durations=[60, 180], simulations=100)
+    assert len(warned(run)) == 1
+
+
 def test_running_again_makes_no_duplicate_and_reopens_no_decision(station, finding):
     done("quality", station)
     assert states() == ["open"]

@@ -1,15 +1,16 @@
 """The `regional` study: one growth curve for many stations, by the index-flood method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from analysis.frequency import FrequencyConfig, Sources
+from analysis.frequency import AnnualMaxima, FrequencyConfig, Sources
 from analysis.frequency.regional import GROWTH_FAMILIES, RegionalAnalysis, analyse_region
-from analysis.frequency.regional.index_flood import Region
+from analysis.frequency.regional.index_flood import Region, Site
 from analysis.frequency.regional.pooling import maxima_by_duration
-from analysis.messages import phrase
+from analysis.messages import Notice, phrase
+from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
 from rainportal.runs.parameters import Labels
@@ -67,8 +68,7 @@ def compute(context: Context, parameters: RegionalParameters) -> Outcome:
         result=_result(analysis, config),
         notices=[
             *analysis.notices,
-            *(n for _, s in sites for n in open_findings.of_maxima(gauges[s.station], [(s.maxima, None)])),
-            *(notice for _, s in sites for notice in site_change_notices(gauges[s.station], [s.maxima])),
+            *_doubts(gauges, [site for _, site in sites]),
         ],
         parameter_sets=[
             Fitted(
@@ -101,6 +101,16 @@ def _fitted_values(sources: Sources, config: FrequencyConfig) -> object:
         duration: [(year.year, year.corrected_mm) for year in maxima.used]
         for duration, maxima in maxima_by_duration(sources, config).items()
     }
+
+
+def _doubts(gauges: Mapping[str, Gauge], sites: Sequence[Site]) -> Iterator[Notice]:
+    """A station is a site once for each duration, and is warned of once."""
+    samples: dict[str, list[AnnualMaxima]] = {}
+    for site in sites:
+        samples.setdefault(site.station, []).append(site.maxima)
+    for code, fitted in samples.items():
+        yield from open_findings.of_maxima(gauges[code], [(maxima, None) for maxima in fitted])
+        yield from site_change_notices(gauges[code], fitted)
 
 
 def _stations(context: Context) -> Iterator[tuple[str, Sources]]:

@@ -3,9 +3,11 @@
 from typing import Any
 
 from django import template
+from django.utils.dates import MONTHS, WEEKDAYS
+from django.utils.translation import gettext
 
 from rainportal.runs import kinds, staleness
-from rainportal.runs.models import Run
+from rainportal.runs.models import Run, Schedule
 
 register = template.Library()
 
@@ -23,3 +25,21 @@ def standing_of(context: template.Context, run: Run) -> dict[str, Any]:
 @register.filter
 def repeatable(run: Run) -> bool:
     return not kinds.get(run.kind).writes
+
+
+@register.filter
+def timing(schedule: Schedule) -> str:
+    wordings: dict[str, str] = {
+        Schedule.Repeat.DAILY: gettext("Every day at %(time)s"),
+        Schedule.Repeat.WEEKLY: gettext("Every %(weekday)s at %(time)s"),
+        Schedule.Repeat.MONTHLY: gettext("On day %(day)d of every month at %(time)s"),
+        Schedule.Repeat.YEARLY: gettext("Every year on %(day)d %(month)s at %(time)s"),
+    }
+    if schedule.repeat not in wordings:
+        return schedule.get_repeat_display()
+    return wordings[schedule.repeat] % {
+        "time": f"{schedule.time:%H:%M}",
+        "weekday": WEEKDAYS.get(schedule.weekday),
+        "day": schedule.day,
+        "month": MONTHS.get(schedule.month),
+    }

@@ -3,22 +3,25 @@
 from collections.abc import Iterable
 
 from django import template
-from django.utils.dates import MONTHS, WEEKDAYS
 from django.utils.translation import gettext
 
 from analysis.messages import Text
 from analysis.series import DAY_MIN
 from rainportal.runs import presentation
-from rainportal.runs.models import Run, Schedule
+from rainportal.runs.models import Run
 from rainportal.runs.parameters import as_text
 from rainportal.runs.sections import shown
 
 register = template.Library()
 
-register.filter("kind_title", presentation.title)
 register.filter("author", presentation.author)
 register.filter("shown", shown)
 register.filter("as_text", as_text)
+
+
+@register.filter
+def kind_title(kind: str) -> str:
+    return presentation.title(kind)
 
 
 @register.filter
@@ -53,21 +56,3 @@ def format_name(file_format: str) -> str:
 @register.filter
 def any_unfinished(runs: Iterable[Run]) -> bool:
     return not all(run.finished for run in runs)
-
-
-@register.filter
-def timing(schedule: Schedule) -> str:
-    wordings: dict[str, str] = {
-        Schedule.Repeat.DAILY: gettext("Every day at %(time)s"),
-        Schedule.Repeat.WEEKLY: gettext("Every %(weekday)s at %(time)s"),
-        Schedule.Repeat.MONTHLY: gettext("On day %(day)d of every month at %(time)s"),
-        Schedule.Repeat.YEARLY: gettext("Every year on %(day)d %(month)s at %(time)s"),
-    }
-    if schedule.repeat not in wordings:
-        return schedule.get_repeat_display()
-    return wordings[schedule.repeat] % {
-        "time": f"{schedule.time:%H:%M}",
-        "weekday": WEEKDAYS.get(schedule.weekday),
-        "day": schedule.day,
-        "month": MONTHS.get(schedule.month),
-    }

@@ -6,15 +6,17 @@ from dataclasses import replace
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
-from rainportal.runs import adoption, comparison, history, presentation
+from rainportal.runs import adoption, comparison, history, presentation, verification_requests
 from rainportal.runs.models import Run
+from rainportal.runs.permission import require_runs
 from rainportal.runs.presentation import Layout, Part
 from rainportal.web import comparison_page, history_chart
 from rainportal.web.responses import page_of, refusal
@@ -71,6 +73,26 @@ def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
             messages.success(request, gettext("Fit #%(run)d is now the adopted one.") % {"run": run.pk})
             return redirect("station-history", station.code)
     return render(request, "web/adopt.html", _adoption_context(station, run) | {"fault": fault})
+
+
+@rules.analysts
+@require_POST
+def verify(request: HttpRequest, run_id: int) -> HttpResponse:
+    require_runs(request, Run.objects.filter(pk=run_id))
+    try:
+        verification_requests.ask(get_object_or_404(Run, pk=run_id), request.user.get_username())
+    except InputError as error:
+        return refusal(request, error)
+    return redirect(reverse("run", args=[run_id]) + "#verification")
+
+
+@rules.viewers
+@require_safe
+def verification(request: HttpRequest, run_id: int) -> HttpResponse:
+    """Polled by a run's page while a worker verifies it."""
+    return render(
+        request, "web/verification.html", {"run": get_object_or_404(Run.objects.listed(), pk=run_id)}
+    )
 
 
 def _pair_to_offer(found: history.History) -> tuple[int, int] | None:

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
@@ -10,7 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import download
-from rainportal.runs import broker, exports, kinds, presentation, queue, verification_requests
+from rainportal.runs import broker, exports, kinds, presentation, queue
 from rainportal.runs.models import Run
 from rainportal.runs.permission import require_runs
 from rainportal.web.responses import page_of, refusal
@@ -87,23 +86,3 @@ def export(request: HttpRequest, run_id: int, file_format: str) -> HttpResponseB
     except InputError as error:
         return refusal(request, error)
     return download(file.name, file.chunks)
-
-
-@rules.analysts
-@require_POST
-def verify(request: HttpRequest, run_id: int) -> HttpResponse:
-    require_runs(request, Run.objects.filter(pk=run_id))
-    try:
-        verification_requests.ask(get_object_or_404(Run, pk=run_id), request.user.get_username())
-    except InputError as error:
-        return refusal(request, error)
-    return redirect(reverse("run", args=[run_id]) + "#verification")
-
-
-@rules.viewers
-@require_safe
-def verification(request: HttpRequest, run_id: int) -> HttpResponse:
-    """Polled by a run's page while a worker verifies it."""
-    return render(
-        request, "web/verification.html", {"run": get_object_or_404(Run.objects.listed(), pk=run_id)}
-    )

@@ -196,6 +196,15 @@ def test_a_small_sharp_storm_draws_both_warnings():
     found = design("observed", Sources([hourly]), storm_date="1980-01-01")
     assert found.observed.total_mm == 22
     assert {"large_stretch", "rare_window"} <= codes(found)
+    assert "mild_window" not in codes(found)
+
+
+def test_a_steady_storm_warns_that_its_wettest_hour_is_far_under_the_design_depth():
+    hourly = showers(30)
+    hourly.recorded_mm[10:16] = 30
+    found = design("observed", Sources([hourly]), storm_date="1980-01-01")
+    (mild,) = (notice.text.values for notice in found.notices if notice.code == "mild_window")
+    assert (mild["duration"], mild["storm"]) == (60, pytest.approx(found.hyetograph.total_mm / 6))
 
 
 def test_windows_with_a_gap_and_dry_days_are_not_storms():
