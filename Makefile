@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: translations demo bench test lint constraints
+.PHONY: translations demo bench test test-long lint constraints
 
 demo: .venv/.installed
 	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
@@ -12,7 +12,10 @@ demo: .venv/.installed
 # The tests start some hundreds of processes. Where Python may not cache bytecode, each would compile the source anew.
 test: lint
 	$(BIN)/python -m compileall -q analysis rainportal
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not long"
+
+test-long: .venv/.installed-dev
+	$(BIN)/python -m pytest -m long
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

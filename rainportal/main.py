@@ -1,12 +1,13 @@
 """The `rainportal` command: Django's command line, with the embedded services running around it."""
 
+import gc
 import os
 import re
 import signal
 import sys
 import traceback
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from types import FrameType
 
 from rainportal import __version__
@@ -97,9 +98,10 @@ def _run_django(arguments: list[str]) -> int:
 
     only_help = arguments[0] == "help" or not _HELP_FLAGS.isdisjoint(arguments)
     try:
-        if fault := _fault_in_settings():
-            return _fail(fault)
-        django.setup()
+        with _lasting_imports():
+            if fault := _fault_in_settings():
+                return _fail(fault)
+            django.setup()
         if arguments[0] != "help" and arguments[0] not in get_commands():
             return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
         with nullcontext() if only_help else services(), nullcontext() if only_help else _audited(arguments):
@@ -115,6 +117,17 @@ def _run_django(arguments: list[str]) -> int:
     except OSError as error:
         return _fail(f"Cannot use {error.filename}: {error.strerror}." if error.filename else f"{error}.")
     return 0
+
+
+@contextmanager
+def _lasting_imports() -> Iterator[None]:
+    """What they make stays, so looking for garbage in it would only slow the start and the exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _audited(arguments: list[str]) -> AbstractContextManager[None]:

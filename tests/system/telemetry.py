@@ -11,7 +11,7 @@ from tests.builders import contents
 
 CODE = "logger"
 HOURS = 8760
-HOURS_BETWEEN_RUNS = 1460
+RUNS = 6
 DEAD_ROWS_ALLOWED = """
 SELECT coalesce(max(option_value), current_setting('autovacuum_vacuum_threshold'))::int
 FROM pg_class, pg_options_to_table(reloptions)
@@ -26,22 +26,28 @@ def store(*series, **details):
     importing.store([contents(CODE, *series, **details)], author="test")
 
 
-def send_hour_by_hour():
-    """Now and then the workers fit the record as it stands.
+def send_hour_by_hour(appends):
+    """The year's last hours one by one, after any others at once. Now and then the workers fit the record as it stands.
 
     Autovacuum wakes once a minute, which a year lived in a minute outruns. So this vacuums when it would have.
     """
     store(maxima=imported(gumbel_depths(12), duration_min=60))
+    if before := HOURS - appends:
+        store(YEAR.window(YEAR.start, YEAR.start + before * YEAR.step))
     with connection.cursor() as cursor:
         cursor.execute("SET synchronous_commit = off")
         (allowed,) = cursor.execute(DEAD_ROWS_ALLOWED).fetchone()
-        for hour in range(1, HOURS + 1):
+        for hour in range(before + 1, HOURS + 1):
             end = YEAR.start + hour * YEAR.step
             store(YEAR.window(end - YEAR.step, end))
             if hour % (allowed + 1) == 0:
                 cursor.execute("VACUUM gauges_block")
-            if hour % HOURS_BETWEEN_RUNS == 0:
+            if hour in hours_of_runs(appends):
                 fit()
+
+
+def hours_of_runs(appends):
+    return range(HOURS, HOURS - appends, -appends // RUNS)[::-1]
 
 
 def fit():

@@ -1,10 +1,11 @@
 """A year of hourly appends, against the same year imported at once."""
 
 import psycopg
+import pytest
 
 from tests.system.databases import new_database
 from tests.system.installation import Installation
-from tests.system.telemetry import HOURS, HOURS_BETWEEN_RUNS
+from tests.system.telemetry import HOURS, RUNS, hours_of_runs
 
 ROOM = """
 SELECT sum(pg_column_size(depths) + pg_column_size(flags)), pg_total_relation_size('gauges_block') FROM gauges_block
@@ -19,7 +20,8 @@ def ask(url, query):
         return database.execute(query).fetchall()
 
 
-def test_a_year_of_hourly_appends_stays_small_and_runs_along_the_way_verify(tmp_path, database_url):
+@pytest.mark.parametrize("appends", [30 * 24, pytest.param(HOURS, marks=pytest.mark.long)])
+def test_a_year_of_hourly_appends_stays_small_and_runs_along_the_way_verify(tmp_path, database_url, appends):
     with new_database() as other_url, Installation(tmp_path / "at once", DATABASE_URL=other_url) as site:
         site.run("migrate")
         site.python("from tests.system.telemetry import YEAR, store; store(YEAR)")
@@ -27,14 +29,16 @@ def test_a_year_of_hourly_appends_stays_small_and_runs_along_the_way_verify(tmp_
 
     with Installation(tmp_path / "hourly", DATABASE_URL=database_url) as site:
         site.up("--workers", 1)
-        site.python("from tests.system.telemetry import send_hour_by_hour; send_hour_by_hour()")
+        site.python(f"from tests.system.telemetry import send_hour_by_hour; send_hour_by_hour({appends})")
         run_ids, lengths = zip(*ask(database_url, LENGTHS_READ), strict=True)
         verdicts = site.python(VERIFY.format(run_ids))
 
-    assert ask(database_url, "SELECT count(*) FROM gauges_blockchange") == [(HOURS,)]
+    assert ask(
+        database_url, "SELECT count(*) FROM gauges_blockchange WHERE after_length = before_length + 1"
+    ) == [(appends,)]
     assert len(values) == HOURS and ask(database_url, VALUES) == values
     ((stored_bytes, on_disk),) = ask(database_url, ROOM)
     assert stored_bytes <= 3 * single_bytes
     assert on_disk <= 3 * single_on_disk
-    assert lengths == tuple(range(HOURS_BETWEEN_RUNS, HOURS + 1, HOURS_BETWEEN_RUNS))
-    assert verdicts.count("the same") == len(run_ids)
+    assert lengths == tuple(hours_of_runs(appends))
+    assert verdicts.count("the same") == RUNS
