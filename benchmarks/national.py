@@ -75,6 +75,7 @@ def batch(gauges: slice, workers: int) -> float:
     from rainportal.runs import queue
     from rainportal.runs.models import Run
 
+    settle()
     stations = list(Station.objects.all()[gauges])
     with server(workers) as (_, up):
         database = [p for p in psutil.process_iter(["name", "cwd"]) if _is_database(p)]
@@ -99,6 +100,20 @@ def batch(gauges: slice, workers: int) -> float:
     if singles:
         _print_waits("during the batch", singles)
     return seconds
+
+
+def settle() -> None:
+    """New results are checked for staleness once, which would take a worker away from the next batch."""
+    from rainportal.runs import changes, staleness
+
+    changes.notice()
+    waiting, started = staleness.due().count(), time.perf_counter()
+    staleness.refresh()
+    if waiting:
+        print(
+            f"{waiting} new results checked for staleness in {time.perf_counter() - started:.0f} s",
+            flush=True,
+        )
 
 
 def idle() -> None:
