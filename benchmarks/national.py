@@ -27,7 +27,7 @@ from benchmarks.scratch import AUTHOR, installation, synthetic_file
 
 YEARS, SPACING_DEGREES, COLUMNS = 50, 0.155, 20
 KINDS = ("frequency", "storm-fit", "design-storm")
-SPEED_UP_GAUGES = 40
+SPEED_UP_GAUGES = 150
 
 
 def load(gauges: int) -> None:
