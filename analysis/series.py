@@ -89,18 +89,19 @@ class Series:
     @cached_property
     def depth_mm(self) -> Floats:
         """Each step's own depth; NaN where it is missing, rejected or part of an accumulation."""
-        unknown = (self.flags == Flag.REJECTED) | (self.flags == Flag.ACCUMULATED)
+        unknown = (self.flags == Flag.REJECTED.value) | (self.flags == Flag.ACCUMULATED.value)
         return np.where(unknown, np.nan, self.recorded_mm) if unknown.any() else self.recorded_mm
 
     @property
     def total_mm(self) -> float:
         """All the rain that is known, accumulations included."""
-        return round(float(np.nansum(self.recorded_mm[self.flags != Flag.REJECTED])), DECIMALS)
+        wet = (self.recorded_mm != 0) & (self.flags != Flag.REJECTED.value)
+        return round(float(np.nansum(self.recorded_mm[wet])), DECIMALS)
 
     @property
     def holes(self) -> NDArray[np.bool_]:
         """The steps whose rain is not known at all, not even as part of a total."""
-        return (self.flags == Flag.MISSING) | (self.flags == Flag.REJECTED)
+        return (self.flags == Flag.MISSING.value) | (self.flags == Flag.REJECTED.value)
 
     def accumulations(self) -> Accumulations:
         steps = np.flatnonzero(self.flags == Flag.ACCUMULATED.value)

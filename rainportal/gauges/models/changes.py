@@ -1,8 +1,9 @@
 import hashlib
 import zlib
-from typing import Any
 
-from django.db import models
+import psycopg
+from django.db import connection, models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from rainportal.gauges.models.observations import Block, StoredSeries
@@ -15,10 +16,18 @@ class SourceFileManager(models.Manager["SourceFile"]):
 
     def keep(self, name: str, data: bytes) -> "SourceFile":
         """The stored copy of this file, made if there is none."""
-        level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
-        if_new: dict[str, Any] = {"size": len(data), "packed": lambda: zlib.compress(data, level)}
-        digest = hashlib.sha256(data).hexdigest()
-        return self.get_or_create(name=name[-255:], sha256=digest, defaults=if_new)[0]
+        name, digest = name[-255:], hashlib.sha256(data).hexdigest()
+        copies = self.filter(name=name, sha256=digest)
+        if not copies.exists():
+            level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
+            # Django's own cursor would spell the file out in hexadecimal, inside the query's text.
+            with connection.wrap_database_errors:
+                psycopg.Cursor(connection.connection).execute(
+                    "INSERT INTO gauges_sourcefile (name, sha256, size, packed, received_at)"
+                    " VALUES (%s, %s, %s, %b, %s) ON CONFLICT DO NOTHING",
+                    [name, digest, len(data), zlib.compress(data, level), timezone.now()],
+                )
+        return copies.get()
 
 
 class SourceFile(models.Model):
