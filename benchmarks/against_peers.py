@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.frequency import FrequencyConfig, Sources, YearRules, analyse
-from benchmarks.scratch import AUTHOR, installation, median_seconds
+from benchmarks.scratch import AUTHOR, installation, median_seconds, medians_in_turn
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
 
@@ -36,7 +36,7 @@ def main(peers_python: str, path: Path) -> None:
 
     def row(work: str, seconds: float, peer: str, peer_seconds: float) -> None:
         print(
-            f"| {work} | {seconds:.3f} s | {peer}: {peer_seconds:.2f} s | {peer_seconds / seconds:.2f} |",
+            f"| {work} | {seconds:.3f} s | {peer}: {peer_seconds:.3f} s | {peer_seconds / seconds:.2f} |",
             flush=True,
         )
 
@@ -52,8 +52,11 @@ def main(peers_python: str, path: Path) -> None:
         codes = (f"gauge {n}" for n in itertools.count())
 
         def store() -> object:
+            # Under a new name each time, or the file itself would be kept only once.
             options = intake.ImportOptions(station=next(codes))
-            return intake.import_file(path.name, path.read_bytes(), options, AUTHOR).stations
+            return intake.import_file(
+                f"{options.station} {path.name}", path.read_bytes(), options, AUTHOR
+            ).stations
 
         stations = store()
 
@@ -68,8 +71,8 @@ def main(peers_python: str, path: Path) -> None:
             "pyextremes",
             peers["pyextremes"]["seconds"],
         )
-        reading = median_seconds(lambda: pd.read_csv(path, parse_dates=["time"]))
-        row("Importing 588,100 rows, stored", median_seconds(store), "pandas.read_csv", reading)
+        storing, reading = medians_in_turn([store, lambda: pd.read_csv(path, parse_dates=["time"])], 21)
+        row("Importing 588,100 rows, stored", storing, "pandas.read_csv", reading)
     print("\n100-year depths (mm), to show that the work is the same")
     depths = {
         "rainportal": in_memory()[:, RETURN_PERIODS.index(100)],

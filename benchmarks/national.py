@@ -83,9 +83,8 @@ def batch(gauges: slice, workers: int) -> float:
         runs = [run for kind in KINDS for run in queue.submit(kind, stations, {}, AUTHOR)]
         mine, peak_mb, singles = Run.objects.filter(batch__in={run.batch_id for run in runs}), 0.0, []
         while mine.filter(status__in=Run.UNFINISHED).exists():
-            for _ in range(10):
-                time.sleep(1)
-                peak_mb = max(peak_mb, _largest_mb(up))
+            time.sleep(5)
+            peak_mb = max(peak_mb, _largest_mb(up))
             if len(stations) > SPEED_UP_GAUGES:
                 singles.append(_single_run())
         database_s = _processor_seconds(database) - database_before
@@ -246,8 +245,9 @@ def main() -> None:
             load(asked.gauges)
             idle()
             batch(slice(None), 2)
-            # Every fit exists by now, so these two do the same work as each other.
-            one, two = (batch(slice(SPEED_UP_GAUGES), workers) for workers in (1, 2))
+            # Every fit exists by now, so these all do the same work. Their order cancels a drift in speed.
+            seconds = [batch(slice(SPEED_UP_GAUGES), workers) for workers in (1, 2, 2, 1)]
+            one, two = seconds[0] + seconds[3], seconds[1] + seconds[2]
             print(f"Two workers are {one / two:.2f} times as fast as one")
             copy_runs(asked.runs)
         pages()

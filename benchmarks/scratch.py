@@ -4,7 +4,7 @@ import os
 import statistics
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -46,11 +46,16 @@ def synthetic_file(code: str, series: Series, **details: float) -> list[Contents
 
 def median_seconds(work: Callable[[], object], times: int = 7) -> float:
     """On the clock, after one call that is not counted."""
+    return medians_in_turn([work], times)[0]
 
-    def seconds() -> float:
+
+def medians_in_turn(works: Sequence[Callable[[], object]], times: int) -> list[float]:
+    """The works take turns, so that a machine whose speed drifts favours none of them."""
+
+    def seconds(work: Callable[[], object]) -> float:
         started = time.perf_counter()
         work()
         return time.perf_counter() - started
 
-    work()
-    return statistics.median(seconds() for _ in range(times))
+    _warming, *rounds = ([seconds(work) for work in works] for _ in range(times + 1))
+    return [statistics.median(column) for column in zip(*rounds, strict=True)]
