@@ -106,7 +106,9 @@ def _run_django(arguments: list[str]) -> int:
             return _fail(f"There is no command {arguments[0]!r}: `rainportal --help` lists them.")
         with nullcontext() if only_help else services(), nullcontext() if only_help else _audited(arguments):
             if not only_help and get_commands()[arguments[0]] in _APPS_THAT_NEED_TABLES:
-                _ensure_schema()
+                from rainportal.cli.schema import ensure_schema
+
+                ensure_schema()
             execute_from_command_line(["rainportal", *arguments])
     except BrokenPipeError:
         raise
@@ -135,12 +137,6 @@ def _audited(arguments: list[str]) -> AbstractContextManager[None]:
     from rainportal.cli.base import author
 
     return audited(arguments, author(), own=arguments[0] in COMMANDS)
-
-
-def _ensure_schema() -> None:
-    from rainportal.cli.schema import ensure_schema
-
-    ensure_schema()
 
 
 def _fault_in_settings() -> str | None:
