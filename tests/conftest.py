@@ -3,6 +3,7 @@ from pathlib import Path
 import hypothesis
 import pytest
 from django.conf import settings
+from django.utils import translation
 
 from rainportal.embedded import services
 
@@ -29,6 +30,13 @@ def pytest_configure():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("realdata") and not REAL_DATA.is_dir():
         pytest.skip(NO_REAL_DATA)
+
+
+@pytest.fixture(autouse=True)
+def default_language():
+    """A request leaves its language active in the thread, where the next test would meet it."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture(scope="session")
