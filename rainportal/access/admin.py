@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.messages import InputError
 from rainportal.access import accounts, audit, models, throttle, tokens
 from rainportal.access.rights import Role
-from rainportal.gauges.admin import ReadOnly
+from rainportal.gauges.admin import ReadOnly, author_column
 from rainportal.gauges.models import Group
 
 # Roles take the place of Django's permissions and their groups.
@@ -149,7 +149,7 @@ class TokenAdmin(ReadOnly, admin.ModelAdmin):
 
 @admin.register(models.AuditEntry)
 class AuditAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["at", "actor", "outcome", "what", "address"]
+    list_display = ["at", author_column(models.AuditEntry, "actor"), "outcome", "what", "address"]
     list_filter = ["outcome", "channel", "at"]
     search_fields = ["actor", "action", "target", "detail", "address"]
     show_full_result_count = False

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import FilteredSelectMultiple
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
 from analysis.quality import TITLES
-from rainportal.gauges import lifecycle, models
+from rainportal.gauges import authors, lifecycle, models
 
 
 class ReadOnly:
@@ -41,6 +41,16 @@ def worded_filter(field: str, heading: Any, labels: Callable[[], Mapping[str, st
             return rows.filter(**{field: self.value()}) if self.value() in labels() else rows
 
     return Worded
+
+
+def author_column(model: type[Model], field: str) -> Any:
+    """A column for a field that stores an author, whose channel it shows in the reader's language."""
+
+    @admin.display(description=getattr(model, field).field.verbose_name, ordering=field)
+    def worded_author(row: Model) -> str:
+        return authors.worded(getattr(row, field))
+
+    return worded_author
 
 
 class SeriesInline(ReadOnly, admin.TabularInline):
@@ -149,7 +159,7 @@ class MaximumAdmin(ReadOnly, admin.ModelAdmin):
 
 @admin.register(models.Change)
 class ChangeAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "action", "made_at", "author", "source", "reason"]
+    list_display = ["id", "action", "made_at", author_column(models.Change, "author"), "source", "reason"]
     list_filter = ["action"]
     search_fields = ["stations__code", "author", "source__name", "reason"]
 

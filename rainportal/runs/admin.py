@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
-from rainportal.gauges.admin import ReadOnly, worded_filter
+from rainportal.gauges.admin import ReadOnly, author_column, worded_filter
 from rainportal.runs import kinds, models, presentation, schedules
 from rainportal.runs.sections import shown
 
@@ -35,7 +35,15 @@ class ParameterSetInline(WithFittedValues, ReadOnly, admin.TabularInline):
 
 @admin.register(models.Run)
 class RunAdmin(WithKindTitle, ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "kind_title", "codes", "status", "created_at", "requested_by", "attempts"]
+    list_display = [
+        "id",
+        "kind_title",
+        "codes",
+        "status",
+        "created_at",
+        author_column(models.Run, "requested_by"),
+        "attempts",
+    ]
     list_filter = ["status", BY_KIND]
     search_fields = ["links__station__code", "requested_by"]
     fields = [

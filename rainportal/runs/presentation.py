@@ -9,7 +9,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext
 
-from analysis.messages import Notice, phrase
+from analysis.messages import Notice
 from rainportal.charts import numbers
 from rainportal.charts.figure import Figure
 from rainportal.charts.plotly import specification
@@ -21,11 +21,6 @@ from rainportal.runs.sections import Section, shown
 
 _FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
 _WITH_ASIDE = re.compile(r"((?:\* )?[\d.,]+) (\([^()]*\))")
-_CHANNELS = {
-    " (command line)": phrase("{name} (command line)"),
-    " (schedule)": phrase("{name} (schedule)"),
-    " (watched folder)": phrase("{name} (watched folder)"),
-}
 
 
 def _cell(text: str) -> str:
@@ -118,14 +113,6 @@ def _with_warnings(sections: Iterable[Section], waiting: list[Notice]) -> Layout
 
 def title(kind: str) -> str:
     return gettext(kinds.get(kind).title) if kind in kinds.names() else kind
-
-
-def author(stored: str) -> str:
-    """Who asked for a run or made a change. What is not an account is stored with its channel, in English."""
-    for ending, template in _CHANNELS.items():
-        if stored.endswith(ending):
-            return gettext(template).format(name=stored.removesuffix(ending))
-    return stored
 
 
 def options_named(kind: str, sentence: str) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
+from rainportal.gauges import authors
 from rainportal.gauges.models import Change, Station
 from rainportal.gauges.models.observations import FLAG_LABELS
 from rainportal.runs import presentation
@@ -207,7 +208,7 @@ def _changes(found: Comparison) -> Section:
             {
                 "change": capfirst(str(change)),
                 "made_at": f"{timezone.localtime(change.made_at):%Y-%m-%d %H:%M}",
-                "author": presentation.author(change.author),
+                "author": authors.worded(change.author),
                 "file": change.source and change.source.name,
                 "reason": change.reason,
             }

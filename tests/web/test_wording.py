@@ -5,9 +5,11 @@ from django.test import Client
 from django.utils import translation
 
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
+from rainportal.access.models import AuditEntry
 from rainportal.charts import style
-from rainportal.gauges.models import Group
-from rainportal.runs import presentation
+from rainportal.gauges import authors
+from rainportal.gauges.models import Change, Group
+from rainportal.runs import queue
 from rainportal.runs.sections import shown
 from rainportal.studies.design_storm.figures import time_axis
 from rainportal.studies.model_rain_fit.page import days_text
@@ -31,8 +33,8 @@ def test_a_time_is_shown_without_its_t(stored, text):
 def test_an_authors_channel_and_a_season_are_translated():
     assert days_text("11-01", "02-29") == "November 1 – February 29"
     with translation.override("ja"):
-        assert presentation.author("{night} (schedule)") == "{night}（定期計算）"
-        assert presentation.author("ana") == "ana"
+        assert authors.worded("{night} (schedule)") == "{night}（定期計算）"
+        assert authors.worded("ana") == "ana"
         assert days_text("05-21") == "5月21日"
 
 
@@ -78,3 +80,12 @@ def test_the_admin_sets_a_groups_stations(admin_client):
     assert f'<option value="{a.pk}" selected>' in admin_client.get(address).text
     admin_client.post(address, {"name": "hills", "stations": [b.pk]})
     assert list(group.stations.all()) == [b]
+
+
+@pytest.mark.parametrize("rows", ["gauges/change", "runs/run", "access/auditentry"])
+def test_the_admins_lists_translate_an_authors_channel(admin_client, rows):
+    author = "ana (command line)"
+    Change.objects.create(action="import", author=author)
+    AuditEntry.objects.create(actor=author, channel="command", action="import", outcome="done")
+    queue.submit("design-risk", [], {"life_years": 2, "return_period": 10}, author)
+    assert ">ana（コマンド）<" in admin_client.get(f"/admin/{rows}/", headers={"accept-language": "ja"}).text

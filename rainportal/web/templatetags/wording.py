@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 
 from analysis.messages import Text
 from analysis.series import DAY_MIN
+from rainportal.gauges import authors
 from rainportal.runs import presentation
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import as_text
@@ -14,7 +15,7 @@ from rainportal.runs.sections import shown
 
 register = template.Library()
 
-register.filter("author", presentation.author)
+register.filter("author", authors.worded)
 register.filter("shown", shown)
 register.filter("as_text", as_text)
 
