@@ -1,6 +1,5 @@
 """Unpacking .gz and .zip files, within the limits."""
 
-import gzip
 import io
 import lzma
 import re
@@ -10,15 +9,18 @@ import zlib
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
+from zlib_ng import gzip_ng, zlib_ng
+
 from analysis.messages import InputError
 from rainportal.formats.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES
 from rainportal.formats.workbooks import is_workbook
 
 _DEEPEST = 3
 _KEPT_UNMEASURED_BYTES = 64 * 2**20
-_DAMAGE = (
+_DAMAGE: tuple[type[Exception], ...] = (
     zipfile.BadZipFile,
     zlib.error,
+    zlib_ng.error,  # type: ignore[assignment]
     lzma.LZMAError,
     struct.error,
     OSError,
@@ -86,7 +88,7 @@ class Unpacker:
     def _gunzipped(self, name: str, data: bytes) -> bytes:
         """A .gz may not state its size truly. Unless it proves small, it is first run through and not kept."""
         stated = int.from_bytes(data[-4:], "little")
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        with gzip_ng.GzipNGFile(fileobj=io.BytesIO(data)) as stream:
             if stated < min(_KEPT_UNMEASURED_BYTES, self._bytes_left):
                 head = stream.read(stated + 1)
                 self._spend(name, len(head))
@@ -94,7 +96,7 @@ class Unpacker:
                     return head
             while chunk := stream.read(2**20):
                 self._spend(name, len(chunk))
-        return gzip.decompress(data)
+        return gzip_ng.decompress(data)
 
     def _spend(self, name: str, size: int) -> None:
         self._bytes_left -= size

@@ -67,17 +67,17 @@ def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
     """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
     known = readings.values[~np.isnan(readings.values)]
     changes = np.diff(known)
-    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
     if events:
         if len(np.unique(known[known > 0])) < 2:
             return False
         one_by_one = rises > falls and np.allclose(changes[changes > 0], known[known > 0].min())
-        mostly_wet = np.mean(known > 0) > 0.5
+        mostly_wet = bool(np.mean(known > 0) > 0.5)
         if not falls or (mostly_wet and (one_by_one or rises > 3 * falls)):
             return True
         doubtful = rises > 1.5 * falls and mostly_wet
     else:
-        held = ((changes == 0) & (known[1:] > 0)).sum()
+        held = int(np.count_nonzero((changes == 0) & (known[1:] > 0)))
         sparse = steps[-1] - steps[0] > 2 * len(steps)
         doubtful = (
             len(known) >= _ENOUGH / 2
@@ -143,7 +143,7 @@ def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readin
 def implausible(series: Series) -> list[Notice]:
     """Signs of a wrong unit, or of a code that was read as rain."""
     notices = []
-    days = (~series.holes).sum() * series.step_min / DAY_MIN
+    days = np.count_nonzero(~series.holes) * series.step_min / DAY_MIN
     yearly_mm = series.total_mm / max(days, 1) * 365.25
     if (days >= 300 and yearly_mm < _YEARLY_MM[0]) or series.total_mm > _YEARLY_MM[1] * max(
         days / 365.25, 0.5
@@ -155,7 +155,7 @@ def implausible(series: Series) -> list[Notice]:
                 yearly=yearly_mm,
             )
         )
-    nines = np.isin(series.recorded_mm, (99, 99.9, 99.99)).sum()
+    nines = np.count_nonzero(np.isin(series.recorded_mm, (99, 99.9, 99.99)))
     if nines >= 3 and nines > ((series.recorded_mm > 80) & (series.recorded_mm < 120)).sum() / 2:
         notices.append(
             Notice(

@@ -42,16 +42,19 @@ def gridded(readings: Readings, placement: Placement, clock: Clock) -> FileSerie
     first = int(steps[0] if spans is None else (steps - spans + 1).min())
     index = steps - first
     count = int(index[-1]) + 1
-    starts = np.flatnonzero(np.diff(index, prepend=-1))
-    notices += _absent_steps(readings, len(starts), count, clock)
+    opens_step = np.append(True, index[1:] != index[:-1])
+    given = int(np.count_nonzero(opens_step))
+    notices += _absent_steps(readings, given, count, clock)
 
     dry = clock.absent == "dry"
     depths = np.full(count, 0.0 if dry else np.nan)
     flags = np.full(count, Flag.VALID if dry else Flag.MISSING, dtype=np.uint8)
     lines = np.zeros(count, dtype=np.int32)
-    if len(starts) == len(index):
-        depths[index], flags[index], lines[index] = readings.values, readings.flags, readings.lines
+    if given == len(index):
+        at = slice(None) if given == count else index
+        depths[at], flags[at], lines[at] = readings.values, readings.flags, readings.lines
     else:
+        starts = np.flatnonzero(opens_step)
         depths[index[starts]] = np.add.reduceat(readings.values, starts)
         flags[index[starts]] = _BY_GRAVITY[np.maximum.reduceat(_GRAVITY[readings.flags], starts)]
         flags[(flags == Flag.TRACE) & (depths > 0)] = Flag.VALID
@@ -70,7 +73,7 @@ def gridded(readings: Readings, placement: Placement, clock: Clock) -> FileSerie
 def _without_repeats(readings: Readings, placement: Placement, notices: list[Notice]) -> Ints | None:
     """The readings to keep where a time comes more than once. Repeats must agree, or be missing."""
     seconds = placement.seconds
-    repeats = np.diff(seconds) == 0
+    repeats = seconds[1:] == seconds[:-1]
     if not repeats.any():
         return None
     order = np.lexsort((np.isnan(readings.values), seconds))

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import DAY_MIN, STEPS_MIN
+from analysis.series import DAY_MIN
 from rainportal.formats.layout import Clock, Readings
 from rainportal.formats.limits import MAX_SPAN_YEARS
+from rainportal.formats.own_step import STEADY_ROWS, own_step_s
 from rainportal.formats.sheet import Ints
 from rainportal.formats.stamps import DAY_S, moment
 from rainportal.formats.summer_time import check_no_summer_time, in_standard_time, standard_offset_min
 
 _YEAR_S = 365 * DAY_S
-_STEADY_ROWS = 12
-"""So many equal intervals in a row show a step, and not a chance of gaps."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
     if seconds is not readings.seconds:
         order = _time_order(seconds)
     seconds, lines = seconds[order], readings.lines[order]
-    own_s = None if clock.events else _own_step_s(seconds, lines, clock)
+    own_s = None if clock.events else own_step_s(seconds, lines, clock)
     step_s = own_s or 60 * (clock.step_min or 1)
     if own_s and offset_min is None and own_s <= 3600 and clock.absent != "dry":
         check_no_summer_time(seconds, lines, own_s)
@@ -129,11 +128,12 @@ def _is_daily(seconds: Ints, clock: Clock) -> bool:
     """Whether there is one reading a day, at about the same hour."""
     if clock.events or clock.step_min not in (None, DAY_MIN):
         return False
-    gaps = np.diff(seconds)
-    gaps = gaps[gaps > 0]
-    if not len(gaps):
+    if seconds[0] == seconds[-1]:
         return clock.step_min == DAY_MIN
-    return bool(gaps.min() >= 20 * 3600 and np.ptp((seconds - seconds[0] + DAY_S // 2) % DAY_S) <= 4 * 3600)
+    gaps = np.diff(seconds)
+    if ((gaps > 0) & (gaps < 20 * 3600)).any():
+        return False
+    return bool(np.ptp((seconds - seconds[0] + DAY_S // 2) % DAY_S) <= 4 * 3600)
 
 
 def _place_days(
@@ -181,7 +181,7 @@ def _place_days(
 def _check_daily(days: Ints, lines: Ints, clock: Clock) -> None:
     gaps = np.diff(days)
     gaps = gaps[gaps > 0]
-    if len(gaps) < 2 or gaps.min() == 1 or ((clock.step_min or clock.absent) and len(gaps) < _STEADY_ROWS):
+    if len(gaps) < 2 or gaps.min() == 1 or ((clock.step_min or clock.absent) and len(gaps) < STEADY_ROWS):
         return
     typical = np.median(gaps)
     if np.mean(np.abs(gaps - typical) <= 0.2 * typical) > 0.8:
@@ -191,93 +191,4 @@ def _check_daily(days: Ints, lines: Ints, clock: Clock) -> None:
             "daily or finer values are needed.",
             line=lines[1],
             days=typical,
-        )
-
-
-def _own_step_s(seconds: Ints, lines: Ints, clock: Clock) -> int | None:
-    """The step that the times keep. None where they keep none, and are to be summed into the given step."""
-    wanted_s = clock.step_min and clock.step_min * 60
-    new = np.concatenate(([True], np.diff(seconds) > 0))
-    seconds, lines = seconds[new], lines[new]
-    if len(seconds) == 1:
-        if not wanted_s:
-            raise InputError(
-                "Line {line} is the only time, so the step cannot be told. Set step_min.", line=lines[0]
-            )
-        return wanted_s
-    gaps = np.diff(seconds)
-    step_s = _usual_gap_s(gaps, dry=clock.absent == "dry")
-    if wanted_s and step_s > wanted_s:
-        if len(gaps) >= _STEADY_ROWS and np.mean(gaps == step_s) > 0.3 and not (gaps % step_s).any():
-            raise InputError(
-                "The rows are {found} minutes apart, so they are not values for {step} minutes. "
-                "Correct step_min.",
-                found=step_s // 60,
-                step=clock.step_min,
-            )
-        step_s = wanted_s
-    stray = _first_stray(seconds, step_s)
-    if stray is None and clock.absent != "dry" and step_s != wanted_s:
-        stray = _first_of_longer_step(gaps, step_s)
-    if wanted_s:
-        if stray is None and step_s == wanted_s and clock.absent is None:
-            _check_one_step(gaps, lines, step_s)
-        return step_s if stray is None and wanted_s % step_s == 0 else None
-    if stray is not None:
-        raise InputError(
-            "Line {line}: {time} breaks the step of {step} minutes that the other rows keep. "
-            "Correct it, or set step_min to have the values summed into steps of that length.",
-            line=lines[stray],
-            time=moment(seconds[stray]),
-            step=step_s // 60,
-        )
-    if step_s // 60 not in STEPS_MIN:
-        raise InputError(
-            "Line {line}: the rows are {step} minutes apart, but a step must divide the hour or be a day. "
-            "Set step_min to a longer step to have the values summed, or to the true one if rows are "
-            "left out.",
-            line=lines[1],
-            step=step_s // 60,
-        )
-    return step_s
-
-
-def _usual_gap_s(gaps: Ints, *, dry: bool) -> int:
-    minutes, counts = np.unique(np.maximum((gaps + 30) // 60, 1), return_counts=True)
-    common = int(np.gcd.reduce(minutes))
-    # With wet steps only, the commonest gap may be any multiple of the step.
-    patchy = counts.max() < len(gaps) / 2 and counts[0] > 1
-    if common == minutes[0] and (
-        dry or patchy or (minutes[counts.argmax()] > 60 and len(gaps) < _STEADY_ROWS)
-    ):
-        return 60 * common
-    return 60 * int(minutes[counts.argmax()])
-
-
-def _first_stray(seconds: Ints, step_s: int) -> int | None:
-    """The first time that is out of phase with the others by more than a logger's clock wanders."""
-    phases = seconds % step_s
-    if not phases.any():
-        return None
-    distinct, counts = np.unique(phases, return_counts=True)
-    shifted = seconds - distinct[counts.argmax()] + step_s // 2
-    stray = np.abs(shifted % step_s - step_s // 2) > min(step_s // 10, 120)
-    stray[1:] |= (np.diff(shifted // step_s) == 0) | (np.diff((seconds + step_s // 2) // step_s) == 0)
-    return int(stray.argmax()) if stray.any() else None
-
-
-def _first_of_longer_step(gaps: Ints, step_s: int) -> int | None:
-    starts = np.flatnonzero(np.diff(gaps, prepend=0))
-    steady = (np.diff(starts, append=len(gaps)) >= _STEADY_ROWS) & (gaps[starts] > 1.5 * step_s)
-    return int(starts[steady.argmax()]) + 1 if steady.any() else None
-
-
-def _check_one_step(gaps: Ints, lines: Ints, step_s: int) -> None:
-    if (at := _first_of_longer_step(gaps, step_s)) is not None:
-        raise InputError(
-            "From line {line} the rows are {found} minutes apart, not {step}. Split the file there, "
-            "or set absent to missing if the rows between are only left out.",
-            line=lines[at],
-            found=gaps[at - 1] // 60,
-            step=step_s // 60,
         )

@@ -18,12 +18,14 @@ from rainportal.formats.limits import MAX_CELL_BYTES, MAX_CELLS, MAX_COLUMNS, MA
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Letters = NDArray[np.uint8]
 
 SEPARATOR = "\x1f"
 HEAD_ROWS = 2000
 """How far down titles and headings may reach."""
 _WIDEST = 64
-_CHUNK = 2**22
+_CHUNK = 2**18
+"""Small enough to stay in the processor's cache between passes."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,9 @@ class Sheet:
         self.separator = separator
         self._data = b"".join((b"\n", data, b"" if data.endswith(b"\n") else b"\n", bytes(_WIDEST)))
         self._bytes = np.frombuffer(self._data, np.uint8)
-        self._bounds = np.concatenate([self._bounds_from(at) for at in range(0, len(self._data), _CHUNK)])
-        self._row_bounds = np.flatnonzero(self._bytes[self._bounds] == ord("\n"))
+        bounds, ends_row = zip(*map(self._bounds_from, range(0, len(self._data), _CHUNK)), strict=True)
+        self._bounds = np.concatenate(bounds)
+        self._row_bounds = np.flatnonzero(np.concatenate(ends_row))
         self.widths: Ints = np.diff(self._row_bounds)
         self._narrowest = self.widths.min()
         self._check_sizes()
@@ -99,7 +102,7 @@ class Sheet:
         """The first rows that hold anything, by index: enough to reach past titles and headings."""
         head: dict[int, list[str]] = {}
         numeric = 0
-        for index in self.rows_from(0)[:HEAD_ROWS].tolist():
+        for index in self._filled[:HEAD_ROWS].tolist():
             if row := self.row(index):
                 head[index] = row
                 numeric += not row[0].startswith("#") and any(cell[:1].isdigit() for cell in row)
@@ -110,6 +113,10 @@ class Sheet:
     def rows_from(self, first: int) -> Ints:
         """The rows that hold more than separators."""
         return self._filled[np.searchsorted(self._filled, first) :].copy()
+
+    def spread_rows(self, count: int) -> Ints:
+        """Up to so many of those, evenly from the first to the last."""
+        return self._filled[np.unique(np.linspace(0, len(self._filled) - 1, count).astype(int))]
 
     @cached_property
     def _filled(self) -> Ints:
@@ -125,38 +132,40 @@ class Sheet:
         texts, codes = distinct_rows(self._letters(starts, lengths))
         return Cells([_trimmed(text.decode()) for text in texts], codes)
 
-    def letters(self, column: int, rows: Ints) -> NDArray[np.uint8]:
+    def letters(self, column: int, rows: Ints) -> Letters:
         """A row of bytes for each cell, padded with zeros. Very long cells are cut."""
         return self._letters(*self._spans(column, rows))
 
-    def _letters(self, starts: Ints, lengths: Ints) -> NDArray[np.uint8]:
+    def _letters(self, starts: Ints, lengths: Ints) -> Letters:
         width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
         # As one item, a window is copied in one move and not byte by byte.
-        windows = sliding_window_view(self._bytes, width).view(f"V{width}")
-        letters = windows[starts].view(np.uint8)
+        windows = sliding_window_view(self._bytes, width).view(f"V{width}")[:, 0]
+        letters = windows[starts].view(np.uint8).reshape(-1, width)
         masks = np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)
         if lengths.min(initial=width) < width:
             letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")
         return letters
 
     def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:
+        at = self._row_bounds.take(rows)
+        # A row too short to have the column gives an empty cell at its start.
         present = True if column < self._narrowest else self.widths[rows] > column
-        at = self._row_bounds[rows] + column * present
-        starts = self._bounds[at] + 1
-        return starts, (self._bounds[at + 1] - starts) * present
+        at += column * present
+        starts = self._bounds.take(at) + 1
+        return starts, (self._bounds[1:].take(at) - starts) * present
 
-    def _bounds_from(self, start: int) -> NDArray[np.int32]:
+    def _bounds_from(self, start: int) -> tuple[NDArray[np.int32], Mask]:
+        """Where the cells of one chunk end, and whether their rows end there too."""
         chunk = self._bytes[start : start + _CHUNK]
-        return (np.flatnonzero((chunk == ord(self.separator)) | (chunk == ord("\n"))) + start).astype(
-            np.int32
-        )
+        found = np.flatnonzero((chunk == ord(self.separator)) | (chunk == ord("\n")))
+        return found.astype(np.int32) + start, chunk.take(found) == ord("\n")
 
 
 def cell_at(row: Sequence[str], column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
-def distinct_rows(letters: NDArray[np.uint8]) -> tuple[list[bytes], Ints]:
+def distinct_rows(letters: Letters) -> tuple[list[bytes], Ints]:
     """The different rows of a byte matrix, and each row's position among them."""
     width = letters.shape[1]
     keys = letters.view(np.uint64 if width == 8 else f"S{width}").ravel()

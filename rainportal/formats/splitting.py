@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 
 from analysis.messages import InputError
 from rainportal.formats.sheet import Sheet
@@ -44,15 +44,14 @@ def split(text: bytes) -> Sheet:
 def _separator(text: bytes) -> str:
     if declared := re.match(rb'(?i)"?sep=([,;|\t])', text):
         return declared[1].decode()
-    lines = [
-        line[:500] for line in text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:3000] if line.strip()
-    ]
+    sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n", 3000)[:3000]
+    lines = [line[:500] for line in sample if line.strip()]
     if any(map(_SPACED.match, [*lines[:10], *lines[-1:]])) and not _TABBED_HEADINGS.search(
         "\n".join(lines[:10])
     ):
         return " "
-    lines = ([line for line in lines if _DATA_LINE.match(line) or _NUMBERS.fullmatch(line)] or lines)[-200:]
-    lines = [re.sub('"[^"]*"', "x", line) for line in lines]
+    of_data = (line for line in reversed(lines) if _DATA_LINE.match(line) or _NUMBERS.fullmatch(line))
+    lines = [re.sub('"[^"]*"', "x", line) for line in list(islice(of_data, 200)) or lines[-200:]]
     shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;|,"}
     for mark in "\t;|":
         if shares[mark] > 0.5 or shares[mark] > max(shares[","], 0.2):

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
 from rainportal.formats.options import DateOrder
-from rainportal.formats.sheet import Ints, Mask, Sheet, distinct_rows
+from rainportal.formats.sheet import Ints, Letters, Mask, Sheet, distinct_rows
 from rainportal.formats.spellings import Spelling, clock_spelling, date_spelling, era_year
 from rainportal.formats.words import folded, month_named
 
@@ -22,6 +22,8 @@ NONE = -(10**6)
 Parts = dict[str, NDArray[np.int32]]
 """A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given."""
 
+_ROWS_AT_ONCE = 2**15
+"""Their letters stay in the processor's cache between passes, and need no fresh memory."""
 _HOUR_RANGE = r"([0-9]{1,2})(?:時|:00)? ?[-~〜–] ?([0-9]{1,2})(?:時|:00|h)?"
 _ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
@@ -79,17 +81,25 @@ def seconds_of(parts: Mapping[str, NDArray[np.int32]]) -> tuple[Ints, Mask]:
     year, month, day = parts["year"], parts.get("month", np.int32(1)), parts.get("day", np.int32(1))
     hour, minute, second = (np.maximum(parts.get(name, np.int32(0)), 0) for name in ("hour", "minute", "sec"))
     firsts = _first_days()
-    months = np.clip(year * 12 + month - 1, 0, len(firsts) - 2)
-    days = firsts[months] + day - 1
+    months = year * 12 + (month - 1)
+    days = firsts[:-1].take(months, mode="clip") + (day - 1)
     clock_s = hour * 3600 + minute * 60 + second
-    real = (year >= 0) & (month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months + 1])
-    return days * DAY_S + clock_s, real & (clock_s <= DAY_S) & (minute <= 60) & (second <= 60)
+    real = (
+        (year >= 0)
+        & (month >= 1)
+        & (month <= 12)
+        & (day >= 1)
+        & (days < firsts[1:].take(months, mode="clip"))
+    )
+    seconds = days * np.int64(DAY_S)
+    seconds += clock_s
+    return seconds, real & (clock_s <= DAY_S) & (minute <= 60) & (second <= 60)
 
 
 @cache
-def _first_days() -> Ints:
+def _first_days() -> NDArray[np.int32]:
     """The day, counted from 1970, on which each month of the years 0 to 9999 begins."""
-    return (np.arange(10000 * 12 + 1) - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    return (np.arange(10000 * 12 + 1) - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int32)
 
 
 def moment(seconds: int | np.integer) -> np.datetime64:
@@ -156,39 +166,59 @@ def is_count(text: str, *, surely: bool = True) -> bool:
 def _spelled_parts(
     sheet: Sheet, rows: Ints, column: int, spelling_of: Callable[[str], Spelling | None]
 ) -> tuple[Parts, Mask]:
-    letters = sheet.letters(column, rows)
-    if (letters == 0xEF).any():  # The first byte of a full-width digit.
-        cells = sheet.cells(column, rows)
-        narrow = Sheet.of([unicodedata.normalize("NFKC", text)] for text in cells.texts)
-        letters = narrow.letters(0, cells.codes)
-    # A shape has a 9 for every digit.
-    is_digit = (letters - np.uint8(ord("0")) <= 9).view(np.uint8)
-    shapes, codes = distinct_rows(np.maximum(letters, is_digit * np.uint8(ord("9"))))
-    by_shape: Sequence[Ints | slice] = [slice(None)]
-    if len(shapes) > 1:
-        by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     parts: Parts = {}
     known = np.zeros(len(rows), dtype=bool)
-    for shape, which in zip(shapes, by_shape, strict=False):
-        text = folded(shape.decode(errors="replace")).strip("'=\"\u200b\u200e")
-        places = [i for i, letter in enumerate(shape) if letter == ord("9")]
-        if (spelling := spelling_of(text)) is None or len(places) != text.count("9"):
-            continue
-        known[which] = True
-        for name, numbers in _numbers(letters[which], places, spelling).items():
-            if name not in parts:
-                parts[name] = np.full(len(rows), NONE, dtype=np.int32)
-            parts[name][which] = numbers
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        span = slice(first, first + _ROWS_AT_ONCE)
+        for shape, which, by_place in _by_shape(_narrow_letters(sheet, rows[span], column)):
+            text = folded(shape.decode(errors="replace")).strip("'=\"\u200b\u200e")
+            places = [i for i, letter in enumerate(shape) if letter == ord("9")]
+            if (spelling := spelling_of(text)) is None or len(places) != text.count("9"):
+                continue
+            known[span][which] = True
+            for name, numbers in _numbers(by_place, places, spelling).items():
+                if name not in parts:
+                    parts[name] = np.full(len(rows), NONE, dtype=np.int32)
+                parts[name][span][which] = numbers
     return parts, known
 
 
-def _numbers(letters: NDArray[np.uint8], places: list[int], spelling: Spelling) -> Parts:
-    found = {name: np.full(len(letters), number, dtype=np.int32) for name, number in spelling.fixed.items()}
+def _narrow_letters(sheet: Sheet, rows: Ints, column: int) -> Letters:
+    letters = sheet.letters(column, rows)
+    if not (letters == 0xEF).any():  # The first byte of a full-width digit.
+        return letters
+    cells = sheet.cells(column, rows)
+    return Sheet.of([unicodedata.normalize("NFKC", text)] for text in cells.texts).letters(0, cells.codes)
+
+
+def _by_shape(letters: Letters) -> Iterator[tuple[bytes, Ints | slice, Letters]]:
+    """Each shape, the rows that have it, and their letters place by place."""
+    by_place = np.ascontiguousarray(letters.T)
+    # Only digits lie between two digits, so where the extremes of every place agree, all the rows do.
+    least, most = _shaped(by_place.min(axis=1)), _shaped(by_place.max(axis=1))
+    if np.array_equal(least, most):
+        yield most.tobytes().rstrip(b"\0"), slice(None), by_place
+        return
+    shapes, codes = distinct_rows(_shaped(letters))
+    members = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    for shape, which in zip(shapes, members, strict=True):
+        yield shape, which, by_place.take(which, axis=1)
+
+
+def _shaped(letters: Letters) -> Letters:
+    """A shape has a 9 for every digit."""
+    is_digit = (letters - np.uint8(ord("0")) <= 9).view(np.uint8)
+    return np.maximum(letters, is_digit * np.uint8(ord("9")))
+
+
+def _numbers(by_place: Letters, places: list[int], spelling: Spelling) -> Parts:
+    count = by_place.shape[1]
+    found = {name: np.full(count, number, dtype=np.int32) for name, number in spelling.fixed.items()}
     for name, digits in spelling.digits.items():
-        found[name] = np.zeros(len(letters), dtype=np.int32)
+        found[name] = np.zeros(count, dtype=np.int32)
         for digit in digits:
             found[name] *= 10
-            found[name] += letters[:, places[digit]] - ord("0")
+            found[name] += by_place[places[digit]] - ord("0")
     if "era" in found:
         found["year"] += found.pop("era")
     elif len(spelling.digits.get("year", ())) == 2:

@@ -107,7 +107,7 @@ def read_values(cells: Cells, lines: Ints, codes: Codes, decimal: str | None) ->
             )
         )
         numbers[sentinels], flags[sentinels] = np.nan, Flag.MISSING
-    return Values(numbers[cells.codes], flags[cells.codes], tuple(notices))
+    return Values(numbers.take(cells.codes), flags.take(cells.codes), tuple(notices))
 
 
 def marked(values: Values, marks: Marks, sheet: Sheet, rows: Ints) -> Values:

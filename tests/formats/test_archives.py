@@ -10,7 +10,7 @@ import xlsxwriter
 from rainportal.formats import archives, assembly
 from rainportal.formats.limits import MAX_COLUMNS
 from tests.formats.files import timed, workbook, zipped
-from tests.formats.reading import read, refusal
+from tests.formats.reading import read, refusal, series, values
 
 RAIN = timed([1, 0])
 
@@ -69,6 +69,18 @@ def test_member_names_from_japanese_windows():
 def test_unreadable_files_are_refused_with_the_reason(data, said):
     message = refusal(data)
     assert message.startswith("rain.csv") and said in message
+
+
+def test_a_gz_of_several_parts_is_read_whole():
+    text = timed([1, 0, 2, 3]).encode()
+    assert values(series(gzip.compress(text[:-20]) + gzip.compress(text[-20:]))) == [1, 0, 2, 3]
+
+
+def test_a_gz_with_any_byte_of_its_content_changed_is_refused_as_damaged():
+    data = gzip.compress(timed(range(30)).encode())
+    header, padded_byte = 10, len(data) - 9
+    for at in set(range(header, len(data))) - {padded_byte}:
+        assert "damaged" in refusal(data[:at] + bytes([data[at] ^ 0xFF]) + data[at + 1 :])
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.csv": data})])

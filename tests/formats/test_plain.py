@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from analysis.series import AnnualMaximum, Flag
+from rainportal.formats import sheet, stamps
 from tests.formats.files import lines, timed, workbook
 from tests.formats.reading import read, refusal, series, station, stations, summary, values, warnings
 
@@ -455,3 +456,24 @@ def test_annual_maxima_with_the_dates_on_which_they_fell(table, options):
 @pytest.mark.parametrize("spelled", ["2345024.0", "2,345,024", "2.345024E+06", "２３４５０２４"])
 def test_a_code_that_a_spreadsheet_respelled_is_the_same_station(spelled):
     assert station(f"station;date;mm\n2345024;2020-06-13;1\n{spelled};2020-06-14;0\n").code == "2345024"
+
+
+@pytest.mark.parametrize("at_once", [1, 2, 3, 100])
+def test_where_a_long_file_is_cut_into_pieces_makes_no_difference(at_once, monkeypatch):
+    monkeypatch.setattr(stamps, "_ROWS_AT_ONCE", at_once)
+    monkeypatch.setattr(sheet, "_CHUNK", 7 * at_once)
+    rows = [
+        "2020-06-13 21:00,1",
+        "2020-06-13 22:00,2",
+        "2020/6/13 23:00:00,3",
+        "# checked",
+        "２０２０-０６-１４ ００:００,4",
+        "2020-06-14 1:00,5",
+        "2020-06-14 02:00,6",
+    ]
+    assert summary(series("\n".join(["time,mm", *rows]))) == ("2020-06-13T21:00", 60, [1, 2, 3, 4, 5, 6])
+
+
+@pytest.mark.parametrize("slip", ["/", ":"])
+def test_a_character_next_to_the_digits_in_the_alphabet_is_no_digit(slip):
+    assert "Line 3" in refusal("\n".join(["time,mm", CLEAN[0], f"2020-06-1{slip} 00:00,0", CLEAN[2]]))

@@ -40,8 +40,7 @@ class Outline:
 
 
 def outline_of(sheet: Sheet, options: ReadOptions) -> Outline:
-    filled = sheet.rows_from(0)
-    spread = filled[np.unique(np.linspace(0, len(filled) - 1, 120).astype(int))]
+    spread = sheet.spread_rows(120)
     anchor, kind = _anchor([sheet.row(index) for index in spread], sheet, options)
     head = sheet.head
     first = _first_row(head, anchor, kind)
