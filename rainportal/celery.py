@@ -31,6 +31,8 @@ app.conf.update(
     task_time_limit=HARD_TIME_LIMIT_S,
     worker_enable_remote_control=False,
     worker_max_memory_per_child=400_000,
+    # Otherwise Celery closes the database connection around every task. `runs.tasks` says when to close it.
+    CELERY_DB_REUSE_MAX=1000,
     beat_scheduler="celery.beat:Scheduler",
     beat_schedule={
         "tick": {

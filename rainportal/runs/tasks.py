@@ -4,7 +4,8 @@ import gc
 import threading
 from typing import Any
 
-from celery import signals
+from celery import signals, states
+from django.db import close_old_connections, connection
 
 from rainportal.celery import app
 from rainportal.runs import broker, execution, kinds, sweeper, upkeep, verification_requests
@@ -39,6 +40,19 @@ def load_kinds(**_: Any) -> None:
     for name in kinds.names():
         kinds.get(name)
     gc.freeze()  # What is loaded now stays, and `release_memory` need not walk it.
+
+
+@signals.task_prerun.connect
+def check_connection(**_: Any) -> None:
+    """The database may have restarted while this process was idle."""
+    close_old_connections()
+
+
+@signals.task_postrun.connect
+def release_connection(sender: Any, state: str, **_: Any) -> None:
+    """A batch keeps its connection from run to run. Other tasks, and a fault, may leave a lock on it."""
+    if (sender.name, state) != (execute.name, states.SUCCESS):
+        connection.close()
 
 
 @signals.task_postrun.connect

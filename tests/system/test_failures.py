@@ -107,6 +107,14 @@ def test_postgresql_is_restarted(network):
     network.attempts_when_all_done_once(ids)
 
 
+def test_a_batch_keeps_its_connections_from_run_to_run(network):
+    with network.connect() as connection:
+        connection.execute("ALTER TABLE runs_parameterset ADD backend int DEFAULT pg_backend_pid()")
+    network.attempts_when_all_done_once(ids := network.submit())
+    backends = "SELECT DISTINCT backend FROM runs_parameterset WHERE run_id = ANY(%s)"
+    assert 0 < len(network.ask(backends, ids)) < RUNS
+
+
 def test_every_message_is_delivered_twice(network):
     ids = [int(pk) for pk in network.installation.python(SEND_TWICE).split()]
     assert set(network.attempts_when_all_done_once(ids)) == {1}

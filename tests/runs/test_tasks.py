@@ -1,0 +1,39 @@
+"""What a worker does with its database connection between tasks."""
+
+import pytest
+from celery import signals, states
+from django.db import connection
+
+from rainportal.runs import tasks
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def backend():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_backend_pid()")
+        return cursor.fetchone()[0]
+
+
+@pytest.mark.parametrize(
+    ("task", "state", "kept"),
+    [
+        (tasks.execute, states.SUCCESS, True),
+        (tasks.execute, states.FAILURE, False),
+        (tasks.keep_up, states.SUCCESS, False),
+    ],
+)
+def test_only_a_run_that_went_well_leaves_its_connection_open(task, state, kept):
+    before = backend()
+    signals.task_postrun.send(task, state=state)
+    signals.task_prerun.send(tasks.execute)
+    assert (backend() == before) is kept
+
+
+def test_a_connection_that_died_while_idle_is_replaced():
+    before, other = backend(), connection.copy()
+    with other.cursor() as cursor:
+        cursor.execute("SELECT pg_terminate_backend(%s, 10000)", [before])
+    other.close()
+    signals.task_prerun.send(tasks.execute)
+    assert backend() != before
