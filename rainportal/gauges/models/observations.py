@@ -20,6 +20,10 @@ FLAG_LABELS = {
 }
 
 
+def years_in(steps: int, step_min: int) -> float:
+    return steps * step_min / (365.25 * DAY_MIN)
+
+
 class StoredSeries(models.Model):
     """A station's observations at one step. The extent and the count sum up its current blocks."""
 
@@ -55,7 +59,7 @@ class StoredSeries(models.Model):
 
     @property
     def known_years(self) -> float:
-        return self.known_steps * self.step_min / (365.25 * DAY_MIN)
+        return years_in(self.known_steps, self.step_min)
 
 
 class BlockManager(models.Manager["Block"]):

@@ -175,7 +175,11 @@ class RunStation(models.Model):
         indexes = [
             models.Index(
                 fields=["run"], include=["station"], condition=models.Q(subject=True), name="subjects_of_runs"
-            )
+            ),
+            # Most of a station's links are its neighbours' runs.
+            models.Index(
+                fields=["station", "run"], condition=models.Q(subject=True), name="runs_of_subjects"
+            ),
         ]
         constraints = [models.UniqueConstraint(fields=["run", "station"], name="one_link_per_station")]
 

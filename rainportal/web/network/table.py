@@ -12,6 +12,7 @@ from django.db.models import Count, Max, Min
 from django.utils.translation import gettext
 
 from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
+from rainportal.gauges.models.observations import years_in
 from rainportal.runs.design_values import DesignValue, design_values
 
 
@@ -93,10 +94,13 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
         for pk, *details in Station.objects.values_list(*_DETAILS)
     }
     # Another request may have made a station since that query.
-    for series in StoredSeries.objects.exclude(start=None):
-        if row := by_id.get(series.station_id):
-            row.steps_min.append(series.step_min)
-            row.add_record(series.start.year, (series.end - _INSTANT).year, series.known_years)
+    series = StoredSeries.objects.exclude(start=None)
+    for pk, step_min, start, end, known in series.values_list(
+        "station", "step_min", "start", "end", "known_steps"
+    ):
+        if row := by_id.get(pk):
+            row.steps_min.append(step_min)
+            row.add_record(start.year, (end - _INSTANT).year, years_in(known, step_min))
     maxima = ImportedMaximum.objects.filter(retired_by=None).order_by().values_list("station", "duration_min")
     for pk, _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year")):
         if row := by_id.get(pk):
