@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, Max, Min
+from django.db.models import Count, Max, Min, QuerySet
 from django.utils.translation import gettext
 
 from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
@@ -94,7 +94,7 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
         for pk, *details in Station.objects.values_list(*_DETAILS)
     }
     # Another request may have made a station since that query.
-    series = StoredSeries.objects.exclude(start=None)
+    series: QuerySet[Any] = StoredSeries.objects.exclude(start=None)
     for pk, step_min, start, end, known in series.values_list(
         "station", "step_min", "start", "end", "known_steps"
     ):
