@@ -39,7 +39,7 @@ class Templates:
         rain_days = np.concatenate([season.rain_days for season in model.seasons])
         steps = np.zeros((len(observed), rain_days.max() + 1), dtype=np.int64)
         for row, year in zip(steps, observed, strict=True):
-            row[1 : len(year.gaps) + 1] = year.gaps + 1
+            row[1 : len(year.days)] = np.diff(year.days)
         tables = [season.gap_table for season in model.seasons]
         firsts = np.cumsum([0, *map(len, tables[:-1])])
         group = np.repeat(firsts, [len(season.observed) for season in model.seasons]) + rain_days
@@ -86,17 +86,17 @@ def place_as_paper(templates: Templates, drawn: Ints, r: Ints, n: Ints, rng: np.
     """
     days = np.empty(r.sum(), dtype=np.int64)
     at = np.cumsum(r) - r
-    days[at] = first = below(n - r + 1, rng)
-    group, spare, left = templates.group[drawn], n - r - first, r - 1
+    days[at] = day = below(n - r + 1, rng)
+    group, spare, left = templates.group[drawn], n - r - day, r - 1
     sizes = templates.gaps_up_to[:, -1]
     offsets = np.cumsum(sizes) - sizes
-    while len(rows := np.flatnonzero(left)):
-        at, group, spare, left = at[rows] + 1, group[rows], spare[rows], left[rows] - 1
-        fitting = templates.gaps_up_to[group, spare]
+    while len(rows := np.flatnonzero(left > 0)):
+        at, day, group, spare, left = (values.take(rows) for values in (at, day, group, spare, left))
+        fitting = templates.gaps_up_to.take(group * SLOTS + spare)
         rank = below(np.where(fitting, fitting, spare + 1), rng)
-        gaps = np.where(fitting, templates.sorted_gaps.take(offsets[group] + rank, mode="clip"), rank)
-        days[at] = days[at - 1] + gaps + 1
-        spare = spare - gaps
+        gaps = np.where(fitting, templates.sorted_gaps.take(offsets.take(group) + rank, mode="clip"), rank)
+        at, day, spare, left = at + 1, day + gaps + 1, spare - gaps, left - 1
+        days[at] = day
     return days
 
 

@@ -39,7 +39,7 @@ class Chunk:
 
     @cached_property
     def slots(self) -> Ints:
-        return slots_at(self.day_of_year, self.leap[self.year])
+        return slots_at(self.day_of_year, self.leap.take(self.year))
 
     def dates(self) -> tuple[Ints, Ints, Ints]:
         """Year, month and day of each rain day."""
@@ -88,8 +88,7 @@ class _Drawn:
     def seasons(self, years: int) -> tuple[Ints, Ints, Ints]:
         cell = self.cell[: self.counts[:years].sum()]
         pairs = np.flatnonzero(cell[1:] == cell[:-1])
-        gaps = self.day_of_season[pairs + 1] - self.day_of_season[pairs] - 1
-        return self.counts[:years], gaps, self.season[pairs]
+        return self.counts[:years], np.diff(self.day_of_season).take(pairs) - 1, self.season.take(pairs)
 
 
 class _Sampler:
@@ -109,13 +108,15 @@ class _Sampler:
 
     def draw(self, rng: np.random.Generator) -> _Drawn:
         drawn = self._first_template + below(self._choices, rng)
-        counts = np.minimum(self._templates.rain_days[drawn], self._days)
+        counts = np.minimum(self._templates.rain_days.take(drawn), self._days)
         wet = np.flatnonzero(counts > 0)
-        day_of_season = self._place(self._templates, drawn[wet], counts[wet], self._days[wet], rng)
-        cell = np.repeat(wet, counts[wet])
-        season, year = self._season[cell], self._year[cell]
-        day = self._first_day[cell] + day_of_season
-        crossed = np.flatnonzero(day >= self._year_days[cell])
+        r = counts.take(wet)
+        day_of_season = self._place(self._templates, drawn.take(wet), r, self._days.take(wet), rng)
+        cell = np.repeat(wet, r)
+        season, year = self._season.take(cell), self._year.take(cell)
+        day = self._first_day.take(cell) + day_of_season
+        late = np.flatnonzero(day >= 365)
+        crossed = late[day[late] >= self._year_days[cell[late]]]
         day[crossed] -= self._year_days[cell[crossed]]
         year[crossed] += 1
         by_year = counts.reshape(len(self.leap), -1)
@@ -126,8 +127,8 @@ class _Sampler:
         excess = -np.log(1 - rng.random(len(season)))
         shapes = np.array([law.shape for law in self._laws])
         if shapes.any():
-            heavy = np.flatnonzero((shapes > 0)[season])
-            shape = shapes[season[heavy]]
-            excess[heavy] = np.expm1(shape * excess[heavy]) / shape
+            heavy = np.flatnonzero((shapes > 0).take(season))
+            shape = shapes.take(season.take(heavy))
+            excess[heavy] = np.expm1(shape * excess.take(heavy)) / shape
         scales_mm = np.array([law.scale_mm for law in self._laws])
-        return np.round(self._laws[0].threshold_mm + scales_mm[season] * excess, DECIMALS)
+        return np.round(self._laws[0].threshold_mm + scales_mm.take(season) * excess, DECIMALS)
