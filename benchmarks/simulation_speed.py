@@ -27,13 +27,15 @@ def summarise(model: RainModel, years: int, placement: Placement) -> None:
         summary.add(chunk)
 
 
-def best_seconds(work: Callable[[], object]) -> float:
-    def seconds() -> float:
+def best_seconds(*works: Callable[[], object]) -> list[float]:
+    """The works take turns, so that a machine whose speed drifts favours none of them."""
+
+    def seconds(work: Callable[[], object]) -> float:
         started = time.process_time()
         work()
         return time.process_time() - started
 
-    return min(seconds() for _ in range(7))
+    return np.min([[seconds(work) for work in works] for _ in range(15)], axis=0).tolist()
 
 
 def peak_mb(work: Callable[[], object]) -> float:
@@ -52,10 +54,10 @@ def main(years: int) -> None:
         model, _ = fit_model(daily, seasons=seasons)
         # One number for each season's count, and two for each rain day: its place and its depth.
         numbers = round(years * (len(model.seasons) + 2 * model.rain_days_per_year))
-        baseline = best_seconds(partial(np.random.default_rng(1).random, numbers))
+        draw = partial(np.random.default_rng(1).random, numbers)
         for placement in ("uniform", "paper"):
             work, longer = (partial(summarise, model, n, placement) for n in (years, 10 * years))
-            seconds = best_seconds(work)
+            seconds, baseline = best_seconds(work, draw)
             print(
                 f"| {name} | {placement} | {seconds * 1000:.0f} ms | {baseline * 1000:.1f} ms "
                 f"| {seconds / baseline:.0f} | {peak_mb(work):.0f} MB | {peak_mb(longer):.0f} MB |"
