@@ -166,6 +166,37 @@ def test_a_home_of_another_postgresql_version_is_refused_untouched(new_home):
     assert processes_of(new_home) == []
 
 
+def script(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+def test_the_operators_own_builds_are_the_ones_that_run(home, monkeypatch, tmp_path):
+    with services():
+        pass
+    for name, option in (("postgres", "--cluster_name=own"), ("redis", "--maxclients 77")):
+        own = script(tmp_path / name, f'exec "{SERVERS[name].program()}" "$@" {option}')
+        monkeypatch.setenv(f"RAINPORTAL_{name.upper()}_PROGRAM", own)
+    with services():
+        assert sql("SHOW cluster_name") == [("own",)]
+        assert redis.Redis.from_url(redis_url()).config_get("maxclients") == {"maxclients": "77"}
+
+
+@pytest.mark.parametrize(
+    ("body", "said"), [(None, "not a program"), ("echo 'postgres (PostgreSQL) 15.18'", "not PostgreSQL 18")]
+)
+def test_an_unfit_build_is_refused_before_it_makes_a_database(new_home, monkeypatch, tmp_path, body, said):
+    path = tmp_path / "postgres"
+    monkeypatch.setenv("RAINPORTAL_POSTGRES_PROGRAM", script(path, body) if body else str(path))
+    with (
+        pytest.raises(ServiceError, match=f"RAINPORTAL_POSTGRES_PROGRAM names .*, which is {said}"),
+        services(),
+    ):
+        pass
+    assert list(new_home.glob("postgres*/*")) == []
+
+
 def test_a_server_that_cannot_start_is_quoted(new_home):
     (new_home / "postgres").mkdir(parents=True)
     (new_home / "postgres" / "PG_VERSION").write_text("18\n")
