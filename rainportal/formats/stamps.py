@@ -116,6 +116,17 @@ def part_number(role: str, text: str) -> int:
     return (month_named(text) if role == "month" else era_year(text) if role == "year" else None) or NONE
 
 
+def column_number(role: str, text: str) -> int:
+    """As `part_number`, in a column known to hold that part. Elsewhere 2.032 is more likely a depth than a year."""
+    return (formatted_year(text) if role == "year" else None) or part_number(role, text)
+
+
+def formatted_year(text: str) -> int | None:
+    """A year that a spreadsheet formatted as it does any number: 1,974 or 1.974E+03."""
+    found = re.fullmatch(r"([12])[,. '’]([0-9]{3})(?:[.,]0+|0*e\+?0?3)?", folded(text))
+    return int(found[1] + found[2]) if found else None
+
+
 def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Parts, Mask]:
     if role == "date":
         sample = sheet.cells(column, rows[:: max(1, len(rows) // 50)]).texts
@@ -125,7 +136,7 @@ def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Par
     if role == "clock":
         return _spelled_parts(sheet, rows, column, clock_spelling)
     cells = sheet.cells(column, rows)
-    numbers = cells.map(lambda text: part_number(role, text), np.int32)
+    numbers = cells.map(lambda text: column_number(role, text), np.int32)
     known = numbers != NONE
     padded = any(re.fullmatch("00[0-9]{2}", text) for text in cells.texts)
     if role == "hour" and (padded or (numbers.max() >= 100 and np.median(numbers[known]) > 24)):

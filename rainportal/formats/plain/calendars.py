@@ -7,11 +7,12 @@ import numpy as np
 from analysis.messages import InputError, Notice, phrase
 from rainportal.formats import words
 from rainportal.formats.layout import Field, Layout
+from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
 from rainportal.formats.sheet import Sheet, cell_at
 from rainportal.formats.spellings import era_year
-from rainportal.formats.stamps import NONE, part_number
+from rainportal.formats.stamps import NONE, column_number, part_number
 from rainportal.formats.values import starts_with_number
 
 _MONTHS = list(range(1, 13))
@@ -33,7 +34,7 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
             "daily or finer values are needed.",
             line=top + 1,
         )
-    year_column = next((c for c in left if 1700 <= part_number("year", cell_at(below[0], c)) <= 2200), None)
+    year_column = next((c for c in left if _is_year(cell_at(below[0], c), cell_at(sheet.head[top], c))), None)
     rows, years = _days(sheet, day_column, columns, options, titled=year_column is None)
     titles = labels.title_lines(row for index, row in sheet.head.items() if index <= top)
     labels.check_titles_allow_rain([*titles, sheet.name])
@@ -51,6 +52,11 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
         unlabelled=not any(map(words.RAIN.found_in, titles)),
         notices=tuple(notices),
     )
+
+
+def _is_year(text: str, heading: str) -> bool:
+    number = column_number if words.PARTS["year"].fill(heading) else part_number
+    return FIRST_YEAR <= number("year", text) <= LAST_YEAR
 
 
 def _month_columns(row: list[str]) -> list[int] | None:

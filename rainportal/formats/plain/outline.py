@@ -13,7 +13,7 @@ from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Ints, Sheet, cell_at
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import is_count, part_number
+from rainportal.formats.stamps import formatted_year, is_count, part_number
 from rainportal.formats.values import number_in, starts_with_number
 
 TIME_COLUMNS = 40
@@ -84,7 +84,9 @@ def _holds(row: list[str], column: int, kind: str) -> bool:
     text = cell_at(row, column)
     if row and row[0].startswith("#"):
         return False
-    return 0 <= part_number("month", text) < 100 if kind == "part" else time_kind(text) == kind
+    if kind != "part":
+        return time_kind(text) == kind
+    return 0 <= part_number("month", text) < 100 or formatted_year(text) is not None
 
 
 def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tuple[int, str]:
