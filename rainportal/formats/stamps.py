@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
+from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import DateOrder
 from rainportal.formats.sheet import Ints, Letters, Mask, Sheet, distinct_rows
 from rainportal.formats.spellings import Spelling, clock_spelling, date_spelling, era_year
@@ -124,7 +125,8 @@ def column_number(role: str, text: str) -> int:
 def formatted_year(text: str) -> int | None:
     """A year that a spreadsheet formatted as it does any number: 1,974 or 1.974E+03."""
     found = re.fullmatch(r"([12])[,. '’]([0-9]{3})(?:[.,]0+|0*e\+?0?3)?", folded(text))
-    return int(found[1] + found[2]) if found else None
+    year = int(found[1] + found[2]) if found else 0
+    return year if FIRST_YEAR <= year <= LAST_YEAR else None
 
 
 def _column_parts(sheet: Sheet, rows: Ints, role: str, column: int) -> tuple[Parts, Mask]:

@@ -50,7 +50,7 @@ def check_connection(**_: Any) -> None:
 
 @signals.task_postrun.connect
 def release_connection(sender: Any, state: str, **_: Any) -> None:
-    """A batch keeps its connection from run to run. Other tasks, and a fault, may leave a lock on it."""
+    """A batch keeps its connection from run to run. Any other task, or one that raised, may leave a lock on it."""
     if (sender.name, state) != (execute.name, states.SUCCESS):
         connection.close()
 

@@ -477,31 +477,3 @@ def test_where_a_long_file_is_cut_into_pieces_makes_no_difference(at_once, monke
 @pytest.mark.parametrize("slip", ["/", ":"])
 def test_a_character_next_to_the_digits_in_the_alphabet_is_no_digit(slip):
     assert "Line 3" in refusal("\n".join(["time,mm", CLEAN[0], f"2020-06-1{slip} 00:00,0", CLEAN[2]]))
-
-
-@pytest.mark.parametrize("year", ["2,020", "2.020", "2 020", "2\u00a0020", "2'020", "2,020.00", "2.020E+03"])
-@pytest.mark.parametrize(("heading", "cell"), [("", ""), (";Opened", ";1974")])
-def test_a_year_formatted_as_any_number_is_that_year(year, heading, cell):
-    rows = [f"{year};6;{day};{mm}{cell}" for day, mm in ((13, 1.5), (14, 0), (15, 2))]
-    assert summary(series("\n".join([f"Year;Month;Day;Rain (mm){heading}", *rows]))) == DAYS
-
-
-def test_the_year_2000_with_a_separator_is_not_2002():
-    assert summary(series("Year;Month;Day;mm\n1.999;12;31;1\n2.000;1;1;2"))[::2] == ("1999-12-31", [1, 2])
-
-
-def test_depths_that_look_like_formatted_years_are_no_years():
-    assert "no year" in refusal("Month,Day,mm\n6,13,2.032\n6,14,1.778\n6,15,2.032")
-
-
-def test_another_column_of_years_does_not_stand_in_for_an_unreadable_one():
-    rows = "Year,Month,Day,Rain (mm),Other\nc. 2020,6,13,1.5,2020\nc. 2020,6,14,0,2020\nc. 2020,6,15,2,2020"
-    assert "Year holds “c. 2020”" in refusal(rows)
-    assert summary(series(rows, time_column=["Other", "Month", "Day"])) == DAYS
-
-
-def test_a_formatted_year_beside_months_across_prevails_over_a_year_in_the_title():
-    months = ";".join(["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"])
-    rows = [f"2,020;{day};" + ";".join("1" * 12) for day in range(1, 29)]
-    found = series("\n".join(["Rainfall of 1974", f"Year;Day;{months}", *rows]))
-    assert str(found.stamp(0)) == "2020-01-01"

@@ -23,7 +23,7 @@ def backend():
         (tasks.keep_up, states.SUCCESS, False),
     ],
 )
-def test_only_a_run_that_went_well_leaves_its_connection_open(task, state, kept):
+def test_only_a_run_whose_task_returned_leaves_its_connection_open(task, state, kept):
     before = backend()
     signals.task_postrun.send(task, state=state)
     signals.task_prerun.send(tasks.execute)

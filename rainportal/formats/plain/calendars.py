@@ -34,7 +34,9 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
             "daily or finer values are needed.",
             line=top + 1,
         )
-    year_column = next((c for c in left if _is_year(cell_at(below[0], c), cell_at(sheet.head[top], c))), None)
+    year_column = _year_column(
+        [row for index, row in sheet.head.items() if index <= top][-2:], below[0], left
+    )
     rows, years = _days(sheet, day_column, columns, options, titled=year_column is None)
     titles = labels.title_lines(row for index, row in sheet.head.items() if index <= top)
     labels.check_titles_allow_rain([*titles, sheet.name])
@@ -54,9 +56,12 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
     )
 
 
-def _is_year(text: str, heading: str) -> bool:
-    number = column_number if words.PARTS["year"].fill(heading) else part_number
-    return FIRST_YEAR <= number("year", text) <= LAST_YEAR
+def _year_column(headings: list[list[str]], row: list[str], left: range) -> int | None:
+    """One that is headed as the year comes first, and only there may a year be written as 1,974."""
+    headed = [c for c in left if any(words.PARTS["year"].fill(cell_at(above, c)) for above in headings)]
+    years = [(c, column_number("year", cell_at(row, c))) for c in headed]
+    years += [(c, part_number("year", cell_at(row, c))) for c in left]
+    return next((column for column, year in years if FIRST_YEAR <= year <= LAST_YEAR), None)
 
 
 def _month_columns(row: list[str]) -> list[int] | None:

@@ -13,7 +13,7 @@ from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.sheet import Ints, Sheet, cell_at
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import formatted_year, is_count, part_number
+from rainportal.formats.stamps import column_number, formatted_year, is_count, part_number
 from rainportal.formats.values import number_in, starts_with_number
 
 TIME_COLUMNS = 40
@@ -84,9 +84,24 @@ def _holds(row: list[str], column: int, kind: str) -> bool:
     text = cell_at(row, column)
     if row and row[0].startswith("#"):
         return False
-    if kind != "part":
-        return time_kind(text) == kind
-    return 0 <= part_number("month", text) < 100 or formatted_year(text) is not None
+    if kind == "formatted year":
+        return FIRST_YEAR <= column_number("year", text) <= LAST_YEAR
+    return 0 <= part_number("month", text) < 100 if kind == "part" else time_kind(text) == kind
+
+
+def heads_years(heading: str) -> bool:
+    """As against the rain of a year."""
+    return words.PARTS["year"].found_in(heading) and not words.RAIN.found_in(heading)
+
+
+def _formatted_years(titles: list[list[str]]) -> set[int]:
+    """The columns in which a year such as 1,974 stands right under a heading of years, or under its unit."""
+    return {
+        column
+        for at, row in enumerate(titles)
+        for column, text in enumerate(row[:TIME_COLUMNS])
+        if formatted_year(text) and any(heads_years(cell_at(above, column)) for above in titles[:at][-2:])
+    }
 
 
 def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tuple[int, str]:
@@ -100,6 +115,9 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
     )
     numeric = sum(any(map(starts_with_number, row)) and not row[0].startswith("#") for row in sample)
     titles = list(sheet.head.values())
+    formatted = _formatted_years(titles)
+    for column in formatted:
+        counts[column, "year"] = sum(_holds(row, column, "formatted year") for row in sample)
     for kind in ("date", "year", "short date", "count"):
         for column in sorted(column for column, other in counts if other == kind):
             headed = [cell_at(row, column) for row in titles if not starts_with_number(cell_at(row, column))]
@@ -111,7 +129,7 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
             if counts[column, kind] > numeric / 3 or (
                 named and counts[column, kind] >= max(counts.values()) / 30
             ):
-                return column, kind
+                return column, "formatted year" if kind == "year" and column in formatted else kind
     for row in titles:
         for part in ("year", "month"):
             if len(row) > 2 and (

@@ -13,8 +13,9 @@ from rainportal.formats.limits import LAST_YEAR
 from rainportal.formats.maxima import japanese_maximum
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import TIME_COLUMNS, Outline, time_kind
+from rainportal.formats.plain.years import year_column
 from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import column_number, row_times, seconds_of
+from rainportal.formats.stamps import column_number, part_number, row_times, seconds_of
 
 _PARTS = ("year", "month", "day", "hour", "minute")
 _LARGEST = {"month": 12, "day": 31, "hour": 2400, "minute": 60}
@@ -26,7 +27,9 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
     time: dict[str, int] = {}
     if options.durations or any(map(japanese_maximum, outline.headings)):
         # Beside a year, other dates and times only say when each maximum fell.
-        year = _part_column(outline, "year", columns, time, chosen=False)
+        year = year_column(
+            outline, _part_column(outline, "year", columns, time, chosen=False), columns, options
+        )
         if year is not None and len(set(outline.texts(year))) > 0.9 * len(outline.sample):
             return {"year": year}
     dates = [column for column in columns if _is_date(outline, column, chosen=bool(given))]
@@ -53,7 +56,10 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
         if part == "minute" and "hour" not in time:
             break
         free = [column for column in others if column not in time.values()]
-        if (column := _part_column(outline, part, free, time, chosen=bool(given))) is not None:
+        column = _part_column(outline, part, free, time, chosen=bool(given))
+        if part == "year":
+            column = year_column(outline, column, free, options)
+        if column is not None:
             time[part] = column
     if not time.keys() & {"date", "year", "month"}:
         raise InputError("The columns of the date could not be told. Name them in time_column.")
@@ -155,13 +161,12 @@ def _part_column(
 ) -> int | None:
     def fits(column: int) -> bool:
         low, high = (0, LAST_YEAR) if part == "year" else (int(part in ("month", "day")), _LARGEST[part])
-        return _mostly(outline, column, lambda text: low <= column_number(part, text) <= high)
+        return _mostly(outline, column, lambda text: low <= part_number(part, text) <= high)
 
     # A day is no part of the time without its month: beside a year, it heads the maxima of one day.
     if part in ("day", "hour") and not time.keys() & {"date", _PARTS[_PARTS.index(part) - 1]}:
         return None
-    unfit = [column for column in free if not fits(column)]
-    free = [column for column in free if column not in unfit]
+    free = [column for column in free if fits(column)]
     for column in sorted(free, key=lambda column: words.SHIFTED_YEAR.found_in(outline.headings[column])):
         heading = outline.headings[column]
         timed = part == "hour" and words.TIME.fill(heading)
@@ -179,25 +184,9 @@ def _part_column(
         if words.PARTS[part].fill(heading) or timed or twin:
             return column
     if part == "year":
-        return _unnamed_year_column(outline, free, unfit)
+        return next((c for c in free if _mostly(outline, c, lambda text: time_kind(text) == "year")), None)
     following = max(time.values(), default=-1) + 1
     if chosen:
         return next(iter(free), None)
     unheaded = following in free and not outline.headings[following] and following + 1 < len(outline.headings)
     return following if unheaded and len(set(outline.texts(following))) > (part in ("day", "hour")) else None
-
-
-def _unnamed_year_column(outline: Outline, free: list[int], unfit: list[int]) -> int | None:
-    """Known by its cells alone. Beside a column that is headed as the year, it may be when the station opened."""
-    found = next((c for c in free if _mostly(outline, c, lambda text: time_kind(text) == "year")), None)
-    named = [c for c in unfit if words.PARTS["year"].fill(outline.headings[c]) and outline.texts(c)]
-    if found is not None and named:
-        raise InputError(
-            "The column {name} holds “{text}”, which is not a year. Correct it, or name the columns of the date "
-            "in time_column.",
-            name=outline.headings[named[0]],
-            text=next(t for t in outline.texts(named[0]) if not 0 <= column_number("year", t) <= LAST_YEAR)[
-                :40
-            ],
-        )
-    return found
