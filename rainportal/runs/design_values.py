@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from django.conf import settings
-from django.db.models import Max, Q, QuerySet
+from django.db.models import BooleanField, Max, Q, QuerySet
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
@@ -77,7 +77,7 @@ def design_values(
     fits = latest_fits(kind, station_ids)
     latest = [fit.run_id for fit in fits.values()]
     wanted = {*latest, *(fit.adopted_run_id for fit in fits.values() if fit.adopted_run_id)}
-    sets = ParameterSet.objects.filter(run__in=_as_one_array(wanted), duration_min=duration_min).order_by()
+    sets = ParameterSet.objects.filter(_of_runs(wanted), duration_min=duration_min).order_by()
     # Picked out by PostgreSQL, since decoding every station's list here takes longer than the query.
     depth_mm = RawSQL(
         "(jsonb_path_query_first(design_depths, 'strict $[*] ? (@[0] == $period)', %s::jsonb) ->> 1)::float8",
@@ -86,9 +86,7 @@ def design_values(
     depths_mm = {(run_id, pk): mm for run_id, pk, mm in sets.values_list("run", "station", depth_mm)}
     doubted = Q(stale=True) | Q(changes__gt=0, due_at__lte=timezone.now())
     standings = (
-        Standing.objects.filter(doubted, run__in=_as_one_array(latest))
-        .only("cause", "changes", "due_at")
-        .in_bulk()
+        Standing.objects.filter(doubted, _of_runs(latest)).only("cause", "changes", "due_at").in_bulk()
     )
     values = {}
     for pk, fit in fits.items():
@@ -154,9 +152,9 @@ def _scheduled_keys(kind: str, station_ids: Collection[int]) -> Iterator[tuple[i
             yield from run_keys(kind, members[group_id], _filled(kind, parameters)).items()
 
 
-def _as_one_array(ids: Collection[int]) -> RawSQL:
+def _of_runs(ids: Collection[int]) -> RawSQL:
     """Django prepares a list for `__in` item by item, which for a whole network takes longer than the query."""
-    return RawSQL("SELECT unnest(%s::bigint[])", ["{" + ",".join(map(str, ids)) + "}"])
+    return RawSQL("run_id = ANY(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"], BooleanField())
 
 
 def _filled(kind: str, parameters: dict[str, Any]) -> dict[str, Any]:
