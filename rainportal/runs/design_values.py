@@ -84,19 +84,19 @@ def design_values(
         [json.dumps({"period": return_period})],
     )
     depths_mm = {(run_id, pk): mm for run_id, pk, mm in sets.values_list("run", "station", depth_mm)}
-    doubted = Q(stale=True) | Q(changes__gt=0, due_at__lte=timezone.now())
-    standings = (
-        Standing.objects.filter(doubted, _of_runs(latest)).only("cause", "changes", "due_at").in_bulk()
-    )
+    # As `Standing.unchecked`. After rain everywhere that is every station, too many to make a model of each.
+    waits = Q(changes__gt=0, due_at__lte=timezone.now())
+    doubted = Standing.objects.filter(Q(stale=True) | waits, _of_runs(latest)).annotate(waits=waits)
+    standings = {run_id: found for run_id, *found in doubted.values_list("run", "cause", "waits")}
     values = {}
     for pk, fit in fits.items():
-        standing = standings.get(fit.run_id)
+        cause, unchecked = standings.get(fit.run_id, (None, False))
         values[pk] = DesignValue(
             latest_run_id=fit.run_id,
             latest_mm=depths_mm.get((fit.run_id, pk)),
             choices=fit.choices,
-            stale_reason=standing.reason if standing else None,
-            unchecked=standing.unchecked if standing else False,
+            stale_reason=Text.from_json(cause) if cause else None,
+            unchecked=bool(unchecked),
             adopted_run_id=fit.adopted_run_id,
             adopted_mm=depths_mm.get((fit.adopted_run_id or 0, pk)),
         )

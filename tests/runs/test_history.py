@@ -5,7 +5,7 @@ from analysis.messages import InputError
 from analysis.series import DAY_MIN, Flag, Series
 from rainportal.gauges import corrections, undoing
 from rainportal.gauges.models import Change, Group
-from rainportal.runs import adoption, comparison, history, staleness, verification_requests
+from rainportal.runs import adoption, changes, comparison, history, staleness, verification_requests
 from rainportal.runs.design_values import design_values, latest_fits
 from rainportal.runs.inputs import run_key, run_keys
 from rainportal.runs.models import Schedule
@@ -93,6 +93,19 @@ def test_the_latest_is_set_against_the_adopted(settings, django_assert_max_num_q
     settings.MOVED_SHARE = found.change + 0.01
     assert not found.moved
     assert design_values("frequency", 60, 100)[station.pk].latest_mm is None
+
+
+def test_a_design_value_is_current_then_unchecked_then_stale_as_its_standing_is():
+    station = daily()
+    fit = done("frequency", station, **GUMBEL)
+    staleness.refresh()
+    assert (value(station).unchecked, value(station).stale) == (False, False)
+    write("A", "1985-07-15", 400)
+    changes.notice()
+    assert (value(station).unchecked, value(station).stale) == (True, False)
+    staleness.refresh()
+    assert value(station).unchecked is False
+    assert str(value(station).stale_reason) == str(staleness.of(fit).reason) != "None"
 
 
 def test_adoptions_supersede_one_another_and_stay_on_record():
