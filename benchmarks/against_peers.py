@@ -45,16 +45,17 @@ def main(peers_python: str, path: Path) -> None:
     for peer, found in peers.items():
         row("8 durations, GEV, 1,000 bootstrap samples, in memory", seconds, peer, found["seconds"])
     with installation():
-        from rainportal.runs import execution, queue
+        from rainportal.runs import queue
         from rainportal.runs.models import Run
-        from rainportal.studies import intake
+        from rainportal.runs.worker import execution
+        from rainportal.studies.upload import file_import
 
         codes = (f"gauge {n}" for n in itertools.count())
 
         def store() -> object:
             # Under a new name each time, or the file itself would be kept only once.
-            options = intake.ImportOptions(station=next(codes))
-            return intake.import_file(
+            options = file_import.ImportOptions(station=next(codes))
+            return file_import.import_file(
                 f"{options.station} {path.name}", path.read_bytes(), options, AUTHOR
             ).stations
 

@@ -33,7 +33,7 @@ SPEED_UP_GAUGES = 150
 def load(gauges: int) -> None:
     from django.db import connection
 
-    from rainportal.gauges import importing
+    from rainportal.gauges.imports import importing
     from rainportal.gauges.models import Station
 
     rng = np.random.default_rng(0)
@@ -103,7 +103,7 @@ def batch(gauges: slice, workers: int) -> float:
 
 def settle() -> None:
     """New results are checked for staleness once, which would take a worker away from the next batch."""
-    from rainportal.runs import changes, staleness
+    from rainportal.runs.recalculation import changes, staleness
 
     changes.notice()
     waiting, started = staleness.due().count(), time.perf_counter()
@@ -123,7 +123,8 @@ def idle() -> None:
 def _single_run() -> float:
     """The seconds until a worker started it."""
     from rainportal.gauges.models import Station
-    from rainportal.runs import queue, waiting
+    from rainportal.runs import queue
+    from rainportal.runs.worker import waiting
 
     asked = queue.submit("design-storm", Station.objects.all()[:1], {"return_period": 10}, AUTHOR)
     (run,) = waiting.as_finished(asked)
@@ -203,7 +204,7 @@ def pages() -> None:
     from django.test.utils import CaptureQueriesContext
 
     from rainportal.gauges.models import Station
-    from rainportal.runs import changes
+    from rainportal.runs.recalculation import changes
 
     changes.notice()
     codes = [quote(code) for code in Station.objects.values_list("code", flat=True)]

@@ -20,7 +20,7 @@ from analysis.quality.neighbours import MOST_NEIGHBOURS
 from analysis.series import DAY_MIN, Floats, Series
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
-from rainportal.formats.stations import read_stations
+from rainportal.formats.station_list import read_stations
 
 Network = dict[str, tuple[Series, list[Neighbour]]]
 MONTH_H = 30 * 24

@@ -34,11 +34,12 @@ def compare(work: str, usual: Callable[[], object], tenfold: Callable[[], object
 
 
 def measure() -> None:
-    from rainportal.gauges import importing
+    from rainportal.gauges.imports import importing
     from rainportal.gauges.models import Station
-    from rainportal.runs import execution, queue
+    from rainportal.runs import queue
     from rainportal.runs.models import Run
-    from rainportal.studies import intake
+    from rainportal.runs.worker import execution
+    from rainportal.studies.upload import file_import
 
     rng, numbers = np.random.default_rng(0), itertools.count()
     pattern = next(g.series for g in synthetic.network(rng, 25) if g.series.step_min == 60)
@@ -54,7 +55,7 @@ def measure() -> None:
         ]
 
     def store(data: bytes) -> None:
-        intake.import_file(f"G{next(numbers)}.csv", data, intake.ImportOptions(), AUTHOR)
+        file_import.import_file(f"G{next(numbers)}.csv", data, file_import.ImportOptions(), AUTHOR)
 
     def run(kind: str, stations: list[Station], **parameters: object) -> None:
         for queued in queue.submit(kind, stations, parameters, AUTHOR):

@@ -48,12 +48,14 @@ def measure() -> None:
 
     from analysis import synthetic
     from analysis.series import Series
-    from rainportal.gauges import importing
+    from rainportal.gauges.imports import importing
     from rainportal.gauges.models import Station, StoredSeries
-    from rainportal.runs import changes, execution, queue, staleness
-    from rainportal.runs.design_values import design_values
+    from rainportal.runs import queue
+    from rainportal.runs.fits.design_values import design_values
     from rainportal.runs.inputs import run_key
     from rainportal.runs.models import Run, RunStation, Standing
+    from rainportal.runs.recalculation import changes, staleness
+    from rainportal.runs.worker import execution
 
     def store(series: Series) -> Station:
         return importing.store(synthetic_file("real", series), author=AUTHOR).stations[0]

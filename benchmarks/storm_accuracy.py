@@ -16,10 +16,10 @@ import pandas as pd
 
 from analysis.frequency import FrequencyConfig, Sources, YearRules
 from analysis.series import Floats, Series
-from analysis.storm.brief import Brief
 from analysis.storm.direct import gauge_of
 from analysis.storm.methods import METHODS
 from analysis.storm.ratios import BELL_RATIOS, GaugeRatios, measured_ratios
+from analysis.storm.request import StormRequest
 
 RETURN_PERIODS = (2, 10, 50)
 RIO_DURATIONS_MIN = (15, 30, 180, 360)
@@ -50,7 +50,7 @@ def errors(
 ) -> dict[str, Floats]:
     """Each way's depth over the fine record's own Gumbel depth, less 1. No way sees the fine record."""
     hourly = Sources([fine.series[0].summed(60)])
-    alone, brief = gauge_of(hourly, period, GUMBEL), Brief(period)
+    alone, brief = gauge_of(hourly, period, GUMBEL), StormRequest(period)
     designs = {ALONE: METHODS["calibrated"](alone, brief), "Paper": METHODS["paper"](alone, brief)}
     if neighbours:
         helped = gauge_of(hourly, period, GUMBEL, neighbours)
@@ -100,7 +100,7 @@ def denmark(folder: Path) -> list[str]:
     rows, missed = defaultdict(list), []
     for period in RETURN_PERIODS:
         found = errors(fine, period, DANISH_DURATIONS_MIN)
-        design = METHODS["calibrated"](gauge_of(fine, period, GUMBEL), Brief(period))
+        design = METHODS["calibrated"](gauge_of(fine, period, GUMBEL), StormRequest(period))
         depths = [design.depth_mm(minutes) for minutes in DANISH_DURATIONS_MIN]
         error = np.array(depths) / own_depths_mm(fine, period, DANISH_DURATIONS_MIN) - 1
         for name, row in {"Calibrated, with its one-minute record": error, **found}.items():

@@ -14,7 +14,7 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 HARD_TIME_LIMIT_S = settings.RUN_TIME_LIMIT_S + 60
 
-app = Celery("rainportal", include=["rainportal.runs.tasks"])
+app = Celery("rainportal", include=["rainportal.runs.worker.tasks"])
 app.conf.update(
     broker_url=settings.BROKER_URL,
     broker_transport_options={"visibility_timeout": 2 * HARD_TIME_LIMIT_S, "socket_connect_timeout": 3},
@@ -31,7 +31,7 @@ app.conf.update(
     task_time_limit=HARD_TIME_LIMIT_S,
     worker_enable_remote_control=False,
     worker_max_memory_per_child=400_000,
-    # Otherwise Celery closes the database connection around every task. `runs.tasks` says when to close it.
+    # Otherwise Celery closes the database connection around every task. `runs.worker.tasks` says when to close it.
     CELERY_DB_REUSE_MAX=1000,
     beat_scheduler="celery.beat:Scheduler",
     beat_schedule={

@@ -8,9 +8,11 @@ from django.core.management import call_command
 
 from analysis.series import Series
 from rainportal.formats.contents import Contents, FileSeries, FileStation
-from rainportal.gauges import importing, stations
-from rainportal.runs import execution, kinds, queue
+from rainportal.gauges import stations
+from rainportal.gauges.imports import importing
+from rainportal.runs import kinds, queue
 from rainportal.runs.models import Run
+from rainportal.runs.worker import execution
 
 
 def flagged(start, step_min, depths, flags):

@@ -19,7 +19,7 @@ _EDGE_KM = 1e-6
 
 
 @dataclass(frozen=True)
-class Gauge:
+class NetworkGauge:
     code: str
     lat: float
     lon: float
@@ -36,13 +36,13 @@ class Gauge:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    gauges: tuple[Gauge, ...]
+    gauges: tuple[NetworkGauge, ...]
     """Their series share a step, and equal times in them are the same moment."""
     utc_offset_min: int
     """Of that clock: the gauges' own where they share one, and otherwise UTC."""
 
     @classmethod
-    def aligned(cls, gauges: Sequence[Gauge]) -> Self:
+    def aligned(cls, gauges: Sequence[NetworkGauge]) -> Self:
         first, step_min = gauges[0], gauges[0].series.step_min
         offset_min = first.utc_offset_min if len({gauge.utc_offset_min for gauge in gauges}) == 1 else 0
         # Rain days keep their dates, so they take the first gauge's and not those of UTC.
@@ -58,7 +58,7 @@ class Network:
                     other=gauge.code,
                 )
 
-        def on_clock(gauge: Gauge) -> Gauge:
+        def on_clock(gauge: NetworkGauge) -> NetworkGauge:
             start = gauge.series.start + np.timedelta64(lead_min - gauge.lead_min, "m")
             return replace(gauge, series=replace(gauge.series, start=start))
 

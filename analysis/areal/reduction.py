@@ -8,7 +8,7 @@ import numpy as np
 from analysis.areal.network import Network
 from analysis.frequency.config import FrequencyConfig, YearRules
 from analysis.frequency.distributions import ANNUAL_FAMILIES
-from analysis.frequency.maxima import Sources, annual_maxima
+from analysis.frequency.samples.maxima import Sources, annual_maxima
 from analysis.messages import InputError, Notice
 from analysis.series import Floats, Series
 

@@ -14,10 +14,10 @@ from analysis.frequency.distributions import (
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.limits import Bootstrap, depth_limits
 from analysis.frequency.lmoments import LMoments
-from analysis.frequency.maxima import AnnualMaxima, Sources, annual_maxima, usable_maxima
 from analysis.frequency.pipeline import FrequencyAnalysis, analyse
+from analysis.frequency.samples.maxima import AnnualMaxima, Sources, annual_maxima, usable_maxima
+from analysis.frequency.samples.years import YearMaximum
 from analysis.frequency.table import DepthTable
-from analysis.frequency.years import YearMaximum
 
 __all__ = [
     "ANNUAL_FAMILIES",

@@ -13,8 +13,8 @@ from analysis.frequency.distributions import (
     PeakDistribution,
 )
 from analysis.frequency.limits import Bootstrap
-from analysis.frequency.maxima import AnnualMaxima
-from analysis.frequency.peaks import Peaks
+from analysis.frequency.samples.maxima import AnnualMaxima
+from analysis.frequency.samples.peaks import Peaks
 from analysis.frequency.selection import Candidate, choose, judge
 from analysis.messages import InputError
 from analysis.series import Floats

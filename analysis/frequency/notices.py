@@ -7,11 +7,11 @@ import numpy as np
 from analysis.frequency.config import ALL_MONTHS, FrequencyConfig, YearRules, weiss_factor
 from analysis.frequency.distributions import Distribution, PeakDistribution
 from analysis.frequency.fitting import DurationFit
-from analysis.frequency.maxima import AnnualMaxima, Sources, offered_durations
+from analysis.frequency.samples.maxima import AnnualMaxima, Sources, offered_durations
+from analysis.frequency.samples.years import YearMaximum
 from analysis.frequency.selection import GOOD_SLSC
 from analysis.frequency.table import DepthTable, ceiling_mm
 from analysis.frequency.trend import SIGNIFICANCE, Trend
-from analysis.frequency.years import YearMaximum
 from analysis.messages import Notice
 from analysis.series import Floats
 

@@ -8,8 +8,8 @@ from analysis.frequency import notices
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.fitting import DurationFit, fit_duration
 from analysis.frequency.limits import Bootstrap
-from analysis.frequency.maxima import AnnualMaxima, Sources, usable_maxima
-from analysis.frequency.peaks import Peaks, peaks_over_threshold
+from analysis.frequency.samples.maxima import AnnualMaxima, Sources, usable_maxima
+from analysis.frequency.samples.peaks import Peaks, peaks_over_threshold
 from analysis.frequency.table import DepthTable, depth_table
 from analysis.frequency.trend import Trend, trend_of
 from analysis.messages import InputError, Notice

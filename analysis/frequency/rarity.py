@@ -9,11 +9,11 @@ import numpy as np
 from analysis.frequency.config import YearRules
 from analysis.frequency.consistency import consistent_return_period, equivalent_depths
 from analysis.frequency.distributions import DepthModel, Distribution
-from analysis.frequency.maxima import Sources
 from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
-from analysis.frequency.peaks import storm_peaks
-from analysis.frequency.windows import UNITS_PER_MM, Windows
-from analysis.frequency.years import month_edges
+from analysis.frequency.samples.maxima import Sources
+from analysis.frequency.samples.peaks import storm_peaks
+from analysis.frequency.samples.windows import UNITS_PER_MM, Windows
+from analysis.frequency.samples.years import month_edges
 from analysis.messages import InputError, Notice
 from analysis.series import Floats
 
@@ -21,7 +21,7 @@ MINUTE = np.timedelta64(1, "m")
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ReferenceFits:
     """The fits that storms are measured against. Each mapping is by duration in minutes."""
 
     fitted: Mapping[int, Distribution]
@@ -80,7 +80,7 @@ class Rarity:
 
 
 def rate_storm(
-    sources: Sources, yardstick: Yardstick, moment: np.datetime64, within_min: int
+    sources: Sources, yardstick: ReferenceFits, moment: np.datetime64, within_min: int
 ) -> list[Rarity]:
     """For each duration, the wettest window that is centred within reach of a moment, or that holds it."""
     windows = [_wettest(sources, yardstick.rules, d, moment, within_min) for d in yardstick.rated_min]
@@ -95,7 +95,9 @@ def rate_storm(
     return [_rate(window, yardstick) for window in found]
 
 
-def rarest_storms(sources: Sources, yardstick: Yardstick, count: int, within_min: int) -> list[list[Rarity]]:
+def rarest_storms(
+    sources: Sources, yardstick: ReferenceFits, count: int, within_min: int
+) -> list[list[Rarity]]:
     """The storms that reach the longest return period at any duration, rarest first."""
     storms: list[list[Rarity]] = []
     for peak in _peaks_by_rarity(sources, yardstick, count):
@@ -108,7 +110,7 @@ def rarest_storms(sources: Sources, yardstick: Yardstick, count: int, within_min
     return sorted(storms, key=lambda storm: -max(rarity.return_period for rarity in storm))
 
 
-def rarity_notices(storms: Sequence[Sequence[Rarity]], yardstick: Yardstick) -> Iterator[Notice]:
+def rarity_notices(storms: Sequence[Sequence[Rarity]], yardstick: ReferenceFits) -> Iterator[Notice]:
     rated = [rarity for storm in storms for rarity in storm]
     unknown = {
         d for storm in storms for d in set(yardstick.rated_min) - {r.window.duration_min for r in storm}
@@ -143,7 +145,7 @@ def rarity_notices(storms: Sequence[Sequence[Rarity]], yardstick: Yardstick) -> 
         )
 
 
-def _rate(window: StormWindow, yardstick: Yardstick) -> Rarity:
+def _rate(window: StormWindow, yardstick: ReferenceFits) -> Rarity:
     duration_min, depth_mm = window.duration_min, window.corrected_mm
     period = consistent_return_period(yardstick.fitted, duration_min, depth_mm)
     low, high = yardstick.limits(duration_min, depth_mm)
@@ -171,7 +173,7 @@ def _wettest(
     return max(offers, key=lambda offer: offer.depth_mm, default=None)
 
 
-def _peaks_by_rarity(sources: Sources, yardstick: Yardstick, count: int) -> list[StormWindow]:
+def _peaks_by_rarity(sources: Sources, yardstick: ReferenceFits, count: int) -> list[StormWindow]:
     peaks = []
     for duration_min in yardstick.rated_min:
         for windows in sources.windows_for(duration_min):

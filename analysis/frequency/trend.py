@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.frequency.maxima import AnnualMaxima
+from analysis.frequency.samples.maxima import AnnualMaxima
 
 SIGNIFICANCE = 0.05
 

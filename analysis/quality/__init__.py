@@ -1,7 +1,7 @@
 """Checks that find doubtful values in a rain record. None of them changes a value."""
 
-from analysis.quality.doubts import TITLES, Doubt
+from analysis.quality.issues import TITLES, QualityIssue
 from analysis.quality.neighbours import Clock, Neighbour
 from analysis.quality.screening import Screening, screen
 
-__all__ = ["TITLES", "Clock", "Doubt", "Neighbour", "Screening", "screen"]
+__all__ = ["TITLES", "Clock", "Neighbour", "QualityIssue", "Screening", "screen"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
+from analysis.quality.issues import QualityIssue
 from analysis.quality.scanning import stretches
 from analysis.series import Series
 
@@ -14,7 +14,7 @@ PATTERN_WET_DAYS = 5
 SHORTEST_COPY_DAYS = 20
 
 
-def daily_mismatches(sums: Series, daily: Series) -> Iterator[Doubt]:
+def daily_mismatches(sums: Series, daily: Series) -> Iterator[QualityIssue]:
     """Days whose sum of finer steps is further from the measured day than 5 mm and a fifth of the larger."""
     summed_mm, measured_mm = sums.depth_mm, daily.window(sums.start, sums.end).depth_mm
     larger_mm = np.maximum(summed_mm, measured_mm)
@@ -28,7 +28,7 @@ def daily_mismatches(sums: Series, daily: Series) -> Iterator[Doubt]:
             count=count,
             wet=wet_days,
         )
-        yield Doubt.over("daily_mismatch", sums, days[0], days[-1] + 1, text)
+        yield QualityIssue.over("daily_mismatch", sums, days[0], days[-1] + 1, text)
         return
     for first, stop in zip(*stretches(differs), strict=True):
         worst = first + np.abs(summed_mm - measured_mm)[first:stop].argmax()
@@ -38,10 +38,10 @@ def daily_mismatches(sums: Series, daily: Series) -> Iterator[Doubt]:
             summed=summed_mm[worst],
             measured=measured_mm[worst],
         )
-        yield Doubt.over("daily_mismatch", sums, first, stop, text)
+        yield QualityIssue.over("daily_mismatch", sums, first, stop, text)
 
 
-def copies(days: Series) -> Iterator[Doubt]:
+def copies(days: Series) -> Iterator[QualityIssue]:
     """Periods whose daily depths come twice, any number of days apart. Either may be the false one."""
     depth_mm = days.depth_mm
     found: list[tuple[int, int, int]] = []
@@ -64,7 +64,7 @@ def copies(days: Series) -> Iterator[Doubt]:
                 days=stop - first,
                 other=days.stamp(there),
             )
-            yield Doubt.over("copied", days, here, here + stop - first, text)
+            yield QualityIssue.over("copied", days, here, here + stop - first, text)
 
 
 def _repeated_patterns(days: Series) -> Iterator[tuple[int, int]]:

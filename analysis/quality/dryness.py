@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
-from analysis.quality.neighbours import Comparison
+from analysis.quality.issues import QualityIssue
+from analysis.quality.neighbours import NeighbourComparison
 from analysis.quality.scanning import stretches
 from analysis.series import Floats, Series
 
@@ -19,7 +19,7 @@ SETTLED_DAYS = 5
 LONG_DAYS = 20
 
 
-def dry_spells(days: Comparison) -> Iterator[Doubt]:
+def dry_spells(days: NeighbourComparison) -> Iterator[QualityIssue]:
     """Judged by the neighbours where they have most of the spell's days, and else by the gauge's own climate."""
     own, reference_mm = days.own, days.reference_mm
     dry = np.flatnonzero(own.depth_mm == 0)
@@ -43,7 +43,7 @@ def dry_spells(days: Comparison) -> Iterator[Doubt]:
             days=lengths[one],
             depth=round(missed_mm[one]),
         )
-        yield Doubt.over("dry_spell", own, firsts[one], lasts[one] + 1, text)
+        yield QualityIssue.over("dry_spell", own, firsts[one], lasts[one] + 1, text)
 
     unwitnessed = np.bincount(spell, np.isnan(reference_mm[dry])) > lengths / 2
     implausible = _expected_in_climate(own, dry, spell) < CHANCE_IN_CLIMATE
@@ -55,7 +55,7 @@ def dry_spells(days: Comparison) -> Iterator[Doubt]:
             " out of action.",
             days=lengths[one],
         )
-        yield Doubt.over("dry_spell", own, firsts[one], lasts[one] + 1, text)
+        yield QualityIssue.over("dry_spell", own, firsts[one], lasts[one] + 1, text)
 
 
 def _is_dry_season(own: Series, first: int, stop: int) -> bool:
@@ -67,7 +67,7 @@ def _is_dry_season(own: Series, first: int, stop: int) -> bool:
     return bool(longest) and bool(np.median(longest) >= (stop - first) / 2)
 
 
-def _chance_of_dry_day(days: Comparison) -> Floats:
+def _chance_of_dry_day(days: NeighbourComparison) -> Floats:
     """For each day, how often this gauge stays dry when its neighbours have about that much."""
     depth_mm, reference_mm = days.own.depth_mm, days.reference_mm
     both = ~np.isnan(depth_mm + reference_mm)

@@ -44,14 +44,14 @@ class Neighbour:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class NeighbourComparison:
     """A gauge's series, and a row of depths for each neighbour on the same steps, nearest first."""
 
     own: Series
     others_mm: Floats
 
     @classmethod
-    def of(cls, own: Series, others: Sequence[Series]) -> "Comparison":
+    def of(cls, own: Series, others: Sequence[Series]) -> "NeighbourComparison":
         rows = np.empty((len(others), len(own)))
         for row, other in zip(rows, others, strict=True):
             row[:] = other.window(own.start, own.end).depth_mm

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
-from analysis.quality.neighbours import Comparison
+from analysis.quality.issues import QualityIssue
+from analysis.quality.neighbours import NeighbourComparison
 from analysis.quality.scanning import Indices, around, column_medians, usual_maximum_mm
 from analysis.series import DAY_MIN, Floats, Series
 
@@ -16,7 +16,7 @@ LONE_FACTOR = 4
 """A Gumbel law with a coefficient of variation of 0.4 passes four times its median once in some 20,000 years."""
 
 
-def spikes(comparison: Comparison) -> Iterator[Doubt]:
+def spikes(comparison: NeighbourComparison) -> Iterator[QualityIssue]:
     """Large hours or days of which no neighbour saw more than a small share, then or a step either side."""
     own = comparison.own
     usual_mm = _usual_mm(own)
@@ -35,10 +35,10 @@ def spikes(comparison: Comparison) -> Iterator[Doubt]:
             minutes=own.step_min,
             seen=round(seen, 1),
         )
-        yield Doubt.over("spike", own, step, step + 1, text)
+        yield QualityIssue.over("spike", own, step, step + 1, text)
 
 
-def lone_spikes(series: Series) -> Iterator[Doubt]:
+def lone_spikes(series: Series) -> Iterator[QualityIssue]:
     """Values far beyond the gauge's own annual maxima, whatever its neighbours saw."""
     if usual_mm := usual_maximum_mm(series):
         for step in np.flatnonzero(series.depth_mm > LONE_FACTOR * usual_mm).tolist():
@@ -48,10 +48,10 @@ def lone_spikes(series: Series) -> Iterator[Doubt]:
                 minutes=series.step_min,
                 times=round(series.depth_mm[step] / usual_mm, 1),
             )
-            yield Doubt.over("spike", series, step, step + 1, text)
+            yield QualityIssue.over("spike", series, step, step + 1, text)
 
 
-def accumulations(comparison: Comparison) -> Iterator[Doubt]:
+def accumulations(comparison: NeighbourComparison) -> Iterator[QualityIssue]:
     """A large value that ends a gap or a dry run, and looks like the rain of all that time."""
     own = comparison.own
     depth_mm, usual_mm = own.depth_mm, _usual_mm(own)
@@ -76,7 +76,9 @@ def accumulations(comparison: Comparison) -> Iterator[Doubt]:
             meanwhile_mm = np.nansum(column_medians(comparison.others_mm[:, before]))
             likely = seen_mm < depth_mm[step] / 3 and meanwhile_mm >= depth_mm[step] / 2
         if likely:
-            yield Doubt.over("accumulation", own, step, step + 1, _accumulation_text(own, before, after_gap))
+            yield QualityIssue.over(
+                "accumulation", own, step, step + 1, _accumulation_text(own, before, after_gap)
+            )
 
 
 def _accumulation_text(own: Series, before: slice, after_gap: bool) -> Text:
@@ -96,7 +98,7 @@ def _usual_mm(own: Series) -> float:
     return usual_maximum_mm(own) or STAND_IN_MAXIMUM_MM[own.step_min]
 
 
-def _most_seen_mm(comparison: Comparison, steps: Indices) -> Floats:
+def _most_seen_mm(comparison: NeighbourComparison, steps: Indices) -> Floats:
     """The most that any neighbour had over each step and the two beside it. NaN where none has that step."""
     windows = around(comparison.others_mm, steps, 1)
     totals = np.where(np.isnan(windows[..., 1]), np.nan, np.nansum(windows, axis=-1))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
-from analysis.quality.neighbours import Comparison
+from analysis.quality.issues import QualityIssue
+from analysis.quality.neighbours import NeighbourComparison
 from analysis.quality.scanning import column_medians, year_slices
 from analysis.series import Floats
 
@@ -19,7 +19,7 @@ BREAK_T = 4.0
 YEARS_BESIDE_BREAK = 3
 
 
-def scaled_periods(days: Comparison) -> Iterator[Doubt]:
+def scaled_periods(days: NeighbourComparison) -> Iterator[QualityIssue]:
     """Page's cumulative sum of the evidence that wet days are ten times, or a tenth of, their usual ratio.
 
     With z the log ratio less its median, and σ its spread, a day's evidence for a factor f is
@@ -43,10 +43,10 @@ def scaled_periods(days: Comparison) -> Iterator[Doubt]:
                 depth=round(own.depth_mm[period].sum()),
                 reference=round(reference_mm[period].sum()),
             )
-            yield Doubt.over(check, own, period[0], period[-1] + 1, text)
+            yield QualityIssue.over(check, own, period[0], period[-1] + 1, text)
 
 
-def double_mass_break(days: Comparison) -> Iterator[Doubt]:
+def double_mass_break(days: NeighbourComparison) -> Iterator[QualityIssue]:
     """The year from which the slope of the double-mass curve (Searcy and Hardison) differs most clearly.
 
     Each neighbour gives a shift in the mean log ratio of annual totals, and its Student's t. The medians over the
@@ -66,7 +66,7 @@ def double_mass_break(days: Comparison) -> Iterator[Doubt]:
             change=round(np.expm1(shift[cut]), 2),
         )
         first, stop = (0, years[cut].start) if cut <= len(years) / 2 else (years[cut].start, len(own))
-        yield Doubt.over("double_mass", own, first, stop, text)
+        yield QualityIssue.over("double_mass", own, first, stop, text)
 
 
 def _climbs(evidence: Floats) -> Iterator[tuple[int, int]]:
@@ -83,7 +83,7 @@ def _climbs(evidence: Floats) -> Iterator[tuple[int, int]]:
             total, best, first = 0.0, 0.0, place + 1
 
 
-def _annual_log_ratios(days: Comparison, years: list[slice]) -> Floats:
+def _annual_log_ratios(days: NeighbourComparison, years: list[slice]) -> Floats:
     """Neighbours × years, over the days that both have. NaN where those are under 200, or nearly dry."""
     both = ~np.isnan(days.others_mm + days.own.depth_mm)
     own_mm, other_mm, count = (

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
+from analysis.quality.issues import QualityIssue
 from analysis.quality.scanning import stretches, year_slices
 from analysis.series import Floats, Series
 
@@ -15,7 +15,7 @@ RESOLUTIONS_MM = (2.54, 2.0, 1.0, 0.5, 0.254, 0.25, 0.2, 0.1)
 FEWEST_WET_STEPS = 30
 
 
-def resolution_changes(series: Series) -> Iterator[Doubt]:
+def resolution_changes(series: Series) -> Iterator[QualityIssue]:
     """The doubt is put on the first wet step at the new resolution."""
     years = [(year, mm) for year, mm in _yearly_resolutions(series) if mm]
     eras = [(mm, [year for year, _ in era]) for mm, era in groupby(years, key=lambda pair: pair[1])]
@@ -42,10 +42,10 @@ def resolution_changes(series: Series) -> Iterator[Doubt]:
             old=old_mm,
             new=new_mm,
         )
-        yield Doubt.over("resolution", series, step, step + 1, text)
+        yield QualityIssue.over("resolution", series, step, step + 1, text)
 
 
-def slipped_decimals(series: Series) -> Iterator[Doubt]:
+def slipped_decimals(series: Series) -> Iterator[QualityIssue]:
     """Wet steps in a row that are all multiples of ten times the resolution, as one value in ten at most should be."""
     wet = np.flatnonzero(series.depth_mm > 0)
     resolution_mm = np.full(len(wet), np.nan)
@@ -64,7 +64,7 @@ def slipped_decimals(series: Series) -> Iterator[Doubt]:
                 coarse=round(10 * resolution_mm[first], 2),
                 fine=resolution_mm[first],
             )
-            yield Doubt.over("too_large", series, wet[first], wet[stop - 1] + 1, text)
+            yield QualityIssue.over("too_large", series, wet[first], wet[stop - 1] + 1, text)
 
 
 def _yearly_resolutions(series: Series) -> Iterator[tuple[slice, float | None]]:

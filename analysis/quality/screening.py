@@ -8,8 +8,8 @@ import numpy as np
 
 from analysis.messages import Notice, Text
 from analysis.quality import agreement, dryness, peaks, ratios, resolution, values
-from analysis.quality.doubts import HIDING, TITLES, Doubt, largest_mm
-from analysis.quality.neighbours import Clock, Comparison, Neighbour
+from analysis.quality.issues import HIDING, TITLES, QualityIssue, largest_mm
+from analysis.quality.neighbours import Clock, Neighbour, NeighbourComparison
 from analysis.quality.scanning import year_slices
 from analysis.series import DAY_MIN, Series
 
@@ -28,7 +28,7 @@ _EXPLAINED_BY = {
 
 @dataclass(frozen=True)
 class Screening:
-    doubts: list[Doubt]
+    doubts: list[QualityIssue]
     """In order of time."""
     notices: list[Notice]
 
@@ -55,14 +55,16 @@ class _SeriesScreen:
         self.series = series
         self.is_daily = series.step_min == DAY_MIN
         self.day_lag = np.timedelta64(0, "m") if self.is_daily else clock.day_lag
-        self.days = Comparison.of(series.summed(DAY_MIN, clock.day_close_hour), [n.days for n in neighbours])
+        self.days = NeighbourComparison.of(
+            series.summed(DAY_MIN, clock.day_close_hour), [n.days for n in neighbours]
+        )
         self.finest = self.days
         if not self.is_daily:
-            self.finest = Comparison.of(
+            self.finest = NeighbourComparison.of(
                 series.summed(60), [n.hours for n in neighbours if n.hours is not None]
             )
 
-    def doubts(self, daily: Series | None) -> Iterator[Doubt]:
+    def doubts(self, daily: Series | None) -> Iterator[QualityIssue]:
         grids = {s.step_min: s for s in (self.series, self.finest.own, self.days.own)}
         maxima = np.concatenate([self._times_of_maxima(series) for series in grids.values()])
         reference = Series.of(self.days.own.start, DAY_MIN, self.days.reference_mm)
@@ -75,7 +77,7 @@ class _SeriesScreen:
             largest = largest_mm(self.series, doubt.start, doubt.end)
             yield replace(doubt, touches_maximum=touches, largest_mm=largest)
 
-    def _found(self, grids: Iterable[Series], daily: Series | None) -> Iterator[Doubt]:
+    def _found(self, grids: Iterable[Series], daily: Series | None) -> Iterator[QualityIssue]:
         """Causes come before what they would explain."""
         yield from values.repeated_values(self.series)
         yield from resolution.slipped_decimals(self.series)
@@ -102,7 +104,7 @@ class _SeriesScreen:
         yield from resolution.resolution_changes(self.series)
         yield from ratios.double_mass_break(self.days)
 
-    def _on_series(self, doubt: Doubt) -> Doubt:
+    def _on_series(self, doubt: QualityIssue) -> QualityIssue:
         """From the sums in which it was found to the steps that were measured."""
         lag = self._lag(doubt.step_min)
         start, end = max(doubt.start + lag, self.series.start), min(doubt.end + lag, self.series.end)
@@ -118,12 +120,12 @@ class _SeriesScreen:
         return self.day_lag if step_min == DAY_MIN else np.timedelta64(0, "m")
 
 
-def _any_within(periods: np.ndarray, doubt: Doubt) -> bool:
+def _any_within(periods: np.ndarray, doubt: QualityIssue) -> bool:
     return bool(((periods[:, 0] < doubt.end) & (periods[:, 1] > doubt.start)).any())
 
 
-def _without_echoes(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
-    kept: dict[str, list[Doubt]] = {check: [] for check in TITLES}
+def _without_echoes(doubts: Iterable[QualityIssue]) -> Iterator[QualityIssue]:
+    kept: dict[str, list[QualityIssue]] = {check: [] for check in TITLES}
     for doubt in doubts:
         # The sums of an impossible value are impossible too.
         causes = _EXPLAINED_BY.get(doubt.check, ("impossible",) if doubt.check == "impossible" else ())

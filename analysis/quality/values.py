@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.messages import Text
-from analysis.quality.doubts import Doubt
+from analysis.quality.issues import QualityIssue
 from analysis.quality.scanning import stretches
 from analysis.series import DAY_MIN, Series
 
@@ -22,7 +22,7 @@ def world_record_mm(duration_min: int) -> float:
     return round(float(np.exp(np.interp(np.log(duration_min), minutes, depths))), 1)
 
 
-def beyond_limits(series: Series) -> Iterator[Doubt]:
+def beyond_limits(series: Series) -> Iterator[QualityIssue]:
     """Negative values and those over twice the world record are impossible; the rest above it are doubted."""
     depth_mm, record_mm = series.depth_mm, world_record_mm(series.step_min)
     impossible = (depth_mm < 0) | (depth_mm > 2 * record_mm)
@@ -32,7 +32,7 @@ def beyond_limits(series: Series) -> Iterator[Doubt]:
             depth=max(depth_mm[first:stop], key=abs),
             minutes=series.step_min,
         )
-        yield Doubt.over("impossible", series, first, stop, text)
+        yield QualityIssue.over("impossible", series, first, stop, text)
     for first, stop in zip(*stretches((depth_mm > record_mm) & ~impossible), strict=True):
         text = Text(
             "{depth:g} mm in {minutes} minutes is above the world record of about {record:.0f} mm.",
@@ -40,10 +40,10 @@ def beyond_limits(series: Series) -> Iterator[Doubt]:
             minutes=series.step_min,
             record=record_mm,
         )
-        yield Doubt.over("world_record", series, first, stop, text)
+        yield QualityIssue.over("world_record", series, first, stop, text)
 
 
-def repeated_values(series: Series) -> Iterator[Doubt]:
+def repeated_values(series: Series) -> Iterator[QualityIssue]:
     """Runs of one wet value that are too long for how often this gauge repeats values of that size.
 
     Of n runs that each go on with chance p, n·p^(L−1) reach length L. Drizzle repeats one tip for hours and
@@ -66,4 +66,4 @@ def repeated_values(series: Series) -> Iterator[Doubt]:
             depth=depths[run],
             count=lengths[run],
         )
-        yield Doubt.over("repeated", series, wet[heads[run]], wet[heads[run]] + lengths[run], text)
+        yield QualityIssue.over("repeated", series, wet[heads[run]], wet[heads[run]] + lengths[run], text)

@@ -3,21 +3,21 @@
 from dataclasses import dataclass
 
 from analysis.messages import InputError, Text
-from analysis.storm.brief import Brief, Design, Reached, compare
-from analysis.storm.gauge import Gauge
+from analysis.storm.gauge import StormGauge
 from analysis.storm.methods import METHODS
+from analysis.storm.request import DesignStorm, StormRequest, WindowDepth, compare
 
 
 @dataclass(frozen=True)
-class Comparison:
-    designs: dict[str, Design]
-    reached: dict[str, tuple[Reached, ...]]
+class MethodComparison:
+    designs: dict[str, DesignStorm]
+    reached: dict[str, tuple[WindowDepth, ...]]
     refused: dict[str, Text]
-    reference: Design
+    reference: DesignStorm
     """The design whose depths all are judged against: the one that knows the most durations."""
 
 
-def compare_methods(gauge: Gauge, brief: Brief) -> Comparison:
+def compare_methods(gauge: StormGauge, brief: StormRequest) -> MethodComparison:
     """A method that the gauge cannot serve is left out, unless that is true of them all."""
     designs, refusals = {}, {}
     for method, build in METHODS.items():
@@ -29,10 +29,12 @@ def compare_methods(gauge: Gauge, brief: Brief) -> Comparison:
         raise next(iter(refusals.values()))
     reference = max(designs.values(), key=lambda design: len(design.reached))
     reached = {method: _judged(design, reference) for method, design in designs.items()}
-    return Comparison(designs, reached, {method: error.text for method, error in refusals.items()}, reference)
+    return MethodComparison(
+        designs, reached, {method: error.text for method, error in refusals.items()}, reference
+    )
 
 
-def _judged(design: Design, reference: Design) -> tuple[Reached, ...]:
+def _judged(design: DesignStorm, reference: DesignStorm) -> tuple[WindowDepth, ...]:
     """By the hyetograph, which is what a model is given; inside its steps, by the storm's own curve."""
     assert reference.depths is not None
 

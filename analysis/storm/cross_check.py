@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analysis.messages import Notice
-from analysis.storm.brief import Design
 from analysis.storm.ratios import BELL_RATIOS
+from analysis.storm.request import DesignStorm
 
 FAR_UNDER = 0.75
 _JUDGED_AT_MIN = 15
@@ -18,7 +18,7 @@ class CrossCheck:
     bell_mm: float
 
 
-def against_bell(design: Design) -> list[CrossCheck]:
+def against_bell(design: DesignStorm) -> list[CrossCheck]:
     """The storm's depths beside Bell's shares of its hour, where only Hashino's shape stands behind them."""
     if design.depths is None or design.observed is not None:
         return []

@@ -8,14 +8,14 @@ import numpy as np
 
 from analysis.frequency import FrequencyConfig, Sources, analyse
 from analysis.series import combine
-from analysis.storm.fit import fit_storms
-from analysis.storm.gauge import FittedDepth, Gauge, GaugeShape
+from analysis.storm.gauge import FittedDepth, GaugeShape, StormGauge
+from analysis.storm.hashino.fit import fit_storms
 from analysis.storm.ratios import GaugeRatios
 
 
 def gauge_of(
     sources: Sources, return_period: float, config: FrequencyConfig, neighbours: Sequence[GaugeRatios] = ()
-) -> Gauge:
+) -> StormGauge:
     @cache
     def frequency(durations_min: tuple[int, ...]) -> dict[int, FittedDepth]:
         wanted = replace(config, durations_min=durations_min, return_periods=(return_period,))
@@ -39,4 +39,4 @@ def gauge_of(
             {name: pattern.F for name, pattern in fit.patterns.items()},
         )
 
-    return Gauge(sources, config.rules, frequency, shape, lambda: neighbours)
+    return StormGauge(sources, config.rules, frequency, shape, lambda: neighbours)

@@ -11,8 +11,8 @@ from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.frequency.distributions import Distribution
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN
-from analysis.storm.depths import DepthCurve
-from analysis.storm.hashino import Pattern, Scale
+from analysis.storm.depth_curve import DepthCurve
+from analysis.storm.hashino.storm import Pattern, Scale
 from analysis.storm.ratios import (
     GaugeRatios,
     central_storm_ratios,
@@ -39,7 +39,7 @@ class FittedDepth:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class StormGauge:
     """A station's data. The fits are functions, so that only those which a method needs are made."""
 
     sources: Sources
@@ -97,7 +97,7 @@ TOKUSHIMA = Scale(7.5, 15.0)
 _TOKUSHIMA_CENTRAL_K, _TOKUSHIMA_50_YEAR_MM = 0.679, 92.3
 
 
-def own_depths(gauge: Gauge, return_period: float, shortest_min: int, longest_min: int) -> DesignDepths:
+def own_depths(gauge: StormGauge, return_period: float, shortest_min: int, longest_min: int) -> DesignDepths:
     """The gauge's own T-year depths that span these durations, as far down as its record allows."""
     if shortest_min < DAY_MIN and not gauge.can_fit(60):
         _refuse_without(gauge, 60)
@@ -118,7 +118,9 @@ def own_depths(gauge: Gauge, return_period: float, shortest_min: int, longest_mi
     return DesignDepths(curve, fitted, return_period, "own" if durations[0] < 60 else None)
 
 
-def design_depths(gauge: Gauge, return_period: float, shortest_min: int, longest_min: int) -> DesignDepths:
+def design_depths(
+    gauge: StormGauge, return_period: float, shortest_min: int, longest_min: int
+) -> DesignDepths:
     """Depths for every duration from `shortest_min` to `longest_min`."""
     depths = own_depths(gauge, return_period, shortest_min, longest_min)
     if max(depths.fitted) < longest_min:
@@ -132,7 +134,7 @@ def design_depths(gauge: Gauge, return_period: float, shortest_min: int, longest
     return replace(depths, notices=(*depths.notices, *_gap_notices(depths.curve, shortest_min, longest_min)))
 
 
-def _with_borrowed_ratios(gauge: Gauge, depths: DesignDepths) -> DesignDepths:
+def _with_borrowed_ratios(gauge: StormGauge, depths: DesignDepths) -> DesignDepths:
     if own := measured_ratios("", gauge.sources, gauge.rules):
         ratios, depths = own.by_duration, replace(depths, short_source="own-ratios")
     elif neighbours := tuple(gauge.neighbours()):
@@ -146,7 +148,7 @@ def _with_borrowed_ratios(gauge: Gauge, depths: DesignDepths) -> DesignDepths:
     return replace(depths, curve=DepthCurve.through(known | short))
 
 
-def _paper_ratios(gauge: Gauge, hourly: Distribution) -> tuple[dict[int, float], tuple[Notice, ...]]:
+def _paper_ratios(gauge: StormGauge, hourly: Distribution) -> tuple[dict[int, float], tuple[Notice, ...]]:
     unmeasured = Notice(
         "short_durations_unmeasured",
         "Neither this gauge nor a neighbour has 5 years of record finer than an hour, so depths under an "
@@ -193,7 +195,7 @@ def _gap_notices(curve: DepthCurve, shortest_min: int, longest_min: int) -> list
     return notices
 
 
-def _refuse_without(gauge: Gauge, duration_min: int) -> None:
+def _refuse_without(gauge: StormGauge, duration_min: int) -> None:
     if gauge.adopted_durations_min is not None:
         raise InputError(
             "The adopted frequency fit has no depth for {duration} minutes.", duration=duration_min

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.storm.depths import DepthCurve
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.hyetograph import Hyetograph, block_edges_min
 
 

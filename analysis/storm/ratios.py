@@ -8,9 +8,9 @@ import numpy as np
 from analysis.frequency import Sources, YearRules, annual_maxima
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.messages import InputError
-from analysis.storm.depths import DepthCurve
-from analysis.storm.hashino import Scale
-from analysis.storm.solve import regression_F, storm_for_hour
+from analysis.storm.depth_curve import DepthCurve
+from analysis.storm.hashino.solve import regression_F, storm_for_hour
+from analysis.storm.hashino.storm import Scale
 
 SHORT_DURATIONS_MIN = (5, 10, 15, 30)
 BELL_RATIOS = {5: 0.29, 10: 0.45, 15: 0.57, 30: 0.79}

@@ -15,12 +15,13 @@ from rainportal.api import telemetry
 from rainportal.api.errors import blaming
 from rainportal.api.shapes import Filters, NoticeOut, Page, Paging, answer, next_address, or_error, page
 from rainportal.api.telemetry import Values
-from rainportal.gauges import exports, importing, snapshot
+from rainportal.gauges import exports, snapshot
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.http import download, station_or_404
+from rainportal.gauges.imports import importing
 from rainportal.gauges.models import ImportedMaximum
-from rainportal.studies import intake
-from rainportal.studies.observed import series_file
+from rainportal.studies.shared.series_export import series_file
+from rainportal.studies.upload import file_import
 
 router = Router(tags=["observations"])
 
@@ -130,7 +131,7 @@ def add_observations(request: HttpRequest, code: str, given: Values) -> HttpResp
         stored = importing.store([contents], author=author, reason=given.reason, conflict=given.conflict)
     if stored.change:
         audit.note(request, f"Stored as change {stored.change.pk}.")
-        intake.queue_checks([station], author)
+        file_import.queue_checks([station], author)
     report = stored.items[0].to_json() | {"change": stored.change and stored.change.pk}
     return answer({name: report[name] for name in Stored.model_fields})
 

@@ -14,7 +14,8 @@ from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body, Id, Name, NewestFirst, Page, answer, or_error, page
 from rainportal.gauges import stations
 from rainportal.gauges.models import Station
-from rainportal.runs import adoption, kinds
+from rainportal.runs import kinds
+from rainportal.runs.fits import adoption
 from rainportal.runs.models import Adoption, ParameterSet, Run
 
 router = Router(tags=["parameter sets"])

@@ -30,11 +30,12 @@ from rainportal.api.shapes import (
 from rainportal.gauges import stations
 from rainportal.gauges.http import download
 from rainportal.gauges.models import Station
-from rainportal.runs import batches, description, exports, kinds, permission, queue
+from rainportal.runs import kinds, permission, queue
 from rainportal.runs.models import Batch, Run
+from rainportal.runs.output import exports, serializers
 from rainportal.runs.parameters import parse
-from rainportal.studies import intake
-from rainportal.studies.upload import receiving
+from rainportal.runs.recalculation import batches
+from rainportal.studies.upload import file_import, receiving
 from rainportal.studies.upload.compute import UploadParameters
 
 router = Router(tags=["runs"])
@@ -146,7 +147,7 @@ def list_runs(request: HttpRequest, asked: Query[RunFilters]) -> HttpResponse:
     if asked.station:
         with blaming("station"):
             runs = runs.of(stations.find(asked.station))
-    return answer(page(request, asked, runs, partial(map, description.summary)))
+    return answer(page(request, asked, runs, partial(map, serializers.summary)))
 
 
 @router.post("/runs", response=or_error(Submitted, 202))
@@ -162,13 +163,13 @@ def submit_runs(request: HttpRequest, given: NewRuns) -> HttpResponse:
     with blaming("group" if given.group else "all" if given.all else "stations"):
         runs = permission.submit(request, kind.name, _chosen(given), given.parameters)
     stored = Run.objects.listed().filter(pk__in=[run.pk for run in runs]).order_by("id")
-    return answer({"batch": runs[0].batch_id, "runs": [description.summary(run) for run in stored]}, 202)
+    return answer({"batch": runs[0].batch_id, "runs": [serializers.summary(run) for run in stored]}, 202)
 
 
 @router.get("/runs/{int:run_id}", response=or_error(RunOut))
 @rules.viewers
 def get_run(request: HttpRequest, run_id: int) -> HttpResponse:
-    return answer(description.in_full(get_object_or_404(Run, pk=run_id)))
+    return answer(serializers.in_full(get_object_or_404(Run, pk=run_id)))
 
 
 @router.post("/runs/{int:run_id}/cancel", response=or_error(RunOut))
@@ -178,7 +179,7 @@ def cancel_run(request: HttpRequest, run_id: int) -> HttpResponse:
     runs = Run.objects.filter(pk=run_id)
     permission.require_runs(request, runs)
     queue.cancel(runs)
-    return answer(description.in_full(get_object_or_404(runs)))
+    return answer(serializers.in_full(get_object_or_404(runs)))
 
 
 @router.get("/runs/{int:run_id}/export", response=or_error(None))
@@ -213,14 +214,14 @@ def upload_files(
 ) -> HttpResponse:
     """A worker reads the files, and stores all that they hold or nothing. The answer is its run."""
     with blaming("preset"):
-        options = intake.preset_options(given.preset) if given.preset else {}
+        options = file_import.preset_options(given.preset) if given.preset else {}
     with blaming("options"):
         options |= parse_json(given.options)
         parse(UploadParameters, options | {"files": [1]})
     with blaming("files"):
         kept = receiving.keep(files)
     (run,) = permission.submit(request, "upload", [], options | {"files": kept})
-    return answer(description.in_full(run), 202)
+    return answer(serializers.in_full(run), 202)
 
 
 def _kind(name: str) -> dict[str, Any]:

@@ -11,9 +11,10 @@ from pydantic import BaseModel, Field
 from rainportal.access import audit, rights, rules
 from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body, Name, Page, Paging, answer, or_error, page
-from rainportal.gauges import description, stations, writing
+from rainportal.gauges import serializers, stations
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Group, Station
+from rainportal.gauges.storage import writing
 
 router = Router(tags=["stations"])
 
@@ -98,7 +99,7 @@ class NewGroup(Body):
 @router.get("/stations", response=or_error(Page[StationOut]))
 @rules.viewers
 def list_stations(request: HttpRequest, asked: Query[StationFilters]) -> HttpResponse:
-    return answer(page(request, asked, _filtered(asked), description.describe))
+    return answer(page(request, asked, _filtered(asked), serializers.describe))
 
 
 @router.post("/stations", response=or_error(StationOut, 201))
@@ -119,7 +120,7 @@ def create_station(request: HttpRequest, given: NewStation) -> HttpResponse:
 @rules.viewers
 def map_stations(request: HttpRequest, asked: Query[MapFilters]) -> HttpResponse:
     """A station with no coordinates has a null geometry."""
-    found = page(request, asked, _filtered(asked), description.describe)
+    found = page(request, asked, _filtered(asked), serializers.describe)
     features = [_feature(station) for station in found.pop("items")]
     return answer({"type": "FeatureCollection", **found, "features": features}, 200, "application/geo+json")
 
@@ -193,7 +194,7 @@ def _filtered(asked: StationFilters) -> QuerySet[Station]:
 
 
 def _described(station: Station, status: int = 200) -> HttpResponse:
-    return answer(description.describe(Station.objects.filter(pk=station.pk))[0], status)
+    return answer(serializers.describe(Station.objects.filter(pk=station.pk))[0], status)
 
 
 def _feature(station: dict[str, Any]) -> dict[str, Any]:

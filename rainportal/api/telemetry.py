@@ -14,8 +14,8 @@ from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body
 from rainportal.formats.contents import Contents, FileSeries, FileStation
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR, MAX_DEPTH_MM
-from rainportal.gauges.merging import Conflict
 from rainportal.gauges.models import Station
+from rainportal.gauges.storage.merging import Conflict
 
 MAX_VALUES = 20_000
 MAX_SPAN_STEPS = 600_000

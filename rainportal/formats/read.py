@@ -9,18 +9,18 @@ import numpy as np
 
 from analysis.messages import InputError, Notice
 from rainportal.formats import plain, publishers
-from rainportal.formats.archives import Unpacker, stem_of
-from rainportal.formats.assembly import Assembler
+from rainportal.formats.cells.archives import Unpacker, stem_of
+from rainportal.formats.cells.encoding import as_utf8
+from rainportal.formats.cells.layout import NoRainTable
+from rainportal.formats.cells.sheet import Sheet
+from rainportal.formats.cells.splitting import split
+from rainportal.formats.cells.vocabulary import folded, month_named
+from rainportal.formats.cells.workbooks import is_workbook, sheets_of
 from rainportal.formats.contents import Contents
-from rainportal.formats.encoding import as_utf8
-from rainportal.formats.layout import NoRainTable
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.titled import with_dates
-from rainportal.formats.sheet import Sheet
-from rainportal.formats.splitting import split
-from rainportal.formats.table import Record, Table
-from rainportal.formats.words import folded, month_named
-from rainportal.formats.workbooks import is_workbook, sheets_of
+from rainportal.formats.series.assembly import Assembler
+from rainportal.formats.series.table import Record, Table
 
 _LISTED = 40
 

@@ -14,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
 from analysis.quality import TITLES
-from rainportal.gauges import authors, lifecycle, models
+from rainportal.gauges import authors, models
+from rainportal.gauges.editing import lifecycle
 
 
 class ReadOnly:

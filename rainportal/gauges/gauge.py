@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from analysis.messages import InputError, Text
 from analysis.series import AnnualMaximum, Series, combine
-from rainportal.gauges import blocks
-from rainportal.gauges.holdings import Holding, OpenFinding
 from rainportal.gauges.models import ImportedMaximum
+from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage.station_state import OpenFinding, StationState
 
 BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
 
@@ -15,7 +15,7 @@ BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
 class Gauge:
     """A station frozen at one moment. It loads values when asked, and remembers which were asked for."""
 
-    def __init__(self, holding: Holding, read_blocks: BlockReader = blocks.read) -> None:
+    def __init__(self, holding: StationState, read_blocks: BlockReader = blocks.read) -> None:
         self.holding = holding
         self.id, self.code, self.name = holding.id, holding.code, holding.name
         self.lat, self.lon, self.elevation_m = holding.lat, holding.lon, holding.elevation_m
@@ -91,5 +91,5 @@ class Gauge:
     def count_all_as_read(self) -> None:
         self._steps_read, self._maxima_read = set(self.steps), True
 
-    def what_was_read(self) -> Holding:
+    def what_was_read(self) -> StationState:
         return self.holding.narrowed(self._steps_read, self._maxima_read, self._findings_read)

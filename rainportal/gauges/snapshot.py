@@ -7,10 +7,10 @@ import numpy as np
 
 from analysis.distance import EARTH_RADIUS_KM, great_circle_km
 from analysis.series import Series
-from rainportal.gauges import blocks, holdings
 from rainportal.gauges.gauge import Gauge
-from rainportal.gauges.holdings import Holding
 from rainportal.gauges.models import Station
+from rainportal.gauges.storage import blocks, station_state
+from rainportal.gauges.storage.station_state import StationState
 
 
 class SnapshotOutdatedError(Exception):
@@ -19,22 +19,22 @@ class SnapshotOutdatedError(Exception):
 
 class Snapshot:
     def __init__(self) -> None:
-        self._holdings: dict[int, Holding] = {}
+        self._holdings: dict[int, StationState] = {}
         self._revisions: dict[int, int] = {}
         # A few, because a fit and the run that needs it read the same series, and a network's would not fit.
         self.read_blocks = lru_cache(maxsize=3)(_read_only)
 
-    def holdings(self, station_ids: Collection[int]) -> list[Holding]:
+    def holdings(self, station_ids: Collection[int]) -> list[StationState]:
         if new := set(station_ids) - set(self._holdings):
-            with holdings.one_moment():
+            with station_state.one_moment():
                 stations = Station.objects.in_bulk(new | set(self._holdings))
                 if any(stations[pk].revision != seen for pk, seen in self._revisions.items()):
                     raise SnapshotOutdatedError
-                self._holdings |= holdings.take([stations[pk] for pk in new])
+                self._holdings |= station_state.take([stations[pk] for pk in new])
             self._revisions = {pk: station.revision for pk, station in stations.items()}
         return [self._holdings[pk] for pk in station_ids]
 
-    def nearby(self, centre: Holding, within_km: float) -> list[int]:
+    def nearby(self, centre: StationState, within_km: float) -> list[int]:
         """The centre's neighbours, nearest first. A station joined to a successor is part of that one."""
         if centre.lat is None or centre.lon is None:
             return []

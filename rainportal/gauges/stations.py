@@ -13,8 +13,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
-from rainportal.gauges import lifecycle, writing
+from rainportal.gauges.editing import lifecycle
 from rainportal.gauges.models import FormerCode, Group, ImportedMaximum, Station, StoredSeries
+from rainportal.gauges.storage import writing
 
 DETAILS = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 

@@ -9,7 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError
 from rainportal.gauges.admin import ReadOnly, author_column, worded_filter
-from rainportal.runs import kinds, models, presentation, schedules
+from rainportal.runs import kinds, models
+from rainportal.runs.output import presentation
+from rainportal.runs.recalculation import schedules
 from rainportal.runs.sections import shown
 
 BY_KIND = worded_filter("kind", _("kind"), lambda: {name: kinds.get(name).title for name in kinds.names()})
@@ -18,7 +20,7 @@ BY_KIND = worded_filter("kind", _("kind"), lambda: {name: kinds.get(name).title 
 class WithKindTitle:
     @admin.display(description=_("kind"), ordering="kind")
     def kind_title(self, row: models.Run | models.Adoption) -> str:
-        return presentation.title(row.kind)
+        return kinds.title(row.kind)
 
 
 class WithFittedValues:

@@ -7,20 +7,20 @@ import numpy as np
 
 from analysis.messages import InputError
 from rainportal.gauges.gauge import BlockReader, Gauge
-from rainportal.gauges.holdings import Holding
+from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.inputs import FitUsed, Inputs, Neighbourhood, adoption_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
 
 
-class Supply(Protocol):
+class DataSource(Protocol):
     """Where the data comes from: the network as it is now, or what an earlier run recorded."""
 
     @property
     def read_blocks(self) -> BlockReader: ...
-    def holdings(self, station_ids: Sequence[int]) -> list[Holding]: ...
-    def nearby(self, centre: Holding, within_km: float) -> list[int]: ...
+    def holdings(self, station_ids: Sequence[int]) -> list[StationState]: ...
+    def nearby(self, centre: StationState, within_km: float) -> list[int]: ...
     def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run: ...
     def adopted(self, kind: str, station_id: int) -> Run | None: ...
 
@@ -28,7 +28,7 @@ class Supply(Protocol):
 class Context:
     def __init__(
         self,
-        supply: Supply,
+        supply: DataSource,
         station_ids: Sequence[int],
         *,
         seed: int = 0,

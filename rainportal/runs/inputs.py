@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from rainportal.gauges.holdings import Holding
+from rainportal.gauges.storage.station_state import StationState
 
 
 class Neighbourhood(BaseModel):
@@ -27,7 +27,7 @@ class FitUsed(BaseModel):
 class Inputs(BaseModel):
     """Stored as JSON with each run, so a new field needs a default."""
 
-    gauges: list[Holding]
+    gauges: list[StationState]
     neighbourhoods: list[Neighbourhood]
     fits: list[FitUsed]
     not_adopted: list[str] = []

@@ -6,6 +6,8 @@ from enum import Enum
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from django.utils.translation import gettext
+
 from analysis.messages import InputError, Notice
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.models import Run
@@ -108,3 +110,8 @@ def get(name: str) -> Kind[Any]:
             "There is no kind of run called “{name}”. There are: {names}.", name=name, names=names()
         )
     return import_module(_modules[name]).KIND
+
+
+def title(kind: str) -> str:
+    """In the reader's language. A kind that is no longer registered goes by its name."""
+    return gettext(get(kind).title) if kind in names() else kind

@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis.messages import Notice
 from rainportal import __version__
-from rainportal.gauges import lifecycle
+from rainportal.gauges.editing import lifecycle
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
 from rainportal.runs.kinds import Kind, Outcome

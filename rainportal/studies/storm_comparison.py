@@ -6,7 +6,7 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from analysis.messages import Notice, Text, phrase
-from analysis.storm.comparison import Comparison, compare_methods
+from analysis.storm.comparison import MethodComparison, compare_methods
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
@@ -14,13 +14,13 @@ from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
 from rainportal.studies.design_storm.figures import Row, time_axis
 from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
-from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormBrief
+from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
 from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import Site
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 
 
-class ComparisonParameters(StormBrief):
+class ComparisonParameters(StormParameters):
     basic = ("return_period", "duration_min", "step_min", "pattern", "distribution")
 
 
@@ -65,7 +65,7 @@ def basis(context: Context, parameters: ComparisonParameters) -> object:
     return Site(context, parameters).rests_on(METHOD_LABELS)
 
 
-def _notices(found: Comparison) -> Iterator[Notice]:
+def _notices(found: MethodComparison) -> Iterator[Notice]:
     """Those about the depths once, and then each method's own under its name."""
     shared = found.reference.depths.notices if found.reference.depths else ()
     yield from shared

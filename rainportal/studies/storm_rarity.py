@@ -9,8 +9,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 from pydantic import BeforeValidator, Field
 
-from analysis.frequency.maxima import Sources, require_duration
-from analysis.frequency.rarity import Rarity, Yardstick, rarest_storms, rarity_notices, rate_storm
+from analysis.frequency.rarity import Rarity, ReferenceFits, rarest_storms, rarity_notices, rate_storm
+from analysis.frequency.samples.maxima import Sources, require_duration
 from analysis.messages import InputError, phrase
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
@@ -64,7 +64,7 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
     for duration in parameters.durations or ():
         require_duration(sources, duration)
     stored = station_fit(context, parameters, parameters.durations)
-    yardstick = Yardstick(
+    yardstick = ReferenceFits(
         stored.distributions,
         stored.plausible,
         {duration: stored.maxima_mm(duration) for duration in stored.distributions},

@@ -10,17 +10,17 @@ from django.utils.translation import gettext
 from rainportal.gauges import authors
 from rainportal.gauges.models import Change, Station
 from rainportal.gauges.models.observations import FLAG_LABELS
-from rainportal.runs import presentation
-from rainportal.runs.comparison import Comparison, DepthChange, Difference
-from rainportal.runs.data_differences import LISTED_VALUES, MaximumDifference
+from rainportal.runs.fits.comparison import DepthChange, Difference, FitComparison
+from rainportal.runs.fits.data_differences import LISTED_VALUES, MaximumDifference
+from rainportal.runs.output import presentation
 from rainportal.runs.sections import Column, Section, shown
-from rainportal.studies.fitted_labels import model_label, value_label
 from rainportal.studies.frequency.page import by_return_period
+from rainportal.studies.shared.fitted_labels import model_label, value_label
 
 LISTED_CHANGES = 50
 
 
-def summary(found: Comparison) -> Iterator[str]:
+def summary(found: FitComparison) -> Iterator[str]:
     """A sentence each on data, parameters, method and results."""
     years = sorted({one.year for one in found.data.years} | {one.year for one in found.data.imported_maxima})
     if years:
@@ -60,7 +60,7 @@ def summary(found: Comparison) -> Iterator[str]:
         yield gettext("The design depths that both give are the same.")
 
 
-def sections(found: Comparison) -> Iterator[Section]:
+def sections(found: FitComparison) -> Iterator[Section]:
     every = (
         _depths(found),
         Section(gettext("Parameters"), columns=_columns(found), rows=_parameter_rows(found)),
@@ -83,7 +83,7 @@ def sections(found: Comparison) -> Iterator[Section]:
     return (section for section in every if section.rows)
 
 
-def _columns(found: Comparison) -> list[Column]:
+def _columns(found: FitComparison) -> list[Column]:
     return [
         Column("name", gettext("Name")),
         Column("before", f"#{found.before.pk}"),
@@ -91,12 +91,12 @@ def _columns(found: Comparison) -> list[Column]:
     ]
 
 
-def _depth_columns(found: Comparison, number_format: str = "") -> list[Column]:
+def _depth_columns(found: FitComparison, number_format: str = "") -> list[Column]:
     runs = (("before_mm", found.before), ("after_mm", found.after))
     return [Column(key, f"#{run.pk} (mm)", number_format) for key, run in runs]
 
 
-def _parameter_rows(found: Comparison) -> list[dict[str, str]]:
+def _parameter_rows(found: FitComparison) -> list[dict[str, str]]:
     rows: dict[str, dict[str, str]] = {one.name: {"name": one.name} for one in found.parameters}
     for side, run in (("before", found.before), ("after", found.after)):
         values = {one.name: getattr(one, side) for one in found.parameters}
@@ -124,7 +124,7 @@ def _fitted(one: Difference) -> dict[str, object]:
     return row
 
 
-def _depths(found: Comparison) -> Section:
+def _depths(found: FitComparison) -> Section:
     def text(depth: DepthChange) -> str:
         change = "" if depth.share is None else f", {depth.share:+z.1%}"
         return f"{shown(depth.after_mm, '.1f')} ({shown(depth.before_mm, '.1f')}{change})"
@@ -138,7 +138,7 @@ def _depths(found: Comparison) -> Section:
     return Section(gettext("Design depths (mm)"), " ".join(notes), columns=columns, rows=rows)
 
 
-def _maxima(title: str, found: Comparison, differences: Iterable[MaximumDifference]) -> Section:
+def _maxima(title: str, found: FitComparison, differences: Iterable[MaximumDifference]) -> Section:
     columns = [Column("year", gettext("Year")), Column("duration_min", gettext("Duration (min)"))]
     return Section(
         title,
@@ -148,7 +148,7 @@ def _maxima(title: str, found: Comparison, differences: Iterable[MaximumDifferen
     )
 
 
-def _years(found: Comparison) -> Section:
+def _years(found: FitComparison) -> Section:
     return Section(
         gettext("Years whose observations differ"),
         columns=[
@@ -162,7 +162,7 @@ def _years(found: Comparison) -> Section:
     )
 
 
-def _values(found: Comparison) -> Section:
+def _values(found: FitComparison) -> Section:
     values, (before, after) = found.data.values, _depth_columns(found)
     cut = gettext("The %(count)d largest differences.") % {"count": LISTED_VALUES}
     return Section(
@@ -187,7 +187,7 @@ def _values(found: Comparison) -> Section:
     )
 
 
-def _changes(found: Comparison) -> Section:
+def _changes(found: FitComparison) -> Section:
     """Corrections and undos come first, so that a year of hourly imports cannot hide one."""
     changes = found.data.changes.select_related("source").defer("source__packed")
     total = changes.count()
@@ -217,7 +217,7 @@ def _changes(found: Comparison) -> Section:
     )
 
 
-def _other_stations(found: Comparison) -> Section:
+def _other_stations(found: FitComparison) -> Section:
     def wording(one: Difference) -> str:
         if one.before and one.after:
             return gettext("Its data differs.")

@@ -8,8 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
-from rainportal.runs import presentation
-from rainportal.runs.history import Fit, History
+from rainportal.runs import kinds
+from rainportal.runs.fits.history import Fit, History
+from rainportal.runs.output import presentation
 
 
 def chart(history: History) -> dict[str, Any] | None:
@@ -36,7 +37,7 @@ def _traces(history: History) -> Iterator[Trace]:
     """Only fits with the same parameters are joined, since only between them does a step mean new data."""
     fits = [fit for fit in reversed(history.fits) if fit.depth_mm is not None]
     for colour, kind in enumerate(dict.fromkeys(fit.kind for fit in fits)):
-        name = {"method": presentation.title(kind)}
+        name = {"method": kinds.title(kind)}
         if alike := [fit for fit in fits if fit.kind == kind and fit.like_latest]:
             yield _trace(name["method"], alike, "line+points", colour)
         if others := [fit for fit in fits if fit.kind == kind and not fit.like_latest]:

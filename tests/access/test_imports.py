@@ -6,8 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.series import Series
 from rainportal.gauges.models import Change, ImportPreset, SourceFile, Station
-from rainportal.runs import execution, queue
+from rainportal.runs import queue
 from rainportal.runs.models import Run
+from rainportal.runs.worker import execution
 from tests.access.fixtures import account
 from tests.access.world import RAIN_FILE
 from tests.builders import add_station

@@ -8,7 +8,7 @@ from analysis.series import DAY_MIN, Series
 from rainportal.gauges.models import Change, Finding, Group, Station
 from rainportal.runs import queue
 from rainportal.runs.models import Run, Schedule
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 from tests.access.fixtures import group
 from tests.analysis.frequency.records import gumbel_depths, one_storm_a_year
 from tests.builders import add_station, done
@@ -33,7 +33,9 @@ def build():
     station = add_station("A", one_storm_a_year(gumbel_depths(12), step_min=DAY_MIN), lat=35, lon=135)
     other = add_station("B", Series.of("2020-01-01", 60, [1, 2, 3]))
     north.stations.add(station, other)
-    change = intake.import_file("a.csv", RAIN_FILE, intake.ImportOptions(station="A"), "the tests").change
+    change = file_import.import_file(
+        "a.csv", RAIN_FILE, file_import.ImportOptions(station="A"), "the tests"
+    ).change
     schedule = Schedule.objects.create(name="Monthly", group=north)
     schedule.steps.create(kind="frequency")
     start = datetime.datetime(2020, 1, 1)

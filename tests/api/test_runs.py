@@ -8,8 +8,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from rainportal.gauges.models import SourceFile
-from rainportal.runs import execution, kinds
+from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.worker import execution
 from tests.access import world
 from tests.builders import command_json, done
 

@@ -5,7 +5,7 @@ import pytest
 
 from rainportal.charts import numbers, style, svg
 from rainportal.charts.figure import Axis, Figure, Trace
-from rainportal.runs.presentation import chart
+from rainportal.runs.output.presentation import chart
 from rainportal.studies.frequency.figures import paper_axis
 
 

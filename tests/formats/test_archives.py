@@ -7,8 +7,9 @@ import tracemalloc
 import pytest
 import xlsxwriter
 
-from rainportal.formats import archives, assembly
+from rainportal.formats.cells import archives
 from rainportal.formats.limits import MAX_COLUMNS
+from rainportal.formats.series import assembly
 from tests.formats.files import timed, workbook, zipped
 from tests.formats.reading import read, refusal, series, values
 

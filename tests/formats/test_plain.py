@@ -5,7 +5,8 @@ import datetime
 import pytest
 
 from analysis.series import AnnualMaximum, Flag
-from rainportal.formats import sheet, stamps
+from rainportal.formats.cells import sheet
+from rainportal.formats.times import stamps
 from tests.formats.files import lines, timed, workbook
 from tests.formats.reading import read, refusal, series, station, stations, summary, values, warnings
 

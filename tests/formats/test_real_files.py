@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.series import Flag, combine
-from rainportal.formats.stations import read_stations
+from rainportal.formats.station_list import read_stations
 from tests.formats.reading import refusal, series, station
 
 pytestmark = pytest.mark.realdata

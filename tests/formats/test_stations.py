@@ -2,7 +2,7 @@ import pytest
 
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
-from rainportal.formats.stations import read_stations
+from rainportal.formats.station_list import read_stations
 from tests.formats.files import workbook
 
 

@@ -10,10 +10,11 @@ from django.db import connection, transaction
 from analysis.messages import InputError
 from analysis.series import Series
 from rainportal.formats.contents import StationRow
-from rainportal.gauges import importing, snapshot, stations
+from rainportal.gauges import snapshot, stations
+from rainportal.gauges.imports import importing
 from rainportal.gauges.models import Station
-from rainportal.runs import execution
-from rainportal.studies import intake
+from rainportal.runs.worker import execution
+from rainportal.studies.upload import file_import
 from tests.builders import add_station, contents
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -93,11 +94,11 @@ def test_a_table_of_stations_does_not_move_the_clock_under_a_first_import():
 
 def test_a_waiting_check_that_an_import_relies_on_sees_its_values():
     station = add_station("A", Series.of("2020-01-01", 60, [1]))
-    (check,) = intake.queue_checks([station], "test")
+    (check,) = file_import.queue_checks([station], "test")
     with ThreadPoolExecutor(1) as pool:
         with transaction.atomic():
             add_station("A", Series.of("2020-01-01", 60, [1, 2, 3]))
-            assert intake.queue_checks([station], "test") == []
+            assert file_import.queue_checks([station], "test") == []
             worker = pool.submit(elsewhere, execution.execute, check.pk)
             until_it_waits(worker)
         assert worker.result()

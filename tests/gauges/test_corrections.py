@@ -3,8 +3,9 @@ import pytest
 
 from analysis.messages import InputError
 from analysis.series import Flag, Series
-from rainportal.gauges import corrections, snapshot, undoing
-from rainportal.gauges.corrections import Edit, Period, Value
+from rainportal.gauges import snapshot
+from rainportal.gauges.editing import corrections, undoing
+from rainportal.gauges.editing.corrections import Edit, Period, Value
 from rainportal.gauges.models import Change
 from tests.builders import add_station
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from analysis.messages import InputError
 from analysis.series import AnnualMaximum, Flag, Series
-from rainportal.gauges import importing, snapshot, stations
+from rainportal.gauges import snapshot, stations
+from rainportal.gauges.imports import importing
 from rainportal.gauges.models import Block, Change, Station
 from tests.builders import add_station, contents, flagged
 

@@ -8,9 +8,10 @@ from django.urls import reverse
 from analysis.messages import InputError
 from analysis.series import DAY_MIN
 from rainportal.formats.contents import StationRow
-from rainportal.gauges import lifecycle, removal, stations
+from rainportal.gauges import stations
+from rainportal.gauges.editing import lifecycle, removal
 from rainportal.gauges.models import Station
-from rainportal.runs import adoption, verification
+from rainportal.runs.fits import adoption, verification
 from tests.analysis.frequency.records import gumbel_depths, one_storm_a_year, showery
 from tests.builders import add_station, done
 

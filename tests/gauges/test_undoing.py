@@ -3,7 +3,9 @@ import pytest
 
 from analysis.messages import InputError
 from analysis.series import AnnualMaximum, Series
-from rainportal.gauges import importing, snapshot, stations, undoing
+from rainportal.gauges import snapshot, stations
+from rainportal.gauges.editing import undoing
+from rainportal.gauges.imports import importing
 from tests.builders import contents
 
 pytestmark = pytest.mark.django_db

@@ -3,12 +3,14 @@ import pytest
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Flag, Series
-from rainportal.gauges import corrections, undoing
+from rainportal.gauges.editing import corrections, undoing
 from rainportal.gauges.models import Change, Group
-from rainportal.runs import adoption, changes, comparison, history, staleness, verification_requests
-from rainportal.runs.design_values import design_values, latest_fits
+from rainportal.runs.fits import adoption, comparison, history
+from rainportal.runs.fits.design_values import design_values, latest_fits
 from rainportal.runs.inputs import run_key, run_keys
 from rainportal.runs.models import Schedule
+from rainportal.runs.recalculation import changes, staleness
+from rainportal.runs.worker import verification_requests
 from tests.analysis.frequency.records import gumbel_depths, imported, one_storm_a_year
 from tests.builders import add_station, done
 

@@ -7,9 +7,10 @@ from django.utils import timezone
 
 from analysis.messages import InputError
 from analysis.series import Series
-from rainportal.runs import broker, execution, heartbeat, queue, sweeper
+from rainportal.runs import broker, queue
 from rainportal.runs.kinds import Outcome, Stations
 from rainportal.runs.models import ParameterSet, Run
+from rainportal.runs.worker import execution, heartbeat, sweeper
 from tests.builders import add_station, done, run_kind
 from tests.runs import toys
 

@@ -7,7 +7,11 @@ from django.utils.html import strip_tags
 
 from analysis import synthetic
 from analysis.series import Series
-from rainportal.runs import adoption, execution, exports, kinds, staleness
+from rainportal.runs import kinds
+from rainportal.runs.fits import adoption
+from rainportal.runs.output import exports
+from rainportal.runs.recalculation import staleness
+from rainportal.runs.worker import execution
 from tests.analysis.frequency.records import gumbel_depths, imported, lose
 from tests.builders import add_station, command, done, run_kind
 

@@ -4,7 +4,7 @@ from django.db.models import ProtectedError
 
 from analysis.messages import InputError
 from analysis.series import Series
-from rainportal.gauges import removal
+from rainportal.gauges.editing import removal
 from rainportal.runs.inputs import run_key, run_keys
 from rainportal.runs.kinds import Outcome
 from rainportal.runs.models import Adoption

@@ -9,9 +9,12 @@ from django.utils import timezone
 from analysis.messages import InputError
 from analysis.series import Series
 from rainportal.gauges.models import Group
-from rainportal.runs import adoption, batches, execution, mail, needs, periods, queue, schedules, upkeep
+from rainportal.runs import queue
+from rainportal.runs.fits import adoption
 from rainportal.runs.kinds import Fitted, Outcome, Stations
 from rainportal.runs.models import Adoption, Batch, Firing, Run, Schedule
+from rainportal.runs.recalculation import batches, due_runs, mail, periods, schedules
+from rainportal.runs.worker import background, execution
 from tests.builders import add_station, done
 from tests.runs.toys import total
 
@@ -35,7 +38,7 @@ def schedule(*steps, **fields):
 
 def work():
     """What the workers do after a tick. Returns the stations that they computed for."""
-    upkeep.work()
+    background.work()
     waiting = list(Run.objects.filter(status="queued").order_by("id"))
     for run in waiting:
         execution.execute(run.pk)
@@ -120,7 +123,7 @@ def test_a_schedule_that_follows_the_data_fires_once_for_each_change():
 def test_a_cancelled_batch_stays_cancelled_until_there_is_news():
     rain("A", 1)
     schedule(repeat="on-change")
-    upkeep.work()
+    background.work()
     queue.cancel(Run.objects.all())
     assert work() == []
     rain("A", 2)
@@ -137,7 +140,7 @@ def test_a_failure_is_tried_again_only_on_other_data(repeat, monkeypatch):
     assert [again(), again()] == [["A"], []]
     rain("A", 5, begins="2020-01-01T01:00")
     assert again() == []
-    monkeypatch.setattr(needs, "RETRY_ON_TELEMETRY", datetime.timedelta())
+    monkeypatch.setattr(due_runs, "RETRY_ON_TELEMETRY", datetime.timedelta())
     assert [again(), again()] == [["A"], []]
 
 
@@ -164,7 +167,7 @@ def test_a_firing_whose_checks_outlast_their_time_goes_on_later(monkeypatch):
     plan = schedule()
     fired(plan)
     rain("A", 2), rain("B", 2), rain("C", 2)
-    monkeypatch.setattr(upkeep, "SLICE_S", -1)
+    monkeypatch.setattr(background, "SLICE_S", -1)
     assert [fired(plan), work()] == [[], ["A", "B", "C"]]
 
 
@@ -173,9 +176,9 @@ def test_the_tick_reads_no_series_and_queues_no_run(monkeypatch):
     schedule(since=timezone.now() - datetime.timedelta(days=3))
     rain("A", 2)
     sent = []
-    monkeypatch.setattr("rainportal.gauges.blocks._cursor", None)
+    monkeypatch.setattr("rainportal.gauges.storage.blocks._cursor", None)
     monkeypatch.setattr("rainportal.runs.broker.send_once", lambda *message: sent.append(message))
-    upkeep.tick()
+    background.tick()
     assert sent == [("rainportal.upkeep", "batch")]
     assert Firing.objects.get().finished_at is None and Run.objects.count() == 1
 
@@ -224,7 +227,7 @@ def test_the_end_is_mailed_once_with_the_values_that_moved_most(toy, settings, m
     Schedule.objects.update(notify="a@example.org, b@example.org")
     rain("A", 11), rain("B&<", 5), rain("D", 1)
     schedules.fire_now(plan)
-    upkeep.work()
+    background.work()
     assert mailoutbox == []
     work(), work(), work()
 

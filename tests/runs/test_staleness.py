@@ -6,10 +6,12 @@ import pytest
 from django.utils import timezone
 
 from analysis.series import DAY_MIN, Series
-from rainportal.gauges import blocks, undoing
+from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change, SiteChange, Station
-from rainportal.runs import changes, kinds, staleness
+from rainportal.gauges.storage import blocks
+from rainportal.runs import kinds
 from rainportal.runs.models import Adoption, Run, Standing
+from rainportal.runs.recalculation import changes, staleness
 from tests.analysis.frequency.records import showery
 from tests.builders import add_station, done
 

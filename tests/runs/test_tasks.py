@@ -4,7 +4,7 @@ import pytest
 from celery import signals, states
 from django.db import connection
 
-from rainportal.runs import tasks
+from rainportal.runs.worker import tasks
 
 pytestmark = pytest.mark.django_db(transaction=True)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.series import DAY_MIN, Series
-from rainportal.runs.verification import verify
+from rainportal.runs.fits.verification import verify
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.builders import add_station, done
 

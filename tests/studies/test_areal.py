@@ -10,7 +10,7 @@ from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
 from rainportal.gauges import stations
 from rainportal.runs.context import Context
-from rainportal.runs.supply import LiveSupply
+from rainportal.runs.fits.live_source import LiveSource
 from rainportal.studies.areal import network
 from rainportal.studies.areal_reduction.site import site_factor
 from tests.analysis.areal.networks import DEGREES_PER_KM, box, one_storm_a_year
@@ -171,7 +171,7 @@ def test_a_catchment_file_is_kept_with_the_run(pair, tmp_path):
 
 
 def test_another_study_gets_the_factor_from_a_station_and_its_neighbours(pair):
-    context = Context(LiveSupply(), [pair[0].pk])
+    context = Context(LiveSource(), [pair[0].pk])
     factor, notices = site_factor(context, context.gauge, DAY_MIN, 10, area_km2=30)
     assert factor == pytest.approx(0.8)
     assert notices[0].message.startswith("Areal reduction: ")

@@ -11,10 +11,10 @@ from analysis.model_rain.seasons import seasons_starting
 from analysis.series import Series
 from rainportal.runs import kinds
 from rainportal.runs.context import Context
+from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.inputs import digest
 from rainportal.runs.models import Adoption
 from rainportal.runs.parameters import parse
-from rainportal.runs.supply import LiveSupply
 from rainportal.studies.model_rain_fit.tables import model_of
 from rainportal.studies.simulation.days import write_days
 from tests.analysis.model_rain.records import random_record, record_with
@@ -54,7 +54,7 @@ def test_the_basis_changes_with_a_rain_day_or_a_complete_year_and_not_with_a_dry
     added = {"1931-01-01": [0, 39], "1931-01-03": [41], "1931-01-04": [0] * 28, "1931-02-01": [0] * 334}
     for start, depths_mm in added.items():
         add_station("A", Series.of(start, 1440, depths_mm))
-        digests.append(digest(kind.basis(Context(LiveSupply(), [station.pk]), parameters)))
+        digests.append(digest(kind.basis(Context(LiveSource(), [station.pk]), parameters)))
     assert digests[0] == digests[1] != digests[2] == digests[3] != digests[4]
 
 
@@ -175,7 +175,7 @@ def test_pattern_probability():
 def test_progress_is_reported_chunk_by_chunk(station):
     kind, reported = kinds.get("simulation"), []
     kind.compute(
-        Context(LiveSupply(), [station.pk], report=reported.append), parse(kind.parameters, {"years": 50_000})
+        Context(LiveSource(), [station.pk], report=reported.append), parse(kind.parameters, {"years": 50_000})
     )
     assert len(reported) > 10
     assert (reported, reported[-1]) == (sorted(reported), 1)

@@ -5,11 +5,13 @@ from analysis.messages import InputError
 from analysis.series import Flag, Series
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
-from rainportal.gauges import corrections, decisions, removal, snapshot, undoing
+from rainportal.gauges import snapshot
+from rainportal.gauges.editing import corrections, decisions, removal, undoing
 from rainportal.gauges.models import Finding, Station
-from rainportal.runs import execution, staleness
 from rainportal.runs.models import Run
-from rainportal.studies import intake
+from rainportal.runs.recalculation import staleness
+from rainportal.runs.worker import execution
+from rainportal.studies.upload import file_import
 from tests.analysis.quality.networks import network, spoiled
 from tests.builders import add_station, command, done
 
@@ -120,7 +122,7 @@ def test_fits_and_storms_warn_until_the_finding_is_decided_and_still_verify(stat
 
 
 def test_a_fit_waits_for_the_checks_that_an_import_queued(station):
-    intake.queue_checks([station], "ana")
+    file_import.queue_checks([station], "ana")
     assert warned(done("frequency", station, **FIT))
 
 
@@ -129,7 +131,7 @@ def test_hourly_telemetry_from_a_stuck_gauge_piles_up_neither_runs_nor_findings(
     asked_for = done("quality", station)
     for hour in range(12):
         add_station("T", Series.of(np.datetime64("2002-01-01T00") + hour, 60, [3.4]))
-        (run,) = intake.queue_checks([station], "logger") + intake.queue_checks([station], "logger")
+        (run,) = file_import.queue_checks([station], "logger") + file_import.queue_checks([station], "logger")
         execution.execute(run.pk)
     assert [(f.check_name, f.first, f.last) for f in Finding.objects.all()] == [
         ("repeated", "2002-01-01 01:00", "2002-01-01 12:00")

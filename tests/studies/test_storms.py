@@ -7,13 +7,14 @@ import pytest
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
-from rainportal.runs import exports, kinds
+from rainportal.runs import kinds
 from rainportal.runs.context import Context
+from rainportal.runs.fits.live_source import LiveSource
+from rainportal.runs.fits.verification import verify
 from rainportal.runs.inputs import digest
 from rainportal.runs.models import Adoption, ParameterSet, Run
+from rainportal.runs.output import exports
 from rainportal.runs.parameters import parse
-from rainportal.runs.supply import LiveSupply
-from rainportal.runs.verification import verify
 from tests.analysis.areal.networks import DEGREES_PER_KM, box, one_storm_a_year
 from tests.analysis.notices import codes
 from tests.analysis.storm.records import maxima_in_ratio, showers
@@ -216,7 +217,7 @@ def test_a_dry_hour_more_does_not_change_what_a_run_rests_on(station, kind):
     add_station(station.code, Series.of(showers(20).end, 60, [0.0]))
     assert (
         digest(
-            declared.basis(Context(LiveSupply(), [station.pk]), parse(declared.parameters, run.parameters))
+            declared.basis(Context(LiveSource(), [station.pk]), parse(declared.parameters, run.parameters))
         )
         == run.basis
     )

@@ -9,9 +9,9 @@ from django.db import OperationalError
 from analysis.messages import InputError
 from rainportal.gauges.models import Change, ImportPreset, Station
 from rainportal.runs.models import Run
-from rainportal.studies import intake, watching
-from rainportal.studies.intake import ImportOptions
-from rainportal.studies.watching import WatchedFolder
+from rainportal.studies.upload import file_import, watched_folder
+from rainportal.studies.upload.file_import import ImportOptions
+from rainportal.studies.upload.watched_folder import WatchedFolder
 from tests.builders import command
 
 pytestmark = pytest.mark.django_db
@@ -57,7 +57,7 @@ def test_a_file_waits_until_it_has_stopped_changing(tmp_path, monkeypatch):
 
     def waiting_at(seconds):
         with monkeypatch.context() as patch:
-            patch.setattr(watching.time, "monotonic", lambda: seconds)
+            patch.setattr(watched_folder.time, "monotonic", lambda: seconds)
             return folder.sweep(ImportOptions())
 
     path.write_text(table(1, 2))
@@ -88,7 +88,7 @@ def test_a_crash_after_the_commit_does_not_import_the_file_again(tmp_path):
     (tmp_path / "a.csv").write_text(table(1, 2, 3))
     sweep(tmp_path, conflict="replace")
     next(tmp_path.glob("imported/*/a.csv")).rename(tmp_path / "importing/a.csv")
-    intake.import_file(
+    file_import.import_file(
         "b.csv", table(7, 8, 9).encode(), ImportOptions(conflict="replace"), "ana (command line)"
     )
     sweep(tmp_path, conflict="replace")
@@ -108,8 +108,8 @@ def test_an_outage_only_delays_a_file_and_one_that_keeps_killing_the_watcher_is_
 
     (tmp_path / "a.csv").write_text(table(1, 2, 3))
     with monkeypatch.context() as patch:
-        patch.setattr(intake, "queue_checks", fail)
-        for _ in range(watching.MOST_ATTEMPTS):
+        patch.setattr(file_import, "queue_checks", fail)
+        for _ in range(watched_folder.MOST_ATTEMPTS):
             with pytest.raises(fault):
                 sweep(tmp_path)
     assert (files(tmp_path), Change.objects.count()) == (["importing:a.csv"], 0)

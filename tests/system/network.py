@@ -15,7 +15,8 @@ import numpy as np
 from django.conf import settings
 from analysis.series import AnnualMaximum, Series
 from rainportal.formats.contents import Contents, FileStation
-from rainportal.gauges import importing, models
+from rainportal.gauges import models
+from rainportal.gauges.imports import importing
 from tests.builders import add_station
 rng = np.random.default_rng(1)
 found = [

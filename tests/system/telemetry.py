@@ -4,8 +4,10 @@ import numpy as np
 from django.db import connection
 
 from analysis.series import Series
-from rainportal.gauges import importing, stations
-from rainportal.runs import queue, waiting
+from rainportal.gauges import stations
+from rainportal.gauges.imports import importing
+from rainportal.runs import queue
+from rainportal.runs.worker import waiting
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.builders import contents
 

@@ -16,14 +16,14 @@ NAMES = ("<script>", "=1+1", "高梁")
 SET_UP = f"""
 import numpy as np
 from analysis import synthetic
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 from tests.analysis.frequency.records import put
 from tests.builders import add_station
 gauges = synthetic.network(np.random.default_rng(1), 15)[1:4]
 put(gauges[2].series, f"{{gauges[2].series.years[5]}}-07-04T09:00", 999.9)
 stations = [add_station(name, g.series, lat=g.lat, lon=g.lon) for name, g in zip({NAMES!r}, gauges)]
-intake.queue_first_analysis(stations[:1], "admin")
-intake.queue_checks(stations[2:], "admin")
+file_import.queue_first_analysis(stations[:1], "admin")
+file_import.queue_checks(stations[2:], "admin")
 """
 PATIENT = {"timeout": 120_000}
 

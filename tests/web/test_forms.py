@@ -1,8 +1,10 @@
 import pytest
 
-from rainportal.runs import execution, kinds, presentation
+from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.output import presentation
 from rainportal.runs.parameters import Labels, marker
+from rainportal.runs.worker import execution
 from rainportal.web.parameter_form import ParameterForm
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.builders import add_station, run_kind

@@ -3,8 +3,10 @@ import pytest
 
 from analysis.series import DAY_MIN, Series
 from rainportal.gauges import stations
-from rainportal.runs import execution, queue, staleness, upkeep, verification_requests
+from rainportal.runs import queue
 from rainportal.runs.models import Batch, Run, Schedule
+from rainportal.runs.recalculation import staleness
+from rainportal.runs.worker import background, execution, verification_requests
 from tests.analysis.frequency.records import gumbel_depths, one_storm_a_year
 from tests.builders import add_station, command_json, done
 
@@ -66,7 +68,7 @@ def test_the_history_reads_no_series_and_takes_no_more_queries_for_more_fits(
     station = daily()
     for factor in range(12):
         done("frequency", station, **GUMBEL, climate_factor=1 + factor / 10, bootstrap_samples=100)
-    monkeypatch.setattr("rainportal.gauges.blocks._cursor", None)
+    monkeypatch.setattr("rainportal.gauges.storage.blocks._cursor", None)
     with django_assert_max_num_queries(14):
         assert shown(admin_client.get("/stations/A/history/")).count("Climate factor: ") == 11
 
@@ -112,7 +114,7 @@ def test_a_schedule_is_made_edited_fired_and_deleted(admin_client):
     assert "Distribution: Gumbel" in shown(page)
     admin_client.post(f"{address}steps/new/?kind=design-risk", {})
     assert "Waiting for a worker" in shown(admin_client.post(f"{address}fire/", follow=True))
-    upkeep.work()
+    background.work()
     assert sorted(Run.objects.values_list("kind", flat=True)) == ["design-risk", "frequency"]
     assert f"Batch {Batch.objects.get().pk}" in shown(admin_client.get("/schedules/"))
 
@@ -177,7 +179,7 @@ def test_the_status_shows_what_waits_and_what_is_missing(admin_client):
     admin_client.post("/new/frequency/", {"station": ["A"]})
     page = shown(admin_client.get("/status/"))
     assert f"#{Run.objects.get().pk}" in page and "not ticking" in page and "No worker serves" in page
-    upkeep.tick()
+    background.tick()
     assert "not ticking" not in shown(admin_client.get("/status/"))
     (state,) = command_json("status")
     assert (

@@ -8,8 +8,9 @@ from python_calamine import CalamineWorkbook
 
 from analysis.series import Series
 from rainportal.gauges.models import Group, Station
-from rainportal.runs import adoption, staleness
+from rainportal.runs.fits import adoption
 from rainportal.runs.models import Run
+from rainportal.runs.recalculation import staleness
 from rainportal.web.network.colours import round_edges
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.builders import add_station, done

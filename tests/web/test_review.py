@@ -3,10 +3,11 @@ import pytest
 
 from analysis.quality import TITLES
 from analysis.series import DAY_MIN, Series
-from rainportal.gauges import decisions, snapshot
+from rainportal.gauges import snapshot
+from rainportal.gauges.editing import decisions
 from rainportal.gauges.models import Change, Finding
-from rainportal.studies import intake
 from rainportal.studies.quality.figures import figures
+from rainportal.studies.upload import file_import
 from tests.analysis.quality.networks import network, spoiled
 from tests.builders import add_station, done
 
@@ -105,8 +106,8 @@ def test_a_daily_series_is_shown_by_the_month_and_bad_requests_are_worded(admin_
 
 def test_an_import_shows_who_and_why_gives_its_file_and_can_be_undone(admin_client):
     data = b"time,A\n2020-01-01 01:00,1\n2020-01-01 02:00,2\n"
-    stored = intake.import_file(
-        "雨.csv", data, intake.ImportOptions(reason="From the archive"), "ana (command line)"
+    stored = file_import.import_file(
+        "雨.csv", data, file_import.ImportOptions(reason="From the archive"), "ana (command line)"
     )
     add_station("B", Series.of("2020-01-01", 60, [1]))
     listed = admin_client.get("/changes/?station=A")

@@ -6,9 +6,10 @@ from django.urls import reverse
 
 from analysis.series import Series
 from rainportal.gauges.models import ImportPreset, Station
-from rainportal.runs import execution, kinds
+from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
+from rainportal.runs.worker import execution
 from rainportal.web.parameter_form import ParameterForm
 from tests.builders import add_station, command, command_json, run_kind
 

@@ -7,7 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from analysis.series import Flag, Series
-from rainportal.runs import adoption, queue
+from rainportal.runs import queue
+from rainportal.runs.fits import adoption
 from rainportal.web.station import coverage, record
 from tests.analysis.frequency.records import dry, gumbel_depths, imported, lose, put
 from tests.builders import add_station, done, run_kind
@@ -78,7 +79,7 @@ def test_the_page_reads_no_value_and_its_queries_do_not_grow(viewer_client):
     for period in (10, 20, 30):
         done("frequency", station, durations="1440", return_periods=[period])
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr("rainportal.gauges.blocks._cursor")
+        patch.delattr("rainportal.gauges.storage.blocks._cursor")
         assert queries() == few
 
 

@@ -8,7 +8,6 @@ from scipy.special import ndtr, ndtri
 
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.lmoments import LMoments
-from analysis.frequency.maxima import AnnualMaxima
 from analysis.frequency.regional.growth import DEVIATES, GROWTH_FAMILIES, GrowthFamily
 from analysis.frequency.regional.measures import (
     ACCEPTABLE_Z,
@@ -19,6 +18,7 @@ from analysis.frequency.regional.measures import (
     measure_region,
     read_curve,
 )
+from analysis.frequency.samples.maxima import AnnualMaxima
 from analysis.series import Floats
 
 

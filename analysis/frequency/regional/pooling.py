@@ -8,11 +8,11 @@ import numpy as np
 
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.consistency import make_consistent
-from analysis.frequency.maxima import AnnualMaxima, Sources, annual_maxima, offered_durations
 from analysis.frequency.notices import FURTHEST_EXTRAPOLATION, climate_notice, range_notices, repair_notices
 from analysis.frequency.regional.growth import GROWTH_FAMILIES
 from analysis.frequency.regional.index_flood import Region, fit_region
 from analysis.frequency.regional.measures import ACCEPTABLE_Z, FEWEST_FOR_DISCORDANCY
+from analysis.frequency.samples.maxima import AnnualMaxima, Sources, annual_maxima, offered_durations
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import Floats
 

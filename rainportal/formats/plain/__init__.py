@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from rainportal.formats.layout import Layout
+from rainportal.formats.cells.layout import Layout
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import calendars, rows
 from rainportal.formats.plain.outline import outline_of
 from rainportal.formats.plain.times import time_columns
-from rainportal.formats.sheet import Sheet
 
 
 def describe(sheet: Sheet, options: ReadOptions) -> Layout:

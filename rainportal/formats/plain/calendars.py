@@ -5,15 +5,15 @@ import re
 import numpy as np
 
 from analysis.messages import InputError, Notice, phrase
-from rainportal.formats import words
-from rainportal.formats.layout import Field, Layout
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.layout import Field, Layout
+from rainportal.formats.cells.sheet import Sheet, cell_at
+from rainportal.formats.cells.values import starts_with_number
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
-from rainportal.formats.sheet import Sheet, cell_at
-from rainportal.formats.spellings import era_year
-from rainportal.formats.stamps import NONE, column_number, part_number
-from rainportal.formats.values import starts_with_number
+from rainportal.formats.times.date_formats import era_year
+from rainportal.formats.times.stamps import NONE, column_number, part_number
 
 _MONTHS = list(range(1, 13))
 
@@ -51,14 +51,14 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
         unit=labels.unit_in_titles(titles, options, notices),
         codes=codes,
         years=years,
-        unlabelled=not any(map(words.RAIN.found_in, titles)),
+        unlabelled=not any(map(vocabulary.RAIN.found_in, titles)),
         notices=tuple(notices),
     )
 
 
 def _year_column(headings: list[list[str]], row: list[str], left: range) -> int | None:
     """One that is headed as the year comes first, and only there may a year be written as 1,974."""
-    headed = [c for c in left if any(words.PARTS["year"].fill(cell_at(above, c)) for above in headings)]
+    headed = [c for c in left if any(vocabulary.PARTS["year"].fill(cell_at(above, c)) for above in headings)]
     years = [(c, column_number("year", cell_at(row, c))) for c in headed]
     years += [(c, part_number("year", cell_at(row, c))) for c in left]
     return next((column for column, year in years if FIRST_YEAR <= year <= LAST_YEAR), None)
@@ -67,11 +67,13 @@ def _year_column(headings: list[list[str]], row: list[str], left: range) -> int 
 def _month_columns(row: list[str]) -> list[int] | None:
     if len(row) < 13 or len(row) > 40:
         return None
-    named = [(i, month) for i, text in enumerate(row) if (month := words.month_named(text))]
+    named = [(i, month) for i, text in enumerate(row) if (month := vocabulary.month_named(text))]
     if [month for _, month in named] == _MONTHS:
         return [column for column, _ in named]
     numbered = [(i, part_number("month", text)) for i, text in enumerate(row) if starts_with_number(text)]
-    if [month for _, month in numbered] == _MONTHS and any(words.PARTS["day"].found_in(text) for text in row):
+    if [month for _, month in numbered] == _MONTHS and any(
+        vocabulary.PARTS["day"].found_in(text) for text in row
+    ):
         return [column for column, _ in numbered]
     return None
 
@@ -105,7 +107,7 @@ def _days(
             rows.append(index)
             years[index] = blocks[-1]
             titles, inside = [], day != 31 or not titled
-        elif not words.TOTALS.found_in(" ".join(row[: columns[0]])):
+        elif not vocabulary.TOTALS.found_in(" ".join(row[: columns[0]])):
             titles.append(" ".join(row))
     return np.array(rows, dtype=np.int64), years
 
@@ -114,13 +116,15 @@ def _is_damaged(row: list[str], day_column: int, columns: list[int]) -> bool:
     """A row of values among the days whose own day cannot be read. The table reader will name it."""
     valued = sum(starts_with_number(cell_at(row, column)) for column in columns) > 3
     return (
-        valued and not words.TOTALS.found_in(" ".join(row[: columns[0]])) and bool(cell_at(row, day_column))
+        valued
+        and not vocabulary.TOTALS.found_in(" ".join(row[: columns[0]]))
+        and bool(cell_at(row, day_column))
     )
 
 
 def _year(titles: list[str], sheet_name: str, options: ReadOptions, index: int) -> int:
     def years_in(texts: list[str]) -> set[int]:
-        text = words.folded(" ; ".join(texts))
+        text = vocabulary.folded(" ; ".join(texts))
         found = {
             int(year) for year in re.findall(r"(?<![0-9.,/-])(?:1[89]|20)[0-9]{2}(?![0-9]|[.,/-][0-9])", text)
         }
@@ -134,7 +138,7 @@ def _year(titles: list[str], sheet_name: str, options: ReadOptions, index: int) 
     titles = [
         title
         for title in titles
-        if not re.search("pendirian|establish|since|opened|設置|開始", words.folded(title))
+        if not re.search("pendirian|establish|since|opened|設置|開始", vocabulary.folded(title))
     ]
     named = years_in([sheet_name]) or {year for year in [era_year(sheet_name)] if year}
     found = named or years_in(titles)

@@ -4,21 +4,21 @@ import re
 
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, STEPS_MIN
-from rainportal.formats import words
-from rainportal.formats.headings import column_named, listed, several_columns
-from rainportal.formats.layout import Field, Marks, NoRainTable
-from rainportal.formats.maxima import duration_in, japanese_maximum
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named, listed, several_columns
+from rainportal.formats.cells.layout import Field, Marks, NoRainTable
+from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.labels import QUALITY_WORDS
 from rainportal.formats.plain.outline import Outline
-from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.table import station_code
-from rainportal.formats.values import number_in, starts_with_number
+from rainportal.formats.series.maxima import duration_in, japanese_maximum
+from rainportal.formats.series.table import station_code
+from rainportal.formats.times.date_formats import clock_spelling, date_spelling, shape_of
 
 # The usual symbols of temperature, discharge and stage. A gauge so named has dry steps.
-_DAY_OF_YEAR = words.Words("doy yday jday julian day of year", "通日 通算日")
+_DAY_OF_YEAR = vocabulary.Words("doy yday jday julian day of year", "通日 通算日")
 _OTHER_SYMBOLS = {"t", "ta", "tt", "t2m", "q", "h", "wl"}
-_SCOPE = words.Words("areal basin catchment network daily", "流域")
+_SCOPE = vocabulary.Words("areal basin catchment network daily", "流域")
 _UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
 
 
@@ -33,15 +33,19 @@ def rain_fields(
     for column in dict.fromkeys(columns):
         heading = headings[column]
         pieces = (_UNIT_SUFFIX.sub("", heading), *re.findall(r"[(\[](.*?)[)\]]", heading))
-        if column in outline.time.values() or any(map(words.NOT_RAIN.fill, pieces)):
+        if column in outline.time.values() or any(map(vocabulary.NOT_RAIN.fill, pieces)):
             raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
-        if words.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
+        if vocabulary.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
             raise InputError(
                 "The unit of the column {name} cannot be read. Convert it, or set unit.", name=heading
             )
-        name = (_UNIT_SUFFIX.sub("", heading) if words.unit_in(heading) else heading) or heading
-        generic = words.RAIN.found_in(heading) or words.GENERIC.fill(name) or words.TIPS.found_in(heading)
-        generic = generic or words.RUNNING.found_in(heading) or bool(words.unit_in(name))
+        name = (_UNIT_SUFFIX.sub("", heading) if vocabulary.unit_in(heading) else heading) or heading
+        generic = (
+            vocabulary.RAIN.found_in(heading)
+            or vocabulary.GENERIC.fill(name)
+            or vocabulary.TIPS.found_in(heading)
+        )
+        generic = generic or vocabulary.RUNNING.found_in(heading) or bool(vocabulary.unit_in(name))
         station = "" if generic and len(columns) == 1 else station_code(name)
         marks = [
             Marks(other, QUALITY_WORDS)
@@ -49,12 +53,12 @@ def rain_fields(
                 range(len(headings)) if len(columns) == 1 else range(len(headings))[column + 1 : column + 2]
             )
             if other != column
-            and words.QUALITY.found_in(headings[other])
-            and not words.NOT_RAIN.found_in(headings[other])
+            and vocabulary.QUALITY.found_in(headings[other])
+            and not vocabulary.NOT_RAIN.found_in(headings[other])
         ]
-        period_min = _period_min(heading) if words.RAIN.found_in(heading) else None
+        period_min = _period_min(heading) if vocabulary.RAIN.found_in(heading) else None
         fields.append(
-            Field(column, station, tuple(marks), unit=words.unit_in(heading), total_of_min=period_min)
+            Field(column, station, tuple(marks), unit=vocabulary.unit_in(heading), total_of_min=period_min)
         )
     if len({field.station for field in fields}) < len(fields) or (
         len(fields) > 1 and not all(f.station for f in fields)
@@ -70,7 +74,7 @@ def rain_fields(
 
 
 def _period_min(heading: str) -> int | None:
-    named = re.match(r"(hourly|daily)[ _]?(rain|precip)", words.folded(heading))
+    named = re.match(r"(hourly|daily)[ _]?(rain|precip)", vocabulary.folded(heading))
     return duration_in(heading) or (named and {"hourly": 60, "daily": DAY_MIN}[named[1]])
 
 
@@ -116,8 +120,8 @@ def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> l
 
 def _says_only_rain(heading: str) -> bool:
     return (
-        bool(words.unit_in(heading))
-        or words.RAIN.fill(words.GENERIC.removed_from(heading))
+        bool(vocabulary.unit_in(heading))
+        or vocabulary.RAIN.fill(vocabulary.GENERIC.removed_from(heading))
         or not heading.isascii()
     )
 
@@ -127,35 +131,35 @@ def _kind(outline: Outline, column: int) -> str | None:
     shapes = {shape_of(text) for text in texts}
     if shapes and all(date_spelling(shape) or clock_spelling(shape) for shape in shapes):
         return None
-    rain = words.RAIN.found_in(heading)
-    if words.QUALITY.found_in(heading) or (
+    rain = vocabulary.RAIN.found_in(heading)
+    if vocabulary.QUALITY.found_in(heading) or (
         not heading and (not texts or column < min(outline.time.values()))
     ):
         return None
-    if words.NOT_RAIN.found_in(heading) or (
-        rain and words.DERIVED.found_in(re.sub(r"(?i)\d+[ _-]?min", "", heading))
+    if vocabulary.NOT_RAIN.found_in(heading) or (
+        rain and vocabulary.DERIVED.found_in(re.sub(r"(?i)\d+[ _-]?min", "", heading))
     ):
         return "other"
     numbers = [number_in(text) for text in texts if starts_with_number(text)]
     bare = _UNIT_SUFFIX.sub("", heading)
-    if words.folded(bare) in _OTHER_SYMBOLS and numbers and 0 not in numbers:
+    if vocabulary.folded(bare) in _OTHER_SYMBOLS and numbers and 0 not in numbers:
         return "other"
-    if words.RUNNING.found_in(heading):
+    if vocabulary.RUNNING.found_in(heading):
         return "running"
-    if words.TOTALS.fill(_SCOPE.removed_from(bare)) and column > max(outline.time.values()) + 2:
+    if vocabulary.TOTALS.fill(_SCOPE.removed_from(bare)) and column > max(outline.time.values()) + 2:
         return None  # A sum or mean over the stations before it.
     if rain:
         return "rain"
     if (
-        words.GENERIC.fill(heading)
-        or words.TIPS.fill(heading)
-        or words.unit_in(heading) == words.folded(heading).strip("()[]")
+        vocabulary.GENERIC.fill(heading)
+        or vocabulary.TIPS.fill(heading)
+        or vocabulary.unit_in(heading) == vocabulary.folded(heading).strip("()[]")
     ):
         return "generic"
     if (
-        words.ASIDE.fill(heading)
+        vocabulary.ASIDE.fill(heading)
         or heading.startswith("Unnamed")
-        or any(p.fill(heading) for p in words.PARTS.values() if len(heading) > 2)
+        or any(p.fill(heading) for p in vocabulary.PARTS.values() if len(heading) > 2)
     ):
         return None
     wordy = not numbers and any(
@@ -181,7 +185,9 @@ def maxima_fields(
         durations = {column_named(name.strip(), outline.headings): int(minutes) for name, minutes in pairs}
     elif not durations:
         named = {
-            i: duration_in(heading) for i, heading in headings.items() if not words.NOT_RAIN.found_in(heading)
+            i: duration_in(heading)
+            for i, heading in headings.items()
+            if not vocabulary.NOT_RAIN.found_in(heading)
         }
         durations = {column: minutes for column, minutes in named.items() if minutes}
     if not durations or len(set(durations.values())) < len(durations):
@@ -191,7 +197,9 @@ def maxima_fields(
             "their columns (among {names}), and sliding to those durations whose window slid freely.",
             names=listed(outline.headings, list(headings)),
         )
-    others = [i for i, heading in headings.items() if i not in durations and words.RAIN.found_in(heading)]
+    others = [
+        i for i, heading in headings.items() if i not in durations and vocabulary.RAIN.found_in(heading)
+    ]
     if not options.durations and (others := [i for i in others if duration_in(headings[i])]):
         names = listed(outline.headings, others)
         notices.append(Notice("columns_left_out", "These columns were not read: {names}.", names=names))
@@ -210,7 +218,7 @@ def maxima_fields(
                 durations=sorted(durations.values()),
             )
         fields.append(
-            Field(column, unit=words.unit_in(outline.headings[column]), maximum_of=(minutes, step_min))
+            Field(column, unit=vocabulary.unit_in(outline.headings[column]), maximum_of=(minutes, step_min))
         )
     if strays := set(options.sliding) - {"all", "none", *map(str, durations.values())}:
         raise InputError("sliding lists {strays}, but no column has that duration.", strays=sorted(strays))

@@ -7,15 +7,15 @@ import numpy as np
 
 from analysis.messages import InputError, Notice
 from analysis.series import Flag
-from rainportal.formats import words
-from rainportal.formats.headings import column_named, listed
-from rainportal.formats.layout import Codes, Field, NoRainTable
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named, listed
+from rainportal.formats.cells.layout import Codes, Field, NoRainTable
+from rainportal.formats.cells.sheet import Ints, Sheet
+from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.publishers.jma import FIRST_WORDS, SYMBOLS
-from rainportal.formats.sheet import Ints, Sheet
-from rainportal.formats.table import rows_with, station_code
-from rainportal.formats.values import number_in, starts_with_number
+from rainportal.formats.series.table import rows_with, station_code
 
 QUALITY_WORDS = {
     **dict.fromkeys(("ok", "good", "valid", "normal", "checked", "unchecked", "正常"), Flag.VALID),
@@ -36,15 +36,17 @@ def title_lines(titles: Iterable[Sequence[str]]) -> list[str]:
 
 def unit_in_titles(titles: list[str], options: ReadOptions, notices: list[Notice]) -> Unit | None:
     """The unit that titles give for the rain. A size, as in `0.1 mm per tip`, is not taken for one."""
-    about_rain = [t for t in titles if words.RAIN.found_in(t) or words.UNIT.found_in(t) or _is_unit(t)]
-    units = {unit: title for title in about_rain if (unit := words.unit_in(title))}
+    about_rain = [
+        t for t in titles if vocabulary.RAIN.found_in(t) or vocabulary.UNIT.found_in(t) or _is_unit(t)
+    ]
+    units = {unit: title for title in about_rain if (unit := vocabulary.unit_in(title))}
     if not units or set(units) == {"mm"}:
         return next(iter(units), None)
     unit, title = next(item for item in units.items() if item[0] != "mm")
     if options.unit is not None:
         return None
     if len(units) > 1 or (
-        re.search(r"\d ?(mm|cm|in)", words.folded(title)) and not words.UNIT.found_in(title)
+        re.search(r"\d ?(mm|cm|in)", vocabulary.folded(title)) and not vocabulary.UNIT.found_in(title)
     ):
         raise InputError("The title “{title}” leaves the unit in doubt. Set unit.", title=title[:80])
     notices.append(Notice("unit_inferred", "The unit {unit} was taken from the title.", unit=unit))
@@ -54,21 +56,21 @@ def unit_in_titles(titles: list[str], options: ReadOptions, notices: list[Notice
 def _is_unit(title: str) -> bool:
     """Whether a title gives the unit of all the values, without naming them."""
     pattern = r"[(\[][^()\[\]]{1,12}[)\]]|.*\b(values|depths|amounts|data|intensity|intensities)\b.*"
-    return bool(re.fullmatch(pattern, words.folded(title))) and not words.NOT_RAIN.found_in(title)
+    return bool(re.fullmatch(pattern, vocabulary.folded(title))) and not vocabulary.NOT_RAIN.found_in(title)
 
 
 def unit_footnotes(outline: Outline) -> list[str]:
     rows = map(outline.sheet.row, outline.rows[-5:])
     notes = title_lines(row for row in rows if len(row) < 3 and not any(map(starts_with_number, row)))
-    return [note for note in notes if words.UNIT.found_in(note) or _is_unit(note)]
+    return [note for note in notes if vocabulary.UNIT.found_in(note) or _is_unit(note)]
 
 
 def zone_labels(outline: Outline) -> list[str]:
     """The titles, or the one value of a column, that say which clock the times keep."""
     said = r"time ?zone|\btime(stamp)?s? (are|is|in)\b|時刻は|タイムゾーン"
-    found = [title for title in title_lines(outline.titles) if re.search(said, words.folded(title))]
+    found = [title for title in title_lines(outline.titles) if re.search(said, vocabulary.folded(title))]
     for column, heading in enumerate(outline.headings):
-        zoned = re.fullmatch("tz|(time[ _]?)?zone", words.folded(heading))
+        zoned = re.fullmatch("tz|(time[ _]?)?zone", vocabulary.folded(heading))
         if zoned and len(texts := set(outline.texts(column))) == 1:
             found += texts
     # A JMA download whose columns were moved or renamed is read as a plain table, and keeps its clock.
@@ -78,8 +80,8 @@ def zone_labels(outline: Outline) -> list[str]:
 
 
 def check_titles_allow_rain(titles: list[str]) -> None:
-    if not any(map(words.RAIN.found_in, titles)) and (
-        other := next(filter(words.NOT_RAIN.found_in, titles), None)
+    if not any(map(vocabulary.RAIN.found_in, titles)) and (
+        other := next(filter(vocabulary.NOT_RAIN.found_in, titles), None)
     ):
         raise NoRainTable(
             "The title “{title}” says that this is not rain. If it is, name its column in column.",
@@ -89,7 +91,7 @@ def check_titles_allow_rain(titles: list[str]) -> None:
 
 def check_not_maxima(captions: list[str]) -> None:
     """Each day's largest hour of rain is not the day's rain."""
-    if captions and all(re.match(r"日最大|daily max", words.folded(caption)) for caption in captions):
+    if captions and all(re.match(r"日最大|daily max", vocabulary.folded(caption)) for caption in captions):
         raise NoRainTable(
             "The title “{title}” says that this is not rain for each step.", title=captions[0][:80]
         )
@@ -112,8 +114,8 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         return repeated and all(code.isdigit() and code.strip("0") for code in codes)
 
     named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
-    named += [i for i, h in headings.items() if words.folded(h) in ("id", "code", "name") and labels(i)]
-    names = [column for column in named if words.NAME.found_in(headings[column])]
+    named += [i for i, h in headings.items() if vocabulary.folded(h) in ("id", "code", "name") and labels(i)]
+    names = [column for column in named if vocabulary.NAME.found_in(headings[column])]
     codes = [column for column in named if column not in names] or names
     if options.station_column is not None:
         codes = [column_named(options.station_column, outline.headings)]
@@ -121,23 +123,30 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         return {}
     found = {"code": codes[0]} | ({"name": names[0]} if names else {})
     for field, pattern in _PLACE.items():
-        if columns := [i for i, heading in headings.items() if re.fullmatch(pattern, words.folded(heading))]:
+        if columns := [
+            i for i, heading in headings.items() if re.fullmatch(pattern, vocabulary.folded(heading))
+        ]:
             found[field] = columns[0]
     return found
 
 
 def _names_stations(heading: str) -> bool:
-    measured = words.NOT_RAIN.found_in(heading) or re.search(
-        r"\d|elev|height|lat|lon|標高", words.folded(heading)
+    measured = vocabulary.NOT_RAIN.found_in(heading) or re.search(
+        r"\d|elev|height|lat|lon|標高", vocabulary.folded(heading)
     )
-    return words.STATION.found_in(heading) and not measured
+    return vocabulary.STATION.found_in(heading) and not measured
 
 
 def check_one_station(outline: Outline, rows: Ints, taken: set[int]) -> None:
     """Ask about a column of words that divides the table into blocks, lest several gauges be joined as one."""
     for column, heading in enumerate(outline.headings):
         texts = outline.texts(column)
-        if column in taken or not heading or words.ASIDE.found_in(heading) or words.QUALITY.found_in(heading):
+        if (
+            column in taken
+            or not heading
+            or vocabulary.ASIDE.found_in(heading)
+            or vocabulary.QUALITY.found_in(heading)
+        ):
             continue
         if len(texts) < len(outline.sample) or len(set(texts)) < 2 or any(map(starts_with_number, texts)):
             continue
@@ -162,12 +171,20 @@ def rain_rows(
         texts = outline.texts(column)
         if column in taken or len(texts) < 0.9 * len(outline.sample) or any(map(starts_with_number, texts)):
             continue
-        if words.ASIDE.found_in(heading) or re.search("weather|condition|天気", words.folded(heading)):
+        if vocabulary.ASIDE.found_in(heading) or re.search(
+            "weather|condition|天気", vocabulary.folded(heading)
+        ):
             continue
-        if not any(words.RAIN.found_in(text) or words.NOT_RAIN.found_in(text) for text in set(texts)):
+        if not any(
+            vocabulary.RAIN.found_in(text) or vocabulary.NOT_RAIN.found_in(text) for text in set(texts)
+        ):
             continue
         elements = sorted(set(sheet.cells(column, rows).texts) - {"", heading})
-        rain = [text for text in elements if words.RAIN.found_in(text) and not words.NOT_RAIN.found_in(text)]
+        rain = [
+            text
+            for text in elements
+            if vocabulary.RAIN.found_in(text) and not vocabulary.NOT_RAIN.found_in(text)
+        ]
         if len(rain) != 1:
             raise InputError(
                 "The column {name} says what each row holds: {elements}. "
@@ -194,11 +211,11 @@ def _chosen_rows(outline: Outline, wanted: str) -> Ints:
 
 
 def unit_in_rows(outline: Outline, rows: Ints, options: ReadOptions) -> Unit | None:
-    column = next((i for i, heading in enumerate(outline.headings) if words.UNIT.fill(heading)), None)
+    column = next((i for i, heading in enumerate(outline.headings) if vocabulary.UNIT.fill(heading)), None)
     if column is None or options.unit is not None:
         return None
     texts = sorted(set(outline.sheet.cells(column, rows).texts) - {"", outline.headings[column]})
-    units = {words.unit_in(text) for text in texts}
+    units = {vocabulary.unit_in(text) for text in texts}
     if len(units) > 1 or None in units:
         raise InputError(
             "The rows give their unit as {units}. Set rows to those of rain, or set unit.", units=texts[:10]
@@ -210,7 +227,7 @@ def codes_of(
     sheet: Sheet, rows: Ints, fields: Sequence[Field], options: ReadOptions, notices: list[Notice]
 ) -> Codes:
     """JMA's symbols, which people copy with its tables. Elsewhere `--` may as well mean missing."""
-    given = {words.folded(code) for code in (*options.missing_codes, *options.dry_codes)}
+    given = {vocabulary.folded(code) for code in (*options.missing_codes, *options.dry_codes)}
     sample = rows[:: max(1, len(rows) // 5000)]
     columns = [sheet.cells(field.column, sample) for field in fields[:40] if field.column is not None]
     if not columns or not len(rows):

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.messages import InputError
-from rainportal.formats import words
-from rainportal.formats.layout import NoRainTable
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.layout import NoRainTable
+from rainportal.formats.cells.sheet import Ints, Sheet, cell_at
+from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Ints, Sheet, cell_at
-from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import column_number, formatted_year, is_count, part_number
-from rainportal.formats.values import number_in, starts_with_number
+from rainportal.formats.times.date_formats import clock_spelling, date_spelling, shape_of
+from rainportal.formats.times.stamps import column_number, formatted_year, is_count, part_number
 
 TIME_COLUMNS = 40
 """How far to the right the time is looked for."""
@@ -91,7 +91,7 @@ def _holds(row: list[str], column: int, kind: str) -> bool:
 
 def heads_years(heading: str) -> bool:
     """As against the rain of a year."""
-    return words.PARTS["year"].found_in(heading) and not words.RAIN.found_in(heading)
+    return vocabulary.PARTS["year"].found_in(heading) and not vocabulary.RAIN.found_in(heading)
 
 
 def _formatted_years(titles: list[list[str]]) -> set[int]:
@@ -122,7 +122,8 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
         for column in sorted(column for column, other in counts if other == kind):
             headed = [cell_at(row, column) for row in titles if not starts_with_number(cell_at(row, column))]
             named = any(
-                (words.PARTS["year"] if kind == "year" else words.TIME).found_in(text) for text in headed
+                (vocabulary.PARTS["year"] if kind == "year" else vocabulary.TIME).found_in(text)
+                for text in headed
             )
             if kind == "count" and not (named or options.time_column):
                 continue
@@ -133,17 +134,17 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
     for row in titles:
         for part in ("year", "month"):
             if len(row) > 2 and (
-                named_parts := [i for i, text in enumerate(row) if words.PARTS[part].fill(text)]
+                named_parts := [i for i, text in enumerate(row) if vocabulary.PARTS[part].fill(text)]
             ):
                 return named_parts[0], "part"
     if numeric > max(3, len(sample) / 2) and any(
-        len(row) > 1 and words.TIME.found_in(row[0]) for row in titles[:20]
+        len(row) > 1 and vocabulary.TIME.found_in(row[0]) for row in titles[:20]
     ):
         index, row = next((i, row) for i, row in sheet.head.items() if any(map(starts_with_number, row)))
         raise InputError(
             "Line {line}: “{text}” is not a valid date or time.", line=index + 1, text=row[0][:60]
         )
-    if not numeric and titles and _is_headings(titles[-1]) and words.TIME.found_in(titles[-1][0]):
+    if not numeric and titles and _is_headings(titles[-1]) and vocabulary.TIME.found_in(titles[-1][0]):
         raise NoRainTable("There are headings, but no rows of data under them.")
     raise NoRainTable("No column of dates was found, so this is not a table of rain in a known layout.")
 
@@ -166,7 +167,7 @@ def _first_row(head: dict[int, list[str]], anchor: int, kind: str) -> int:
 
 
 def _is_headings(row: list[str]) -> bool:
-    timed = any(words.TIME.fill(text) or words.PARTS["year"].fill(text) for text in row)
+    timed = any(vocabulary.TIME.fill(text) or vocabulary.PARTS["year"].fill(text) for text in row)
     return timed and len(row) > 1 and not any(time_kind(text) for text in row)
 
 
@@ -183,7 +184,11 @@ def _is_damaged(rows: list[list[str]], anchor: int) -> bool:
         return False
     if starts_with_number(stamp) and len(re.findall(r"\d", stamp)) >= 3:
         return True
-    return number_in(row[-1]) is not None and any(map(_is_headings, above)) and not words.TIME.found_in(stamp)
+    return (
+        number_in(row[-1]) is not None
+        and any(map(_is_headings, above))
+        and not vocabulary.TIME.found_in(stamp)
+    )
 
 
 def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> tuple[list[str], int | None]:
@@ -194,7 +199,7 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
     # Comments may stand between the headings and the data.
     while len(titles) > 1 and titles[-1][0].startswith("#") and len(titles[-1]) < 2:
         titles.pop()
-    if not titles or (len(titles[-1]) < 2 and columns > 1 and not words.TIME.fill(titles[-1][0])):
+    if not titles or (len(titles[-1]) < 2 and columns > 1 and not vocabulary.TIME.fill(titles[-1][0])):
         return [""] * columns, None
     names = list(titles[-1])
     names[0] = names[0].lstrip("# ") or names[0]
@@ -213,7 +218,7 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
             f"{cell_at(upper, i)} {cell_at(names, i)}".strip() for i in range(max(len(upper), len(names)))
         ]
     clocked = all(clock_spelling(shape_of(cell_at(row, anchor + 1))) for row in sample)
-    if clocked and len(names) == columns - 1 and not words.TIME.found_in(cell_at(names, anchor + 1)):
+    if clocked and len(names) == columns - 1 and not vocabulary.TIME.found_in(cell_at(names, anchor + 1)):
         names.insert(anchor + 1, "")  # Spaces part the cells, and so the date from its time.
     return names + [""] * (columns - len(names)), len(names)
 
@@ -222,8 +227,12 @@ def _tiers(titles: list[list[str]], anchor: int) -> int:
     """How many rows the headings take, where only the first of them names the time."""
     for depth, row in enumerate(titles[:-6:-1], 1):
         if text := cell_at(row, anchor):
-            bare = re.sub(r"[(\[].*", "", words.folded(text))
-            timed = words.TIME.fill(bare) or words.PARTS["year"].fill(bare) or _TIME_PARTS.fullmatch(bare)
+            bare = re.sub(r"[(\[].*", "", vocabulary.folded(text))
+            timed = (
+                vocabulary.TIME.fill(bare)
+                or vocabulary.PARTS["year"].fill(bare)
+                or _TIME_PARTS.fullmatch(bare)
+            )
             return depth if timed and len(row) > 1 else 1
     return 1
 
@@ -244,12 +253,16 @@ def _continues(lower: list[str], upper: list[str], anchor: int) -> bool:
     values = [text for text in lower[anchor + 1 :] if text]
     if len(upper) < len(lower) or upper[0].startswith("#") or not values:
         return False
-    own_time = words.TIME.found_in(cell_at(lower, anchor)) and not words.TIME.found_in(cell_at(upper, anchor))
+    own_time = vocabulary.TIME.found_in(cell_at(lower, anchor)) and not vocabulary.TIME.found_in(
+        cell_at(upper, anchor)
+    )
     if own_time:
-        elements = not cell_at(upper, anchor) and any(map(words.NOT_RAIN.fill, upper))
+        elements = not cell_at(upper, anchor) and any(map(vocabulary.NOT_RAIN.fill, upper))
         return len(values) > 1 and (len(set(values)) == 1 or elements)
     above = cell_at(upper, anchor)
     headed = (
-        words.TIME.found_in(above) or words.PARTS["year"].fill(above) or not above + cell_at(lower, anchor)
+        vocabulary.TIME.found_in(above)
+        or vocabulary.PARTS["year"].fill(above)
+        or not above + cell_at(lower, anchor)
     )
-    return headed and any(words.unit_in(text) or words.NOT_RAIN.fill(text) for text in values)
+    return headed and any(vocabulary.unit_in(text) or vocabulary.NOT_RAIN.fill(text) for text in values)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import Flag
-from rainportal.formats import words
-from rainportal.formats.layout import Clock, Field, Layout, NoRainTable
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.layout import Clock, Field, Layout, NoRainTable
+from rainportal.formats.cells.values import number_in
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
 from rainportal.formats.plain.columns import maxima_fields, rain_fields
 from rainportal.formats.plain.outline import Outline, time_kind
-from rainportal.formats.stamps import part_number
-from rainportal.formats.values import number_in
+from rainportal.formats.times.stamps import part_number
 from rainportal.formats.zones import offset_in
 
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,2})(:00(?::00)?|[^0-9]*)")
@@ -41,20 +41,22 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
             "The table has a column of stations and several columns of values. Set column to one."
         )
     headings = [outline.headings[field.column] for field in fields if field.column is not None]
-    labelled = bool(options.column or options.rows or element) or any(map(words.RAIN.found_in, headings))
+    labelled = bool(options.column or options.rows or element) or any(map(vocabulary.RAIN.found_in, headings))
     if not labelled:
         labels.check_titles_allow_rain(titles + headings * bool(across))
-        if words.NOT_RAIN.fill(outline.sheet.name):
+        if vocabulary.NOT_RAIN.fill(outline.sheet.name):
             labels.check_titles_allow_rain([outline.sheet.name])
     # Where the headings only name stations, the titles say what the values are.
-    captions = [title for title in titles if words.RAIN.found_in(title) and len(title.split()) <= 4]
+    captions = [title for title in titles if vocabulary.RAIN.found_in(title) and len(title.split()) <= 4]
     described = headings if labelled else headings + captions
     if not labelled and not any(field.maximum_of for field in fields):
         labels.check_not_maxima(captions)
     titles += labels.unit_footnotes(outline)
-    labelled = labelled or any(field.unit for field in fields) or any(map(words.RAIN.found_in, titles))
+    labelled = labelled or any(field.unit for field in fields) or any(map(vocabulary.RAIN.found_in, titles))
     time_headings = [outline.headings[column] for column in outline.time.values()]
-    starts = any(map(words.START.found_in, time_headings)) and not any(map(words.END.found_in, time_headings))
+    starts = any(map(vocabulary.START.found_in, time_headings)) and not any(
+        map(vocabulary.END.found_in, time_headings)
+    )
     offset_min = offset_in([*time_headings, *labels.zone_labels(outline)])
     layout = Layout(
         name,
@@ -62,7 +64,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         outline.time,
         tuple(fields),
         unit=labels.unit_in_rows(outline, rows, options)
-        or words.unit_in(element)
+        or vocabulary.unit_in(element)
         or labels.unit_in_titles([] if all(field.unit for field in fields) else titles, options, notices),
         clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_min),
         codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
@@ -77,7 +79,11 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
             layout, codes=replace(layout.codes, suffixes={**layout.codes.suffixes, "mm": Flag.VALID})
         )
     _check_depths_of_steps(layout, described, options)
-    if not fields or options.tip_mm is not None or (len(headings) == 1 and words.TIPS.found_in(headings[0])):
+    if (
+        not fields
+        or options.tip_mm is not None
+        or (len(headings) == 1 and vocabulary.TIPS.found_in(headings[0]))
+    ):
         return _tip_log(layout, outline, options)
     return layout
 
@@ -85,12 +91,12 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
 def _check_depths_of_steps(layout: Layout, described: list[str], options: ReadOptions) -> None:
     if options.tip_mm is not None:
         return
-    if options.cumulative is None and (name := next(filter(words.RUNNING.found_in, described), None)):
+    if options.cumulative is None and (name := next(filter(vocabulary.RUNNING.found_in, described), None)):
         raise InputError(
             "The heading {name} suggests a running total. Set cumulative to true or false.", name=name[:80]
         )
     unit = options.unit or layout.unit or any(field.unit for field in layout.fields)
-    if not unit and (name := next(filter(words.INTENSITY.found_in, described), None)):
+    if not unit and (name := next(filter(vocabulary.INTENSITY.found_in, described), None)):
         raise InputError("The title “{title}” leaves the unit in doubt. Set unit.", title=name[:80])
 
 
@@ -115,17 +121,17 @@ def _across(outline: Outline, options: ReadOptions) -> list[Field]:
         return [Field(column, at=("hour", hour)) for column, hour in ranges.items()]
     runs: dict[tuple[str, str], dict[int, int]] = {}
     for column, heading in enumerate(outline.headings):
-        if found := _NUMBERED.fullmatch(words.folded(heading)):
+        if found := _NUMBERED.fullmatch(vocabulary.folded(heading)):
             runs.setdefault((found[1], found[3]), {}).setdefault(int(found[2]), column)
     for (before, after), columns in runs.items():
         numbers = list(columns)
-        if words.STATION.found_in(before) or words.QUALITY.found_in(before + after):
+        if vocabulary.STATION.found_in(before) or vocabulary.QUALITY.found_in(before + after):
             continue
         if numbers == list(range(1, 32)) and _rows_are_months(outline):
             return [Field(column, at=("day", day)) for day, column in columns.items()]
         # Headings such as G1 to G24 name gauges.
         label = re.sub(r"[\W\d_]", " ", before + after).strip()
-        if label and not (words.PARTS["hour"].found_in(label) or words.RAIN.found_in(label)):
+        if label and not (vocabulary.PARTS["hour"].found_in(label) or vocabulary.RAIN.found_in(label)):
             continue
         if numbers in (list(range(1, 25)), [*range(1, 24), 0]) and not _has_clock(outline):
             return [Field(column, at=("hour", hour or 24)) for hour, column in columns.items()]

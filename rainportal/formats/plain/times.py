@@ -7,15 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.messages import InputError
-from rainportal.formats import words
-from rainportal.formats.headings import column_named
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named
 from rainportal.formats.limits import LAST_YEAR
-from rainportal.formats.maxima import japanese_maximum
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import TIME_COLUMNS, Outline, time_kind
 from rainportal.formats.plain.years import year_column
-from rainportal.formats.spellings import clock_spelling, date_spelling, shape_of
-from rainportal.formats.stamps import column_number, part_number, row_times, seconds_of
+from rainportal.formats.series.maxima import japanese_maximum
+from rainportal.formats.times.date_formats import clock_spelling, date_spelling, shape_of
+from rainportal.formats.times.stamps import column_number, part_number, row_times, seconds_of
 
 _PARTS = ("year", "month", "day", "hour", "minute")
 _LARGEST = {"month": 12, "day": 31, "hour": 2400, "minute": 60}
@@ -37,16 +37,16 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
         _check_one_table(outline, dates)
         # Of a start and an end take the end; of a date and a full stamp take the stamp.
         time["date"] = max(
-            dates, key=lambda c: (_is_timed(outline, c), words.END.found_in(outline.headings[c]))
+            dates, key=lambda c: (_is_timed(outline, c), vocabulary.END.found_in(outline.headings[c]))
         )
         _check_equal_periods(outline, dates, options)
         if _is_timed(outline, time["date"]) and not _all_midnight(outline, time["date"]):
             return time
     others = [column for column in columns if column not in dates]
     if clocks := [c for c in others if _mostly(outline, c, lambda text: clock_spelling(shape_of(text)))]:
-        clocks = [c for c in clocks if not (words.DERIVED.found_in(outline.headings[c]) and not given)]
+        clocks = [c for c in clocks if not (vocabulary.DERIVED.found_in(outline.headings[c]) and not given)]
     if clocks:
-        time["clock"] = max(clocks, key=lambda column: words.END.found_in(outline.headings[column]))
+        time["clock"] = max(clocks, key=lambda column: vocabulary.END.found_in(outline.headings[column]))
     wanted: tuple[str, ...] = (
         _PARTS[3:] if dates and _gives(outline, time["date"], "day") else _PARTS[2:] if dates else _PARTS
     )
@@ -65,7 +65,7 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
         raise InputError("The columns of the date could not be told. Name them in time_column.")
     _check_calendar_years(outline, time)
     for column in others:
-        halves = set(map(words.folded, outline.texts(column)))
+        halves = set(map(vocabulary.folded, outline.texts(column)))
         if halves & {"pm", "午後"} and halves <= {"am", "pm", "午前", "午後"}:
             raise InputError(
                 "Column {number} holds AM or PM. Put them in the same cell as the time.", number=column + 1
@@ -88,7 +88,8 @@ def _check_one_table(outline: Outline, dates: list[int]) -> None:
 def _check_equal_periods(outline: Outline, dates: list[int], options: ReadOptions) -> None:
     """A row with its own start and end may be a storm's total, which is not the rain of its last step."""
     starts, ends = (
-        [c for c in dates if edge.found_in(outline.headings[c])] for edge in (words.START, words.END)
+        [c for c in dates if edge.found_in(outline.headings[c])]
+        for edge in (vocabulary.START, vocabulary.END)
     )
     if not starts or not ends:
         return
@@ -113,14 +114,14 @@ def _check_calendar_years(outline: Outline, time: dict[str, int]) -> None:
     if "year" not in time:
         return
     heading = outline.headings[time["year"]]
-    if len(time) > 1 and words.SHIFTED_YEAR.found_in(heading):
+    if len(time) > 1 and vocabulary.SHIFTED_YEAR.found_in(heading):
         raise InputError(
             "The column {name} holds years that do not begin in January. Give each row its calendar year.",
             name=heading,
         )
     short = any(0 <= column_number("year", text) < 100 for text in outline.texts(time["year"]))
     texts = [*outline.headings, *(text for row in (*outline.titles, *outline.sample[:3]) for text in row)]
-    if short and any(map(words.ERA.found_in, texts)):
+    if short and any(map(vocabulary.ERA.found_in, texts)):
         raise InputError(
             "The years seem to be of a Japanese era. Write the era in each, as in H15 or 平成15."
         )
@@ -133,8 +134,8 @@ def _mostly(outline: Outline, column: int, test: Callable[[str], object]) -> boo
 
 def _is_date(outline: Outline, column: int, *, chosen: bool) -> bool:
     heading = outline.headings[column]
-    named = chosen or words.TIME.found_in(heading)
-    if not chosen and (words.STATION.found_in(heading) and not named):
+    named = chosen or vocabulary.TIME.found_in(heading)
+    if not chosen and (vocabulary.STATION.found_in(heading) and not named):
         return False
     kinds = ("date", "short date", "count") if named else ("date", "short date")
     return _mostly(outline, column, lambda text: time_kind(text) in kinds)
@@ -167,21 +168,21 @@ def _part_column(
     if part in ("day", "hour") and not time.keys() & {"date", _PARTS[_PARTS.index(part) - 1]}:
         return None
     free = [column for column in free if fits(column)]
-    for column in sorted(free, key=lambda column: words.SHIFTED_YEAR.found_in(outline.headings[column])):
+    for column in sorted(free, key=lambda column: vocabulary.SHIFTED_YEAR.found_in(outline.headings[column])):
         heading = outline.headings[column]
-        timed = part == "hour" and words.TIME.fill(heading)
+        timed = part == "hour" and vocabulary.TIME.fill(heading)
         # MM is the month between YYYY and DD and the minute after HH, but millimetres in the last column.
         twin = (
-            words.folded(heading) == "mm"
+            vocabulary.folded(heading) == "mm"
             and part in ("month", "minute")
             and column + 1 < len(outline.headings)
         )
         twin = (
             twin
             and column - 1 in time.values()
-            and words.folded(outline.headings[column - 1]) in ("yyyy", "yy", "hh")
+            and vocabulary.folded(outline.headings[column - 1]) in ("yyyy", "yy", "hh")
         )
-        if words.PARTS[part].fill(heading) or timed or twin:
+        if vocabulary.PARTS[part].fill(heading) or timed or twin:
             return column
     if part == "year":
         return next((c for c in free if _mostly(outline, c, lambda text: time_kind(text) == "year")), None)

@@ -2,14 +2,14 @@
 
 import re
 
-from rainportal.formats import words
-from rainportal.formats.sheet import Sheet
-from rainportal.formats.spellings import era_year
-from rainportal.formats.table import another_table
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.sheet import Sheet
+from rainportal.formats.series.table import another_table
+from rainportal.formats.times.date_formats import era_year
 
-_HOURS = words.Words("hours? hr time ending", "時分 時刻 時間 時")
-_CALENDAR = words.Words("date datum years? months?", "年 月 日付 日時")
-_NOT_OF_THE_DATA = words.Words(
+_HOURS = vocabulary.Words("hours? hr time ending", "時分 時刻 時間 時")
+_CALENDAR = vocabulary.Words("date datum years? months?", "年 月 日付 日時")
+_NOT_OF_THE_DATA = vocabulary.Words(
     "printed created issued updated downloaded exported since opened", "作成 出力 印刷 更新 設置 開始 現在"
 )
 _DATES = [
@@ -31,7 +31,7 @@ def with_dates(sheet: Sheet) -> Sheet:
     if top is None:
         return sheet
     pattern = _CLOCK if hourly else _DAY
-    below = [words.folded(row[0]) for index, row in sheet.head.items() if index > top and row[0]][:1]
+    below = [vocabulary.folded(row[0]) for index, row in sheet.head.items() if index > top and row[0]][:1]
     titles = [" ".join(row) for index, row in sheet.head.items() if index < top]
     found = [date for title in titles for date in _dates(title)] or _dates(sheet.name)
     if len(found) != 1 or found[0][0].count("-") != 1 + hourly or not any(map(pattern.fullmatch, below)):
@@ -40,7 +40,7 @@ def with_dates(sheet: Sheet) -> Sheet:
     rows: list[list[str]] = []
     for index in range(len(sheet)):
         row = sheet.row(index) or [""]
-        if index > top and (stamp := pattern.fullmatch(words.folded(row[0]))):
+        if index > top and (stamp := pattern.fullmatch(vocabulary.folded(row[0]))):
             row[0] = f"{date} {stamp[1]}{stamp[2] or ':00'}" if hourly else f"{date}-{stamp[1]}"
         elif row[0] == heading:
             row[0] = f"date {heading}"
@@ -56,8 +56,8 @@ def _headings(sheet: Sheet) -> tuple[int | None, bool]:
     """The row of headings that opens with the day or the hour and gives no date, and which of them it is."""
     for index, row in list(sheet.head.items())[:12]:
         hourly = _HOURS.fill(row[0])
-        if len(row) > 1 and (hourly or words.PARTS["day"].fill(row[0])):
-            dated = any(_CALENDAR.fill(text) or words.month_named(text) for text in row)
+        if len(row) > 1 and (hourly or vocabulary.PARTS["day"].fill(row[0])):
+            dated = any(_CALENDAR.fill(text) or vocabulary.month_named(text) for text in row)
             months = [text for text in row if text.isdigit()] == [str(month) for month in range(1, 13)]
             return (None if dated or months else index), hourly
     return None, False
@@ -65,11 +65,11 @@ def _headings(sheet: Sheet) -> tuple[int | None, bool]:
 
 def _dates(title: str) -> list[tuple[str, str]]:
     """Each date or month in a title, in ISO form, with what else the title says."""
-    text, dates = words.folded(title), []
+    text, dates = vocabulary.folded(title), []
     if _NOT_OF_THE_DATA.found_in(text):
         return []
     for found in (found for pattern in _DATES for found in pattern.finditer(text)):
-        month = found["month"] if found["month"].isdigit() else words.month_named(found["month"])
+        month = found["month"] if found["month"].isdigit() else vocabulary.month_named(found["month"])
         if month:
             parts = (era_year(found["year"]) or found["year"], month, found["day"])
             dates.append(("-".join(str(part) for part in parts if part), text.replace(found[0], "").strip()))

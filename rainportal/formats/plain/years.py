@@ -4,12 +4,12 @@ import re
 from itertools import pairwise
 
 from analysis.messages import InputError
-from rainportal.formats import words
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.sheet import cell_at
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import Outline, heads_years
-from rainportal.formats.sheet import cell_at
-from rainportal.formats.stamps import column_number, formatted_year, part_number
+from rainportal.formats.times.stamps import column_number, formatted_year, part_number
 
 _MOST = 0.7
 
@@ -33,7 +33,7 @@ def year_column(outline: Outline, plain: int | None, free: list[int], options: R
 
 
 def _headed_year(outline: Outline, column: int) -> bool:
-    return words.PARTS["year"].fill(outline.headings[column])
+    return vocabulary.PARTS["year"].fill(outline.headings[column])
 
 
 def _is_formatted(texts: list[str]) -> bool:
@@ -60,5 +60,5 @@ def _check_agreement(outline: Outline, headed: int, plain: int) -> None:
 
 
 def _year_within(text: str) -> int | None:
-    found = re.search(r"(?<![0-9])(?<![0-9][.,])[0-9]{4}(?![.,]?[0-9])", words.folded(text))
+    found = re.search(r"(?<![0-9])(?<![0-9][.,])[0-9]{4}(?![.,]?[0-9])", vocabulary.folded(text))
     return int(found[0]) if found and FIRST_YEAR <= int(found[0]) <= LAST_YEAR else formatted_year(text)

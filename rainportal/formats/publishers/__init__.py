@@ -6,10 +6,10 @@ where the sheet is not in its format.
 
 from collections.abc import Callable
 
-from rainportal.formats.layout import Layout
+from rainportal.formats.cells.layout import Layout
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.publishers import ana, bom, dwd, ea, jma, knmi, loggers, mlit, noaa, swmm, zrxp
-from rainportal.formats.sheet import Sheet
 
 FORMATS: tuple[Callable[[Sheet, ReadOptions], Layout | list[Layout] | None], ...] = (
     jma.download,

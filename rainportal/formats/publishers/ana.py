@@ -6,11 +6,11 @@ import numpy as np
 
 from analysis.messages import phrase
 from analysis.series import DAY_MIN, Flag
-from rainportal.formats.headings import header_with
-from rainportal.formats.layout import Clock, Field, Layout, Marks, Readings
+from rainportal.formats.cells.headings import header_with
+from rainportal.formats.cells.layout import Clock, Field, Layout, Marks, Readings
+from rainportal.formats.cells.sheet import Sheet
+from rainportal.formats.cells.values import numbers_in
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet
-from rainportal.formats.values import numbers_in
 
 _STATUS = {"0": Flag.MISSING, "1": Flag.VALID, "2": Flag.ESTIMATED, "3": Flag.SUSPECT, "4": Flag.ACCUMULATED}
 

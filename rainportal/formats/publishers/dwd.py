@@ -6,10 +6,10 @@ import numpy as np
 
 from analysis.messages import phrase
 from analysis.series import DAY_MIN
-from rainportal.formats.headings import header_with
-from rainportal.formats.layout import Clock, Codes, Field, Layout, Readings
+from rainportal.formats.cells.headings import header_with
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Readings
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet
 
 # A day is dated by the morning on which it starts, and closes at about 06 UTC on the next.
 _DAILY = Clock(DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=30)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from analysis.messages import InputError, phrase
 from analysis.series import DAY_MIN, STEPS_MIN, Flag
-from rainportal.formats.headings import header_with
-from rainportal.formats.layout import Clock, Field, Layout, Marks, NoRainTable
+from rainportal.formats.cells.headings import header_with
+from rainportal.formats.cells.layout import Clock, Field, Layout, Marks, NoRainTable
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet
 
 _MEASURE = re.compile(
     r"(?i)(?:.*/)?(?P<station>[^/]+?)-rainfall-.*?(?P<step>[0-9]{1,6})(?P<minutes>_min)?-mm\b.*"

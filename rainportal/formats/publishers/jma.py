@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import DAY_MIN, Flag
-from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
-from rainportal.formats.maxima import japanese_maximum
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
+from rainportal.formats.cells.sheet import Sheet, cell_at
+from rainportal.formats.cells.vocabulary import folded
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet, cell_at
-from rainportal.formats.words import folded
+from rainportal.formats.series.maxima import japanese_maximum
 
 JST_MIN = 540
 FIRST_WORDS = "ダウンロードした時刻"

@@ -2,10 +2,10 @@
 
 from analysis.messages import phrase
 from analysis.series import DAY_MIN
-from rainportal.formats.headings import header_with
-from rainportal.formats.layout import Clock, Codes, Field, Layout
+from rainportal.formats.cells.headings import header_with
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet
 
 
 def observations(sheet: Sheet, options: ReadOptions) -> Layout | None:

@@ -3,13 +3,13 @@
 import re
 
 from analysis.messages import InputError, Notice, phrase
-from rainportal.formats import words
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named, listed, several_columns
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, NoRainTable
+from rainportal.formats.cells.sheet import Sheet, cell_at
+from rainportal.formats.cells.values import starts_with_number
 from rainportal.formats.contents import FileStation
-from rainportal.formats.headings import column_named, listed, several_columns
-from rainportal.formats.layout import Clock, Codes, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet, cell_at
-from rainportal.formats.values import starts_with_number
 from rainportal.formats.zones import offset_in
 
 _HOBO_TIME = re.compile(r"(?i)(date[ -]time|time), ?GMT")
@@ -30,26 +30,28 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
     totals = [
         column
         for column, name in enumerate(names)
-        if cell_at(processing, column).lower() == "tot" and not words.NOT_RAIN.found_in(name)
+        if cell_at(processing, column).lower() == "tot" and not vocabulary.NOT_RAIN.found_in(name)
     ]
     columns = [column_named(name, names) for name in options.column]
-    columns = columns or [column for column in totals if words.RAIN.found_in(names[column])]
+    columns = columns or [column for column in totals if vocabulary.RAIN.found_in(names[column])]
     notices = []
-    if not columns and (columns := [c for c in totals if words.unit_in(cell_at(units, c)) in ("mm", "in")]):
+    if not columns and (
+        columns := [c for c in totals if vocabulary.unit_in(cell_at(units, c)) in ("mm", "in")]
+    ):
         notices.append(
             Notice("column_chosen", "The column {name} was taken for the rain.", name=names[columns[0]])
         )
     column = _one_column(columns, names)
-    unit = words.unit_in(cell_at(units, column))
-    if words.NOT_RAIN.found_in(cell_at(units, column)) or words.NOT_RAIN.fill(names[column]):
+    unit = vocabulary.unit_in(cell_at(units, column))
+    if vocabulary.NOT_RAIN.found_in(cell_at(units, column)) or vocabulary.NOT_RAIN.fill(names[column]):
         raise InputError("The column {name} does not hold rain.", name=names[column])
-    tips = words.TIPS.found_in(cell_at(units, column)) or (unit is None and options.tip_mm is not None)
+    tips = vocabulary.TIPS.found_in(cell_at(units, column)) or (unit is None and options.tip_mm is not None)
     return Layout(
         phrase("Campbell TOA5"),
         sheet.rows_from(head[top + 2][0] + 1),
         {"date": column_named("TIMESTAMP", names)},
         (Field(column),),
-        unit=unit or words.unit_in(names[column]),
+        unit=unit or vocabulary.unit_in(names[column]),
         clock=Clock(stamp="end", events=None if tips or options.tip_mm else False),
         codes=Codes(missing=frozenset({"inf", "-inf", "7999", "-7999"})),
         station=FileStation(cell_at(logger, 1)),
@@ -69,11 +71,13 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
         time = {"date": column_named("Date", names), "clock": stamps[0]}
     # The serial numbers and the label in brackets say nothing of what is measured.
     bare = [re.sub(r"(?i)\((LGR|SEN) S/N.*|#\d+", "", name).strip() for name in names]
-    counted = [c for c, name in enumerate(bare) if words.TIPS.found_in(name) or words.RAIN.found_in(name)]
+    counted = [
+        c for c, name in enumerate(bare) if vocabulary.TIPS.found_in(name) or vocabulary.RAIN.found_in(name)
+    ]
     column = _one_column([column_named(name, names) for name in options.column] or counted, bare)
-    if words.NOT_RAIN.found_in(bare[column]):
+    if vocabulary.NOT_RAIN.found_in(bare[column]):
         raise InputError("The column {name} does not hold rain.", name=bare[column])
-    unit = words.unit_in(bare[column])
+    unit = vocabulary.unit_in(bare[column])
     title = next(filter(None, (re.match(r"(?i)plot title: ?(.*)", row[0]) for _, row in top)), None)
     return Layout(
         phrase("HOBO"),

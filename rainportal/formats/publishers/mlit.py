@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.messages import InputError, phrase
 from analysis.series import DAY_MIN, Flag
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
+from rainportal.formats.cells.sheet import Ints, Sheet, cell_at
+from rainportal.formats.cells.vocabulary import RUNNING, folded
 from rainportal.formats.contents import FileStation
-from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.publishers.jma import JST_MIN
-from rainportal.formats.sheet import Ints, Sheet, cell_at
-from rainportal.formats.words import RUNNING, folded
 
 # A provisional value has not been checked yet, but nothing speaks against it.
 _FLAGS = {"*": Flag.VALID, "$": Flag.MISSING, "#": Flag.MISSING, "-": Flag.MISSING}

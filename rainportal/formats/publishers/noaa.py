@@ -8,13 +8,13 @@ import numpy as np
 
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import DAY_MIN, Flag
-from rainportal.formats.headings import Header, header_with, key_of
-from rainportal.formats.layout import Clock, Codes, Field, Layout, Marks, NoRainTable, Readings
+from rainportal.formats.cells.headings import Header, header_with, key_of
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Marks, NoRainTable, Readings
+from rainportal.formats.cells.sheet import Ints, Sheet, cell_at
+from rainportal.formats.cells.values import number_in, numbers_in
 from rainportal.formats.options import ReadOptions, Unit
-from rainportal.formats.sheet import Ints, Sheet, cell_at
-from rainportal.formats.stamps import DAY_S
-from rainportal.formats.table import rows_with
-from rainportal.formats.values import number_in, numbers_in
+from rainportal.formats.series.table import rows_with
+from rainportal.formats.times.stamps import DAY_S
 
 # P is "missing, presumed zero", and missing is never zero.
 _MEASUREMENT = {"t": Flag.TRACE, "p": Flag.MISSING, "b": Flag.VALID, "d": Flag.VALID}

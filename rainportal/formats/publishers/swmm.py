@@ -3,9 +3,9 @@
 import re
 
 from analysis.messages import InputError, phrase
-from rainportal.formats.layout import Clock, Field, Layout
+from rainportal.formats.cells.layout import Clock, Field, Layout
+from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Sheet
 
 _ROW = re.compile(r"\S+ [0-9]{4}(?: [0-9]{1,2}){4} -?[0-9.,]+(?:[eE][-+]?[0-9]+)?(?: ;.*)?")
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.messages import InputError, phrase
-from rainportal.formats import words
+from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, NoRainTable
+from rainportal.formats.cells.sheet import Ints, Sheet
+from rainportal.formats.cells.values import number_in
 from rainportal.formats.contents import FileStation
-from rainportal.formats.layout import Clock, Codes, Field, Layout, NoRainTable
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.sheet import Ints, Sheet
-from rainportal.formats.values import number_in
 from rainportal.formats.zones import clock_offset_min
 
 _KEY = re.compile(
@@ -46,24 +46,24 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[dict[str, str], Ints]]:
 
 def _is_rain(keys: dict[str, str]) -> bool:
     name, unit = keys.get("CNAME", ""), keys.get("CUNIT", "")
-    if words.NOT_RAIN.found_in(f"{name} {unit}") or name.upper() in _OTHER_NAMES:
+    if vocabulary.NOT_RAIN.found_in(f"{name} {unit}") or name.upper() in _OTHER_NAMES:
         return False
     return _named_rain(name) or unit.lower() == "mm" or not name + unit
 
 
 def _named_rain(name: str) -> bool:
-    return words.RAIN.found_in(name) or name.upper() in ("N", "P", "NS")
+    return vocabulary.RAIN.found_in(name) or name.upper() in ("N", "P", "NS")
 
 
 def _layout(keys: dict[str, str], rows: Ints, options: ReadOptions) -> Layout:
     columns = re.findall(r"\w+", keys.get("LAYOUT", "timestamp,value").lower())
     if not {"timestamp", "value"} <= set(columns):
         raise InputError("The LAYOUT above line {line} lacks timestamp or value.", line=rows[0] + 1)
-    unit = words.unit_in(keys.get("CUNIT", ""))
+    unit = vocabulary.unit_in(keys.get("CUNIT", ""))
     if (
         keys.get("CUNIT")
         and options.unit is None
-        and (not unit or words.has_strange_unit(f"({keys['CUNIT']})"))
+        and (not unit or vocabulary.has_strange_unit(f"({keys['CUNIT']})"))
     ):
         raise InputError(
             "The unit {unit} cannot be read. Convert the values, or set unit.", unit=keys["CUNIT"]

@@ -1,7 +1,7 @@
+from rainportal.runs.models.background import Pulse, Standing, StationMark, Verification
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
 from rainportal.runs.models.runs import Batch, Run, RunFit, RunStation
 from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
-from rainportal.runs.models.upkeep import Pulse, Standing, StationMark, Verification
 
 __all__ = [
     "Adoption",

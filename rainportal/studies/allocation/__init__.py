@@ -15,10 +15,10 @@ from rainportal.studies.allocation.laws import Row, gamma_rows, pair_sum_result
 from rainportal.studies.allocation.neighbours import Lender, fallback_notices, lenders
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
-from rainportal.studies.fields import within
 from rainportal.studies.frequency.depths import StationDepths, station_depths
 from rainportal.studies.frequency.record import spanned_changes
-from rainportal.studies.settled import settled_rain
+from rainportal.studies.shared.fields import within
+from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
 
 def compute(context: Context, parameters: AllocationParameters) -> Outcome:
@@ -84,7 +84,7 @@ def basis(context: Context, parameters: AllocationParameters) -> object:
 
 def _rests_on(record: Series, lending: Sequence[Lender]) -> object:
     """Beside the frequency fit: the station's own intervals, and the records that lend their correlation."""
-    return [settled_rain(record), [[one.gauge.id, sorted(one.rho), one.records] for one in lending]]
+    return [rain_fingerprint(record), [[one.gauge.id, sorted(one.rho), one.records] for one in lending]]
 
 
 def _quantiles(

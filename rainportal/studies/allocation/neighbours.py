@@ -10,7 +10,7 @@ from analysis.messages import Notice, Text
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.studies.allocation.parameters import AllocationParameters
-from rainportal.studies.settled import settled_rain
+from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
 
 @dataclass(frozen=True)
@@ -73,4 +73,4 @@ def _measure(gauge: Gauge, durations_min: Sequence[float]) -> tuple[dict[float, 
         if short := [d for d in durations_min if gauge.steps[0] <= d < 60]:
             asked.append((gauge.measured(gauge.steps[0]), short))
     rho = {d: value for series, durations in asked for d, value in lent_rho(series, durations).items()}
-    return rho, [settled_rain(series) for series, _ in asked]
+    return rho, [rain_fingerprint(series) for series, _ in asked]

@@ -10,9 +10,9 @@ from analysis.allocation.gamma import Gamma
 from analysis.messages import InputError, phrase
 from analysis.series import DAY_MIN
 from rainportal.runs.parameters import Labels
-from rainportal.studies.fields import Duration, Durations, NeighbourKm, checked_by
 from rainportal.studies.frequency.depths import DepthChoices
 from rainportal.studies.frequency.parameters import ReturnPeriodChoices
+from rainportal.studies.shared.fields import Duration, Durations, NeighbourKm, checked_by
 
 Depth = Annotated[float, Field(ge=0.001, le=100_000)]
 

@@ -11,7 +11,7 @@ from analysis.messages import InputError, Notice, Text
 from analysis.series import DAY_MIN, STEPS_MIN, Series
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
-from rainportal.studies.fields import year_range
+from rainportal.studies.shared.fields import year_range
 
 MAX_VALUES = 120_000_000
 """About 1 GB: a network's records are in memory together."""
@@ -54,7 +54,7 @@ def load_network(
     cut: Callable[[Series], Series] | None = None,
 ) -> tuple[network.Network, list[Notice]]:
     """`cut` keeps only a part of each series, as it is read."""
-    placed: list[network.Gauge] = []
+    placed: list[network.NetworkGauge] = []
     unplaced, coarse, empty = [], [], []
     for gauge in context.gauges:
         context.progress(0)
@@ -69,7 +69,7 @@ def load_network(
         else:
             clock = gauge.utc_offset_min, gauge.day_close_hour
             placed.append(
-                network.Gauge(gauge.code, gauge.lat, gauge.lon, cut(series) if cut else series, *clock)
+                network.NetworkGauge(gauge.code, gauge.lat, gauge.lon, cut(series) if cut else series, *clock)
             )
             _check_size(placed, len(context.gauges))
     placed, astray = _in_step(placed, step_min)
@@ -89,14 +89,16 @@ def _series(gauge: Gauge, step_min: int, years: str | None) -> Series:
     return series.in_years(*limits) if limits else series
 
 
-def _in_step(placed: list[network.Gauge], step_min: int) -> tuple[list[network.Gauge], list[str]]:
+def _in_step(
+    placed: list[network.NetworkGauge], step_min: int
+) -> tuple[list[network.NetworkGauge], list[str]]:
     """The largest set of gauges whose intervals end at the same moments, and the codes of the others."""
     usual = mode([gauge.lead_min % step_min for gauge in placed] or [0])
     astray = [gauge.code for gauge in placed if gauge.lead_min % step_min != usual]
     return [gauge for gauge in placed if gauge.code not in astray], astray
 
 
-def _check_size(placed: Sequence[network.Gauge], stations: int) -> None:
+def _check_size(placed: Sequence[network.NetworkGauge], stations: int) -> None:
     if sum(len(gauge.series) for gauge in placed) > MAX_VALUES:
         raise InputError(
             "The records of {stations} stations are too large for one run, which holds about {fitting} of "

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from analysis.messages import InputError
 from rainportal.runs.parameters import Parameters
 from rainportal.studies.areal.network import Radii, Step
-from rainportal.studies.fields import Duration, Years
+from rainportal.studies.shared.fields import Duration, Years
 
 
 def _time(given: object) -> str | None:

@@ -11,11 +11,11 @@ from analysis.areal.reduction import MIN_GAUGES, reduction_config
 from analysis.messages import Notice
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
-from rainportal.studies import open_findings
 from rainportal.studies.areal.network import load_network, shared_step_min
 from rainportal.studies.areal_reduction.parameters import ReductionParameters
 from rainportal.studies.frequency.record import spanned_changes
-from rainportal.studies.settled import settled_rain
+from rainportal.studies.shared import open_findings
+from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
 HOURS_MIN = (60, 180, 360, 720, 1440)
 DAYS_MIN = (1440, 2880, 4320)
@@ -65,7 +65,7 @@ def _doubts(context: Context, used: Network) -> Iterator[Notice]:
 
 
 def _rests_on(durations: Sequence[int], network: Network) -> object:
-    return [durations, [[one.code, one.lat, one.lon, settled_rain(one.series)] for one in network.gauges]]
+    return [durations, [[one.code, one.lat, one.lon, rain_fingerprint(one.series)] for one in network.gauges]]
 
 
 def _factor_rows(factor: Factor, return_periods: Sequence[float]) -> Iterator[dict[str, Any]]:

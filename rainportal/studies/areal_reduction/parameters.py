@@ -7,8 +7,8 @@ from analysis.frequency.distributions import ANNUAL_FAMILIES
 from analysis.messages import InputError
 from rainportal.runs.parameters import FileText, Labels
 from rainportal.studies.areal.network import Radii, Step
-from rainportal.studies.fields import Durations, ReturnPeriods, Years
 from rainportal.studies.frequency.parameters import ReturnPeriodChoices
+from rainportal.studies.shared.fields import Durations, ReturnPeriods, Years
 
 Area = Annotated[float, Field(ge=0.001, le=1e6)]
 CatchmentText = Annotated[

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from analysis.risk.life import DesignRisk, check_return_period, solve
-from rainportal.studies.fields import LifeYears, Risk, checked_by
 from rainportal.studies.frequency.depths import DepthChoices
 from rainportal.studies.frequency.parameters import ServedDurations
+from rainportal.studies.shared.fields import LifeYears, Risk, checked_by
 
 
 class DesignRiskParameters(DepthChoices):

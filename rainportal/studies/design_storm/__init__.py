@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from analysis.messages import InputError, phrase
-from analysis.storm.brief import Brief
 from analysis.storm.cross_check import against_bell, cross_check_notices
 from analysis.storm.methods import METHODS, by_paper
+from analysis.storm.request import StormRequest
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.studies.design_storm.exports import EXPORTS
@@ -56,7 +56,7 @@ def _without_station(parameters: DesignStormParameters) -> Outcome:
     return Outcome(result_of("paper", brief, design, None), [*design.notices, *factor_notices(brief)])
 
 
-def _brief(parameters: DesignStormParameters, climate_factor: float, areal_factor: float) -> Brief:
+def _brief(parameters: DesignStormParameters, climate_factor: float, areal_factor: float) -> StormRequest:
     shared = parameters.brief(climate_factor, areal_factor)
     return replace(shared, durations_min=parameters.durations or (), paper=parameters.paper_choices)
 

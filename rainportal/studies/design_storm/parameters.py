@@ -7,12 +7,12 @@ from pydantic import Field, model_validator
 from analysis.messages import InputError, phrase
 from analysis.risk.life import design_return_period
 from analysis.series import DAY_MIN
-from analysis.storm.brief import Brief, FSource, PaperChoices
-from analysis.storm.hashino import Pattern
+from analysis.storm.hashino.storm import Pattern
+from analysis.storm.request import FSource, PaperChoices, StormRequest
 from rainportal.runs.parameters import Labels
 from rainportal.studies.areal_reduction.parameters import CatchmentText
-from rainportal.studies.fields import Durations, LifeYears, NeighbourKm, ReturnPeriod, Risk
 from rainportal.studies.frequency.parameters import FitChoices
+from rainportal.studies.shared.fields import Durations, LifeYears, NeighbourKm, ReturnPeriod, Risk
 from rainportal.studies.storm_fit.page import PATTERN_LABELS
 from rainportal.studies.storm_fit.parameters import StormChoices
 
@@ -35,7 +35,7 @@ F_SOURCE_LABELS = {
 _PAPER_ONLY = ("sigma_u_mm_h", "k", "F", "F_after", "y_p", "hourly_mm", "ten_minute_mm")
 
 
-class StormBrief(StormChoices, FitChoices):
+class StormParameters(StormChoices, FitChoices):
     """What a single storm and a comparison of methods have in common."""
 
     headings = {
@@ -128,9 +128,9 @@ class StormBrief(StormChoices, FitChoices):
             )
         return self
 
-    def brief(self, climate_factor: float, areal_factor: float) -> Brief:
+    def brief(self, climate_factor: float, areal_factor: float) -> StormRequest:
         by_pattern = 1.0 if self.pattern == "backward" else 0.5
-        return Brief(
+        return StormRequest(
             return_period=self.return_period,
             duration_min=self.duration_min,
             step_min=self.step_min,
@@ -142,7 +142,7 @@ class StormBrief(StormChoices, FitChoices):
         )
 
 
-class DesignStormParameters(StormBrief):
+class DesignStormParameters(StormParameters):
     basic = (
         *("return_period", "life_years", "risk", "climate_factor"),
         *("method", "duration_min", "step_min", "pattern", "radius_km", "catchment", "areal_factor"),

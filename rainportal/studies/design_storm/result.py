@@ -7,11 +7,11 @@ import numpy as np
 
 from analysis.frequency.notices import climate_notice
 from analysis.messages import Notice, phrase
-from analysis.storm.brief import Brief, Design
 from analysis.storm.cross_check import against_bell
-from analysis.storm.hashino import Storm
+from analysis.storm.hashino.short_formula import short_formulas
+from analysis.storm.hashino.storm import Storm
 from analysis.storm.hyetograph import Hyetograph
-from analysis.storm.short_formula import short_formulas
+from analysis.storm.request import DesignStorm, StormRequest
 from rainportal.studies.design_storm.site import Site
 
 Row = dict[str, Any]
@@ -34,7 +34,7 @@ TRUST = {
 _CURVE_POINTS = 60
 
 
-def result_of(method: str, brief: Brief, design: Design, site: Site | None) -> Row:
+def result_of(method: str, brief: StormRequest, design: DesignStorm, site: Site | None) -> Row:
     # An observed storm is not meant to follow the design depths, so it has no misfit.
     observed = design.observed
     worst = None if observed else design.worst
@@ -90,7 +90,7 @@ def blocks(hyetograph: Hyetograph) -> list[Row]:
     ]
 
 
-def short_source(design: Design | None, site: Site | None) -> Row:
+def short_source(design: DesignStorm | None, site: Site | None) -> Row:
     depths = design.depths if design else None
     source = depths.short_source if depths else None
     return {
@@ -100,7 +100,7 @@ def short_source(design: Design | None, site: Site | None) -> Row:
     }
 
 
-def factor_notices(brief: Brief) -> Iterator[Notice]:
+def factor_notices(brief: StormRequest) -> Iterator[Notice]:
     if brief.climate_factor != 1:
         yield climate_notice(brief.climate_factor)
     if brief.areal_factor != 1:
@@ -126,7 +126,7 @@ def _shape(storm: Storm | None) -> Row:
     }
 
 
-def _point(design: Design, duration_min: float) -> Row:
+def _point(design: DesignStorm, duration_min: float) -> Row:
     depth_mm = design.depth_mm(duration_min)
     return {
         "duration_min": duration_min,
@@ -135,7 +135,7 @@ def _point(design: Design, duration_min: float) -> Row:
     }
 
 
-def _curve_durations(design: Design, brief: Brief) -> list[float]:
+def _curve_durations(design: DesignStorm, brief: StormRequest) -> list[float]:
     shortest = (
         design.observed.step_min if design.observed else 5 if design.storm else design.hyetograph.step_min
     )
@@ -143,7 +143,7 @@ def _curve_durations(design: Design, brief: Brief) -> list[float]:
     return np.unique(np.geomspace(shortest, brief.longest_min, _CURVE_POINTS).round(2)).tolist()
 
 
-def _depths(design: Design, brief: Brief, site: Site) -> Iterator[Row]:
+def _depths(design: DesignStorm, brief: StormRequest, site: Site) -> Iterator[Row]:
     for row in design.reached:
         limits = site.limits_mm(row.duration_min)
         yield {

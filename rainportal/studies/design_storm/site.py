@@ -13,14 +13,14 @@ from analysis.distance import great_circle_km
 from analysis.frequency import Sources, YearRules
 from analysis.messages import InputError, Notice
 from analysis.storm import gauge as storm
-from analysis.storm.hashino import Scale
+from analysis.storm.hashino.storm import Scale
 from analysis.storm.methods import observed_storm
 from analysis.storm.ratios import GaugeRatios, measured_ratios
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
 from rainportal.studies.areal_reduction.site import site_factor
-from rainportal.studies.design_storm.parameters import StormBrief
+from rainportal.studies.design_storm.parameters import StormParameters
 from rainportal.studies.frequency.depths import StationDepths, station_fit
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.frequency.stored import StoredFrequency
@@ -29,7 +29,7 @@ MOST_NEIGHBOURS = 15
 
 
 class Site:
-    def __init__(self, context: Context, parameters: StormBrief) -> None:
+    def __init__(self, context: Context, parameters: StormParameters) -> None:
         self._context, self._parameters = context, parameters
         self._station = context.gauge
         self._adopted = self._adopted_fits() if parameters.adopted else {}
@@ -40,7 +40,7 @@ class Site:
         self._official = StoredFrequency(official) if official else None
         asked = parameters.climate_factor
         self.climate_factor = self._official.climate_factor_unless(asked) if self._official else asked
-        self.gauge = storm.Gauge(
+        self.gauge = storm.StormGauge(
             sources_of(self._station),
             parameters.rules,
             self._frequency,

@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 
 from analysis.frequency import AnnualMaxima, analyse
-from analysis.frequency.peaks import Peaks
 from analysis.frequency.pipeline import extract
+from analysis.frequency.samples.peaks import Peaks
 from analysis.messages import phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
-from rainportal.studies import open_findings
 from rainportal.studies.frequency.page import page
 from rainportal.studies.frequency.parameters import FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices, sources_of
 from rainportal.studies.frequency.result import parameter_sets, result_of
+from rainportal.studies.shared import open_findings
 
 
 def compute(context: Context, parameters: FrequencyParameters) -> Outcome:

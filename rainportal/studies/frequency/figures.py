@@ -11,8 +11,8 @@ from analysis.frequency import Distribution
 from analysis.frequency.distributions.base import gumbel_variate
 from analysis.frequency.selection import cunnane_positions
 from rainportal.charts.figure import Axis, Figure, Trace
-from rainportal.studies.fitted_labels import abbreviation
 from rainportal.studies.frequency.stored import StoredFrequency
+from rainportal.studies.shared.fitted_labels import abbreviation
 
 LONGEST_SHOWN_YEARS = 10_000
 PAPER_PERIODS = (1.1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000)

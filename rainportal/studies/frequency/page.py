@@ -10,10 +10,10 @@ from analysis.frequency import FAMILIES, rebuild
 from analysis.frequency.formulas import FORMS
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section, shown
-from rainportal.studies.fitted_labels import abbreviation, value_label
 from rainportal.studies.frequency import figures
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, period_label
 from rainportal.studies.frequency.stored import StoredFrequency
+from rainportal.studies.shared.fitted_labels import abbreviation, value_label
 
 Row = Mapping[str, Any]
 

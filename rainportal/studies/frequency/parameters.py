@@ -13,7 +13,7 @@ from analysis.frequency.fitting import families_for
 from analysis.messages import InputError, phrase
 from analysis.risk.life import design_return_period
 from rainportal.runs.parameters import Labels, Parameters
-from rainportal.studies.fields import (
+from rainportal.studies.shared.fields import (
     Durations,
     LifeYears,
     ReturnPeriod,

@@ -9,12 +9,12 @@ from analysis.model_rain.seasons import TEN_DAY_PERIODS
 from analysis.series import DAY_MIN
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
-from rainportal.studies import open_findings
-from rainportal.studies.fields import within
 from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.model_rain_fit.page import page
 from rainportal.studies.model_rain_fit.parameters import ModelFitParameters
 from rainportal.studies.model_rain_fit.tables import result_of, season_row
+from rainportal.studies.shared import open_findings
+from rainportal.studies.shared.fields import within
 
 
 def compute(context: Context, parameters: ModelFitParameters) -> Outcome:

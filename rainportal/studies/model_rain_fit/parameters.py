@@ -8,7 +8,7 @@ from analysis.model_rain.depths import LawChoice
 from analysis.model_rain.fit import MIN_POOL_DAYS, MIN_RAIN_DAYS
 from analysis.model_rain.seasons import MONTHS, Season, seasons_starting
 from rainportal.runs.parameters import Labels, Parameters
-from rainportal.studies.fields import Years
+from rainportal.studies.shared.fields import Years
 
 LAW_LABELS = {
     "auto": phrase("By likelihood-ratio test"),

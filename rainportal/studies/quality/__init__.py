@@ -8,18 +8,19 @@ import numpy as np
 from django.db.models import QuerySet
 
 from analysis.messages import Notice, phrase
-from analysis.quality import Clock, Doubt, Neighbour, screen
+from analysis.quality import Clock, Neighbour, QualityIssue, screen
 from analysis.quality.neighbours import MOST_NEIGHBOURS
 from analysis.series import Series, new_year
-from rainportal.gauges import findings, writing
+from rainportal.gauges.editing import findings
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Finding
+from rainportal.gauges.storage import writing
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
-from rainportal.studies.fields import NeighbourKm, Years, year_range
 from rainportal.studies.quality.page import page
+from rainportal.studies.shared.fields import NeighbourKm, Years, year_range
 
 USUAL_REACH_KM = 50.0
 AUTOMATIC_RUNS_KEPT = 3
@@ -77,7 +78,7 @@ def _neighbours(context: Context, sources: Sequence[Series], within_km: float) -
     return near
 
 
-def _row(gauge: Gauge, doubt: Doubt) -> dict[str, object]:
+def _row(gauge: Gauge, doubt: QualityIssue) -> dict[str, object]:
     grid = Series.of(doubt.start, doubt.step_min, [])
     return {
         "station": gauge.code,
@@ -103,7 +104,9 @@ def _caveats(gauge: Gauge, has_neighbours: bool) -> Iterator[Notice]:
         )
 
 
-def _store(parameters: QualityParameters, doubts: list[Doubt], neighbours: list[int], run: Run) -> None:
+def _store(
+    parameters: QualityParameters, doubts: list[QualityIssue], neighbours: list[int], run: Run
+) -> None:
     def looked_for(finding: Finding) -> bool:
         period = np.datetime64(finding.start), np.datetime64(finding.end)
         return parameters.neighbour_km >= USUAL_REACH_KM and parameters.covers(*period)

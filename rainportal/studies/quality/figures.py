@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from analysis.quality import Clock
 from analysis.series import DAY_MIN, Flag, Floats, Series
 from rainportal.charts.figure import Axis, Figure, Trace
-from rainportal.gauges.corrections import Period
-from rainportal.gauges.decisions import period_of
+from rainportal.gauges.editing.corrections import Period
+from rainportal.gauges.editing.decisions import period_of
 from rainportal.gauges.models import Block, Finding, Station
 
 NEIGHBOURS_SHOWN = 4

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from analysis.series import DAY_MIN
-from rainportal.studies.fields import Duration, ReturnPeriods, Seed
 from rainportal.studies.frequency.parameters import DistributionChoices, ReturnPeriodChoices
+from rainportal.studies.shared.fields import Duration, ReturnPeriods, Seed
 
 
 class RecurrenceParameters(ReturnPeriodChoices, DistributionChoices):

@@ -14,8 +14,6 @@ from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
 from rainportal.runs.parameters import Labels
-from rainportal.studies import open_findings
-from rainportal.studies.fields import Seed
 from rainportal.studies.frequency.parameters import (
     ClimateFactor,
     RecordChoices,
@@ -25,6 +23,8 @@ from rainportal.studies.frequency.parameters import (
 from rainportal.studies.frequency.record import site_change_notices, sources_of
 from rainportal.studies.frequency.result import SHAPE_SIGN
 from rainportal.studies.regional.page import page
+from rainportal.studies.shared import open_findings
+from rainportal.studies.shared.fields import Seed
 
 
 class RegionalParameters(ReturnPeriodChoices, RecordChoices):

@@ -10,7 +10,6 @@ from analysis.frequency.regional import GROWTH_FAMILIES
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
-from rainportal.studies.fitted_labels import abbreviation
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, on_paper, paper_axis
 from rainportal.studies.frequency.page import (
     Row,
@@ -20,6 +19,7 @@ from rainportal.studies.frequency.page import (
     design_facts,
     labelled,
 )
+from rainportal.studies.shared.fitted_labels import abbreviation
 
 
 def page(run: Run) -> Iterator[Section]:

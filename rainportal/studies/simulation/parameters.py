@@ -6,8 +6,8 @@ from analysis.messages import InputError, phrase
 from analysis.model_rain.pattern import StatedDay
 from analysis.model_rain.placement import Placement
 from rainportal.runs.parameters import Labels
-from rainportal.studies.fields import Seed, Years
 from rainportal.studies.model_rain_fit.parameters import ModelChoices
+from rainportal.studies.shared.fields import Seed, Years
 
 PLACEMENT_LABELS = {
     "uniform": phrase("Uniform in the season"),

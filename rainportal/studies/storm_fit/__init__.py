@@ -4,13 +4,13 @@ from typing import Any
 
 from analysis.messages import phrase
 from analysis.series import Series
-from analysis.storm.fit import StormFit, fit_storms
-from analysis.storm.threshold import ThresholdFit
+from analysis.storm.hashino.fit import StormFit, fit_storms
+from analysis.storm.hashino.threshold import ThresholdFit
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
-from rainportal.studies import open_findings
-from rainportal.studies.fields import within
 from rainportal.studies.frequency.record import spanned_changes
+from rainportal.studies.shared import open_findings
+from rainportal.studies.shared.fields import within
 from rainportal.studies.storm_fit.page import page
 from rainportal.studies.storm_fit.parameters import StormFitParameters
 

@@ -5,7 +5,7 @@ from pydantic import Field
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.messages import phrase
 from rainportal.runs.parameters import Labels, Parameters
-from rainportal.studies.fields import Years
+from rainportal.studies.shared.fields import Years
 
 
 class StormChoices(Parameters):

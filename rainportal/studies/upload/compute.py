@@ -7,19 +7,19 @@ from pydantic import Field
 
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import DECIMALS, Flag
-from rainportal.gauges.importing import Stored
+from rainportal.gauges.imports.importing import Stored
+from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import SourceFile
-from rainportal.gauges.reports import Imported
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
 from rainportal.runs.parameters import Parameters
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 
 MAX_FILES = 100
 CHARTED_SERIES = 6
 
 
-class UploadParameters(intake.ImportOptions, Parameters):
+class UploadParameters(file_import.ImportOptions, Parameters):
     basic = ("station", "unit", "conflict", "analyse")
     headings = {
         phrase("Times"): ("stamp", "timezone", "date_order", "step_min", "day_close_hour", "year"),
@@ -52,7 +52,7 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
             source = SourceFile.objects.filter(pk=file_id).first()
             if source is None:
                 raise InputError("The file {id} is no longer kept. Upload it again.", id=file_id)
-            imports.append(intake.import_file(source.name, source.data, parameters, context.author))
+            imports.append(file_import.import_file(source.name, source.data, parameters, context.author))
             items += imports[-1].items
         # A preview does all that an import does, so that it cannot promise what the import would refuse.
         transaction.set_rollback(parameters.preview)
@@ -66,8 +66,8 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
     }
     if not parameters.preview:
         changed = list({s.pk: s for stored in imports if stored.change for s in stored.stations}.values())
-        following = intake.queue_first_analysis(changed, context.author) if parameters.analyse else []
-        following += intake.queue_checks(changed, context.author)
+        following = file_import.queue_first_analysis(changed, context.author) if parameters.analyse else []
+        following += file_import.queue_checks(changed, context.author)
         result["changes"] = [{"id": stored.change.pk} for stored in imports if stored.change]
         result["runs"] = [{"id": run.pk, "kind": run.kind} for run in following]
     return Outcome(result, [_placed(item, notice) for item in items for notice in item.notices])

@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 
 from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
 from rainportal.gauges.models.observations import years_in
-from rainportal.runs.design_values import DesignValue, design_values
+from rainportal.runs.fits.design_values import DesignValue, design_values
 
 
 @dataclass

@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from analysis.messages import Notice
 from rainportal.gauges.models import Station
-from rainportal.runs import exports, presentation
-from rainportal.runs.design_values import LatestFit, latest_fits, share_moved
+from rainportal.runs.fits.design_values import LatestFit, latest_fits, share_moved
 from rainportal.runs.models import ParameterSet, Run
-from rainportal.runs.presentation import Layout, Part
+from rainportal.runs.output import exports, presentation
+from rainportal.runs.output.presentation import Layout, Part
 from rainportal.runs.sections import Section
 from rainportal.studies.frequency.page import by_return_period
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from analysis.overview import Totals, totals
 from analysis.series import DAY_MIN, Series, year_of
 from rainportal.charts.figure import Axis, Figure, Trace
-from rainportal.gauges import blocks
 from rainportal.gauges.models import StoredSeries
+from rainportal.gauges.storage import blocks
 from rainportal.studies.frequency.figures import duration_label
 
 MOST_BARS = 800

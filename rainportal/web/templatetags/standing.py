@@ -6,8 +6,9 @@ from django import template
 from django.utils.dates import MONTHS, WEEKDAYS
 from django.utils.translation import gettext
 
-from rainportal.runs import kinds, staleness
+from rainportal.runs import kinds
 from rainportal.runs.models import Run, Schedule
+from rainportal.runs.recalculation import staleness
 
 register = template.Library()
 

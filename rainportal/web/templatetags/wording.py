@@ -8,8 +8,9 @@ from django.utils.translation import gettext
 from analysis.messages import Text
 from analysis.series import DAY_MIN
 from rainportal.gauges import authors
-from rainportal.runs import presentation
+from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.output import presentation
 from rainportal.runs.parameters import as_text
 from rainportal.runs.sections import shown
 
@@ -22,7 +23,7 @@ register.filter("as_text", as_text)
 
 @register.filter
 def kind_title(kind: str) -> str:
-    return presentation.title(kind)
+    return kinds.title(kind)
 
 
 @register.filter

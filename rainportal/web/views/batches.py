@@ -8,9 +8,10 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
 from rainportal.access import rules
-from rainportal.runs import batches, broker, mail, queue
+from rainportal.runs import broker, queue
 from rainportal.runs.models import Batch, Firing, Run
 from rainportal.runs.permission import require_runs
+from rainportal.runs.recalculation import batches, mail
 from rainportal.web.responses import page_of
 
 

@@ -9,10 +9,11 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis.messages import InputError
 from rainportal.access import rules
-from rainportal.gauges import corrections, stations, undoing
+from rainportal.gauges import stations
+from rainportal.gauges.editing import corrections, undoing
 from rainportal.gauges.http import download
 from rainportal.gauges.models import Change, SourceFile, Station
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 from rainportal.web.responses import page_of, refusal
 
 
@@ -58,7 +59,7 @@ def undo(request: HttpRequest, change_id: int) -> HttpResponse:
         reversal = undoing.undo(change, author, corrections.given_reason(request.POST.get("reason", "")))
     except InputError as error:
         return refusal(request, error)
-    intake.queue_checks(list(Station.objects.filter(changes=change)), author)
+    file_import.queue_checks(list(Station.objects.filter(changes=change)), author)
     messages.success(request, gettext("Undone, as change %(id)d.") % {"id": reversal.pk})
     return redirect("changes")
 

@@ -15,13 +15,13 @@ from django.views.decorators.http import require_http_methods, require_safe
 from analysis.messages import InputError
 from analysis.quality import TITLES
 from rainportal.access import rules
-from rainportal.gauges import corrections, decisions, findings
-from rainportal.gauges.corrections import Period
+from rainportal.gauges.editing import corrections, decisions, findings
+from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station
-from rainportal.runs.presentation import chart
-from rainportal.studies import intake
+from rainportal.runs.output.presentation import chart
 from rainportal.studies.quality.figures import figures
+from rainportal.studies.upload import file_import
 from rainportal.web.responses import page_of
 from rainportal.web.typed import typed_number, typed_stamp
 
@@ -82,7 +82,7 @@ def finding_page(request: HttpRequest, finding_id: int) -> HttpResponse:
             fault = error.text.render(gettext)
         else:
             if finding.status != Finding.Status.ACCEPTED:
-                intake.queue_checks([finding.station], author)
+                file_import.queue_checks([finding.station], author)
             return after_decision(request, finding)
     context = {
         "card": Card(finding),

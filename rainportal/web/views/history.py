@@ -14,10 +14,12 @@ from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
-from rainportal.runs import adoption, comparison, history, presentation, verification_requests
+from rainportal.runs.fits import adoption, comparison, history
 from rainportal.runs.models import Run
+from rainportal.runs.output import presentation
+from rainportal.runs.output.presentation import Layout, Part
 from rainportal.runs.permission import require_runs
-from rainportal.runs.presentation import Layout, Part
+from rainportal.runs.worker import verification_requests
 from rainportal.web import comparison_page, history_chart
 from rainportal.web.responses import page_of, refusal
 

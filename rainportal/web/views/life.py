@@ -12,7 +12,8 @@ from django.views.decorators.http import require_http_methods
 
 from analysis.messages import InputError
 from rainportal.access import rules
-from rainportal.gauges import lifecycle, stations
+from rainportal.gauges import stations
+from rainportal.gauges.editing import lifecycle
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
 

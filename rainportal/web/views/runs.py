@@ -9,8 +9,9 @@ from django_htmx.http import HttpResponseClientRefresh
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import download
-from rainportal.runs import broker, exports, kinds, presentation, queue
+from rainportal.runs import broker, kinds, queue
 from rainportal.runs.models import Run
+from rainportal.runs.output import exports, presentation
 from rainportal.runs.permission import require_runs
 from rainportal.web.responses import page_of, refusal
 
@@ -28,7 +29,7 @@ def run_list(request: HttpRequest) -> HttpResponse:
         runs = runs.filter(batch=int(batch))
     context = {
         "page": page_of(request, runs),
-        "kinds": [(name, presentation.title(name)) for name in kinds.names()],
+        "kinds": [(name, kinds.title(name)) for name in kinds.names()],
         "statuses": Run.Status.choices,
         "chosen": {"kind": kind, "status": status},
     }

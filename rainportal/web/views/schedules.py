@@ -13,8 +13,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from analysis.messages import InputError
 from rainportal.access import rules
-from rainportal.runs import kinds, mail, periods, presentation, schedules
+from rainportal.runs import kinds
 from rainportal.runs.models import Firing, Schedule, ScheduleStep
+from rainportal.runs.output import presentation
+from rainportal.runs.recalculation import mail, periods, schedules
 from rainportal.web.parameter_form import ParameterForm
 from rainportal.web.responses import page_of
 

@@ -9,9 +9,9 @@ from analysis.series import DAY_MIN
 from rainportal.access import rules
 from rainportal.gauges import exports
 from rainportal.gauges.http import download, station_or_404
-from rainportal.runs import presentation
 from rainportal.runs.models import Run
-from rainportal.studies.observed import series_file
+from rainportal.runs.output import presentation
+from rainportal.studies.shared.series_export import series_file
 from rainportal.web.responses import page_of, refusal
 from rainportal.web.station import answers, coverage, record
 from rainportal.web.typed import typed_stamp

@@ -3,7 +3,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from rainportal.access import rules
-from rainportal.runs import status
+from rainportal.runs.worker import status
 
 
 @rules.viewers

@@ -17,8 +17,7 @@ from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.runs import permission
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
-from rainportal.studies import intake
-from rainportal.studies.upload import receiving
+from rainportal.studies.upload import file_import, receiving
 from rainportal.studies.upload.compute import UploadParameters
 from rainportal.web.parameter_form import ParameterForm
 from rainportal.web.views.runs import run_context
@@ -63,7 +62,7 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
         asked = parse(UploadParameters, form.given)
         if name := posted.get("save_as", "").replace("\x00", "").strip()[:PRESET_NAME_LENGTH]:
             _require_own_name(request, name)
-            intake.save_preset(name, asked)
+            file_import.save_preset(name, asked)
         # Options that change how the file is read have to be seen in a preview before they store anything.
         previewed = run.status == Run.Status.DONE and _reading(asked) == _reading(
             parse(UploadParameters, run.parameters)

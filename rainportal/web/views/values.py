@@ -13,12 +13,12 @@ from django.views.decorators.http import require_http_methods
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Flag, Series
 from rainportal.access import rules
-from rainportal.gauges import corrections, decisions
-from rainportal.gauges.corrections import Edit, Period, Value
+from rainportal.gauges.editing import corrections, decisions
+from rainportal.gauges.editing.corrections import Edit, Period, Value
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station, StoredSeries
 from rainportal.gauges.models.observations import FLAG_LABELS
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 from rainportal.web.responses import refusal
 from rainportal.web.typed import typed_number, typed_stamp
 from rainportal.web.views.findings import after_decision
@@ -139,7 +139,7 @@ def _save(request: HttpRequest, period: Period, rows: list[Row]) -> HttpResponse
     else:
         messages.success(request, gettext("Stored as change %(id)d.") % {"id": make().pk})
         response = redirect(request.get_full_path())
-    intake.queue_checks([station], author)
+    file_import.queue_checks([station], author)
     return response
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.areal.network import Gauge, Network
+from analysis.areal.network import Network, NetworkGauge
 from analysis.series import DAY_MIN, Series
 
 DEGREES_PER_KM = 1 / 111.195
@@ -11,7 +11,7 @@ DEGREES_PER_KM = 1 / 111.195
 def network_of(depths_mm, east_km, step_min=60, start="2001-01-01"):
     return Network.aligned(
         [
-            Gauge(f"G{index}", 0.0, east * DEGREES_PER_KM, Series.of(start, step_min, row))
+            NetworkGauge(f"G{index}", 0.0, east * DEGREES_PER_KM, Series.of(start, step_min, row))
             for index, (row, east) in enumerate(zip(depths_mm, east_km, strict=True))
         ]
     )

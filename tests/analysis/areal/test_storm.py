@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 from analysis.areal.annual import annual_storms
 from analysis.areal.gamma import ArealGamma, fitted_slope, theory_slope
-from analysis.areal.network import Gauge, Network
+from analysis.areal.network import Network, NetworkGauge
 from analysis.areal.storm import storm_at, storm_notices
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
@@ -86,16 +86,16 @@ def test_intervals_that_cannot_be_fitted_are_refused(depths_mm, minutes_late, du
 
 
 def test_time_zones_are_aligned_in_utc():
-    tokyo = Gauge("T", 0, 0, Series.of("2001-01-01T09:00", 60, [5]), 540)
-    seoul = Gauge("S", 0, 0, Series.of("2001-01-01T08:00", 60, [7]), 480)
+    tokyo = NetworkGauge("T", 0, 0, Series.of("2001-01-01T09:00", 60, [5]), 540)
+    seoul = NetworkGauge("S", 0, 0, Series.of("2001-01-01T08:00", 60, [7]), 480)
     network = Network.aligned([tokyo, seoul])
     assert network.depths_mm(ONE_O_CLOCK - 60, ONE_O_CLOCK).tolist() == [[5], [7]]
     assert (network.utc_offset_min, Network.aligned([tokyo, tokyo]).utc_offset_min) == (0, 540)
 
 
 def test_rain_days_filed_under_different_dates_are_aligned():
-    closing = Gauge("A", 0, 0, Series.of("2001-01-02", DAY_MIN, [5]), 540, day_close_hour=9)
-    opening = Gauge("B", 0, 0, Series.of("2001-01-01", DAY_MIN, [7]), 540, day_close_hour=33)
+    closing = NetworkGauge("A", 0, 0, Series.of("2001-01-02", DAY_MIN, [5]), 540, day_close_hour=9)
+    opening = NetworkGauge("B", 0, 0, Series.of("2001-01-01", DAY_MIN, [7]), 540, day_close_hour=33)
     network = Network.aligned([closing, opening])
     assert network.depths_mm(network.start, network.end).tolist() == [[5], [7]]
 
@@ -106,7 +106,7 @@ def test_rain_days_filed_under_different_dates_are_aligned():
 def test_intervals_that_do_not_coincide_are_refused(step_min, offset_min, close):
     series = Series.of("2001-01-01", step_min, [1])
     with pytest.raises(InputError, match="of A and B do not end at the same moments"):
-        Network.aligned([Gauge("A", 0, 0, series), Gauge("B", 0, 0, series, offset_min, close)])
+        Network.aligned([NetworkGauge("A", 0, 0, series), NetworkGauge("B", 0, 0, series, offset_min, close)])
 
 
 def test_each_year_takes_its_largest_single_value_and_midnight_is_the_old_years():

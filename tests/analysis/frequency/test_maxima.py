@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.frequency import Sources, YearRules, annual_maxima, usable_maxima, weiss_factor
-from analysis.frequency import years as flaws
-from analysis.frequency.windows import Windows
+from analysis.frequency.samples import years as flaws
+from analysis.frequency.samples.windows import Windows
 from analysis.messages import InputError
 from analysis.series import AnnualMaximum, Flag, Series
 from tests.analysis.frequency.records import AS_MEASURED, dry, imported, lose, one_storm_a_year, put, showery

@@ -5,12 +5,12 @@ from scipy.integrate import quad
 
 from analysis.messages import InputError
 from analysis.series import Series
-from analysis.storm.fit import fit_storms
-from analysis.storm.freund import Freund
-from analysis.storm.grid import fit_pattern
-from analysis.storm.hashino import Scale, Storm
-from analysis.storm.selection import highest_peaks, runs_above, wettest_days
-from analysis.storm.threshold import fit_above
+from analysis.storm.hashino.fit import fit_storms
+from analysis.storm.hashino.freund import Freund
+from analysis.storm.hashino.grid import fit_pattern
+from analysis.storm.hashino.selection import highest_peaks, runs_above, wettest_days
+from analysis.storm.hashino.storm import Scale, Storm
+from analysis.storm.hashino.threshold import fit_above
 from tests.analysis.storm.records import showers
 
 NAN = np.nan

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from analysis.messages import InputError
-from analysis.storm.hashino import Scale, Storm
-from analysis.storm.short_formula import short_formulas
-from analysis.storm.side import PLATEAU_H, Side, floor
-from analysis.storm.solve import check_peak, regression_F, storm_for_hour, storm_for_two_depths
+from analysis.storm.hashino.short_formula import short_formulas
+from analysis.storm.hashino.side import PLATEAU_H, Side, floor
+from analysis.storm.hashino.solve import check_peak, regression_F, storm_for_hour, storm_for_two_depths
+from analysis.storm.hashino.storm import Scale, Storm
 
 TOKUSHIMA = Scale(7.5, 15)
 DURATIONS = [10, 30, 60, 180, 360]

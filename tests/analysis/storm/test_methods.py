@@ -6,15 +6,15 @@ import pytest
 from analysis.frequency import FrequencyConfig, Sources, YearRules
 from analysis.messages import InputError
 from analysis.series import Series
-from analysis.storm.brief import Brief, PaperChoices
-from analysis.storm.calibrate import calibrate
-from analysis.storm.depths import DepthCurve
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.direct import gauge_of
 from analysis.storm.gauge import TOKUSHIMA, GaugeShape
-from analysis.storm.hashino import Scale, Storm
+from analysis.storm.hashino.calibrate import calibrate
+from analysis.storm.hashino.storm import Scale, Storm
 from analysis.storm.methods import METHODS, by_paper
 from analysis.storm.observed import wettest_window
 from analysis.storm.ratios import GaugeRatios, mean_ratios, measured_ratios
+from analysis.storm.request import PaperChoices, StormRequest
 from tests.analysis.notices import codes
 from tests.analysis.storm.records import maxima_in_ratio, showers
 
@@ -26,7 +26,7 @@ NEIGHBOUR = GaugeRatios("near", 20, {10: 0.3, 30: 0.7})
 
 
 def design(method, sources=HOURLY, neighbours=(), **choices):
-    brief = Brief(**choices)
+    brief = StormRequest(**choices)
     config = replace(GUMBEL, climate_factor=brief.climate_factor)
     return METHODS[method](gauge_of(sources, brief.return_period, config, neighbours), brief)
 
@@ -100,7 +100,7 @@ def test_hourly_maxima_alone_borrow_hashino_s_shape_and_go_no_further_than_they_
 
 def test_a_central_storm_that_runs_away_lends_no_ratios():
     sharp = GaugeShape(Scale(1, 2), {"central": 0.9}, {})
-    found = METHODS["calibrated"](replace(gauge_of(HOURLY, 50, GUMBEL), shape=lambda: sharp), Brief())
+    found = METHODS["calibrated"](replace(gauge_of(HOURLY, 50, GUMBEL), shape=lambda: sharp), StormRequest())
     assert "shape_borrowed" in codes(found)
     assert found.depth_mm(10) < found.depth_mm(60) / 2
 
@@ -178,7 +178,9 @@ def test_the_paper_solves_F_where_the_gauge_has_a_ten_minute_depth():
 )
 def test_refusals_without_a_station(given, cause):
     with pytest.raises(InputError, match=cause):
-        by_paper(None, Brief(paper=PaperChoices(**{"u_mm_h": 7.5, "sigma_u_mm_h": 15, "k": 0.55} | given)))
+        by_paper(
+            None, StormRequest(paper=PaperChoices(**{"u_mm_h": 7.5, "sigma_u_mm_h": 15, "k": 0.55} | given))
+        )
 
 
 def test_the_largest_storm_is_stretched_to_the_design_depth():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.storm.depths import DepthCurve
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.hyetograph import Hyetograph
 from analysis.storm.nested import alternating_block, chicago, chicago_position
 

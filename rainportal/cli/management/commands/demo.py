@@ -9,10 +9,11 @@ from rainportal.cli import base, terminal
 from rainportal.cli.management.commands import up
 from rainportal.gauges import stations
 from rainportal.gauges.models import Station
-from rainportal.runs import waiting
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
-from rainportal.studies import intake, sample
+from rainportal.runs.worker import waiting
+from rainportal.studies.shared import sample_network
+from rainportal.studies.upload import file_import
 
 LINKED_STATIONS = 3
 
@@ -26,10 +27,12 @@ class Command(up.Command):
         super().add_arguments(parser)
 
     def ready(self, url: str, **options: Any) -> None:
-        loaded = self._load(options["files"], parse(intake.ImportOptions, base.named_values(options["set"])))
+        loaded = self._load(
+            options["files"], parse(file_import.ImportOptions, base.named_values(options["set"]))
+        )
         new = [station for station, changed in loaded.items() if changed or not _analysed(station)]
-        intake.queue_checks(new, base.author())
-        runs = intake.queue_first_analysis(new, base.author())
+        file_import.queue_checks(new, base.author())
+        runs = file_import.queue_first_analysis(new, base.author())
         if runs:
             line = ngettext("Analysing {count} station.", "Analysing {count} stations.", len(new))
             self.tell(line.format(count=len(new)))
@@ -41,17 +44,17 @@ class Command(up.Command):
         for station in list(loaded)[:LINKED_STATIONS]:
             self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
 
-    def _load(self, files: list[Path], options: intake.ImportOptions) -> dict[Station, bool]:
+    def _load(self, files: list[Path], options: file_import.ImportOptions) -> dict[Station, bool]:
         """The stations to show, and whether the data of each has just changed."""
         if not files:
             if stations.with_data().filter(synthetic=False).exists():
                 return {}
             self.tell(gettext("The sample network is synthetic. `rainportal sample remove` takes it away."))
-            return dict.fromkeys(sample.load(base.author()), False)
+            return dict.fromkeys(sample_network.load(base.author()), False)
         loaded: dict[Station, bool] = {}
         for path in files:
             self.tell(gettext("Importing {file}.").format(file=path.name))
-            stored = intake.import_file(path.name, base.read_bytes(path), options, base.author())
+            stored = file_import.import_file(path.name, base.read_bytes(path), options, base.author())
             self.warn({n.message: n for item in stored.items for n in item.notices}.values(), path.name)
             for station in stored.stations:
                 loaded[station] = loaded.get(station, False) or stored.change is not None

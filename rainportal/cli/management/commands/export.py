@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from rainportal.cli import base
-from rainportal.runs import exports
+from rainportal.runs.output import exports
 
 
 class Command(base.RainportalCommand):

@@ -11,11 +11,11 @@ from django.utils.translation import gettext
 from analysis.messages import InputError, Text
 from rainportal.cli import base
 from rainportal.cli.terminal import printable, warning
-from rainportal.gauges.importing import Stored
+from rainportal.gauges.imports.importing import Stored
+from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import Station, StoredSeries
-from rainportal.gauges.reports import Imported
 from rainportal.runs.parameters import parse
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 
 
 class Command(base.RainportalCommand):
@@ -24,7 +24,7 @@ class Command(base.RainportalCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("--station", metavar="CODE", help="The station that the files belong to.")
-        base.add_set_option(parser, f"Options: {', '.join(intake.ImportOptions.model_fields)}.")
+        base.add_set_option(parser, f"Options: {', '.join(file_import.ImportOptions.model_fields)}.")
         parser.add_argument(
             "--dry-run", action="store_true", help="Say what would be stored, and store nothing."
         )
@@ -36,13 +36,13 @@ class Command(base.RainportalCommand):
             {"station": options["station"]} if options["station"] else {}
         )
         if options["preset"]:
-            given = intake.preset_options(options["preset"]) | given
-        reading, refusals = parse(intake.ImportOptions, given), []
+            given = file_import.preset_options(options["preset"]) | given
+        reading, refusals = parse(file_import.ImportOptions, given), []
         changed: dict[int, Station] = {}
         with transaction.atomic() if dry_run else nullcontext():
             for path in files:
                 try:
-                    stored = intake.import_file(path.name, base.read_bytes(path), reading, base.author())
+                    stored = file_import.import_file(path.name, base.read_bytes(path), reading, base.author())
                 except InputError as error:
                     refusals.append(error.text.render(gettext))
                     continue
@@ -51,7 +51,7 @@ class Command(base.RainportalCommand):
             if dry_run:
                 transaction.set_rollback(True)
         if not dry_run:
-            intake.queue_checks(list(changed.values()), base.author())
+            file_import.queue_checks(list(changed.values()), base.author())
             if len(files) > 1 and not options["json"]:
                 self._summarise(changed.values())
         if refusals:

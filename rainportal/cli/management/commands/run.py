@@ -7,9 +7,11 @@ from django.utils.translation import gettext
 from rainportal.cli import base, terminal
 from rainportal.gauges import stations
 from rainportal.gauges.models import Station
-from rainportal.runs import description, kinds, queue, waiting
+from rainportal.runs import kinds, queue
 from rainportal.runs.models import Run
+from rainportal.runs.output import serializers
 from rainportal.runs.parameters import FileText, marker
+from rainportal.runs.worker import waiting
 
 
 class Command(base.RainportalCommand):
@@ -52,7 +54,7 @@ class Command(base.RainportalCommand):
 
     def _print(self, run: Run, as_json: bool) -> None:
         if as_json:
-            self.print_json(description.in_full(run))
+            self.print_json(serializers.in_full(run))
         else:
             self.stdout.write("\n".join(terminal.run_text(run)) + "\n\n")
         self.warn(run.notices, gettext("run {id}").format(id=run.pk))

@@ -7,8 +7,9 @@ from django.utils.translation import gettext
 
 from rainportal.cli import base, terminal
 from rainportal.gauges import stations
-from rainportal.runs import description, kinds
+from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.output import serializers
 
 
 class Command(base.RainportalCommand):
@@ -33,7 +34,7 @@ class Command(base.RainportalCommand):
             runs = runs[: min(max(limit, 0), sys.maxsize)]
         if options["json"]:
             for run in runs.iterator(chunk_size=100):
-                self.print_json(description.in_full(run))
+                self.print_json(serializers.in_full(run))
         elif rows := [_row(run) for run in runs]:
             self.stdout.write(terminal.table(["id", "kind", "stations", "status", "requested", "by"], rows))
         else:

@@ -4,7 +4,7 @@ from typing import Any
 from django.utils.translation import gettext
 
 from rainportal.cli import base
-from rainportal.studies import sample
+from rainportal.studies.shared import sample_network
 
 
 class Command(base.RainportalCommand):
@@ -16,6 +16,10 @@ class Command(base.RainportalCommand):
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "load":
             line = gettext("The group {group} holds {count} synthetic stations.")
-            self.stdout.write(line.format(group=sample.GROUP, count=len(sample.load(base.author()))))
+            self.stdout.write(
+                line.format(group=sample_network.GROUP, count=len(sample_network.load(base.author())))
+            )
         else:
-            self.stdout.write(gettext("Synthetic stations removed: {count}.").format(count=sample.remove()))
+            self.stdout.write(
+                gettext("Synthetic stations removed: {count}.").format(count=sample_network.remove())
+            )

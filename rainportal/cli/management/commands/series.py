@@ -4,7 +4,7 @@ from typing import Any
 
 from rainportal.cli import base
 from rainportal.gauges import exports, stations
-from rainportal.studies.observed import series_file
+from rainportal.studies.shared.series_export import series_file
 
 
 class Command(base.RainportalCommand):

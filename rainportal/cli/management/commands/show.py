@@ -4,7 +4,7 @@ from typing import Any
 from django.utils.translation import gettext
 
 from rainportal.cli import base, terminal
-from rainportal.runs import description
+from rainportal.runs.output import serializers
 
 
 class Command(base.RainportalCommand):
@@ -17,7 +17,7 @@ class Command(base.RainportalCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         run = base.find_run(options["id"])
         if options["json"]:
-            self.print_json(description.in_full(run))
+            self.print_json(serializers.in_full(run))
         else:
             self.stdout.write("\n".join(terminal.run_text(run)))
             if run.cause:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 
 from analysis.messages import InputError
 from rainportal.cli import base, terminal
-from rainportal.gauges import description, stations
+from rainportal.gauges import serializers, stations
 from rainportal.gauges.models import Station
 
 
@@ -21,7 +21,7 @@ class Command(base.RainportalCommand):
     def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
         listed = Station.objects.all()
         if file:
-            from rainportal.formats.stations import read_stations
+            from rainportal.formats.station_list import read_stations
 
             rows = read_stations(file.name, base.read_bytes(file), base.named_values(options["set"]))
             outcome = stations.apply_table(file.name, rows)
@@ -32,7 +32,7 @@ class Command(base.RainportalCommand):
             raise InputError(
                 "--set names the columns of a table of stations. Give the table's file before it."
             )
-        described = description.describe(listed)
+        described = serializers.describe(listed)
         if options["json"]:
             for station in described:
                 self.print_json(station)

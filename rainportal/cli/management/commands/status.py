@@ -5,7 +5,7 @@ from django.core.management.base import CommandError
 from django.utils.translation import gettext
 
 from rainportal.cli import base, terminal
-from rainportal.runs import status
+from rainportal.runs.worker import status
 
 
 class Command(base.RainportalCommand):

@@ -6,9 +6,9 @@ from django.utils.translation import gettext
 
 from analysis.messages import InputError
 from rainportal.cli import base, terminal
-from rainportal.gauges import undoing
+from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 
 LISTED = 30
 
@@ -33,7 +33,7 @@ class Command(base.RainportalCommand):
             raise InputError("There is no change {id}.", id=options["id"])
         undone = undoing.undo(change, base.author(), reason)
         self.stdout.write(gettext("Undone, as change %(id)d.") % {"id": undone.pk})
-        intake.queue_checks(list(change.stations.all()), base.author())
+        file_import.queue_checks(list(change.stations.all()), base.author())
 
 
 def _row(change: Change) -> list[object]:

@@ -27,7 +27,7 @@ from rainportal.embedded.processes import log_path
 from rainportal.embedded.supervisor import Program, Supervisor
 from rainportal.home import home
 from rainportal.runs import broker
-from rainportal.studies import intake
+from rainportal.studies.upload import file_import
 
 ADMINISTRATOR = "admin"
 _START_PATIENCE_S = 180
@@ -129,7 +129,7 @@ def _watcher() -> list[Program]:
     if not Path(settings.WATCH_FOLDER).is_dir():
         raise CommandError(f"RAINPORTAL_WATCH_FOLDER names {settings.WATCH_FOLDER}, which is not a folder.")
     if settings.WATCH_PRESET:
-        intake.preset_options(settings.WATCH_PRESET)
+        file_import.preset_options(settings.WATCH_PRESET)
     options = ("--settings=rainportal.settings", f"--preset={settings.WATCH_PRESET}")
     return [
         Program(

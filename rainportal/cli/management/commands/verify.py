@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 
 from analysis.messages import InputError, Text
 from rainportal.cli import base, terminal
-from rainportal.runs import verification
+from rainportal.runs.fits import verification
 
 SHOWN_DIFFERENCES = 5
 
@@ -25,7 +25,7 @@ class Command(base.RainportalCommand):
             raise InputError("Run {id} does not come out as it was stored.", id=options["id"])
 
 
-def _lines(verdict: verification.Verdict) -> Iterator[Text]:
+def _lines(verdict: verification.Recomputation) -> Iterator[Text]:
     run, differences = verdict.run, verdict.differences
     if differences:
         yield Text("{run}: {count} differences.", run=terminal.title(run), count=len(differences))

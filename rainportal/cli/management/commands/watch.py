@@ -12,8 +12,8 @@ from rainportal.cli import base
 from rainportal.cli.schema import ensure_schema
 from rainportal.cli.terminal import printable
 from rainportal.runs.parameters import parse
-from rainportal.studies import intake
-from rainportal.studies.watching import WatchedFolder
+from rainportal.studies.upload import file_import
+from rainportal.studies.upload.watched_folder import WatchedFolder
 
 POLL_S = 1.0
 
@@ -46,8 +46,8 @@ class Command(base.RainportalCommand):
 
         def sweep() -> int:
             # Read each time, so that a preset can be mended while the watcher runs.
-            saved = intake.preset_options(options["preset"]) if options["preset"] else {}
-            return watched.sweep(parse(intake.ImportOptions, saved | given))
+            saved = file_import.preset_options(options["preset"]) if options["preset"] else {}
+            return watched.sweep(parse(file_import.ImportOptions, saved | given))
 
         with watched.claim():
             if not once:

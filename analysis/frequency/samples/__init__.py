@@ -1,0 +1,1 @@
+"""What is fitted: annual maxima and peaks, taken from the complete years of a record."""

@@ -1,0 +1,55 @@
+"""What a check reports."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from analysis.messages import Text, phrase
+from analysis.series import Series
+
+TITLES = {
+    "impossible": phrase("Impossible value"),
+    "world_record": phrase("Above the world record"),
+    "repeated": phrase("Repeated value"),
+    "accumulation": phrase("Likely accumulation"),
+    "dry_spell": phrase("Doubtful dry spell"),
+    "spike": phrase("Spike"),
+    "daily_mismatch": phrase("Sums differ from the daily series"),
+    "copied": phrase("Copied period"),
+    "resolution": phrase("Change of resolution"),
+    "double_mass": phrase("Break in the double-mass curve"),
+    "too_large": phrase("Values scaled up"),
+    "too_small": phrase("Values scaled down"),
+}
+"""By the checks' names, which are stored and never change."""
+
+HIDING = ("dry_spell", "too_small", "copied")
+"""The checks whose periods may have held a larger storm than the record shows."""
+
+
+@dataclass(frozen=True)
+class QualityIssue:
+    """A period of one series, from the beginning of its first step to the end of its last."""
+
+    check: str
+    start: np.datetime64
+    end: np.datetime64
+    text: Text
+    step_min: int
+    largest_mm: float = 0.0
+    touches_maximum: bool = False
+
+    @classmethod
+    def over(cls, check: str, series: Series, first: int, stop: int, text: Text) -> Self:
+        start, end = (series.start + int(index) * series.step for index in (first, stop))
+        return cls(check, start, end, text, series.step_min)
+
+    def overlaps(self, other: "QualityIssue") -> bool:
+        return bool(self.start < other.end and other.start < self.end)
+
+
+def largest_mm(series: Series, start: np.datetime64, end: np.datetime64) -> float:
+    """The largest value in a period, or 0 where none is known."""
+    first, stop = (max(series.index_at(moment), 0) for moment in (start, end))
+    return float(np.fmax.reduce(series.depth_mm[first:stop], initial=0.0))

@@ -1,0 +1,100 @@
+"""What is asked of a design storm, and what comes back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from analysis.frequency.config import STANDARD_DURATIONS_MIN
+from analysis.messages import Notice
+from analysis.series import Series
+from analysis.storm.gauge import DesignDepths
+from analysis.storm.hashino.storm import Pattern, Storm
+from analysis.storm.hyetograph import Hyetograph
+
+FSource = Literal["auto", "regression", "fitted", "ten-minute"]
+
+DEFAULT_STEP_MIN = 10
+
+
+@dataclass(frozen=True)
+class PaperChoices:
+    """Values for Hashino's own method. With a gauge, each one given replaces the fitted one."""
+
+    u_mm_h: float | None = None
+    sigma_u_mm_h: float | None = None
+    k: float | None = None
+    F: float | None = None
+    F_after: float | None = None
+    y_p: float | None = None
+    hourly_mm: float | None = None
+    ten_minute_mm: float | None = None
+    F_source: FSource = "auto"
+    """`auto` is `ten-minute` where a 10-minute depth is known, and else `regression`."""
+
+
+@dataclass(frozen=True)
+class StormRequest:
+    return_period: float = 50.0
+    duration_min: int = 360
+    step_min: int | None = None
+    """Left out: 10 minutes, a day at a daily gauge, or the step of an observed storm's record."""
+    durations_min: tuple[int, ...] = ()
+    """For the table of intensities. Left out: the standard ones up to the storm's."""
+    pattern: Pattern = "backward"
+    peak_position: float = 0.5
+    storm_date: str | None = None
+    paper: PaperChoices = PaperChoices()
+    climate_factor: float = 1.0
+    areal_factor: float = 1.0
+
+    @property
+    def longest_min(self) -> int:
+        return max((self.duration_min, *self.durations_min))
+
+    def table_durations(self, shortest_min: int) -> list[int]:
+        usual = (m for m in STANDARD_DURATIONS_MIN if shortest_min <= m < self.duration_min)
+        return sorted(set(self.durations_min)) or [*usual, self.duration_min]
+
+
+@dataclass(frozen=True)
+class WindowDepth:
+    """The storm's wettest window of one duration, beside the design depth."""
+
+    duration_min: int
+    design_mm: float
+    storm_mm: float
+    return_period: float
+
+    @property
+    def misfit(self) -> float:
+        return self.storm_mm / self.design_mm - 1
+
+
+@dataclass(frozen=True)
+class DesignStorm:
+    hyetograph: Hyetograph
+    depth_mm: Callable[[float], float]
+    """The storm's depth-duration curve, by minutes."""
+    durations_min: list[int]
+    depths: DesignDepths | None = None
+    """None without a gauge."""
+    reached: tuple[WindowDepth, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    storm: Storm | None = None
+    F_source: str | None = None
+    peak_position: float | None = None
+    observed: Series | None = None
+    stretch_factor: float | None = None
+
+    @property
+    def worst(self) -> WindowDepth | None:
+        return max(self.reached, key=lambda row: abs(row.misfit), default=None)
+
+
+def compare(
+    depths: DesignDepths, depth_mm: Callable[[float], float], durations: list[int]
+) -> tuple[WindowDepth, ...]:
+    return tuple(
+        WindowDepth(m, float(depths.curve.depth_mm(m)), depth_mm(m), depths.return_period_of(m, depth_mm(m)))
+        for m in durations
+    )

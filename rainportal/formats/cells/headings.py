@@ -1,0 +1,85 @@
+"""Finding columns by their headings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.messages import InputError
+from rainportal.formats.cells.layout import NoRainTable
+from rainportal.formats.cells.sheet import Ints, Sheet
+from rainportal.formats.cells.vocabulary import folded
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row of headings, found whatever their case and spacing."""
+
+    index: int
+    names: list[str]
+    rows: Ints
+    """Those below it."""
+
+    def __contains__(self, name: str) -> bool:
+        return key_of(name) in self.names
+
+    def __getitem__(self, name: str) -> int:
+        if name not in self:
+            raise InputError("Line {line} lacks the heading {name}.", line=self.index + 1, name=name)
+        return self.names.index(key_of(name))
+
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self), None)
+
+    def rain_among(self, *names: str) -> str:
+        if (name := self.first_of(*names)) is None:
+            raise NoRainTable("The file has no {name}, and so no rain.", name=names)
+        return name
+
+    def columns(self, **names: str) -> dict[str, int]:
+        """Of those that are there."""
+        return {role: self[name] for role, name in names.items() if name in self}
+
+
+def key_of(heading: str) -> str:
+    return re.sub("[ _#]", "", folded(heading))
+
+
+def header_with(sheet: Sheet, *names: str) -> Header | None:
+    for index, row in sheet.head.items():
+        if len(row) >= len(names) and not row[0][:1].isdigit():
+            cells = [key_of(cell) for cell in row]
+            if all(key_of(name) in cells for name in names):
+                return Header(index, cells, sheet.rows_from(index + 1))
+    return None
+
+
+def column_named(wanted: str, headings: Sequence[str]) -> int:
+    """The column that the user means, by heading or else by number from 1."""
+    exact = [i for i, heading in enumerate(headings) if heading == wanted]
+    like = exact or [i for i, heading in enumerate(headings) if folded(heading) == folded(wanted)]
+    if len(like) > 1:
+        raise InputError(
+            "Several columns are headed {name}. Give the number of one: {numbers}.",
+            name=wanted,
+            numbers=[i + 1 for i in like],
+        )
+    if like := like or [i for i in range(len(headings)) if str(i + 1) == wanted.strip()]:
+        return like[0]
+    raise InputError(
+        "There is no column {name}. The columns are {names}.", name=wanted, names=listed(headings)
+    )
+
+
+def listed(headings: Sequence[str], columns: Sequence[int] | None = None) -> list[str]:
+    """For a message: each column's heading, or its number where it has none."""
+    return [headings[i][:60] or str(i + 1) for i in (range(len(headings)) if columns is None else columns)][
+        :40
+    ]
+
+
+def several_columns(headings: Sequence[str], columns: list[int]) -> InputError:
+    return InputError(
+        "Several columns could be the rain: {names}. "
+        "Set column to the one that is, or to one for each station.",
+        names=listed(headings, columns),
+    )

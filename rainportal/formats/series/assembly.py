@@ -1,0 +1,230 @@
+"""From a table's records to stations with series and maxima. The user's options prevail over the format."""
+
+import datetime
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.messages import InputError, Notice, Text
+from analysis.series import AnnualMaximum
+from rainportal.formats.cells.layout import Clock, Readings
+from rainportal.formats.contents import FileSeries, FileStation, SiteChange
+from rainportal.formats.limits import MAX_STEPS
+from rainportal.formats.options import ReadOptions, Unit
+from rainportal.formats.series import depths
+from rainportal.formats.series.gridding import gridded
+from rainportal.formats.series.maxima import annual_maxima
+from rainportal.formats.series.table import Record
+from rainportal.formats.times.alignment import Placement, place
+from rainportal.formats.times.stamps import DAY_S
+from rainportal.formats.zones import zone_named
+
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+class Assembler:
+    """Serves one upload: it counts the steps made so far, and places times that columns share only once."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._steps_left = MAX_STEPS
+        self._placed: tuple[object, Placement] | None = None
+
+    def station(self, records: list[Record], notices: list[Notice]) -> FileStation:
+        """From all the records of one station. Notices that concern no series are added to `notices`."""
+        first = records[0]
+        station = replace(
+            first.station,
+            utc_offset_min=first.layout.clock.utc_offset_min,
+            day_close_hour=self._options.day_close_hour or first.layout.clock.day_close_hour,
+            site_changes=_site_changes(records),
+        )
+        kinds: dict[object, list[Record]] = {}
+        for record in records:
+            kinds.setdefault(record.field.maximum_of or record.finest, []).append(record)
+        for parts in kinds.values():
+            record = _joined(parts)
+            if record.field.maximum_of:
+                station = replace(station, maxima=(*station.maxima, *self._maxima(record, notices)))
+                continue
+            series, placement = self._series(record)
+            station = replace(
+                station,
+                series=(*station.series, series),
+                utc_offset_min=placement.utc_offset_min,
+                day_close_hour=placement.day_close_hour or station.day_close_hour,
+            )
+        return station
+
+    def _maxima(self, record: Record, notices: list[Notice]) -> list[AnnualMaximum]:
+        assert record.field.maximum_of is not None
+        duration_min, step_min = record.field.maximum_of
+        notices += record.notices
+        readings = depths.in_mm(record.readings, self._mm_per_unit(record, duration_min, notices))
+        return annual_maxima(
+            readings, record.finest, duration_min, step_min, each_year=bool(self._options.durations)
+        )
+
+    def _series(self, record: Record) -> tuple[FileSeries, Placement]:
+        readings, layout, notices = record.readings, record.layout, list(record.notices)
+        if record.finest in ("year", "month"):
+            raise InputError(
+                "Line {line}: the rows are months or years. Totals over more than a day cannot be used; "
+                "daily or finer values are needed.",
+                line=readings.lines[0],
+            )
+        clock = self._clock(record, notices)
+        placement = self._place(record, clock, notices)
+        readings = readings.take(placement.order)
+        cumulative = layout.cumulative if self._options.cumulative is None else self._options.cumulative
+        if cumulative is None:
+            cumulative = depths.is_cumulative(readings, placement.steps, events=bool(clock.events))
+        if cumulative:
+            readings, found = depths.increments(readings, placement.steps, events=bool(clock.events))
+            notices += found
+        elif layout.unlabelled:
+            depths.check_looks_like_rain(readings)
+        readings = depths.in_mm(readings, self._mm_per_unit(record, placement.step_min, notices))
+        if clock.events:
+            # Rows with no count mark other events, such as a visit to the logger.
+            readings = replace(
+                readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
+            )
+        _check_period(
+            record, placement, rate=(self._options.unit or record.field.unit or layout.unit) == "mm/h"
+        )
+        found_series = gridded(readings, placement, clock)
+        notices += [*found_series.notices, *depths.implausible(found_series.series)]
+        return replace(found_series, notices=tuple(notices)), placement
+
+    def _clock(self, record: Record, notices: list[Notice]) -> Clock:
+        stated, options = record.layout.clock, self._options
+        for name in ("stamp", "day_close_hour"):
+            if (own := getattr(stated, name)) is not None and getattr(options, name) not in (None, own):
+                notices.append(_overruled(name, own, getattr(options, name)))
+        clock = replace(
+            stated,
+            step_min=options.step_min or stated.step_min,
+            stamp=options.stamp or stated.stamp,
+            absent=options.absent or stated.absent,
+            day_close_hour=options.day_close_hour or stated.day_close_hour,
+        )
+        if clock.events is None:
+            clock = replace(clock, events=not depths.keeps_a_step(record.readings))
+        if clock.events:
+            clock = replace(clock, absent=clock.absent or "dry")
+        if stated.step_min and clock.step_min and clock.step_min % stated.step_min:
+            raise InputError(
+                "The rows are {found} minutes apart, so they are not values for {step} minutes. "
+                "Correct step_min.",
+                found=stated.step_min,
+                step=clock.step_min,
+            )
+        if clock.events and clock.step_min is None:
+            notices.append(
+                Notice("step_assumed", "The tips were summed by the minute. For another step, set step_min.")
+            )
+        return clock
+
+    def _place(self, record: Record, clock: Clock, notices: list[Notice]) -> Placement:
+        zone: datetime.tzinfo | None = None
+        if clock.utc_offset_min is not None:
+            zone = datetime.timezone(datetime.timedelta(minutes=clock.utc_offset_min))
+        if self._options.timezone is not None:
+            given = zone_named(self._options.timezone)
+            if zone is not None and given != zone:
+                notices.append(_overruled("timezone", zone, self._options.timezone))
+            zone = given
+        if self._placed is None or self._placed[0] is not record.readings.seconds:
+            # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
+            dated = record.finest == "day" and not (
+                record.layout.clock.stamp and not record.layout.clock.step_min
+            )
+            placement = place(record.readings, clock, zone, dated=dated)
+            self._placed = record.readings.seconds, placement
+        placement = self._placed[1]
+        self._steps_left -= int(placement.steps[-1] - placement.steps[0]) + 1
+        if self._steps_left < 0:
+            raise InputError(
+                "From line {first} to line {last} the series come to more than {limit:,} steps. "
+                "Check the years on those lines, or split the file.",
+                first=record.readings.lines[placement.order][0],
+                last=record.readings.lines[placement.order][-1],
+                limit=MAX_STEPS,
+            )
+        return placement
+
+    def _mm_per_unit(self, record: Record, step_min: int, notices: list[Notice]) -> float:
+        options = self._options
+        if record.layout.counts_tips:
+            if options.tip_mm is None:
+                raise InputError("This is a log of a bucket's tips. Set tip_mm to the depth of one tip.")
+            if (parts := np.nan_to_num(record.readings.values) % 1 != 0).any():
+                raise InputError(
+                    "Line {line}: {value:g} is not a count of tips. "
+                    "If the values are depths, set unit and not tip_mm.",
+                    line=record.readings.lines[parts.argmax()],
+                    value=record.readings.values[parts.argmax()],
+                )
+            return options.tip_mm
+        stated = record.field.unit or record.layout.unit
+        unit: Unit = options.unit or stated or "mm"
+        if stated is None and options.unit is None:
+            notices.append(Notice("unit_assumed", "The file states no unit, and was read as mm."))
+        elif stated not in (None, unit):
+            notices.append(_overruled("unit", stated, unit))
+        return step_min / 60 if unit == "mm/h" else depths.MM_PER_UNIT[unit]
+
+
+def _check_period(record: Record, placement: Placement, *, rate: bool) -> None:
+    """Each value must be the rain of one step, and no sliding sum or spot intensity."""
+    if rate and not placement.regular:
+        raise InputError(
+            "Intensities in mm/h can be turned into depths only where the rows keep a regular step."
+        )
+    if not rate and placement.regular and record.field.total_of_min not in (None, placement.step_min):
+        raise InputError(
+            "The heading says that each value is the rain of {period} minutes, but the rows are {step} "
+            "minutes apart. "
+            "Set column to one that holds the rain of each step, or correct the heading.",
+            period=record.field.total_of_min,
+            step=placement.step_min,
+        )
+
+
+def _overruled(option: str, stated: object, given: object) -> Notice:
+    return Notice(
+        "file_overruled",
+        "The file implies {stated} for {option}, but {given} was used as you asked.",
+        option=option,
+        stated=stated,
+        given=given,
+    )
+
+
+def _joined(parts: list[Record]) -> Record:
+    if len({part.field.unit or part.layout.unit for part in parts} - {None}) > 1:
+        raise InputError("The sheets give their values in different units. Set sheet to read one at a time.")
+    stated = next((part for part in parts if part.field.unit or part.layout.unit), parts[0])
+    notices = tuple(notice for part in parts for notice in part.notices)
+    return replace(stated, readings=Readings.joined([part.readings for part in parts]), notices=notices)
+
+
+def _site_changes(records: list[Record]) -> tuple[SiteChange, ...]:
+    changes = {}
+    for record in records:
+        if record.field.site_column is None:
+            continue
+        readings = record.readings.take(np.argsort(record.readings.seconds, kind="stable"))
+        cells = record.sheet.cells(record.field.site_column, readings.lines - 1)
+        numbers = cells.map(lambda text: int(text[:6]) if text.isascii() and text.isdigit() else -1, np.int64)
+        seconds, numbers = readings.seconds[numbers >= 0], numbers[numbers >= 0]
+        for at in np.flatnonzero(np.diff(numbers)).tolist():
+            date = _EPOCH + datetime.timedelta(days=int(seconds[at + 1] - (record.finest == "hour")) // DAY_S)
+            text = Text(
+                "The publisher's homogeneity number changes from {old} to {new}.",
+                old=numbers[at],
+                new=numbers[at + 1],
+            )
+            changes[date] = SiteChange(date, text)
+    return tuple(changes[date] for date in sorted(changes))

@@ -1,0 +1,167 @@
+"""From the numbers in a file to depths of rain: units, running totals, and numbers that cannot be rain."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.messages import InputError, Notice
+from analysis.series import DAY_MIN, Flag, Series
+from rainportal.formats.cells.layout import Readings
+from rainportal.formats.cells.sheet import Ints
+from rainportal.formats.limits import MAX_DEPTH_MM
+from rainportal.formats.options import Unit
+
+MM_PER_UNIT: dict[Unit, float] = {"mm": 1, "0.1mm": 0.1, "cm": 10, "in": 25.4, "0.01in": 0.254, "mm/h": 1}
+_ENOUGH = 48
+"""Values needed to judge a column by its numbers."""
+_YEARLY_MM = (100, 6000)
+"""Few gauges lie outside this range, and a wrong unit moves most records out of it."""
+
+
+def in_mm(readings: Readings, mm_per_unit: float) -> Readings:
+    values = readings.values
+    if (negative := values < 0).any():
+        raise InputError(
+            "Line {line}: {value:g} is negative, and so cannot be rain. "
+            "If it is a code, list it (or the word negative) in missing_codes.",
+            line=readings.lines[negative.argmax()],
+            value=values[negative.argmax()],
+        )
+    for at in np.flatnonzero(values > 500 / mm_per_unit).tolist():
+        if values[at] > MAX_DEPTH_MM / mm_per_unit or re.fullmatch(
+            r"99+(\.9+)?|888+(\.8+)?|7777+|32767|65535", f"{values[at]:.12g}"
+        ):
+            raise InputError(
+                "Line {line}: {value:g} looks like a code, not a depth of rain. "
+                "If so, list it in missing_codes.",
+                line=readings.lines[at],
+                value=values[at],
+            )
+    return readings if mm_per_unit == 1 else replace(readings, values=values * mm_per_unit)
+
+
+def check_looks_like_rain(readings: Readings) -> None:
+    """Rain stops and starts. Temperature, level and discharge drift, and are seldom zero."""
+    known = readings.values[~np.isnan(readings.values)].clip(-MAX_DEPTH_MM, MAX_DEPTH_MM)
+    if len(known) < _ENOUGH or np.mean(known == 0) > 0.05 or len(np.unique(known)) < 10:
+        return
+    if np.diff(known).var() < 0.6 * known.var():  # A lag-one autocorrelation above 0.7.
+        raise InputError(
+            "From line {line} on, the values drift and are hardly ever zero, and nothing says that they "
+            "are rain. "
+            "If they are, name their column in column.",
+            line=readings.lines[0],
+        )
+
+
+def keeps_a_step(readings: Readings) -> bool:
+    """Whether a bucket's tips were counted over fixed intervals, and not logged one by one."""
+    gaps = np.diff(np.sort(readings.seconds))
+    usual = int(np.sort(gaps)[len(gaps) // 2]) if len(gaps) >= 3 else 0
+    dry_steps = (readings.values[1:] == 0).any()
+    return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if dry_steps else 0.95))
+
+
+def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
+    """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
+    known = readings.values[~np.isnan(readings.values)]
+    changes = np.diff(known)
+    rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
+    if events:
+        if len(np.unique(known[known > 0])) < 2:
+            return False
+        one_by_one = rises > falls and np.allclose(changes[changes > 0], known[known > 0].min())
+        mostly_wet = bool(np.mean(known > 0) > 0.5)
+        if not falls or (mostly_wet and (one_by_one or rises > 3 * falls)):
+            return True
+        doubtful = rises > 1.5 * falls and mostly_wet
+    else:
+        held = int(np.count_nonzero((changes == 0) & (known[1:] > 0)))
+        sparse = steps[-1] - steps[0] > 2 * len(steps)
+        doubtful = (
+            len(known) >= _ENOUGH / 2
+            and rises >= 3
+            and rises > 3 * falls
+            and (held > len(known) / 5 or sparse)
+        )
+    if doubtful:
+        raise InputError(
+            "From line {line} on, the values rise like a running total. Set cumulative to true or false.",
+            line=readings.lines[0],
+        )
+    return False
+
+
+def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readings, list[Notice]]:
+    """The rain between one reading of a running total and the next. Readings are in order of time."""
+    known = np.flatnonzero(~np.isnan(readings.values))
+    totals = readings.values[known]
+    rises = np.diff(totals, prepend=totals[0])
+    restarts = rises < 0
+    # A counter restarts from nothing. A slight fall taken for a restart would add the whole total again.
+    if (slips := restarts & (totals > 1) & (totals > -rises)).any():
+        raise InputError(
+            "Line {line}: the running total falls to {value:g} without starting again from zero.",
+            line=readings.lines[known][slips.argmax()],
+            value=totals[slips.argmax()],
+        )
+    values, flags, spans = readings.values.copy(), readings.flags.copy(), np.ones(len(steps), dtype=np.int64)
+    values[known] = np.where(restarts, totals, rises)
+    if events:
+        # A first row that stands at one tip is itself that tip.
+        tip = rises[rises > 0].min(initial=np.inf)
+        values[known[0]] = totals[0] if totals[0] == 1 or np.isclose(totals[0], tip) else 0
+    else:
+        spans[known[1:]] = np.diff(steps[known])
+        # What fell before the first reading, or in a gap in which the counter restarted, is not known.
+        lost = known[(restarts & (spans[known] > 1)) | (spans[known] == 0) | (known == known[0])]
+        values[lost], flags[lost] = np.nan, Flag.MISSING
+    notices = []
+    if events and totals[0] > values[known[0]]:
+        notices.append(
+            Notice(
+                "counter_baseline",
+                "The running total stands at {value:g} on line {line}. "
+                "Only what it gains after that was read.",
+                value=totals[0],
+                line=readings.lines[known[0]],
+            )
+        )
+    if restarts.any():
+        notices.append(
+            Notice(
+                "counter_restarts",
+                "The running total starts again ({count} times, first on line {line}).",
+                count=restarts.sum(),
+                line=readings.lines[known][restarts.argmax()],
+            )
+        )
+    return replace(readings, values=values, flags=flags, spans=None if events else spans), notices
+
+
+def implausible(series: Series) -> list[Notice]:
+    """Signs of a wrong unit, or of a code that was read as rain."""
+    notices = []
+    days = np.count_nonzero(~series.holes) * series.step_min / DAY_MIN
+    yearly_mm = series.total_mm / max(days, 1) * 365.25
+    if (days >= 300 and yearly_mm < _YEARLY_MM[0]) or series.total_mm > _YEARLY_MM[1] * max(
+        days / 365.25, 0.5
+    ):
+        notices.append(
+            Notice(
+                "implausible_total",
+                "The values come to {yearly:,.0f} mm a year, which is unlikely. Check the unit.",
+                yearly=yearly_mm,
+            )
+        )
+    nines = np.count_nonzero(np.isin(series.recorded_mm, (99, 99.9, 99.99)))
+    if nines >= 3 and nines > ((series.recorded_mm > 80) & (series.recorded_mm < 120)).sum() / 2:
+        notices.append(
+            Notice(
+                "possible_code",
+                "The value 99 or 99.9 comes {count} times. If it is a code, list it in missing_codes.",
+                count=nines,
+            )
+        )
+    return notices

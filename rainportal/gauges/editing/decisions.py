@@ -1,0 +1,84 @@
+"""What an analyst makes of a finding. `seen` is the fingerprint of its period as the analyst saw it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.messages import InputError
+from analysis.quality.issues import largest_mm
+from rainportal.gauges.editing import corrections, undoing
+from rainportal.gauges.editing.corrections import Period
+from rainportal.gauges.models import Change, Finding
+from rainportal.gauges.storage import writing
+
+
+def period_of(finding: Finding) -> Period:
+    start, end = np.datetime64(finding.start, "m"), np.datetime64(finding.end, "m")
+    return Period(finding.station, finding.step_min, start, end)
+
+
+def accept(finding: Finding, author: str, reason: str, seen: str | None = None) -> None:
+    """The values are right, and stay as they are."""
+    _decide(finding, Finding.Status.ACCEPTED, lambda: None, author, reason, seen)
+
+
+def reject(finding: Finding, author: str, reason: str, seen: str | None = None) -> None:
+    """The values are wrong, and count as missing from now on."""
+
+    def make() -> Change:
+        return corrections.reject(period_of(finding), author, reason)
+
+    _decide(finding, Finding.Status.REJECTED, make, author, reason, seen)
+
+
+def correct(
+    finding: Finding, make: Callable[[], Change], author: str, reason: str, seen: str | None = None
+) -> None:
+    """Settle the finding with the correction that `make` stores."""
+    _decide(finding, Finding.Status.CORRECTED, make, author, reason, seen)
+
+
+@transaction.atomic
+def reopen(finding: Finding, author: str, reason: str) -> None:
+    """Take a decision back, and with it any change that it made."""
+    _lock(finding)
+    if not finding.decided_at:
+        raise InputError("Finding {id} has no decision to take back.", id=finding.pk)
+    if finding.change:
+        undoing.undo(finding.change, author, corrections.given_reason(reason))
+    Finding.objects.filter(pk=finding.pk).reopen()
+    finding.refresh_from_db()
+
+
+@transaction.atomic
+def _decide(
+    finding: Finding,
+    status: str,
+    make: Callable[[], Change | None],
+    author: str,
+    reason: str,
+    seen: str | None,
+) -> None:
+    reason = corrections.given_reason(reason)
+    _lock(finding)
+    if finding.decided_at:
+        raise InputError("{author} has already decided on this finding.", author=finding.decided_by)
+    if finding.status != Finding.Status.OPEN:
+        raise InputError("The data no longer shows this finding, so there is nothing to decide.")
+    period = period_of(finding)
+    if seen not in (None, period.fingerprint()):
+        raise InputError(
+            "These values have changed since you saw them. Nothing was stored: look at them again."
+        )
+    finding.change = make()
+    finding.status, finding.reason = status, reason
+    finding.decided_by, finding.decided_at = author, timezone.now()
+    finding.largest_mm = largest_mm(period.values(), period.start, period.end)
+    finding.save()
+
+
+def _lock(finding: Finding) -> None:
+    writing.lock([finding.station])
+    finding.refresh_from_db()

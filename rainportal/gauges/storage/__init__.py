@@ -1,0 +1,1 @@
+"""How observations are written to blocks and read from them."""

@@ -1,0 +1,131 @@
+"""What a station held at one moment, by reference: enough to read exactly the same again years later."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import connection, transaction
+from pydantic import BaseModel, ConfigDict
+
+from analysis.messages import Text
+from rainportal.gauges.models import Block, Finding, ImportedMaximum, SiteChange, Station
+from rainportal.gauges.storage.blocks import BlockRef
+
+
+class OpenFinding(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    id: int
+    check_name: str
+    step_min: int
+    start: datetime.datetime
+    end: datetime.datetime
+    touches_maximum: bool
+
+
+class StationState(BaseModel):
+    """Runs store this as JSON, so a new field needs a default."""
+
+    model_config = ConfigDict(frozen=True)
+
+    id: int
+    code: str
+    name: str
+    lat: float | None
+    lon: float | None
+    elevation_m: float | None
+    utc_offset_min: int
+    day_close_hour: int
+    synthetic: bool
+    site_changes: list[tuple[datetime.date, dict[str, Any]]]
+    blocks: dict[int, list[BlockRef] | None]
+    """By step. In a run's record, None stands for a series that the run did not read."""
+    maxima: list[int] | None
+    findings: list[OpenFinding] | None = None
+
+    def narrowed(self, steps: Collection[int], maxima: bool, findings: bool = False) -> "StationState":
+        """Without the references that were not read."""
+        blocks = {step: refs if step in steps else None for step, refs in self.blocks.items()}
+        unread = [name for name, read in (("maxima", maxima), ("findings", findings)) if not read]
+        return self.model_copy(update={"blocks": blocks, **dict.fromkeys(unread)})
+
+    def has_all_of(self, read: "StationState") -> bool:
+        """Whether reading this in the same way would give just what `read` gave."""
+        steps = [step for step, refs in read.blocks.items() if refs is not None]
+        return self.narrowed(steps, read.maxima is not None, read.findings is not None) == read
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Make several queries see the database as it was at the first, so an import shows wholly or not at all."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        yield
+
+
+def take(stations: Collection[Station]) -> dict[int, StationState]:
+    """The current holdings, each with those of the stations that it succeeded. Call within `one_moment`."""
+    joined = list(Station.objects.exclude(successor=None).order_by("closed_on", "id"))
+    lines = {station.pk: lineage(station, joined) for station in stations}
+    ids = {member.pk for line in lines.values() for member in line}
+    blocks, maxima, changes = defaultdict(list), defaultdict(list), defaultdict(list)
+    for station_id, step_min, *ref in (
+        Block.objects.filter(series__station__in=ids, current=True)
+        .order_by("series__step_min", "year")
+        .values_list("series__station", "series__step_min", "id", "length")
+    ):
+        blocks[station_id].append((step_min, tuple(ref)))
+    current_maxima = ImportedMaximum.objects.filter(station__in=ids, retired_by=None)
+    for station_id, maximum in current_maxima.values_list("station", "id"):
+        maxima[station_id].append(maximum)
+    for change in SiteChange.objects.filter(station__in=ids):
+        changes[change.station_id].append((change.date, change.text.to_json()))
+    findings = defaultdict(list)
+    for row in (
+        Finding.objects.open()
+        .filter(station__in=ids)
+        .order_by("id")
+        .values("station", *OpenFinding.model_fields)
+    ):
+        findings[row["station"]].append(OpenFinding.model_validate(row))
+
+    def holding(line: list[Station]) -> StationState:
+        by_step: dict[int, Any] = defaultdict(list)
+        for member in line:
+            for step_min, ref in blocks[member.pk]:
+                by_step[step_min].append(ref)
+        station = line[-1]
+        handovers = [
+            (old.closed_on, Text("The record passes from {code} to its successor.", code=old.code).to_json())
+            for old in line[:-1]
+            if old.closed_on
+        ]
+        return StationState(
+            id=station.pk,
+            code=station.code,
+            name=station.name,
+            lat=station.lat,
+            lon=station.lon,
+            elevation_m=station.elevation_m,
+            utc_offset_min=next((s.utc_offset_min for s in line[::-1] if s.utc_offset_min is not None), 0),
+            day_close_hour=station.day_close_hour,
+            synthetic=station.synthetic,
+            site_changes=sorted([c for s in line for c in changes[s.pk]] + handovers, key=lambda c: c[0]),
+            blocks=by_step,
+            maxima=[maximum for member in line for maximum in maxima[member.pk]],
+            findings=[finding for member in line for finding in findings[member.pk]],
+        )
+
+    return {station_id: holding(line) for station_id, line in lines.items()}
+
+
+def lineage(station: Station, joined: list[Station]) -> list[Station]:
+    """The stations whose records lead up to this one's, oldest first, and then the station."""
+    others = [other for other in joined if other.pk != station.pk]
+    before = [old for other in others if other.successor_id == station.pk for old in lineage(other, others)]
+    return [*before, station]

@@ -1,0 +1,1 @@
+"""Stored fits: their reuse, adoption, history, comparison and verification."""

@@ -1,0 +1,163 @@
+"""Works out whether a run is stale, and why. This reads series, so only a worker may do it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.messages import InputError, Text
+from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage.station_state import StationState
+from rainportal.runs import kinds
+from rainportal.runs.context import Context
+from rainportal.runs.fits.live_source import LiveSource, adopted_runs
+from rainportal.runs.inputs import Inputs, digest
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import parse
+
+
+@dataclass
+class Staleness:
+    """Why a run is stale, if it is, and what could alter that."""
+
+    reason: Text | None = None
+    stations: set[int] = field(default_factory=set)
+    series_of: set[int] = field(default_factory=set)
+    has_neighbours: bool = False
+
+    def watch(self, inputs: Inputs) -> None:
+        self.stations |= {read.id for read in inputs.gauges}
+        self.series_of |= {read.id for read in inputs.gauges if any(read.blocks.values())}
+        self.has_neighbours |= bool(inputs.neighbourhoods)
+
+    def include(self, under: "Staleness") -> None:
+        self.stations |= under.stations
+        self.series_of |= under.series_of
+        self.has_neighbours |= under.has_neighbours
+
+
+class _SupplyUnderOldNames(LiveSource):
+    """A new name changes no depth, so stations go by those that they had in the run being judged."""
+
+    names: dict[int, dict[str, str]] = {}
+
+    def holdings(self, station_ids: Sequence[int]) -> list[StationState]:  # type: ignore[override]
+        return [now.model_copy(update=self.names.get(now.id)) for now in super().holdings(station_ids)]
+
+
+class StalenessCheck:
+    """Judges runs against one view of the network, so that those of one station share their reading."""
+
+    def __init__(self) -> None:
+        self._supply = _SupplyUnderOldNames()
+        self._verdicts: dict[int, Staleness] = {}
+        self._bases: dict[tuple[str, str], tuple[str, Inputs]] = {}
+
+    def verdict(self, run: Run) -> Staleness:
+        if run.pk not in self._verdicts:
+            verdict, inputs = Staleness(), Inputs.model_validate(run.inputs)
+            verdict.watch(inputs)
+            verdict.reason = (
+                _method_changed(run)
+                or self._fits_changed(inputs, verdict)
+                or self._data_changed(run, inputs, verdict)
+            )
+            self._verdicts[run.pk] = verdict
+        return self._verdicts[run.pk]
+
+    def _fits_changed(self, inputs: Inputs, verdict: Staleness) -> Text | None:
+        """An adopted fit serves however stale it is, for as long as it is the adopted one."""
+        if not inputs.fits and not inputs.not_adopted:
+            return None
+        fits = Run.objects.defer("result_json").in_bulk([used.run for used in inputs.fits])
+        adopted = adopted_runs(verdict.stations)
+        if any(key in adopted for key in inputs.not_adopted):
+            return Text("A fit that it would use has been adopted since.")
+        for used in inputs.fits:
+            if used.key != fits[used.run].key:
+                if adopted.get(used.key) != used.run:
+                    return Text("Fit #{run}, which it rests on, is no longer the adopted one.", run=used.run)
+                continue
+            verdict.include(under := self.verdict(fits[used.run]))
+            if under.reason:
+                return Text("It rests on fit #{run}, which is stale. {why}", run=used.run, why=under.reason)
+        return None
+
+    def _data_changed(self, run: Run, inputs: Inputs, verdict: Staleness) -> Text | None:
+        self._supply.names = {read.id: {"code": read.code, "name": read.name} for read in inputs.gauges}
+        now = {one.id: one for one in self._supply.holdings([read.id for read in inputs.gauges])}
+        subjects = [station.pk for station in run.stations]
+        for read in inputs.gauges:
+            if read.id in subjects and _site_dates(read) != _site_dates(now[read.id]):
+                return Text(
+                    "The site changes on record for {code} are not those that it knew.", code=read.code
+                )
+        changed = [read for read in inputs.gauges if not _same_but_for_notes(read, now[read.id])]
+        same_neighbours = all(
+            self._supply.nearby(now[near.station], near.within_km) == near.found
+            for near in inputs.neighbourhoods
+        )
+        if not changed and same_neighbours:
+            return None
+        if run.basis and kinds.get(run.kind).basis:
+            try:
+                basis, read_now = self._basis(run, subjects)
+            except InputError as error:
+                return Text("The data would no longer give it. {cause}", cause=error.text)
+            verdict.watch(read_now)
+            if basis == run.basis:
+                return None
+        wet = [read.code for read in changed if not _only_grew_dry(read, now[read.id])]
+        if not same_neighbours:
+            return Text("The stations around it are no longer the same.")
+        if wet or run.basis:
+            codes = (wet or [read.code for read in changed])[:10]
+            return Text("The data that it rests on has changed, at {codes}.", codes=codes)
+        return None
+
+    def _basis(self, run: Run, subjects: list[int]) -> tuple[str, Inputs]:
+        question = (run.key, str(self._supply.names))
+        if question not in self._bases:
+            kind, context = kinds.get(run.kind), Context(self._supply, subjects, seed=run.seed)
+            assert kind.basis
+            basis = digest(kind.basis(context, parse(kind.parameters, run.parameters)))
+            self._bases[question] = basis, context.inputs()
+        return self._bases[question]
+
+
+def _method_changed(run: Run) -> Text | None:
+    version = kinds.get(run.kind).version
+    if version == run.method_version:
+        return None
+    return Text(
+        "The method was version {then}, and is now version {now}.", then=run.method_version, now=version
+    )
+
+
+def _site_dates(holding: StationState) -> list[object]:
+    return [date for date, _ in holding.site_changes]
+
+
+def _same_but_for_notes(read: StationState, now: StationState) -> bool:
+    notes = {"site_changes": read.site_changes, "findings": read.findings}
+    return now.model_copy(update=notes).has_all_of(read)
+
+
+def _only_grew_dry(read: StationState, now: StationState) -> bool:
+    """Whether all that was read is still there, and no rain has been recorded after it."""
+    if set(read.blocks) != set(now.blocks):
+        return False
+    if not _same_but_for_notes(read, now.model_copy(update={"blocks": read.blocks})):
+        return False
+    for step_min, then in read.blocks.items():
+        refs = now.blocks[step_min] or []
+        if not then or then == refs:
+            continue
+        last = len(then) - 1
+        if refs[:last] != then[:last] or len(refs) <= last or refs[last][0] != then[last][0]:
+            return False
+        lengths_read = dict(then)
+        for ref in refs[last:]:
+            if np.nansum(blocks.read([ref], step_min).recorded_mm[lengths_read.get(ref[0], 0) :]) > 0:
+                return False
+    return True

@@ -1,0 +1,123 @@
+"""Recomputing a finished run from the inputs that it recorded."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils import translation
+
+from analysis.messages import InputError, Text
+from rainportal.gauges.gauge import BlockReader
+from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage.station_state import StationState
+from rainportal.runs import kinds, results
+from rainportal.runs.context import Context
+from rainportal.runs.inputs import Inputs, adoption_key, run_key
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import Parameters, parse
+
+RELATIVE_TOLERANCE = 1e-6
+ABSOLUTE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    run: Run
+    differences: list[Text]
+    version_now: int
+
+    @property
+    def method_changed(self) -> bool:
+        return self.version_now != self.run.method_version
+
+
+class RecordedSource:
+    """Supplies a run with just what it had the first time."""
+
+    read_blocks: BlockReader = staticmethod(blocks.read)
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._holdings = {holding.id: holding for holding in inputs.gauges}
+        self._fits = {used.key: used.run for used in inputs.fits}
+
+    def holdings(self, station_ids: Sequence[int]) -> list[StationState]:
+        return [self._holdings[pk] for pk in station_ids]
+
+    def nearby(self, centre: StationState, within_km: float) -> list[int]:
+        for near in self._inputs.neighbourhoods:
+            if (near.station, near.within_km) == (centre.id, within_km):
+                return near.found
+        raise InputError("The method now looks at neighbours that the original run did not.")
+
+    def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run:
+        key = run_key(kind.name, station_ids, parameters.model_dump(mode="json"))
+        if key in self._fits:
+            return Run.objects.get(pk=self._fits[key])
+        # The stored key differs where the kind has since gained a parameter with a default.
+        for fit in Run.objects.filter(pk__in=self._fits.values(), kind=kind.name):
+            same_stations = {station.pk for station in fit.stations} == set(station_ids)
+            if same_stations and parse(kind.parameters, fit.parameters) == parameters:
+                return fit
+        # The original run has no such fit, so it must have failed then. Let it fail again, in the same words.
+        kind.compute(Context(self, station_ids, seed=getattr(parameters, "seed", 0)), parameters)
+        raise InputError(
+            "The method now needs a {kind} fit that the original run did not use.", kind=kind.name
+        )
+
+    def adopted(self, kind: str, station_id: int) -> Run | None:
+        return Run.objects.filter(pk=self._fits.get(adoption_key(kind, station_id), 0)).first()
+
+
+def require_repeatable(run: Run) -> None:
+    if run.status != Run.Status.DONE:
+        raise InputError("Run {run} has no result to verify.", run=run.pk)
+    if kinds.get(run.kind).writes:
+        raise InputError("Run {run} changed stored data, and is not a calculation to repeat.", run=run.pk)
+
+
+def verify(run: Run) -> list[Recomputation]:
+    """A verdict on the run, and then on each fit under it."""
+    require_repeatable(run)
+    verdicts, waiting = {}, [run]
+    while waiting:
+        current = waiting.pop(0)
+        if current.pk not in verdicts:
+            verdicts[current.pk] = _verdict(current)
+            waiting += [link.fit for link in current.fit_links.select_related("fit").order_by("id")]
+    return list(verdicts.values())
+
+
+def _verdict(run: Run) -> Recomputation:
+    kind = kinds.get(run.kind)
+    supply = RecordedSource(Inputs.model_validate(run.inputs))
+    context = Context(supply, [station.pk for station in run.stations], seed=run.seed)
+    try:
+        with translation.override("en"):  # as when it was first computed
+            again = results.result_of(context, kind.compute(context, parse(kind.parameters, run.parameters)))
+    except InputError as error:
+        return Recomputation(run, [error.text], kind.version)
+    return Recomputation(run, list(_differences("result", run.result, again)), kind.version)
+
+
+def _differences(place: str, stored: Any, again: Any) -> Iterator[Text]:
+    """A field that a later release adds is no difference."""
+    if isinstance(stored, dict) and isinstance(again, dict):
+        for name, value in stored.items():
+            yield from _differences(f"{place}.{name}", value, again.get(name))
+    elif isinstance(stored, list) and isinstance(again, list):
+        if len(stored) != len(again):
+            yield Text(
+                "{place} had {then} rows, and now has {now}.", place=place, then=len(stored), now=len(again)
+            )
+        else:
+            for index, pair in enumerate(zip(stored, again, strict=True)):
+                yield from _differences(f"{place}[{index}]", *pair)
+    elif stored != again and not _close(stored, again):
+        yield Text("{place} was {then}, and is now {now}.", place=place, then=str(stored), now=str(again))
+
+
+def _close(stored: Any, again: Any) -> bool:
+    numbers = isinstance(stored, int | float) and isinstance(again, int | float)
+    return numbers and math.isclose(stored, again, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE)

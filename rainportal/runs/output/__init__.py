@@ -1,0 +1,1 @@
+"""A run's result as a page, a report, JSON or a file."""

@@ -1,0 +1,92 @@
+"""A run as one HTML file with no script and no link to anything else, to attach to a design submission."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from analysis.messages import Text
+from rainportal import __version__
+from rainportal.gauges.models import Block
+from rainportal.gauges.storage.station_state import StationState
+from rainportal.runs import kinds
+from rainportal.runs.models import Run
+from rainportal.runs.output import presentation
+from rainportal.runs.recalculation import staleness
+
+
+@dataclass(frozen=True)
+class Record:
+    """A series as far as a run could read it, whatever has been added since."""
+
+    step_min: int
+    first: datetime.date
+    last: datetime.date
+
+
+@dataclass(frozen=True)
+class Source:
+    """A station as it was when the run read it."""
+
+    gauge: StationState
+    is_subject: bool
+    records: list[Record]
+
+    @property
+    def site_changes(self) -> list[tuple[datetime.date, Text]]:
+        return [(date, Text.from_json(text)) for date, text in self.gauge.site_changes]
+
+
+def write(run: Run) -> bytes:
+    fits = list({fit.pk: fit for fit in _fits_under(run)}.values())
+    subjects = {station.pk for station in run.stations}
+    # A region's or a neighbour's fits are named, and have reports of their own.
+    in_full = [fit for fit in fits if len(subjects) == 1 and subjects & {s.pk for s in fit.stations}]
+    context = {
+        "run": run,
+        "summary": kinds.get(run.kind).summary,
+        "sources": _sources([run, *fits], subjects),
+        "standing": staleness.of(run),
+        "adoptions": run.adoptions.select_related("station"),
+        "fits": fits,
+        "chapters": [
+            {"run": one, "layout": presentation.layout(one), "parameters": presentation.parameter_rows(one)}
+            for one in (run, *in_full)
+        ],
+        "written_at": timezone.now(),
+        "software_version": __version__,
+        "on_paper": True,
+    }
+    return render_to_string("runs/report.html", context).encode()
+
+
+def _fits_under(run: Run) -> Iterator[Run]:
+    for link in run.fit_links.select_related("fit").order_by("id"):
+        yield link.fit
+        yield from _fits_under(link.fit)
+
+
+def _sources(runs: list[Run], subjects: set[int]) -> list[Source]:
+    """What these runs read between them, the stations that were asked for first."""
+    gauges: dict[int, StationState] = {}
+    for run in runs:
+        for gauge in map(StationState.model_validate, (run.inputs or {}).get("gauges", [])):
+            known = gauges.get(gauge.id, gauge)
+            blocks = {step: refs for step, refs in (*gauge.blocks.items(), *known.blocks.items()) if refs}
+            gauges[gauge.id] = known.model_copy(
+                update={"blocks": blocks, "maxima": known.maxima or gauge.maxima}
+            )
+    read = [block for gauge in gauges.values() for refs in gauge.blocks.values() for block, _ in refs or ()]
+    starts = dict(Block.objects.filter(pk__in=read).values_list("pk", "start"))
+    sources = [Source(g, g.id in subjects, list(_records(g, starts))) for g in gauges.values()]
+    used = [source for source in sources if source.is_subject or source.records or source.gauge.maxima]
+    return sorted(used, key=lambda source: not source.is_subject)
+
+
+def _records(gauge: StationState, starts: dict[int, datetime.datetime]) -> Iterator[Record]:
+    for step_min, refs in sorted(gauge.blocks.items()):
+        step = datetime.timedelta(minutes=step_min)
+        spans = [(starts[block], starts[block] + (length - 1) * step) for block, length in refs or ()]
+        yield Record(step_min, min(first for first, _ in spans).date(), max(last for _, last in spans).date())

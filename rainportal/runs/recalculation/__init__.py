@@ -1,0 +1,1 @@
+"""Keeping results up to date: staleness, schedules, batches and their e-mail."""

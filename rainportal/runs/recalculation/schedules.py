@@ -1,0 +1,155 @@
+"""Firing schedules. The tick only records that a period has come; a worker works out what to recompute."""
+
+import datetime
+import logging
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from analysis.messages import InputError, Text
+from rainportal.gauges import stations
+from rainportal.runs import kinds, queue
+from rainportal.runs.inputs import digest
+from rainportal.runs.models import Batch, Firing, Run, Schedule, Standing
+from rainportal.runs.parameters import parse
+from rainportal.runs.recalculation import due_runs, periods, staleness
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class _Plan:
+    requests: dict[str, queue.Request] = field(default_factory=dict)
+    """By key."""
+    errors: list[Text] = field(default_factory=list)
+
+
+def kind_choices() -> list[tuple[str, str]]:
+    """The name and title of each kind that can be scheduled."""
+    return [(name, kinds.title(name)) for name in kinds.names() if _can_be_scheduled(kinds.get(name))]
+
+
+def _can_be_scheduled(kind: kinds.Kind[Any]) -> bool:
+    return not kind.writes and kind.stations is not kinds.Stations.NONE
+
+
+def valid_parameters(kind: str, given: dict[str, Any]) -> dict[str, Any]:
+    """A step's parameters as they are stored, with the defaults filled in."""
+    if not _can_be_scheduled(wanted := kinds.get(kind)):
+        raise InputError("A {kind} run cannot be scheduled.", kind=kind)
+    return parse(wanted.parameters, given).model_dump(mode="json")
+
+
+def fire_due(now: datetime.datetime) -> None:
+    for schedule in Schedule.objects.filter(enabled=True).exclude(repeat=Schedule.Repeat.ON_CHANGE):
+        try:
+            period = periods.latest(schedule, now)
+        except Exception:
+            logger.exception("The calendar of schedule %s cannot be read.", schedule.pk)
+            continue
+        if period:
+            Firing.objects.get_or_create(schedule=schedule, period=period.name)
+
+
+def fire_now(schedule: Schedule) -> Firing:
+    """Outside its calendar. While one firing waits for a worker, asking again adds nothing."""
+    waiting = schedule.firings.filter(finished_at=None).first()
+    period = f"asked for {timezone.now().isoformat()}"
+    return waiting or Firing.objects.create(schedule=schedule, period=period)
+
+
+def has_work() -> bool:
+    on_change = Schedule.objects.filter(enabled=True, repeat=Schedule.Repeat.ON_CHANGE)
+    return Firing.objects.filter(finished_at=None).exists() or on_change.exists()
+
+
+def carry_out_firings(deadline: float = math.inf) -> None:
+    """Queue the runs of each waiting firing. One whose checks outlast the deadline goes on next time."""
+    for firing in Firing.objects.filter(finished_at=None).select_related("schedule").order_by("id"):
+        if fault := _fault_in(_carry_out, firing, deadline):
+            _finish(firing, _Plan(errors=[fault]), [])
+
+
+def follow_changes() -> None:
+    """Fire the schedules that follow the data, where anything is stale and their last batch has ended."""
+    for schedule in Schedule.objects.filter(enabled=True, repeat=Schedule.Repeat.ON_CHANGE):
+        if fault := _fault_in(_follow, schedule):
+            _fire_for_change(schedule, _Plan(errors=[fault]), {})
+
+
+def _carry_out(firing: Firing, deadline: float) -> None:
+    plan = _plan(firing.schedule)
+    unchecked = Standing.objects.filter(
+        Q(checked_at=None) | Q(checked_at__lt=firing.fired_at),
+        run__in=due_runs.latest_done(plan.requests).values(),
+        due_at__isnull=False,
+    )
+    if staleness.check(unchecked, deadline):
+        _finish(firing, plan, due_runs.wanted(plan.requests, again_if_stopped=True))
+
+
+def _follow(schedule: Schedule) -> None:
+    if not Run.objects.filter(status__in=Run.UNFINISHED, batch__firing__schedule=schedule).exists():
+        plan = _plan(schedule)
+        _fire_for_change(schedule, plan, due_runs.wanted(plan.requests, again_if_stopped=False))
+
+
+@transaction.atomic
+def _fire_for_change(schedule: Schedule, plan: _Plan, wanted: dict[str, int | None]) -> None:
+    """The period is named after what is out of date, so that the same news never fires twice."""
+    if wanted or plan.errors:
+        period = f"change {digest([wanted, [str(error) for error in plan.errors]])[:32]}"
+        firing, new = Firing.objects.get_or_create(schedule=schedule, period=period)
+        if new:
+            _finish(firing, plan, wanted)
+
+
+def _plan(schedule: Schedule) -> _Plan:
+    members = stations.with_data()
+    chosen, plan = list(members.filter(groups=schedule.group_id) if schedule.group_id else members), _Plan()
+    if not chosen:
+        return _Plan(errors=[Text("None of its stations has data.")])
+    for step in schedule.steps.all():
+        try:
+            requests = queue.plan(step.kind, chosen, valid_parameters(step.kind, step.parameters))
+        except InputError as error:
+            plan.errors.append(Text("{name}: {fault}", name=step.kind, fault=error.text))
+        else:
+            plan.requests |= {request.key: request for request in requests}
+    return plan
+
+
+@transaction.atomic
+def _finish(firing: Firing, plan: _Plan, wanted: Iterable[str]) -> None:
+    requests, row = [plan.requests[key] for key in wanted], Firing.objects.filter(pk=firing.pk)
+    mine = row.filter(finished_at=None).update(
+        finished_at=timezone.now(),
+        queued=len(requests),
+        skipped=len(plan.requests) - len(requests),
+        errors=[error.to_json() for error in plan.errors],
+    )
+    if mine and requests:
+        # No account's name has a space, so this cannot pass for one.
+        author = f"{firing.schedule.name} (schedule)"
+        batch = Batch.objects.create(requested_by=author, notify=firing.schedule.notify)
+        row.update(batch=batch)
+        queue.enqueue(requests, author, batch)
+
+
+def _fault_in(work: Callable[..., None], *arguments: object) -> Text | None:
+    """Do one schedule's work, so that a bug in it stops no other."""
+    try:
+        work(*arguments)
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        logger.exception("A schedule could not be carried out: %s", arguments[0])
+        return Text(
+            "A fault ({fault}) stopped it. The worker's log has the details.", fault=type(error).__name__
+        )
+    return None

@@ -1,0 +1,146 @@
+"""Carrying out one run: claim it, compute it, and finish it only while still the claimant."""
+
+import logging
+import os
+import socket
+import time
+import traceback
+import uuid
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+from billiard.exceptions import SoftTimeLimitExceeded
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F
+from django.db.models.functions import Now
+from django.utils import translation
+
+from analysis.messages import InputError, Text
+from rainportal import __version__
+from rainportal.gauges.snapshot import SnapshotOutdatedError
+from rainportal.runs import kinds, results
+from rainportal.runs.context import Context
+from rainportal.runs.fits.live_source import LiveSource
+from rainportal.runs.models import Run
+from rainportal.runs.parameters import parse
+from rainportal.runs.worker.heartbeat import ClaimLostError, Heartbeat
+
+logger = logging.getLogger(__name__)
+
+_PATIENCE_S = 15
+"""How long a run waits for one that goes first, and that another worker has."""
+
+
+def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
+    """Do the run if it is still waiting, and say whether it was. A second message for it does nothing."""
+    _let_others_go_first(run_id)
+    run = _claim(run_id)
+    if run:
+        _carry_out(run, show)
+    return run is not None
+
+
+def _let_others_go_first(run_id: int) -> None:
+    """Only for a run on one station, since a network's worth of them would hold it up for too long."""
+    run = Run.objects.listed().filter(pk=run_id, status=Run.Status.QUEUED).first()
+    if run is None or len(run.stations) != 1 or _goes_first(run.kind):
+        return
+    unfinished = Run.objects.of(run.stations[0]).filter(status__in=Run.UNFINISHED)
+    ahead = [pk for pk, kind in unfinished.values_list("pk", "kind") if _goes_first(kind)]
+    for other in ahead:
+        execute(other)
+    patience = time.monotonic() + _PATIENCE_S
+    while ahead and unfinished.filter(pk__in=ahead).exists() and time.monotonic() < patience:
+        time.sleep(0.1)
+
+
+def _goes_first(kind: str) -> bool:
+    return kind in kinds.names() and kinds.get(kind).goes_first
+
+
+def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:
+    try:
+        # What is stored is shown later in each reader's language, so none of it may be translated now.
+        with translation.override("en"), Heartbeat(run, show) as heartbeat:
+            _compute_until_consistent(run, heartbeat)
+    except ClaimLostError:
+        pass
+    except InputError as error:
+        _finish(run, status=Run.Status.FAILED, error=error.text.to_json())
+    except SoftTimeLimitExceeded:
+        cause = Text(
+            "The run passed the time limit of {minutes:g} minutes. Ask for fewer stations, durations or years.",
+            minutes=settings.RUN_TIME_LIMIT_S / 60,
+        )
+        connection.close()
+        _finish(run, status=Run.Status.FAILED, error=cause.to_json())
+    except (KeyboardInterrupt, SystemExit):
+        connection.close()
+        _give_back(run, attempts=F("attempts") - 1)
+        raise
+    except Exception as error:
+        if isinstance(error, OperationalError | InterfaceError) and run.attempts < settings.RUN_ATTEMPTS:
+            # Not the run's fault. If the database is still away this raises, and the sweeper takes over.
+            logger.warning("Run %s lost its database connection, and will be tried again.", run.pk)
+            connection.close()
+            _give_back(run)
+            return
+        cause = Text(
+            "A fault in rainportal stopped the run ({fault}). An administrator can see the details.",
+            fault=type(error).__name__,
+        )
+        _finish(run, status=Run.Status.ERRORED, error=cause.to_json(), traceback=traceback.format_exc())
+
+
+def _claim(run_id: int) -> Run | None:
+    claim = uuid.uuid4()
+    Run.objects.filter(pk=run_id, status=Run.Status.QUEUED).update(
+        status=Run.Status.RUNNING,
+        claim=claim,
+        worker=f"{socket.gethostname()}:{os.getpid()}",
+        attempts=F("attempts") + 1,
+        started_at=Now(),
+        heartbeat_at=Now(),
+    )
+    return Run.objects.filter(pk=run_id, claim=claim).first()
+
+
+def _compute_until_consistent(run: Run, heartbeat: Heartbeat) -> None:
+    while True:
+        try:
+            return _compute(run, heartbeat)
+        except SnapshotOutdatedError:
+            heartbeat.check_in()
+
+
+def _compute(run: Run, heartbeat: Heartbeat) -> None:
+    kind = kinds.get(run.kind)
+    parameters = parse(kind.parameters, run.parameters)
+    context = Context(
+        LiveSource(run, heartbeat.check_in),
+        [station.pk for station in run.stations],
+        seed=run.seed,
+        author=run.requested_by,
+        report=heartbeat.report,
+    )
+    with transaction.atomic() if kind.writes else nullcontext():
+        outcome = kind.compute(context, parameters)
+        columns = results.columns_when_done(kind, context, outcome)
+        with transaction.atomic():
+            if not _finish(run, **columns):
+                raise ClaimLostError
+            results.store_links(run, context, outcome)
+
+
+def _finish(run: Run, **columns: Any) -> bool:
+    return _update_if_mine(run, **{"finished_at": Now(), "software_version": __version__, **columns})
+
+
+def _give_back(run: Run, **columns: Any) -> None:
+    _update_if_mine(run, status=Run.Status.QUEUED, claim=None, sent_at=None, progress=None, **columns)
+
+
+def _update_if_mine(run: Run, **columns: Any) -> bool:
+    return bool(Run.objects.filter(pk=run.pk, claim=run.claim, status=Run.Status.RUNNING).update(**columns))

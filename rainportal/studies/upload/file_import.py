@@ -1,0 +1,157 @@
+"""From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
+
+import re
+from collections.abc import Sequence
+from copy import deepcopy
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from django.db import transaction
+from pydantic import Field
+
+from analysis.messages import InputError, phrase
+from rainportal.access import rights
+from rainportal.access.rights import RefusedError, Rights, Role
+from rainportal.formats.options import DateOrder, ReadOptions, Unit
+from rainportal.formats.read import read_file
+from rainportal.gauges.imports import importing
+from rainportal.gauges.models import ImportPreset, SourceFile, Station
+from rainportal.gauges.storage.merging import Conflict
+from rainportal.runs import queue
+from rainportal.runs.models import Batch, Run
+from rainportal.runs.parameters import Labels
+
+UNITS = {
+    "mm": phrase("Millimetres"),
+    "0.1mm": phrase("Tenths of a millimetre"),
+    "cm": phrase("Centimetres"),
+    "in": phrase("Inches"),
+    "0.01in": phrase("Hundredths of an inch"),
+    "mm/h": phrase("Intensity in mm/h"),
+}
+STAMPS = {"end": phrase("The end of the interval"), "start": phrase("The start of the interval")}
+ABSENCES = {"missing": phrase("Are missing"), "dry": phrase("Had no rain")}
+ORDERS = {
+    "dmy": phrase("Day, month, year"),
+    "mdy": phrase("Month, day, year"),
+    "ymd": phrase("Year, month, day"),
+}
+DECIMAL_MARKS = {"point": phrase("Point (1.5)"), "comma": phrase("Comma (1,5)")}
+
+
+def _as_read(name: str) -> Any:
+    return deepcopy(ReadOptions.model_fields[name])
+
+
+class ImportOptions(ReadOptions):
+    # The readers' own options, with their choices put into words.
+    unit: Annotated[Unit | None, Labels(UNITS)] = _as_read("unit")
+    stamp: Annotated[Literal["end", "start"] | None, Labels(STAMPS)] = _as_read("stamp")
+    absent: Annotated[Literal["missing", "dry"] | None, Labels(ABSENCES)] = _as_read("absent")
+    date_order: Annotated[DateOrder | None, Labels(ORDERS)] = _as_read("date_order")
+    decimal: Annotated[Literal["point", "comma"] | None, Labels(DECIMAL_MARKS)] = _as_read("decimal")
+
+    conflict: Annotated[
+        Conflict,
+        Labels(
+            {
+                "refuse": phrase("Refuse the file"),
+                "keep": phrase("Keep the stored values"),
+                "replace": phrase("Take the file's values"),
+            }
+        ),
+    ] = Field(
+        "refuse",
+        title="Where stored values differ",
+        description="What to do where the file has another value for a time that is already stored.",
+    )
+    group: str = Field(
+        "",
+        max_length=100,
+        title="Group of new stations",
+        description="The group that a station made by this import joins. If empty, an analyst's only group.",
+    )
+    reason: str = Field(
+        "", max_length=500, title="Reason", description="Kept with the import, for the history."
+    )
+
+
+def storable_name(name: str) -> str:
+    """Bytes that are not UTF-8 are spelled out and not replaced, since a file's stem may name its station."""
+    return re.sub("[\udc80-\udcff]", lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", name)
+
+
+def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
+    """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
+    name = storable_name(name)
+    reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
+    files = read_file(name, data, reading)
+    with transaction.atomic():
+        return importing.store(
+            files,
+            author=author,
+            reason=options.reason,
+            conflict=options.conflict,
+            admit=partial(_admit, rights.of_author(author), options.group),
+            keep_source=lambda: SourceFile.objects.keep(name, data),
+            options=options.model_dump(
+                mode="json", include=set(ImportOptions.model_fields) - {"reason"}, exclude_defaults=True
+            ),
+        )
+
+
+def _admit(author: Rights, group_name: str, known: list[Station], new: list[Station]) -> None:
+    if author.role == Role.NOBODY:
+        raise InputError("No active account is named “{name}”, so nothing was stored.", name=author.name)
+    try:
+        author.require_stations(known)
+        if new and (group := author.group_for_new_station(group_name)):
+            group.stations.add(*new)
+    except RefusedError as error:
+        raise InputError("Nothing was stored. {cause}", cause=error.text) from None
+
+
+def save_preset(name: str, options: ImportOptions) -> None:
+    """Keep how a file was read. Its station and the reason belong to that one file."""
+    kept = set(ImportOptions.model_fields) - {"station", "reason"}
+    saved = options.model_dump(mode="json", include=kept, exclude_defaults=True)
+    ImportPreset.objects.update_or_create(name=name, defaults={"options": saved})
+
+
+def preset_options(name: str) -> dict[str, Any]:
+    preset = ImportPreset.objects.filter(name=name).first()
+    if preset is None:
+        raise InputError("No import options are saved as “{name}”.", name=name)
+    return preset.options
+
+
+@transaction.atomic
+def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
+    """Queue the quality checks of stations whose series have changed, unless they are already waiting."""
+    requests = [
+        request
+        for station in stations
+        if station.series.exists()
+        for request in queue.plan("quality", [station], {})
+    ]
+    waiting = Run.objects.filter(status=Run.Status.QUEUED, key__in=[request.key for request in requests])
+    # Locked, or a worker could start one before the caller's values are committed, and never see them.
+    skip = set(waiting.select_for_update(skip_locked=True, no_key=True).values_list("key", flat=True))
+    return queue.enqueue(
+        [request for request in requests if request.key not in skip], author, background=True
+    )
+
+
+@transaction.atomic
+def queue_first_analysis(stations: Sequence[Station], author: str) -> list[Run]:
+    """Queue what is wanted first of a new record: its design depths, its design storm and its rarest storms."""
+    requests = []
+    for station in stations:
+        requests += queue.plan("frequency", [station], {})
+        if station.series.filter(step_min__lte=60).exclude(start=None).exists():
+            requests += queue.plan("design-storm", [station], {})
+        if station.series.exclude(start=None).exists():
+            requests += queue.plan("storm-rarity", [station], {})
+    return queue.enqueue(
+        requests, author, Batch.objects.create(requested_by=author) if len(stations) > 1 else None
+    )
