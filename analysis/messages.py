@@ -6,7 +6,7 @@ A template is a string literal in `str.format` style; it is also the key of its 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -112,3 +112,14 @@ def _plain(value: object) -> object:
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(item) for item in value]
     return value if isinstance(value, Text | int | float) else str(value)
+
+
+_Result = TypeVar("_Result")
+
+
+def or_refusal(function: Callable[..., _Result], *arguments: object) -> _Result | InputError:
+    """The function's result, or its refusal as a value, for a caller that can carry on without it."""
+    try:
+        return function(*arguments)
+    except InputError as refusal:
+        return refusal

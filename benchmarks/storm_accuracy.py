@@ -16,8 +16,7 @@ import pandas as pd
 
 from analysis.frequency import FrequencyConfig, Sources, YearRules
 from analysis.series import Floats, Series
-from analysis.storm.direct import gauge_of
-from analysis.storm.methods import METHODS
+from analysis.storm.direct import METHODS, gauge_of
 from analysis.storm.ratios import BELL_RATIOS, GaugeRatios, measured_ratios
 from analysis.storm.request import StormRequest
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.frequency.distributions import Distribution
+from analysis.frequency.distributions import DepthModel
 from analysis.series import Floats
 
 
@@ -27,7 +27,7 @@ def equivalent_depths(durations_min: ArrayLike, duration_min: int, depth_mm: flo
     return depth_mm * np.maximum(np.divide(durations_min, duration_min), 1)
 
 
-def consistent_return_period(fits: Mapping[int, Distribution], duration_min: int, depth_mm: float) -> float:
+def consistent_return_period(fits: Mapping[int, DepthModel], duration_min: int, depth_mm: float) -> float:
     """The return period at which the consistent table of these fits, by duration, reaches a depth."""
     depths_mm = equivalent_depths(list(fits), duration_min, depth_mm)
     return min(float(fit.return_period(x)) for fit, x in zip(fits.values(), depths_mm, strict=True))

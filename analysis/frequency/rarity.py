@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.frequency.config import YearRules
 from analysis.frequency.consistency import consistent_return_period, equivalent_depths
-from analysis.frequency.distributions import DepthModel, Distribution
+from analysis.frequency.distributions import DepthModel
 from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
 from analysis.frequency.samples.maxima import Sources
 from analysis.frequency.samples.peaks import storm_peaks
@@ -24,7 +24,7 @@ MINUTE = np.timedelta64(1, "m")
 class ReferenceFits:
     """The fits that storms are measured against. Each mapping is by duration in minutes."""
 
-    fitted: Mapping[int, Distribution]
+    fitted: Mapping[int, DepthModel]
     plausible: Mapping[int, DepthModel]
     maxima_mm: Mapping[int, Floats]
     """The annual maxima behind the fits, corrected as the rules ask."""

@@ -1,10 +1,11 @@
 """Every method's storm for one gauge, judged against the same design depths."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analysis.messages import InputError, Text
-from analysis.storm.gauge import StormGauge
-from analysis.storm.methods import METHODS
+from analysis.storm.inputs import StormInputs
+from analysis.storm.methods import design_storm
 from analysis.storm.request import DesignStorm, StormRequest, WindowDepth, compare
 
 
@@ -17,12 +18,14 @@ class MethodComparison:
     """The design whose depths all are judged against: the one that knows the most durations."""
 
 
-def compare_methods(gauge: StormGauge, brief: StormRequest) -> MethodComparison:
-    """A method that the gauge cannot serve is left out, unless that is true of them all."""
+def compare_storms(inputs: Mapping[str, StormInputs | InputError], request: StormRequest) -> MethodComparison:
+    """From each method's inputs, or the reason why it has none. One that fails is left out, unless all do."""
     designs, refusals = {}, {}
-    for method, build in METHODS.items():
+    for method, given in inputs.items():
         try:
-            designs[method] = build(gauge, brief)
+            if isinstance(given, InputError):
+                raise given
+            designs[method] = design_storm(method, given, request)
         except InputError as refusal:
             refusals[method] = refusal
     if not designs:

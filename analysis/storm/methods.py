@@ -1,4 +1,4 @@
-"""The five ways to a design storm for a gauge, with one signature."""
+"""The five ways to a design storm, with one signature."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,146 +6,177 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import DAY_MIN, Flag, Series
+from analysis.series import Flag, Series
 from analysis.storm.depth_curve import DepthCurve
-from analysis.storm.gauge import TOKUSHIMA, DesignDepths, StormGauge, design_depths, own_depths
+from analysis.storm.design_depths import (
+    TOKUSHIMA,
+    DesignDepths,
+    GaugeShape,
+    as_given,
+    completed,
+    required_shape,
+)
 from analysis.storm.hashino.calibrate import calibrate
 from analysis.storm.hashino.paper import needs_storm_fit, paper_storm
 from analysis.storm.hashino.solve import check_peak, refuse_beyond_records
 from analysis.storm.hashino.storm import Storm
 from analysis.storm.hyetograph import Hyetograph
+from analysis.storm.inputs import StormInputs, shortest_needed_min
 from analysis.storm.nested import alternating_block, chicago, chicago_position
 from analysis.storm.notices import beyond_six_hours, misfit, split_peak, stretch, uneven_steps
-from analysis.storm.observed import in_steps, wettest_window
+from analysis.storm.observed import in_steps
 from analysis.storm.request import DEFAULT_STEP_MIN, DesignStorm, StormRequest, compare
 
 
-def by_paper(gauge: StormGauge | None, brief: StormRequest) -> DesignStorm:
+def design_storm(method: str, inputs: StormInputs, request: StormRequest) -> DesignStorm:
+    """Build a design storm from T-year depths.
+
+    With P(t) the design depth in mm of t minutes, and D the storm's duration, the methods are:
+
+    - `calibrated`: Hashino's storm, with k, F and y_p fitted by least squares to ln P(t). It holds P(60).
+    - `paper`: Hashino's storm as published, from the gauge's storm fit and P(60).
+    - `alternating-block`: blocks of P(iΔt) − P((i − 1)Δt), placed in turn on each side of the peak.
+    - `chicago`: Keifer and Chu's storm, in which the window of t minutes around the peak holds P(t).
+    - `observed`: a recorded storm, multiplied by P(D) over its total.
+
+    Args:
+        method: One of the names above.
+        inputs: The depths, and what else the method reads.
+        request: The storm's duration, step and pattern.
+
+    Returns:
+        The rain of each step in mm, its comparison with the design depths, and warnings.
+
+    Raises:
+        InputError: The method is unknown, the depths do not reach the storm's duration, or the method lacks
+            a storm fit or an observed storm.
+    """
+    if method not in STORM_METHODS:
+        raise InputError("“{given}” is none of {choices}.", given=method, choices=list(STORM_METHODS))
+    return STORM_METHODS[method](inputs, request)
+
+
+def published_storm(inputs: StormInputs | None, request: StormRequest) -> DesignStorm:
+    """With no inputs, the request gives all of Hashino's parameters."""
     shape = depths = None
-    if gauge is not None:
-        depths = own_depths(gauge, brief.return_period, DEFAULT_STEP_MIN, brief.longest_min)
-        shape = gauge.shape() if needs_storm_fit(brief.paper) else None
-    storm, F_source, notices = paper_storm(brief, shape, depths)
+    if inputs is not None:
+        depths = as_given(inputs.depths, request.return_period)
+        shape = required_shape(inputs.shape) if needs_storm_fit(request.paper) else None
+    storm, F_source, notices = paper_storm(request, shape, depths)
     notices += check_peak(storm)
-    storm = storm.scaled(brief.climate_factor * brief.areal_factor)
-    design = _of_hashino(storm, brief, depths and depths.scaled(brief.areal_factor))
+    storm = storm.scaled(request.climate_factor * request.areal_factor)
+    design = _of_hashino(storm, request, depths and depths.scaled(request.areal_factor))
     return replace(design, F_source=F_source, notices=(*notices, *design.notices, *misfit(design)))
 
 
-def by_calibration(gauge: StormGauge, brief: StormRequest) -> DesignStorm:
-    shortest_min = min((brief.step_min or DEFAULT_STEP_MIN, *brief.durations_min, DEFAULT_STEP_MIN))
-    depths = _depths(gauge, brief, shortest_min)
-    try:
-        scale = gauge.shape().scale
-    except InputError:
-        # Only the ratio of u to σ_u survives the calibration, and k, F and y_p make up for it.
-        scale = TOKUSHIMA
-    storm = calibrate(scale, brief.pattern, depths.curve.up_to(max(brief.longest_min, 60)))
+def calibrated_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
+    depths = _depths("calibrated", inputs, request)
+    # Only the ratio of u to σ_u survives the calibration, and k, F and y_p make up for a borrowed one.
+    scale = inputs.shape.scale if isinstance(inputs.shape, GaugeShape) else TOKUSHIMA
+    storm = calibrate(scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)))
     refuse_beyond_records(storm)
-    design = _of_hashino(storm, brief, depths)
+    design = _of_hashino(storm, request, depths)
     return replace(design, notices=(*design.notices, *misfit(design)))
 
 
-def by_alternating_blocks(gauge: StormGauge, brief: StormRequest) -> DesignStorm:
-    return _nested(gauge, brief, alternating_block)
+def block_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
+    return _nested(_depths("alternating-block", inputs, request), inputs.daily, request, alternating_block)
 
 
-def by_chicago(gauge: StormGauge, brief: StormRequest) -> DesignStorm:
-    position = chicago_position(brief.peak_position, brief.duration_min, _step_min(gauge, brief))
-    return _nested(gauge, replace(brief, peak_position=position), chicago)
+def chicago_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
+    step_min = request.default_step_min(inputs.daily)
+    position = chicago_position(request.peak_position, request.duration_min, step_min)
+    depths = _depths("chicago", inputs, request)
+    return _nested(depths, inputs.daily, replace(request, peak_position=position), chicago)
 
 
-def by_stretching(gauge: StormGauge, brief: StormRequest) -> DesignStorm:
+def stretched_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     """An observed storm, multiplied so that its total is the design depth of its duration."""
-    if _step_min(gauge, brief) < DAY_MIN and not gauge.sources.gives(60):
-        own_depths(gauge, brief.return_period, 60, 60)  # refuses a daily gauge, and says what it can serve
-    window = observed_storm(gauge, brief)
-    depths = _depths(gauge, brief, window.step_min if window.step_min >= 60 else max(window.step_min, 10))
-    factor = float(depths.curve.depth_mm(brief.duration_min)) / window.total_mm
+    window = inputs.observed
+    if window is None:
+        raise InputError("The method {method} needs a station.", method="observed")
+    depths = _depths("observed", inputs, request)
+    factor = float(depths.curve.depth_mm(request.duration_min)) / window.total_mm
     as_recorded = Hyetograph(window.step_min, window.depth_mm * factor)
-    durations = brief.table_durations(window.step_min)
-    inside = [m for m in _compared_durations(depths, brief) if m >= window.step_min]
+    durations = request.table_durations(window.step_min)
+    inside = [m for m in _compared_durations(depths, request) if m >= window.step_min]
     reached = compare(depths, as_recorded.wettest_mm, inside)
-    step_min = brief.step_min or window.step_min
+    step_min = request.step_min or window.step_min
     notices = [
         *depths.notices,
-        *stretch(factor, reached, brief.return_period),
+        *stretch(factor, reached, request.return_period),
         *_record_notices(window, min(step_min, *durations)),
-        *uneven_steps(brief.duration_min, step_min),
+        *uneven_steps(request.duration_min, step_min),
     ]
     hyetograph = in_steps(window, step_min).scaled(factor)
     design = DesignStorm(hyetograph, as_recorded.wettest_mm, durations, depths, reached, tuple(notices))
     return replace(design, observed=window, stretch_factor=factor)
 
 
-def observed_storm(gauge: StormGauge, brief: StormRequest) -> Series:
-    """A storm that is named by its date may lie outside the years that are fitted."""
-    records, years = gauge.sources.series, gauge.rules.years
-    if brief.storm_date:
-        return wettest_window(records, brief.duration_min, np.datetime64(brief.storm_date, "D"))
-    return wettest_window([one.in_years(*years) if years else one for one in records], brief.duration_min)
-
-
-METHODS: dict[str, Callable[[StormGauge, StormRequest], DesignStorm]] = {
-    "calibrated": by_calibration,
-    "paper": by_paper,
-    "alternating-block": by_alternating_blocks,
-    "chicago": by_chicago,
-    "observed": by_stretching,
+STORM_METHODS: dict[str, Callable[[StormInputs, StormRequest], DesignStorm]] = {
+    "calibrated": calibrated_storm,
+    "paper": published_storm,
+    "alternating-block": block_storm,
+    "chicago": chicago_storm,
+    "observed": stretched_storm,
 }
 
 
-def _depths(gauge: StormGauge, brief: StormRequest, shortest_min: int) -> DesignDepths:
-    return design_depths(gauge, brief.return_period, shortest_min, brief.longest_min).scaled(
-        brief.areal_factor
-    )
+def _depths(method: str, inputs: StormInputs, request: StormRequest) -> DesignDepths:
+    return completed(
+        as_given(inputs.depths, request.return_period),
+        shortest_needed_min(method, request, inputs.daily, inputs.observed),
+        request.longest_min,
+        inputs.own_ratios,
+        inputs.neighbours,
+        inputs.shape,
+    ).scaled(request.areal_factor)
 
 
-def _step_min(gauge: StormGauge, brief: StormRequest) -> int:
-    in_days = brief.duration_min % DAY_MIN == 0 and not gauge.sources.gives(60)
-    return brief.step_min or (DAY_MIN if in_days else min(DEFAULT_STEP_MIN, brief.duration_min))
-
-
-def _of_hashino(storm: Storm, brief: StormRequest, depths: DesignDepths | None) -> DesignStorm:
+def _of_hashino(storm: Storm, request: StormRequest, depths: DesignDepths | None) -> DesignStorm:
     def depth_mm(duration_min: float) -> float:
         return float(storm.depth_mm(duration_min))
 
     hyetograph = storm.hyetograph(
-        brief.duration_min, brief.step_min or min(DEFAULT_STEP_MIN, brief.duration_min)
+        request.duration_min, request.step_min or min(DEFAULT_STEP_MIN, request.duration_min)
     )
     notices = (
         *(depths.notices if depths else ()),
-        *beyond_six_hours(brief.longest_min),
+        *beyond_six_hours(request.longest_min),
         *split_peak(storm, hyetograph),
-        *uneven_steps(brief.duration_min, hyetograph.step_min),
+        *uneven_steps(request.duration_min, hyetograph.step_min),
     )
-    reached = compare(depths, depth_mm, _compared_durations(depths, brief)) if depths else ()
-    return DesignStorm(hyetograph, depth_mm, brief.table_durations(0), depths, reached, notices, storm)
+    reached = compare(depths, depth_mm, _compared_durations(depths, request)) if depths else ()
+    return DesignStorm(hyetograph, depth_mm, request.table_durations(0), depths, reached, notices, storm)
 
 
 def _nested(
-    gauge: StormGauge, brief: StormRequest, arrange: Callable[[DepthCurve, int, int, float], Hyetograph]
+    depths: DesignDepths,
+    daily: bool,
+    request: StormRequest,
+    arrange: Callable[[DepthCurve, int, int, float], Hyetograph],
 ) -> DesignStorm:
-    step_min = _step_min(gauge, brief)
-    depths = _depths(gauge, brief, min((step_min, *brief.durations_min)))
-    hyetograph = arrange(depths.curve, brief.duration_min, step_min, brief.peak_position)
-    in_steps = [m for m in _compared_durations(depths, brief) if m % step_min == 0 and m < brief.duration_min]
+    step_min = request.default_step_min(daily)
+    hyetograph = arrange(depths.curve, request.duration_min, step_min, request.peak_position)
+    in_steps = [
+        m for m in _compared_durations(depths, request) if m % step_min == 0 and m < request.duration_min
+    ]
     return DesignStorm(
         hyetograph,
         lambda duration_min: float(depths.curve.depth_mm(duration_min)),
-        brief.table_durations(step_min),
+        request.table_durations(step_min),
         depths,
-        compare(depths, hyetograph.wettest_mm, [*in_steps, brief.duration_min]),
-        (*depths.notices, *uneven_steps(brief.duration_min, step_min)),
-        peak_position=brief.peak_position,
+        compare(depths, hyetograph.wettest_mm, [*in_steps, request.duration_min]),
+        (*depths.notices, *uneven_steps(request.duration_min, step_min)),
+        peak_position=request.peak_position,
     )
 
 
-def _compared_durations(depths: DesignDepths, brief: StormRequest) -> list[int]:
+def _compared_durations(depths: DesignDepths, request: StormRequest) -> list[int]:
     """Those at which a depth is known, and the storm's own."""
     known = [int(minutes) for minutes in depths.curve.durations_min]
-    inside = [minutes for minutes in known if minutes < brief.duration_min]
-    return [*inside, brief.duration_min] if known[0] <= brief.duration_min <= known[-1] else inside
+    inside = [minutes for minutes in known if minutes < request.duration_min]
+    return [*inside, request.duration_min] if known[0] <= request.duration_min <= known[-1] else inside
 
 
 def _record_notices(window: Series, shortest_min: int) -> list[Notice]:

@@ -6,8 +6,8 @@ from typing import Literal
 
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.messages import Notice
-from analysis.series import Series
-from analysis.storm.gauge import DesignDepths
+from analysis.series import DAY_MIN, Series
+from analysis.storm.design_depths import DesignDepths
 from analysis.storm.hashino.storm import Pattern, Storm
 from analysis.storm.hyetograph import Hyetograph
 
@@ -34,6 +34,13 @@ class PaperChoices:
 
 @dataclass(frozen=True)
 class StormRequest:
+    """What is asked of a design storm. Durations and steps are in minutes, and the return period in years.
+
+    `pattern` places the peak of Hashino's storm, and `peak_position` (0 is the start, 1 the end) that of a block
+    or Chicago storm. `storm_date` names the observed storm to stretch. `climate_factor` is the factor that the
+    design depths already include. `areal_factor` multiplies the whole storm.
+    """
+
     return_period: float = 50.0
     duration_min: int = 360
     step_min: int | None = None
@@ -50,6 +57,11 @@ class StormRequest:
     @property
     def longest_min(self) -> int:
         return max((self.duration_min, *self.durations_min))
+
+    def default_step_min(self, daily: bool) -> int:
+        """The step of a storm of blocks. `daily` says that only daily rain is known."""
+        in_days = daily and self.duration_min % DAY_MIN == 0
+        return self.step_min or (DAY_MIN if in_days else min(DEFAULT_STEP_MIN, self.duration_min))
 
     def table_durations(self, shortest_min: int) -> list[int]:
         usual = (m for m in STANDARD_DURATIONS_MIN if shortest_min <= m < self.duration_min)
@@ -72,6 +84,12 @@ class WindowDepth:
 
 @dataclass(frozen=True)
 class DesignStorm:
+    """A design storm: the rain of each step in mm, and how it compares with the design depths.
+
+    `reached` has a row for each duration at which a design depth is known. `storm` holds Hashino's equations, and
+    `observed` the storm that was stretched, for the methods that have them. Read `notices` before using it.
+    """
+
     hyetograph: Hyetograph
     depth_mm: Callable[[float], float]
     """The storm's depth-duration curve, by minutes."""

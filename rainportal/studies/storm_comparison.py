@@ -5,8 +5,8 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from analysis.messages import Notice, Text, phrase
-from analysis.storm.comparison import MethodComparison, compare_methods
+from analysis.messages import Notice, Text, or_refusal, phrase
+from analysis.storm.comparison import MethodComparison, compare_storms
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
@@ -16,7 +16,7 @@ from rainportal.studies.design_storm.figures import Row, time_axis
 from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
 from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
-from rainportal.studies.design_storm.site import Site
+from rainportal.studies.design_storm.site import LoadedInputs, Site
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 
 
@@ -28,7 +28,11 @@ def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
     site = Site(context, parameters)
     areal_factor, areal_notices = site.areal_factor()
     brief = parameters.brief(site.climate_factor, areal_factor)
-    found = compare_methods(site.gauge, brief)
+    tried = {method: or_refusal(site.load, method, brief) for method in METHOD_LABELS}
+    found = compare_storms(
+        {method: one.inputs if isinstance(one, LoadedInputs) else one for method, one in tried.items()}, brief
+    )
+    loaded = [one for one in tried.values() if isinstance(one, LoadedInputs)]
     result = {
         "return_period": brief.return_period,
         "duration_min": brief.duration_min,
@@ -57,12 +61,18 @@ def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
             for row in blocks(design.hyetograph)
         ],
     }
-    notices = [*_notices(found), *factor_notices(brief), *site.notices(with_storm_fit=True), *areal_notices]
+    notices = [*_notices(found), *factor_notices(brief), *_fit_notices(loaded), *areal_notices]
     return Outcome(result, notices, rests_on=site.rests_on(METHOD_LABELS))
 
 
 def basis(context: Context, parameters: ComparisonParameters) -> object:
     return Site(context, parameters).rests_on(METHOD_LABELS)
+
+
+def _fit_notices(loaded: Sequence[LoadedInputs]) -> Iterator[Notice]:
+    """Of several sets of depths, the one with the most durations speaks for all."""
+    yield from max(loaded, key=lambda one: len(one.depths.table.durations_min)).depths.notices
+    yield from next((one.shape_notices for one in loaded if one.shape_notices), ())
 
 
 def _notices(found: MethodComparison) -> Iterator[Notice]:

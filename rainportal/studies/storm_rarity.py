@@ -17,7 +17,6 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
-from rainportal.studies.frequency.depths import station_fit
 from rainportal.studies.frequency.figures import (
     LONGEST_SHOWN_YEARS,
     duration_label,
@@ -27,6 +26,7 @@ from rainportal.studies.frequency.figures import (
 )
 from rainportal.studies.frequency.page import Row, labelled
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
+from rainportal.studies.shared.depth_sources import open_source
 
 MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
@@ -63,30 +63,30 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
         raise InputError("Station {code} has no series, so it has no storm to rate.", code=gauge.code)
     for duration in parameters.durations or ():
         require_duration(sources, duration)
-    stored = station_fit(context, parameters, parameters.durations)
-    yardstick = ReferenceFits(
-        stored.distributions,
-        stored.plausible,
-        {duration: stored.maxima_mm(duration) for duration in stored.distributions},
+    models = open_source(context, parameters).models(parameters.durations)
+    reference = ReferenceFits(
+        models.fitted,
+        models.plausible,
+        models.maxima_mm,
         parameters.rules,
-        stored.run.result["confidence"],
+        models.confidence,
         parameters.durations or (),
     )
     within_min = 60 * parameters.search_hours
     if parameters.time:
-        storms = [rate_storm(sources, yardstick, _moment(parameters.time, gauge.utc_offset_min), within_min)]
+        storms = [rate_storm(sources, reference, _moment(parameters.time, gauge.utc_offset_min), within_min)]
     else:
-        storms = rarest_storms(sources, yardstick, parameters.storms, within_min)
+        storms = rarest_storms(sources, reference, parameters.storms, within_min)
     rated = [[_row(number, rarity) for rarity in storm] for number, storm in enumerate(storms, 1)]
     return Outcome(
         result={
-            "confidence": yardstick.confidence,
+            "confidence": reference.confidence,
             "storms": [_rarest(rows) for rows in rated],
             "rarity": [row for rows in rated for row in rows],
         },
         notices=[
-            *rarity_notices(storms, yardstick),
-            *(notice for notice in stored.run.notices if notice.code not in TABLE_WARNINGS),
+            *rarity_notices(storms, reference),
+            *(notice for notice in models.notices if notice.code not in TABLE_WARNINGS),
         ],
     )
 

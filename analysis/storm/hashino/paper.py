@@ -1,7 +1,7 @@
 """Hashino's procedure as published: k from the gauge's storms, F from k, and y_p from the T-year hour."""
 
 from analysis.messages import InputError, Notice
-from analysis.storm.gauge import DesignDepths, GaugeShape
+from analysis.storm.design_depths import DesignDepths, GaugeShape
 from analysis.storm.hashino.solve import regression_F, storm_for_hour, storm_for_two_depths
 from analysis.storm.hashino.storm import Pattern, Scale, Storm
 from analysis.storm.request import PaperChoices, StormRequest

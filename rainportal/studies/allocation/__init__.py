@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from analysis.allocation.correlation import fit_intervals, pooled_rho
 from analysis.allocation.depths import accuracy_notices, allocated_mm
 from analysis.allocation.division import IntervalLaw, divide
+from analysis.depths import Depths
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import Series
 from rainportal.gauges.gauge import Gauge
@@ -15,8 +16,8 @@ from rainportal.studies.allocation.laws import Row, gamma_rows, pair_sum_result
 from rainportal.studies.allocation.neighbours import Lender, fallback_notices, lenders
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
-from rainportal.studies.frequency.depths import StationDepths, station_depths
 from rainportal.studies.frequency.record import spanned_changes
+from rainportal.studies.shared.depth_sources import open_source
 from rainportal.studies.shared.fields import within
 from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
@@ -36,7 +37,7 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
         raise InputError("At a station, shape, scale_mm and rho are fitted to its record. Leave them empty.")
     gauge, calibrated = context.gauge, parameters.method == "calibrated"
     record = within(gauge.series(parameters.base_min), parameters.years)
-    known = station_depths(context, parameters, [parameters.base_min], parameters.return_periods)
+    known = open_source(context, parameters).depths([parameters.base_min], parameters.return_periods)
     base, notices = fit_intervals(record)
 
     lending = lenders(context, parameters) if calibrated else []
@@ -90,7 +91,7 @@ def _rests_on(record: Series, lending: Sequence[Lender]) -> object:
 def _quantiles(
     base: IntervalLaw,
     laws: Sequence[IntervalLaw],
-    known: StationDepths,
+    known: Depths,
     measured: Mapping[tuple[int, float], float],
 ) -> Iterator[Row]:
     periods = [row["return_period"] for row in known.quantiles]

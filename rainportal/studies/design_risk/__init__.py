@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.depths import DepthModels, Depths
 from analysis.frequency import make_consistent
 from analysis.frequency.table import ceiling_mm
 from analysis.messages import Notice, phrase
@@ -15,7 +16,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.studies.design_risk.page import page
 from rainportal.studies.design_risk.parameters import DesignRiskParameters
-from rainportal.studies.frequency.depths import StationDepths, station_depths
+from rainportal.studies.shared.depth_sources import has_depths, open_source
 
 
 def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:
@@ -27,9 +28,11 @@ def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:
         "k": design.k,
     }
     notices = list(_life_notices(design))
-    if context.gauges:
-        depths = station_depths(context, parameters, parameters.durations, [design.return_period])
-        result |= depths.terms | {"quantiles": list(_with_uncertainty(depths, design))}
+    if has_depths(context, parameters):
+        source = open_source(context, parameters)
+        depths = source.depths(parameters.durations, [design.return_period])
+        rows = _with_uncertainty(depths, source.models(parameters.durations), design)
+        result |= depths.terms | {"quantiles": list(rows)}
         notices += depths.notices
     result["k_table"] = [
         {"return_period": period if period < math.inf else None, "risk": risk, "k": k_ratio(risk, period)}
@@ -49,9 +52,9 @@ def _life_notices(design: DesignRisk) -> Iterator[Notice]:
         )
 
 
-def _with_uncertainty(depths: StationDepths, design: DesignRisk) -> Iterator[dict[str, Any]]:
+def _with_uncertainty(depths: Depths, models: DepthModels, design: DesignRisk) -> Iterator[dict[str, Any]]:
     """The fits know no climate factor, so it is taken off each depth and put back."""
-    factor, plausible = depths.climate_factor, depths.fit.plausible
+    factor, plausible = depths.climate_factor, models.plausible
     durations = [row["duration_min"] for row in depths.quantiles]
     keeping_mm = [depth_for_expected_risk(plausible[d], design.risk, design.life_years) for d in durations]
     # Where doubt about a heavy tail asks for more rain than can fall, the record has no answer.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from analysis.messages import InputError, phrase
 from analysis.storm.cross_check import against_bell, cross_check_notices
-from analysis.storm.methods import METHODS, by_paper
+from analysis.storm.methods import design_storm, published_storm
 from analysis.storm.request import StormRequest
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
@@ -13,10 +13,11 @@ from rainportal.studies.design_storm.page import page
 from rainportal.studies.design_storm.parameters import DesignStormParameters
 from rainportal.studies.design_storm.result import factor_notices, result_of
 from rainportal.studies.design_storm.site import Site
+from rainportal.studies.shared.depth_sources import has_depths
 
 
 def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
-    if not context.gauges:
+    if not has_depths(context, parameters):
         return _without_station(parameters)
     method = parameters.method
     if method != "paper" and parameters.paper_only:
@@ -27,7 +28,8 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
     site = Site(context, parameters)
     areal_factor, areal_notices = site.areal_factor()
     brief = _brief(parameters, site.climate_factor, areal_factor)
-    design = METHODS[method](site.gauge, brief)
+    loaded = site.load(method, brief)
+    design = design_storm(method, loaded.inputs, brief)
     shaped_by_fit = method == "paper" or (design.depths is not None and design.depths.short_source == "paper")
     return Outcome(
         result_of(method, brief, design, site),
@@ -35,7 +37,8 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
             *design.notices,
             *cross_check_notices(against_bell(design)),
             *factor_notices(brief),
-            *site.notices(shaped_by_fit),
+            *loaded.depths.notices,
+            *(loaded.shape_notices if shaped_by_fit else ()),
             *areal_notices,
         ],
         rests_on=site.rests_on([method]),
@@ -43,7 +46,9 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
 
 
 def basis(context: Context, parameters: DesignStormParameters) -> object:
-    return Site(context, parameters).rests_on([parameters.method]) if context.gauges else None
+    return (
+        Site(context, parameters).rests_on([parameters.method]) if has_depths(context, parameters) else None
+    )
 
 
 def _without_station(parameters: DesignStormParameters) -> Outcome:
@@ -52,7 +57,7 @@ def _without_station(parameters: DesignStormParameters) -> Outcome:
     if parameters.radius_km or parameters.catchment or parameters.adopted:
         raise InputError("A radius, a catchment and adopted fits all need a station.")
     brief = _brief(parameters, parameters.climate_factor, parameters.areal_factor or 1.0)
-    design = by_paper(None, brief)
+    design = published_storm(None, brief)
     return Outcome(result_of("paper", brief, design, None), [*design.notices, *factor_notices(brief)])
 
 

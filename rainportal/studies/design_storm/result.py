@@ -61,7 +61,7 @@ def result_of(method: str, brief: StormRequest, design: DesignStorm, site: Site 
             for minutes in design.durations_min
         ],
         "curve": [_point(design, minutes) for minutes in _curve_durations(design, brief)],
-        "depths": list(_depths(design, brief, site)) if site else [],
+        "depths": list(_depths(design, brief)),
         "cross_check": against_bell(design),
         "short_formula": list(_formulas(design.storm)) if design.storm else [],
     }
@@ -143,15 +143,16 @@ def _curve_durations(design: DesignStorm, brief: StormRequest) -> list[float]:
     return np.unique(np.geomspace(shortest, brief.longest_min, _CURVE_POINTS).round(2)).tolist()
 
 
-def _depths(design: DesignStorm, brief: StormRequest, site: Site) -> Iterator[Row]:
+def _depths(design: DesignStorm, brief: StormRequest) -> Iterator[Row]:
+    fitted = design.depths.fitted if design.depths else {}
     for row in design.reached:
-        limits = site.limits_mm(row.duration_min)
+        limits = fitted[row.duration_min].limits_mm if row.duration_min in fitted else None
         yield {
             "duration_min": row.duration_min,
             "design_mm": row.design_mm,
             "lower_mm": limits[0] * brief.areal_factor if limits else None,
             "upper_mm": limits[1] * brief.areal_factor if limits else None,
-            "measured": design.depths is not None and row.duration_min in design.depths.fitted,
+            "measured": row.duration_min in fitted,
             "storm_mm": row.storm_mm,
             "misfit": row.misfit,
             "return_period": row.return_period,

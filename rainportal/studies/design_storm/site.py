@@ -1,59 +1,75 @@
-"""A station as the storm methods see it, with its fits reused or made as they are needed."""
+"""Loads what a storm at one place is built from. The science then gets plain values."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from analysis.depths import Depths
 from analysis.distance import great_circle_km
 from analysis.frequency import Sources, YearRules
-from analysis.messages import InputError, Notice
-from analysis.storm import gauge as storm
+from analysis.messages import InputError, Notice, or_refusal
+from analysis.storm.design_depths import GaugeShape, fitted_depths, required_shape
+from analysis.storm.direct import StormGauge
 from analysis.storm.hashino.storm import Scale
-from analysis.storm.methods import observed_storm
+from analysis.storm.inputs import RequiredInputs, StormInputs, storm_to_stretch
 from analysis.storm.ratios import GaugeRatios, measured_ratios
+from analysis.storm.request import StormRequest
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
 from rainportal.studies.areal_reduction.site import site_factor
 from rainportal.studies.design_storm.parameters import StormParameters
-from rainportal.studies.frequency.depths import StationDepths, station_fit
 from rainportal.studies.frequency.record import sources_of
-from rainportal.studies.frequency.stored import StoredFrequency
+from rainportal.studies.shared.depth_sources import DepthSource, open_source
 
 MOST_NEIGHBOURS = 15
 
 
+@dataclass(frozen=True)
+class LoadedInputs:
+    """One method's inputs, with the warnings of the fits behind them."""
+
+    inputs: StormInputs
+    depths: Depths
+    shape_notices: Sequence[Notice]
+
+
 class Site:
+    """The place of a storm: its source of depths, and its station if it has one."""
+
     def __init__(self, context: Context, parameters: StormParameters) -> None:
         self._context, self._parameters = context, parameters
-        self._station = context.gauge
-        self._adopted = self._adopted_fits() if parameters.adopted else {}
-        self._depths: list[StationDepths] = []
-        self._storm_fit: Run | None = None
-        self._distances_km: dict[str, float] = {}
-        official = self._adopted.get("frequency")
-        self._official = StoredFrequency(official) if official else None
-        asked = parameters.climate_factor
-        self.climate_factor = self._official.climate_factor_unless(asked) if self._official else asked
-        self.gauge = storm.StormGauge(
-            sources_of(self._station),
-            parameters.rules,
-            self._frequency,
-            self._shape,
-            lambda: self._neighbours,
-            tuple(self._official.distributions) if self._official else None,
+        self._station = context.gauge if context.gauges else None
+        self._record = sources_of(self._station) if self._station else Sources()
+        self._source, self._adopted_storm_fit = self._open()
+        self.climate_factor = self._source.climate_factor
+
+    def load(self, method: str, request: StormRequest) -> LoadedInputs:
+        """Reuses or makes only the fits that this method needs."""
+        rules, coverage = self._parameters.rules, self._source.coverage([request.longest_min])
+        wanted = RequiredInputs.of(method, request, coverage, self._record, rules)
+        depths = self._source.depths(wanted.durations_min, [request.return_period])
+        own = measured_ratios("", self._record, rules) if wanted.ratios else None
+        neighbours = [ratios for ratios, _ in self._neighbours] if wanted.ratios and not own else []
+        fit = self._storm_fit if wanted.needs_shape(own, neighbours) else None
+        inputs = StormInputs(
+            fitted_depths(depths), own, neighbours, _shape(fit), wanted.observed, wanted.daily
         )
+        return LoadedInputs(inputs, depths, fit.notices if isinstance(fit, Run) else ())
 
     def areal_factor(self) -> tuple[float, list[Notice]]:
         """One factor for the whole storm: that of its duration, rounded up to whole hours."""
         given = self._parameters
         if given.radius_km is None and given.catchment is None:
             return given.areal_factor or 1.0, []
+        if self._station is None:
+            raise InputError("A radius, a catchment and adopted fits all need a station.")
         return site_factor(
             self._context,
             self._station,
@@ -66,19 +82,12 @@ class Site:
             min_years=given.min_years,
         )
 
-    def limits_mm(self, duration_min: int) -> tuple[float, float] | None:
-        """The confidence limits of the design depth at the gauge, where that duration was fitted."""
-        for depths in self._depths:
-            for row in depths.quantiles:
-                if row["duration_min"] == duration_min:
-                    return row["lower_mm"], row["upper_mm"]
-        return None
-
     def neighbour_rows(self, used: tuple[GaugeRatios, ...]) -> list[dict[str, Any]]:
+        distances_km = {ratios.code: km for ratios, km in self._neighbours} if used else {}
         return [
             {
                 "station": neighbour.code,
-                "distance_km": self._distances_km[neighbour.code],
+                "distance_km": distances_km[neighbour.code],
                 "years": neighbour.years,
                 "duration_min": minutes,
                 "ratio": ratio,
@@ -87,74 +96,101 @@ class Site:
             for minutes, ratio in neighbour.by_duration.items()
         ]
 
-    def notices(self, with_storm_fit: bool) -> Iterator[Notice]:
-        """Those of the fits. Of several sets of depths, the one with the most durations speaks for all."""
-        if self._depths:
-            yield from max(self._depths, key=lambda one: len(one.table.durations_min)).notices
-        if with_storm_fit and self._storm_fit:
-            yield from self._storm_fit.notices
-
     def rests_on(self, methods: Collection[str]) -> object:
         """What these methods take from the record itself, beside their fits."""
-        gauge = self.gauge
-        fittable = [minutes for minutes in gauge.offered_min if gauge.can_fit(minutes)]
+        given, fittable = self._parameters, list(self._source.coverage().durations_min)
         ratios, storm_mm = [], []
         if set(methods) != {"paper"} and 60 in fittable and min(fittable) == 60:
-            own = measured_ratios("", gauge.sources, gauge.rules)
-            ratios = [own] if own else self._neighbours if set(methods) != {"observed"} else []
+            if own := measured_ratios("", self._record, given.rules):
+                ratios = [own]
+            elif set(methods) != {"observed"}:
+                ratios = [lent for lent, _ in self._neighbours]
         if "observed" in methods:
             with suppress(InputError):
-                storm_mm = observed_storm(gauge, self._parameters.brief(1, 1)).depth_mm.tolist()
-        given = self._parameters
+                storm_mm = storm_to_stretch(
+                    self._record.series, given.rules, given.brief(1, 1)
+                ).depth_mm.tolist()
         reduced = given.radius_km is not None or given.catchment is not None
-        around = self._context.neighbours(self._station, given.neighbour_km) if reduced else []
+        around = (
+            self._context.neighbours(self._station, given.neighbour_km) if reduced and self._station else []
+        )
         lent = [[one.code, *one.by_duration.items()] for one in ratios]
         return [fittable, lent, storm_mm, *(other.id for other in around)]
 
-    def _adopted_fits(self) -> dict[str, Run]:
-        found = {}
-        for kind in ("frequency", "storm-fit"):
-            with suppress(InputError):
-                found[kind] = self._context.adopted(kind, self._station)
-        if not found:
-            raise InputError(
-                "Neither a frequency fit nor a storm fit has been adopted for {code}.",
-                code=self._station.code,
-            )
-        return found
-
-    def _frequency(self, durations_min: tuple[int, ...]) -> dict[int, storm.FittedDepth]:
-        fit = self._official or station_fit(self._context, self._parameters, durations_min)
-        depths = StationDepths.of(fit, self.climate_factor, durations_min, [self._parameters.return_period])
-        self._depths.append(depths)
-        return {
-            row["duration_min"]: storm.FittedDepth(row["depth_mm"], fit.distributions[row["duration_min"]])
-            for row in depths.quantiles
-        }
-
-    def _shape(self) -> storm.GaugeShape:
-        self._storm_fit = self._adopted.get("storm-fit") or self._context.need(
-            "storm-fit", self._parameters.for_storm_fit()
-        )
-        fit = self._storm_fit.result
-        return storm.GaugeShape(
-            Scale(fit["u_mm_h"], fit["sigma_u_mm_h"]),
-            {row["pattern"]: row["k"] for row in fit["patterns"]},
-            {row["pattern"]: row["F"] for row in fit["patterns"]},
+    def _open(self) -> tuple[DepthSource, Run | None]:
+        context, given = self._context, self._parameters
+        if not (given.adopted and self._station):
+            return open_source(context, given), None
+        source = or_refusal(open_source, context, given)
+        storm_fit = or_refusal(context.adopted, "storm-fit", self._station)
+        if not isinstance(source, InputError):
+            return source, storm_fit if isinstance(storm_fit, Run) else None
+        if isinstance(storm_fit, Run):
+            return open_source(context, given.model_copy(update={"adopted": False})), storm_fit
+        raise InputError(
+            "Neither a frequency fit nor a storm fit has been adopted for {code}.", code=self._station.code
         )
 
     @cached_property
-    def _neighbours(self) -> list[GaugeRatios]:
-        nearby = self._context.neighbours(self._station, self._parameters.neighbour_km)
-        return list(islice(filter(None, map(self._ratios_at, nearby)), MOST_NEIGHBOURS))
+    def _storm_fit(self) -> Run | InputError | None:
+        if self._adopted_storm_fit or self._station is None:
+            return self._adopted_storm_fit
+        return or_refusal(self._context.need, "storm-fit", self._parameters.for_storm_fit())
+
+    @cached_property
+    def _neighbours(self) -> list[tuple[GaugeRatios, float]]:
+        """Each with its distance in km."""
+        here = self._station
+        if here is None:
+            return []
+        nearby = self._context.neighbours(here, self._parameters.neighbour_km)
+        lending = ((ratios, other) for other in nearby if (ratios := self._ratios_at(other)))
+        return [
+            (
+                ratios,
+                float(great_circle_km(*np.array([here.lat, here.lon, other.lat, other.lon], dtype=float))),
+            )
+            for ratios, other in islice(lending, MOST_NEIGHBOURS)
+        ]
 
     def _ratios_at(self, other: Gauge) -> GaugeRatios | None:
         """From the neighbour's whole record, since fine records are often newer than the years asked for."""
         maxima = other.maxima()
         if not any(minutes < 60 for minutes in (*other.steps, *(row.duration_min for row in maxima))):
             return None
-        here = self._station
-        places = np.array([here.lat, here.lon, other.lat, other.lon], dtype=float)
-        self._distances_km[other.code] = float(great_circle_km(*places))
         series = [other.measured(step) for step in other.steps if step <= 60]
         return measured_ratios(other.code, Sources(series, maxima), YearRules(months=self._parameters.months))
+
+    # The next three serve programs written for release 0.1.0. `load` gives the same values.
+
+    @cached_property
+    def gauge(self) -> StormGauge:
+        return StormGauge(
+            self._record,
+            self._parameters.rules,
+            lambda durations: fitted_depths(self._source.depths(durations, [self._parameters.return_period])),
+            lambda: required_shape(_shape(self._storm_fit)),
+            lambda: [ratios for ratios, _ in self._neighbours],
+            tuple(self._source.coverage().durations_min) if self._parameters.adopted else None,
+        )
+
+    def limits_mm(self, duration_min: int) -> tuple[float, float] | None:
+        known = duration_min in self._source.coverage([self._parameters.duration_min]).durations_min
+        return self.gauge.frequency((duration_min,))[duration_min].limits_mm if known else None
+
+    def notices(self, with_storm_fit: bool) -> Iterator[Notice]:
+        method = getattr(self._parameters, "method", "alternating-block")
+        yield from self.load(method, self._parameters.brief(self.climate_factor, 1)).depths.notices
+        if with_storm_fit and isinstance(self._storm_fit, Run):
+            yield from self._storm_fit.notices
+
+
+def _shape(fit: Run | InputError | None) -> GaugeShape | InputError | None:
+    if not isinstance(fit, Run):
+        return fit
+    patterns = fit.result["patterns"]
+    return GaugeShape(
+        Scale(fit.result["u_mm_h"], fit.result["sigma_u_mm_h"]),
+        {row["pattern"]: row["k"] for row in patterns},
+        {row["pattern"]: row["F"] for row in patterns},
+    )

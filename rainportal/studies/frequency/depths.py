@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import Field
 
-from analysis.frequency import DepthTable, FrequencyConfig, notices
-from analysis.messages import InputError, Notice
+from analysis.depths import Coverage, DepthModels, Depths
+from analysis.frequency import DepthTable, FrequencyConfig, Sources, notices
+from analysis.messages import InputError, Notice, Text
+from analysis.storm.inputs import adopted_coverage, record_coverage
 from rainportal.runs.context import Context
 from rainportal.studies.frequency.parameters import DistributionChoices, FitChoices
+from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.frequency.stored import StoredFrequency
 
 TABLE_WARNINGS = (
@@ -53,15 +57,21 @@ class StationDepths:
         return cls(fit, climate_factor, table.only(wanted))
 
     @property
+    def values(self) -> Depths:
+        run = self.fit.run
+        return Depths(
+            self.table,
+            self.fit.distributions,
+            Text("The station's own frequency fit, #{run}.", run=run.pk),
+            self.notices,
+            self.climate_factor,
+            run.result["confidence"],
+            run.parameters["sliding_correction"],
+        )
+
+    @property
     def quantiles(self) -> list[dict[str, Any]]:
-        """By duration, and then by return period."""
-        return [
-            {"duration_min": duration, "return_period": period}
-            | {name: float(getattr(self.table, name)[i, j]) for name in ("depth_mm", "lower_mm", "upper_mm")}
-            | {"distribution": self.fit.distributions[duration].name, "climate_factor": self.climate_factor}
-            for i, duration in enumerate(self.table.durations_min)
-            for j, period in enumerate(self.table.return_periods)
-        ]
+        return self.values.quantiles
 
     @property
     def notices(self) -> list[Notice]:
@@ -80,22 +90,54 @@ class StationDepths:
 
     @property
     def terms(self) -> dict[str, Any]:
-        """What a result must say of these depths. An adopted fit's choices are not among the run's own."""
-        return {
-            "sliding_correction": self.fit.run.parameters["sliding_correction"],
-            "climate_factor": self.climate_factor,
-            "confidence": self.fit.run.result["confidence"],
-        }
+        return self.values.terms
+
+
+class GaugeDepthSource:
+    """The station's own fit as a `DepthSource`: its adopted one, or else one with the run's choices."""
+
+    def __init__(self, context: Context, choices: DistributionChoices) -> None:
+        self._context, self._choices = context, choices
+        self._fits: dict[tuple[int, ...], StoredFrequency] = {}
+        adopted, asked = getattr(choices, "adopted", False), getattr(choices, "climate_factor", 1.0)
+        self._adopted = StoredFrequency(context.adopted("frequency", context.gauge)) if adopted else None
+        self.climate_factor = self._adopted.climate_factor_unless(asked) if self._adopted else asked
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        if self._adopted:
+            return adopted_coverage(list(self._adopted.distributions))
+        return record_coverage(self._record, self._choices.rules, also_min)
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        return StationDepths.of(self.fit(durations_min), self.climate_factor, durations_min, periods).values
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        fit = self.fit(durations_min)
+        maxima_mm = {duration: fit.maxima_mm(duration) for duration in fit.distributions}
+        return DepthModels(
+            fit.distributions, fit.plausible, maxima_mm, fit.run.result["confidence"], fit.run.notices
+        )
+
+    def fit(self, durations_min: Sequence[int] | None) -> StoredFrequency:
+        """Kept, since it holds its bootstrap once that is drawn."""
+        key = tuple(durations_min or ())
+        if key not in self._fits:
+            self._fits[key] = self._adopted or station_fit(self._context, self._choices, durations_min)
+        return self._fits[key]
+
+    @cached_property
+    def _record(self) -> Sources:
+        return sources_of(self._context.gauge)
+
+
+depth_source = GaugeDepthSource
 
 
 def station_depths(
     context: Context, choices: DepthChoices, durations_min: Sequence[int] | None, periods: Sequence[float]
 ) -> StationDepths:
-    if choices.adopted:
-        fit = StoredFrequency(context.adopted("frequency", context.gauge))
-    else:
-        fit = station_fit(context, choices, durations_min)
-    return StationDepths.of(fit, fit.climate_factor_unless(choices.climate_factor), durations_min, periods)
+    source = GaugeDepthSource(context, choices)
+    return StationDepths.of(source.fit(durations_min), source.climate_factor, durations_min, periods)
 
 
 def station_fit(

@@ -7,11 +7,10 @@ from analysis.frequency import FrequencyConfig, Sources, YearRules
 from analysis.messages import InputError
 from analysis.series import Series
 from analysis.storm.depth_curve import DepthCurve
-from analysis.storm.direct import gauge_of
-from analysis.storm.gauge import TOKUSHIMA, GaugeShape
+from analysis.storm.design_depths import TOKUSHIMA, GaugeShape
+from analysis.storm.direct import METHODS, by_paper, gauge_of
 from analysis.storm.hashino.calibrate import calibrate
 from analysis.storm.hashino.storm import Scale, Storm
-from analysis.storm.methods import METHODS, by_paper
 from analysis.storm.observed import wettest_window
 from analysis.storm.ratios import GaugeRatios, mean_ratios, measured_ratios
 from analysis.storm.request import PaperChoices, StormRequest
