@@ -46,8 +46,6 @@ FORMER_NAMES = {
     "analysis.storm.methods:observed_storm": "analysis.storm.direct:observed_storm",
     "analysis.storm.grid": "analysis.storm.hashino.grid",
     "analysis.storm.hashino:Pattern": "analysis.storm.hashino.storm:Pattern",
-    "analysis.storm.hashino:Scale": "analysis.storm.hashino.storm:Scale",
-    "analysis.storm.hashino:Storm": "analysis.storm.hashino.storm:Storm",
     "analysis.storm.hashino:VALID_TO_MIN": "analysis.storm.hashino.storm:VALID_TO_MIN",
     "analysis.storm.paper": "analysis.storm.hashino.paper",
     "analysis.storm.selection": "analysis.storm.hashino.selection",

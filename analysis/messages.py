@@ -74,7 +74,15 @@ class Text:
 
 @dataclass(frozen=True, init=False)
 class Notice:
-    """A warning that goes with a result. Scripts match on `code`; people read `message`."""
+    """A warning that goes with a result. Scripts match on `code`; people read `message`.
+
+    Make one with `Notice("short_record", "There are only {years} years.", years=12)`. The template must be a
+    string literal, so that it can be translated.
+
+    Attributes:
+        code: A short name that does not change between releases.
+        text: The template and its values.
+    """
 
     code: str
     text: Text
@@ -97,7 +105,11 @@ class Notice:
 
 
 class InputError(ValueError):
-    """The data or the parameters cannot give what was asked for. The sentence names the cause."""
+    """The data or the parameters cannot give what was asked for. The message names the cause.
+
+    Raise it with a literal template and its values, as for a `Notice`. `str(error)` is the English message,
+    and `error.text` can be translated. A run that raises it ends as `failed`.
+    """
 
     def __init__(self, template: str, /, **values: object) -> None:
         self.text = Text(template, **values)

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.messages import InputError
+from analysis.time_index import Stamp, fixed_zone, on_grid
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Floats = NDArray[np.float64]
 
@@ -22,7 +26,12 @@ DECIMALS = 4
 
 
 class Flag(IntEnum):
-    """What is known about one value. The numbers are stored, and never change."""
+    """What is known about one value. The numbers are stored, and never change.
+
+    VALID and TRACE (too little to measure) values are used. SUSPECT and ESTIMATED values are used with a
+    warning. A LOWER_BOUND may be less than the true depth. MISSING and REJECTED steps are unknown.
+    ACCUMULATED steps share one measured total.
+    """
 
     VALID = 0
     MISSING = 1
@@ -36,7 +45,14 @@ class Flag(IntEnum):
 
 @dataclass(frozen=True)
 class AnnualMaximum:
-    """A calendar year's largest depth for one duration, known without the series behind it."""
+    """A calendar year's largest depth for one duration, known without the series behind it.
+
+    Attributes:
+        duration_min: The duration in minutes.
+        year: The calendar year.
+        depth_mm: The depth as measured, with no sliding correction.
+        flag: Whether it is valid, suspect, estimated or a lower bound.
+    """
 
     duration_min: int
     year: int
@@ -64,10 +80,16 @@ class Accumulations:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Step i covers `start + i·step` to `start + (i + 1)·step`, in the station's standard time.
+    """A rain record on a regular clock grid, with a flag for each step.
 
-    A daily series starts at midnight on its first date, whatever the hour at which its rain days close.
-    An accumulation is a run of ACCUMULATED steps: the last records the total, and the others NaN.
+    Step i covers `start + i·step` to `start + (i + 1)·step`, in the station's standard time. A daily series
+    starts at midnight on its first date, whatever the hour at which its rain days close. An accumulation is a
+    run of ACCUMULATED steps: the last records the total, and the others NaN.
+
+    Attributes:
+        start: The beginning of the first step.
+        step_min: The step in minutes: a divisor of 60, or 1440.
+        flags: A `Flag` for each step.
     """
 
     start: np.datetime64
@@ -78,10 +100,63 @@ class Series:
 
     @classmethod
     def of(cls, start: str | np.datetime64, step_min: int, depth_mm: ArrayLike) -> Self:
-        """A series with no flags but MISSING, where a depth is NaN."""
+        """Make a series from an array. The values are not checked.
+
+        Args:
+            start: The beginning of the first step.
+            step_min: The step in minutes.
+            depth_mm: The depth of each step in mm, with NaN where it is missing.
+
+        Returns:
+            A series whose steps are flagged VALID or MISSING.
+        """
         depths = np.asarray(depth_mm, dtype=np.float64)
         flags = np.where(np.isnan(depths), Flag.MISSING, Flag.VALID).astype(np.uint8)
         return cls(np.datetime64(start).astype("M8[m]"), step_min, depths, flags)
+
+    @classmethod
+    def from_pandas(
+        cls,
+        rain: "pd.Series",
+        *,
+        step_min: int | None = None,
+        stamp: Stamp | None = None,
+        utc_offset_min: int | None = None,
+    ) -> Self:
+        """Make a series from pandas. NaN and steps with no row are missing, never zero.
+
+        Args:
+            rain: Depths in mm with a DatetimeIndex, in any order. Equal repeated rows count once.
+            step_min: The step in minutes. It is required unless the times are evenly spaced.
+            stamp: Whether a time marks the `end` or the `start` of its step. By default it marks the end, and
+                a daily value has the date of its rain day. With `end`, midnight closes the day before.
+            utc_offset_min: The station's standard time, to which times with a zone are converted. It is
+                required for a zone with no fixed offset. Times with no zone, and dates, are not converted.
+
+        Returns:
+            The series from the first time to the last.
+
+        Raises:
+            InputError: A time is off the grid or has two depths, a depth is negative or not a number, or a
+                required argument is missing.
+        """
+        return cls.of(*on_grid(rain, step_min, stamp, utc_offset_min, STEPS_MIN))
+
+    def to_pandas(self, utc_offset_min: int | None = None) -> "pd.Series":
+        """Convert to pandas. The flags are not kept.
+
+        Args:
+            utc_offset_min: The station's standard time, if the index should carry a time zone.
+
+        Returns:
+            A copy of `depth_mm`, indexed by the end of each step, or by the date for daily values. Missing,
+                rejected and accumulated steps are NaN, so the sum can be less than `total_mm`.
+        """
+        import pandas as pd
+
+        zone = None if utc_offset_min is None else fixed_zone(utc_offset_min)
+        index = pd.DatetimeIndex(self.stamps().astype("M8[s]"), name="time").tz_localize(zone)
+        return pd.Series(self.depth_mm, index, name="mm", copy=True)
 
     def __len__(self) -> int:
         return len(self.flags)

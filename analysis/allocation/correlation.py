@@ -32,7 +32,20 @@ def correlation(first: Floats, second: Floats) -> float | None:
 
 
 def fit_intervals(series: Series) -> tuple[IntervalLaw, list[Notice]]:
-    """ν = mean²/variance, σ = variance/mean and the lag-one ρ, over every known step, dry ones included."""
+    """Fit the gamma distribution of a series' steps by moments, as Nagao does.
+
+    ν = mean²/variance, σ = variance/mean, and ρ is the lag-one correlation. Dry steps are included, and
+    missing ones are left out.
+
+    Args:
+        series: A record whose step is the base interval, usually a day.
+
+    Returns:
+        The distribution, and a warning if ρ had to be moved into the range 0.01 to 0.99.
+
+    Raises:
+        InputError: Fewer than 30 steps have rain, or the correlation cannot be measured.
+    """
     depth_mm = series.depth_mm
     known_mm = depth_mm[~np.isnan(depth_mm)]
     wet = int(np.count_nonzero(known_mm))
@@ -73,10 +86,16 @@ def bounded(rho: float, duration_min: float) -> tuple[float, list[Notice]]:
 
 
 def lent_rho(series: Series, durations_min: Sequence[float]) -> dict[float, float]:
-    """The lag-one ρ at those of the durations that this record can measure.
+    """Measure the lag-one correlation ρ at a nearby gauge, for use in `divide`.
 
-    A duration that is no whole number of steps, such as 90 minutes of an hourly record, lies between two
-    that are: ρ is taken as linear in log duration between them.
+    For a duration that is not a whole number of steps, ρ is interpolated linearly in log duration.
+
+    Args:
+        series: The nearby gauge's fine record.
+        durations_min: The halvings of the base, such as 720, 360 and 180.
+
+    Returns:
+        ρ by duration in minutes, for those that the record can measure. It is empty with under 5 years.
     """
     step = series.step_min
     if np.count_nonzero(~np.isnan(series.depth_mm)) * step < LEND_YEARS * YEAR_MIN:

@@ -35,9 +35,23 @@ def depth_ratio(law: IntervalLaw, base: IntervalLaw, return_period: float) -> fl
 def allocated_mm(
     law: IntervalLaw, base: IntervalLaw, return_periods: Sequence[float], base_mm: Sequence[float]
 ) -> Floats:
-    """Depths at the law's duration for rising return periods, from those of the base. They never fall.
+    """Convert the T-year depths of the base interval to those of a shorter one (Nagao).
 
-    Both gamma laws are of fixed intervals, so a sliding correction in the base depths carries over as it is.
+    Each base depth is multiplied by the ratio of the two gamma quantiles that are exceeded −ln(1 − 1/T) times
+    a year. A sliding correction in the base depths carries over. The results tend to be too low, and should
+    not be used for design under 3 hours.
+
+    Args:
+        law: The shorter interval, from `divide`.
+        base: The base interval, from `fit_intervals`.
+        return_periods: In years, in rising order.
+        base_mm: The base interval's depth for each return period.
+
+    Returns:
+        A depth in mm for each return period. They never fall as the return period rises.
+
+    Raises:
+        InputError: A return period is not above 1 year, or rain is too rare at the gauge for it.
     """
     ratios = [depth_ratio(law, base, period) for period in return_periods]
     return np.maximum.accumulate(np.multiply(ratios, base_mm))

@@ -13,7 +13,14 @@ from analysis.messages import InputError
 
 @dataclass(frozen=True)
 class IntervalLaw:
-    """The rain of any fixed interval of this length, and its correlation with the next one."""
+    """The distribution of the rain in any fixed interval of one length, dry intervals included.
+
+    Attributes:
+        duration_min: The interval's length.
+        gamma: The distribution of its depth in mm.
+        rho: The correlation ρ between one interval and the next.
+        rho_measured: Whether ρ was measured. If not, it comes from Nagao's recursion.
+    """
 
     duration_min: float
     gamma: Gamma
@@ -63,11 +70,22 @@ def halvings_min(base_min: float, durations_min: Sequence[float]) -> list[float]
 def divide(
     base: IntervalLaw, durations_min: Sequence[float], measured_rho: Mapping[float, float] | None = None
 ) -> list[IntervalLaw]:
-    """The law at each duration, by Nagao's equation 12 read backwards.
+    """Find the distributions of shorter intervals from that of a long one (Nagao's equation 12).
 
-    Each halving multiplies ν by (1+ρ)/2 and divides σ by 1+ρ, with the ρ of the shorter duration. That is
-    `measured_rho` where it has the halving, and otherwise follows by the recursion from the halving before.
-    Nagao's short cut, equation 21, gives the same under the recursion, and is wrong for a measured ρ.
+    Each halving multiplies ν by (1+ρ)/2 and divides σ by 1+ρ, with the ρ of the shorter duration. Nagao's
+    short cut, equation 21, is not used, because it is wrong for a measured ρ.
+
+    Args:
+        base: The long interval, usually a day.
+        durations_min: The durations wanted, up to that of the base.
+        measured_rho: ρ by duration in minutes, for the halvings of the base (720, 360, …). Any other halving
+            uses Nagao's recursion, which tends to give depths that are too low.
+
+    Returns:
+        The distribution for each duration, in the order given.
+
+    Raises:
+        InputError: A duration is longer than the base, or a ρ is not between 0 and 1.
     """
     check_rho(base.rho)
     measured_rho = measured_rho or {}

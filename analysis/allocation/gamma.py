@@ -15,7 +15,15 @@ _AS_ONE = 1e-7
 
 @dataclass(frozen=True)
 class Gamma:
-    """f(x) = x^(ν−1)·exp(−x/σ) / (Γ(ν)·σ^ν), with shape ν and scale σ."""
+    """The gamma distribution, f(x) = x^(ν−1)·exp(−x/σ) / (Γ(ν)·σ^ν).
+
+    Attributes:
+        shape: ν, which has no unit.
+        scale_mm: σ.
+
+    Raises:
+        InputError: The shape or the scale is not a finite number above 0.
+    """
 
     shape: float
     scale_mm: float

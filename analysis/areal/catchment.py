@@ -20,6 +20,15 @@ _TOLERANCE = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Catchment:
+    """A catchment's outline, on a map projection that keeps areas true.
+
+    Make it with `Catchment.from_geojson`, which raises `InputError` if the GeoJSON has no usable polygon.
+
+    Attributes:
+        area_km2: The area.
+        projection: Converts longitude and latitude to km.
+    """
+
     area_km2: float
     outline_km: shapely.Geometry
     """On Lambert's azimuthal equal-area projection, centred on the catchment."""

@@ -26,7 +26,14 @@ Progress = Callable[[float], None]
 
 @dataclass(frozen=True)
 class Factor:
-    """One duration on one size of area: a catchment, or all the circles of one radius."""
+    """The reduction for one duration and size of area. `factor` has a value for each return period.
+
+    Attributes:
+        duration_min: The duration.
+        area_km2: The area of the catchment, or of each circle.
+        radius_km: The circles' radius, or None for a catchment.
+        areas: The depths behind the ratio, for the catchment or for each circle.
+    """
 
     duration_min: int
     area_km2: float
@@ -54,6 +61,13 @@ class Factor:
 
 @dataclass(frozen=True, eq=False)
 class Factors:
+    """The result of `circle_factors` or `catchment_factors`.
+
+    Attributes:
+        factors: One for each duration and area.
+        notices: The warnings.
+    """
+
     factors: list[Factor]
     network: Network
     """The gauges that were used."""
@@ -65,7 +79,23 @@ class Factors:
 def circle_factors(
     network: Network, radii_km: Sequence[float], config: FrequencyConfig, progress: Progress = lambda _: None
 ) -> Factors:
-    """Circles around each gauge that hold two gauges or more, with the plain mean of those that report."""
+    """Compute fixed-area reduction factors for circles around the gauges.
+
+    factor = T-year depth of the area's mean rain / mean T-year depth of its gauges. A circle needs two
+    gauges, and its rain is the arithmetic mean of those that have a value.
+
+    Args:
+        network: The gauges.
+        radii_km: The radii of the circles.
+        config: From `reduction_config`.
+        progress: Is called with the share of the work that is done.
+
+    Returns:
+        For each radius and duration, the mean of the circles' ratios, limited to 1.
+
+    Raises:
+        InputError: No circle has two gauges with enough usable years in common.
+    """
     reducer = Reducer(network, config)
     network, radii_km = reducer.network, sorted(set(radii_km))
     known: dict[bytes, dict[int, Reduction]] = {}
@@ -94,7 +124,22 @@ def circle_factors(
 
 
 def catchment_factors(network: Network, catchment: Catchment, config: FrequencyConfig) -> Factors:
-    """The mean is weighted by Thiessen polygons over the gauges that report at each step."""
+    """Compute fixed-area reduction factors for a catchment.
+
+    factor = T-year depth of the area's mean rain / mean T-year depth of its gauges. At each step, the mean is
+    weighted by the Thiessen polygons of the gauges that have a value.
+
+    Args:
+        network: The gauges. Those over 50 km from the catchment are not used.
+        catchment: The outline.
+        config: From `reduction_config`.
+
+    Returns:
+        The factors for each duration, limited to 1, and the gauges' weights.
+
+    Raises:
+        InputError: Fewer than two gauges have weight, or they have too few usable years in common.
+    """
     distances_km = Thiessen(catchment, network.lat, network.lon).distances_km
     near = distances_km <= REACH_KM
     if near.sum() < MIN_GAUGES:

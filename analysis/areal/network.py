@@ -20,6 +20,17 @@ _EDGE_KM = 1e-6
 
 @dataclass(frozen=True)
 class NetworkGauge:
+    """One gauge of a `Network`.
+
+    Attributes:
+        code: The station's code.
+        lat: Degrees north.
+        lon: Degrees east.
+        series: Its record, in its own standard time.
+        utc_offset_min: That time's offset from UTC.
+        day_close_hour: When its rain day closes, as in `Series.summed`.
+    """
+
     code: str
     lat: float
     lon: float
@@ -36,6 +47,12 @@ class NetworkGauge:
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """Gauges with positions, on one clock.
+
+    Make it with `Network.aligned(gauges)`. That raises `InputError` if the gauges have different steps, or if
+    their steps do not end at the same moments.
+    """
+
     gauges: tuple[NetworkGauge, ...]
     """Their series share a step, and equal times in them are the same moment."""
     utc_offset_min: int

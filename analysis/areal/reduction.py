@@ -119,7 +119,22 @@ def _represented(year: int, gauges: Sequence[Maxima], weights: Floats) -> bool:
 def reduction_config(
     durations_min: Sequence[int], return_periods: Sequence[float], distribution: str, min_years: int
 ) -> FrequencyConfig:
-    """With no sliding correction: it would multiply both sides of the ratio alike."""
+    """Make the configuration for areal reduction factors.
+
+    It has no sliding correction, which would multiply both sides of the ratio equally.
+
+    Args:
+        durations_min: Whole numbers of the network's step.
+        return_periods: In years.
+        distribution: A family for annual maxima, such as `gumbel`.
+        min_years: Gauges and areas with fewer usable years are left out.
+
+    Returns:
+        The configuration for `circle_factors` and `catchment_factors`.
+
+    Raises:
+        InputError: A duration or return period is out of range, or `min_years` is under 5.
+    """
     return FrequencyConfig(
         tuple(sorted(set(durations_min))),
         tuple(sorted(set(return_periods))),

@@ -62,6 +62,15 @@ class Circles:
 
 @dataclass(frozen=True, eq=False)
 class Storm:
+    """The rain of one interval over a network. `circles` holds the gamma distribution of each radius.
+
+    Attributes:
+        network: The gauges.
+        end: The end of the interval, on the network's clock.
+        class_mm: r₀, the width of the classes of rain.
+        radii_km: The radii of the circles, in rising order.
+    """
+
     network: Network
     end: np.datetime64
     depths_mm: Floats
@@ -123,7 +132,25 @@ class Storm:
 def storm_at(
     network: Network, end: np.datetime64, duration_min: int, radii_km: Sequence[float], r0_mm_h: float = 10.0
 ) -> Storm:
-    """The interval that closes at `end`, on the network's clock."""
+    """Fit the distribution of areal mean rain in one interval (Matsubayashi, Takagi and Tonomura).
+
+    Each gauge is the centre of a circle. The circles' mean depths r follow p(r) = βⁿ·rⁿ⁻¹·exp(−βr)/Γ(n), with
+    n = μ²/s² and β = μ/s² from their mean μ and variance s².
+
+    Args:
+        network: The gauges.
+        end: The end of the interval, on the network's clock.
+        duration_min: Its length, a whole number of steps.
+        radii_km: The radii of the circles.
+        r0_mm_h: The class width r₀ is this times the duration in hours.
+
+    Returns:
+        The depths in mm, and the fitted distribution for each radius.
+
+    Raises:
+        InputError: The interval does not match the steps, fewer than 5 gauges have a value, all circles have
+            the same mean, or the classes are too narrow.
+    """
     step = np.timedelta64(network.step_min, "m")
     start = end - network.steps_in(duration_min) * step
     if (end - network.start) % step:

@@ -15,6 +15,7 @@ from analysis.frequency.fitting import DurationFit
 from analysis.frequency.limits import Bootstrap, depth_limits
 from analysis.frequency.lmoments import LMoments
 from analysis.frequency.pipeline import FrequencyAnalysis, analyse
+from analysis.frequency.rarity import Rarity, ReferenceFits, rate_storm
 from analysis.frequency.samples.maxima import AnnualMaxima, Sources, annual_maxima, usable_maxima
 from analysis.frequency.samples.years import YearMaximum
 from analysis.frequency.table import DepthTable
@@ -33,6 +34,8 @@ __all__ = [
     "Gev",
     "Gumbel",
     "LMoments",
+    "Rarity",
+    "ReferenceFits",
     "Sources",
     "YearMaximum",
     "YearRules",
@@ -41,6 +44,7 @@ __all__ = [
     "consistent_return_period",
     "depth_limits",
     "make_consistent",
+    "rate_storm",
     "rebuild",
     "usable_maxima",
     "weiss_factor",

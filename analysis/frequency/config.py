@@ -11,7 +11,15 @@ ALL_MONTHS = tuple(range(1, 13))
 
 
 def weiss_factor(duration_min: int, step_min: int | None) -> float:
-    """n / (n − 1/8): a sliding maximum over that of windows of n fixed steps (Weiss, 1964)."""
+    """The sliding correction, n / (n − 1/8) for a window of n fixed steps (Weiss, 1964).
+
+    Args:
+        duration_min: The window's length in minutes.
+        step_min: The record's step in minutes, or None for a window that slid freely.
+
+    Returns:
+        The factor from a maximum of fixed steps to a sliding maximum: 8/7 for one step, and 1 for None.
+    """
     if step_min is None:
         return 1.0
     steps = duration_min / step_min
@@ -20,7 +28,16 @@ def weiss_factor(duration_min: int, step_min: int | None) -> float:
 
 @dataclass(frozen=True)
 class YearRules:
-    """Which years count, and how their maxima are corrected."""
+    """Which years count, and how their maxima are corrected.
+
+    Attributes:
+        year_start_month: The first month of a year, from 1 to 12.
+        min_years: The fewest usable years for a fit.
+        sliding_correction: Whether maxima are multiplied by `weiss_factor`.
+
+    Raises:
+        InputError: `min_years` is under 5, or a month is not from 1 to 12.
+    """
 
     years: tuple[int, int] | None = None
     """The first and the last year. A year that starts after January is named by the year it starts in."""
@@ -46,6 +63,23 @@ class YearRules:
 
 @dataclass(frozen=True)
 class FrequencyConfig:
+    """The choices of a frequency analysis, for one station or a region.
+
+    Attributes:
+        return_periods: In years.
+        distribution: `auto`, or a name in `FAMILIES` (for a region, in `GROWTH_FAMILIES`).
+        rules: Which years count.
+        peaks_per_year: The mean number of peaks a year, which sets the threshold.
+        selection_return_period: The return period at which `auto` compares jackknife errors.
+        confidence: The level of the confidence limits, such as 0.9.
+        bootstrap_samples: The number of random samples behind the limits.
+        climate_factor: Multiplies depths and limits.
+
+    Raises:
+        InputError: A return period or a duration is out of range, or `threshold_mm` is given without
+            `series="peaks"` and a single duration.
+    """
+
     durations_min: tuple[int, ...] = ()
     """Left empty: the standard durations, and those of imported maxima, that the record can serve."""
     return_periods: tuple[float, ...] = STANDARD_RETURN_PERIODS

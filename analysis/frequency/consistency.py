@@ -10,10 +10,17 @@ from analysis.series import Floats
 
 
 def make_consistent(durations_min: ArrayLike, depth_mm: Floats) -> Floats:
-    """The least table, nowhere under `depth_mm`, where depth never falls nor intensity rises with duration.
+    """Raise depths as little as possible, so that depth never falls and intensity never rises with duration.
 
-    Rows are durations, shortest first. Depths are only ever raised, which errs on the safe side, and keeps
-    any order that held between columns or tables: by return period, or between a depth and its limits.
+    Depths are never lowered, which is the safe side. Any order between columns or tables is kept: by return
+    period, or between a depth and its limits.
+
+    Args:
+        durations_min: The durations, shortest first.
+        depth_mm: Depths, with a row for each duration.
+
+    Returns:
+        The consistent depths in mm. NaN stays NaN.
     """
     minutes = np.asarray(durations_min, dtype=np.float64)[:, None]
     rising = np.fmax.accumulate(depth_mm, axis=0)
@@ -28,6 +35,15 @@ def equivalent_depths(durations_min: ArrayLike, duration_min: int, depth_mm: flo
 
 
 def consistent_return_period(fits: Mapping[int, DepthModel], duration_min: int, depth_mm: float) -> float:
-    """The return period at which the consistent table of these fits, by duration, reaches a depth."""
+    """Find the return period of a depth, in agreement with the table that `make_consistent` gives.
+
+    Args:
+        fits: The distributions, by duration in minutes.
+        duration_min: The duration of the depth.
+        depth_mm: The depth, after the sliding correction.
+
+    Returns:
+        The return period in years. It is infinite above the fits' upper bounds.
+    """
     depths_mm = equivalent_depths(list(fits), duration_min, depth_mm)
     return min(float(fit.return_period(x)) for fit, x in zip(fits.values(), depths_mm, strict=True))

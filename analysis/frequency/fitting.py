@@ -22,7 +22,17 @@ from analysis.series import Floats
 
 @dataclass(frozen=True)
 class DurationFit:
-    """The distributions describe corrected depths in today's climate: no climate factor, and no repair."""
+    """The fit of one duration.
+
+    Its distributions describe depths in mm after the sliding correction. They have no climate factor, and are
+    not made consistent across durations: take design depths from `DepthTable`.
+
+    Attributes:
+        maxima: The annual maxima.
+        peaks: The peaks over a threshold, if those were fitted.
+        candidates: Every family that was tried, with its SLSC and jackknife error.
+        chosen: The candidate that is used.
+    """
 
     maxima: AnnualMaxima
     peaks: Peaks | None

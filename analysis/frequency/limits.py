@@ -61,7 +61,11 @@ class Pool(DepthModel):
 
 
 class Bootstrap:
-    """Bootstrap samples that the fits of one analysis share, so that its limits vary smoothly by duration."""
+    """The random samples behind confidence limits.
+
+    `Bootstrap(rng, samples)` is shared by all fits of one analysis, so that its limits vary smoothly with
+    duration. `analyse` makes its own.
+    """
 
     def __init__(self, rng: np.random.Generator, samples: int = 1000) -> None:
         self.samples = samples
@@ -145,7 +149,18 @@ def depth_limits(
     confidence: float,
     ceiling_mm: float = np.inf,
 ) -> tuple[Floats, Floats]:
-    """The lower and upper limits in mm of the T-year depths. They always hold the fitted depth."""
+    """Find the confidence limits of T-year depths, as percentiles of a parametric bootstrap.
+
+    Args:
+        fitted: The fitted distribution.
+        plausible: Its bootstrap distributions, `DurationFit.plausible`.
+        return_periods: In years.
+        confidence: The level, such as 0.9.
+        ceiling_mm: The largest upper limit allowed.
+
+    Returns:
+        The lower and the upper limits in mm. The fitted depth always lies between them.
+    """
     depth_mm = fitted.depth_mm(return_periods)
     tail = (1 - confidence) / 2
     lower_mm, upper_mm = np.quantile(plausible.depth_mm(return_periods), [tail, 1 - tail], axis=0)

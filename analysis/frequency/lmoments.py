@@ -15,7 +15,14 @@ _LEGENDRE = np.array([[1, 0, 0, 0], [-1, 2, 0, 0], [1, -6, 6, 0], [-1, 12, -30, 
 
 @dataclass(frozen=True)
 class LMoments:
-    """Mean, L-scale, L-skewness and L-kurtosis. The ratios are NaN for a constant sample."""
+    """Sample L-moments (Hosking, 1990). Compute them with `LMoments.of(sample)`.
+
+    Attributes:
+        l1: The mean, in the sample's unit.
+        l2: The L-scale, in the same unit.
+        t3: The L-skewness, l₃/l₂. It is NaN for a constant sample.
+        t4: The L-kurtosis, l₄/l₂. It is NaN for a constant sample.
+    """
 
     l1: Floats
     l2: Floats

@@ -17,6 +17,14 @@ from analysis.messages import InputError, Notice
 
 @dataclass(frozen=True)
 class FrequencyAnalysis:
+    """The result of `analyse`.
+
+    Attributes:
+        table: The design depths and their limits, in mm.
+        trends: By duration in minutes: the Mann-Kendall and Pettitt tests, and Sen's slope.
+        notices: The warnings. Read them before using the depths.
+    """
+
     fits: dict[int, DurationFit]
     """By duration in minutes, shortest first."""
     table: DepthTable
@@ -25,7 +33,25 @@ class FrequencyAnalysis:
 
 
 def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator) -> FrequencyAnalysis:
-    """T-year depths with confidence limits for each duration, and all that is needed to defend them."""
+    """Estimate a station's T-year depths, with confidence limits, for each duration.
+
+    The T-year depth x solves F(x) = 1 − 1/T, where F is the distribution of the annual maximum. Maxima get
+    the sliding correction of Weiss. Gumbel and GEV are fitted by L-moments (Hosking). `auto` takes, among the
+    families with SLSC ≤ 0.04, the one with the least jackknife error. The limits come from a parametric
+    bootstrap. Depths are then raised where needed to be consistent across durations.
+
+    Args:
+        sources: The station's series and imported annual maxima.
+        config: The durations, return periods and other choices.
+        rng: Draws the bootstrap samples. The same seed gives the same limits.
+
+    Returns:
+        The fits, the table of depths in mm, the trend tests and the warnings.
+
+    Raises:
+        InputError: There are too few usable years, no source gives a duration, or the distribution cannot be
+            fitted.
+    """
     samples = extract(sources, config)
     found = [maxima for maxima, _ in samples]
     bootstrap = Bootstrap(rng, config.bootstrap_samples)

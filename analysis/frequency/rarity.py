@@ -22,7 +22,14 @@ MINUTE = np.timedelta64(1, "m")
 
 @dataclass(frozen=True)
 class ReferenceFits:
-    """The fits that storms are measured against. Each mapping is by duration in minutes."""
+    """The fits that storms are measured against. Each mapping is by duration in minutes.
+
+    Attributes:
+        fitted: Each `DurationFit.distribution`.
+        plausible: Each `DurationFit.plausible`, for the limits.
+        rules: The rules that the fits were made with.
+        confidence: The level of the limits.
+    """
 
     fitted: Mapping[int, DepthModel]
     plausible: Mapping[int, DepthModel]
@@ -69,7 +76,14 @@ class StormWindow:
 
 @dataclass(frozen=True)
 class Rarity:
-    """Return periods are in years, and infinite beyond a fit's upper bound."""
+    """How rare one duration of a storm was.
+
+    Attributes:
+        window: The storm's wettest window of this duration, with its depth in mm.
+        return_period: In years. It is infinite for a depth above the fit's upper bound.
+        lower_years: Its lower confidence limit.
+        upper_years: Its upper confidence limit.
+    """
 
     window: StormWindow
     return_period: float
@@ -82,7 +96,23 @@ class Rarity:
 def rate_storm(
     sources: Sources, yardstick: ReferenceFits, moment: np.datetime64, within_min: int
 ) -> list[Rarity]:
-    """For each duration, the wettest window that is centred within reach of a moment, or that holds it."""
+    """Find the return period of an observed storm, T = 1 / (1 − F(x)), for each duration.
+
+    The depth x is corrected in the same way as the annual maxima behind F.
+
+    Args:
+        sources: The station's record.
+        yardstick: The fits to measure the storm against.
+        moment: A time during the storm, in the station's standard time.
+        within_min: The wettest window is taken from those that contain `moment`, or are centred within this
+            many minutes of it.
+
+    Returns:
+        A rating for each duration that the record gives at that time.
+
+    Raises:
+        InputError: The record has no rain near `moment`.
+    """
     windows = [_wettest(sources, yardstick.rules, d, moment, within_min) for d in yardstick.rated_min]
     found = [window for window in windows if window]
     if not any(window.depth_mm > 0 for window in found):

@@ -15,7 +15,15 @@ from analysis.series import Floats
 
 @dataclass(frozen=True)
 class DepthTable:
-    """Arrays of durations × return periods, both rising. All include the climate factor."""
+    """Design depths, as arrays of durations × return periods. All include the climate factor.
+
+    Attributes:
+        durations_min: The rows, in rising order.
+        return_periods: The columns in years, in rising order.
+        depth_mm: The design depths, consistent across durations.
+        lower_mm: Their lower confidence limits.
+        upper_mm: Their upper confidence limits.
+    """
 
     durations_min: tuple[int, ...]
     return_periods: tuple[float, ...]

@@ -24,7 +24,25 @@ def fit_model(
     depth_law: LawChoice = "auto",
     min_pool_days: int = MIN_POOL_DAYS,
 ) -> tuple[RainModel, list[Notice]]:
-    """`seasons` divide the whole year, as `divide_year` gives them; None finds them from the record."""
+    """Fit Murota and Hashino's model of rain days, which are the days with at least w mm.
+
+    Each season keeps its observed counts of rain days and the gaps between them. Depths follow F(x) = 1 −
+    exp(−(x − w)/σ) or F(x) = 1 − ((w + b)/(x + b))^k, fitted by maximum likelihood.
+
+    Args:
+        daily: A daily record.
+        threshold_mm: w.
+        seasons: From `seasons_starting`. With None, they are found from the record.
+        depth_law: `exponential`, `hyperbolic`, or `auto` to choose by a likelihood-ratio test.
+        min_pool_days: Seasons with fewer days above w share a depth distribution with adjacent seasons.
+
+    Returns:
+        The model and the warnings.
+
+    Raises:
+        InputError: The record is not daily, fewer than 5 days exceed w, or a season is complete in fewer than
+            5 years.
+    """
     record = DailyRecord(daily, threshold_mm)
     _check_record(record)
     seasons = seasons or find_seasons(record)

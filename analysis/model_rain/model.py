@@ -55,6 +55,13 @@ class SeasonModel:
 
 @dataclass(frozen=True)
 class RainModel:
+    """Murota and Hashino's model, as `fit_model` returns it.
+
+    Attributes:
+        threshold_mm: The least depth w of a rain day.
+        seasons: Each season's counts, gaps and distribution of depths.
+    """
+
     threshold_mm: float
     seasons: tuple[SeasonModel, ...]
     """In the order of their first days; only the last can cross the new year."""

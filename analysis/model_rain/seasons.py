@@ -90,6 +90,17 @@ def divide_year(first_slots: Iterable[int]) -> tuple[Season, ...]:
 
 
 def seasons_starting(dates: Sequence[str]) -> tuple[Season, ...]:
+    """Divide the year into seasons.
+
+    Args:
+        dates: The first day of each season as month and day, such as `06-15`.
+
+    Returns:
+        Seasons that cover the whole year. The last may continue into the next year.
+
+    Raises:
+        InputError: There is no date, a date is invalid or repeated, or 29 February would be a season alone.
+    """
     firsts = [slot_of(text) for text in dates]
     if not firsts:
         raise InputError("Give the first day of at least one season, such as 06-15.")

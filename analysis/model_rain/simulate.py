@@ -18,7 +18,14 @@ _CHUNK_DRAWS = 40_000
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
-    """Whole calendar years, numbered from 1, with leap years by the Gregorian rule."""
+    """Some simulated calendar years. Years are numbered from 1, with Gregorian leap years.
+
+    Attributes:
+        first_year: The number of the first year.
+        depth_mm: The depth of each rain day. Days that are not listed had less than the threshold.
+        gaps: The numbers of dry days between rain days.
+        gap_seasons: The season of each gap.
+    """
 
     first_year: int
     leap: NDArray[np.bool_]
@@ -49,7 +56,19 @@ class Chunk:
 def simulate(
     model: RainModel, years: int, rng: np.random.Generator, placement: Placement = "uniform"
 ) -> Iterator[Chunk]:
-    """The same generator gives the same years, and a longer simulation begins with those of a shorter one."""
+    """Draw years of rain days from Murota and Hashino's model.
+
+    Each season draws a count of rain days, places them, and draws each depth independently.
+
+    Args:
+        model: From `fit_model`.
+        years: How many years to draw. A longer simulation begins with the years of a shorter one.
+        rng: The same seed gives the same years.
+        placement: `uniform` favours no part of a season. `paper` moves rain towards the season's end.
+
+    Yields:
+        The years in chunks, with depths in mm, so that memory does not grow with their number.
+    """
     draws_per_cycle = LEAP_CYCLE_YEARS * (len(model.seasons) + model.rain_days_per_year)
     size = LEAP_CYCLE_YEARS * max(1, int(_CHUNK_DRAWS // draws_per_cycle))
     templates = Templates.of(model)

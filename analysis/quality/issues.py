@@ -30,7 +30,17 @@ HIDING = ("dry_spell", "too_small", "copied")
 
 @dataclass(frozen=True)
 class QualityIssue:
-    """A period of one series, from the beginning of its first step to the end of its last."""
+    """A suspicious period of one series. The pages call it a finding.
+
+    Attributes:
+        check: The check that found it, a key of `TITLES`.
+        start: The beginning of its first step.
+        end: The end of its last step.
+        text: The explanation.
+        step_min: The step of the series.
+        largest_mm: The largest value in the period, or 0 if none is known.
+        touches_maximum: Whether the period contains an annual maximum, or may hide one.
+    """
 
     check: str
     start: np.datetime64

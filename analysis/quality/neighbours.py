@@ -17,6 +17,13 @@ NEAREST = 5
 
 @dataclass(frozen=True)
 class Clock:
+    """How a station counts time.
+
+    Attributes:
+        utc_offset_min: The offset of its standard time from UTC.
+        day_close_hour: When its rain day closes, as in `Series.summed`.
+    """
+
     utc_offset_min: int = 0
     day_close_hour: int = 24
 
@@ -28,7 +35,14 @@ class Clock:
 
 @dataclass(frozen=True)
 class Neighbour:
-    """Another gauge on this one's clock. Only hours and days are kept, so that a dozen fit in memory."""
+    """Another gauge, on the clock of the gauge that is checked. Make it with `Neighbour.aligned`.
+
+    Finer steps are not kept, so that a dozen neighbours fit in memory.
+
+    Attributes:
+        hours: Its hourly sums, or None if it has only daily values.
+        days: Its daily sums.
+    """
 
     hours: Series | None
     days: Series

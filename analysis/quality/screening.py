@@ -28,6 +28,13 @@ _EXPLAINED_BY = {
 
 @dataclass(frozen=True)
 class Screening:
+    """The result of `screen`.
+
+    Attributes:
+        doubts: The suspicious periods.
+        notices: A warning for each check that found more periods than are listed.
+    """
+
     doubts: list[QualityIssue]
     """In order of time."""
     notices: list[Notice]
@@ -36,7 +43,19 @@ class Screening:
 def screen(
     sources: Sequence[Series], neighbours: Sequence[Neighbour] = (), clock: Clock | None = None
 ) -> Screening:
-    """Check each measured series of a station. Its neighbours come nearest first, aligned on its clock."""
+    """Check a station's record against itself and its neighbours. No value is changed.
+
+    The checks look for impossible and repeated values, spikes, accumulations, false dry spells, wrong scales,
+    copied periods, and changes in resolution or in the double-mass curve.
+
+    Args:
+        sources: The station's measured series, one for each step.
+        neighbours: Nearest first, each made by `Neighbour.aligned`.
+        clock: The station's clock. The default is UTC with calendar days.
+
+    Returns:
+        The suspicious periods: at most 100 for each check and series.
+    """
     daily = next((series for series in sources if series.step_min == DAY_MIN), None)
     doubts, notices = [], []
     for series in filter(len, sources):

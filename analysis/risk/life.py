@@ -12,6 +12,14 @@ TABLE_RISKS = (0.6, 0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05)
 
 @dataclass(frozen=True)
 class DesignRisk:
+    """A service life, a risk and a return period that satisfy u = 1 − (1 − 1/T)ⁿ.
+
+    Attributes:
+        life_years: The service life n.
+        risk: The chance u of at least one exceedance during the life.
+        return_period: T, in years.
+    """
+
     life_years: float
     risk: float
     return_period: float
@@ -25,7 +33,21 @@ class DesignRisk:
 def solve(
     life_years: float | None = None, risk: float | None = None, return_period: float | None = None
 ) -> DesignRisk:
-    """All three, from any two."""
+    """Find the service life, the risk or the return period from the other two (Masatsuka).
+
+    They are related by u = 1 − (1 − 1/T)ⁿ, which assumes independent years and a steady climate.
+
+    Args:
+        life_years: The service life n, above 0.
+        risk: The chance u of at least one exceedance, above 0 and below 1.
+        return_period: T in years, above 1.
+
+    Returns:
+        All three values.
+
+    Raises:
+        InputError: Not exactly two are given, or one is out of range.
+    """
     if life_years is not None and risk is not None and return_period is None:
         return DesignRisk(life_years, risk, return_period_for(life_years, risk))
     if life_years is not None and risk is None and return_period is not None:

@@ -20,7 +20,12 @@ FEW_INTERVALS = 5
 
 @dataclass(frozen=True, eq=False)
 class Exceedances:
-    """The years of which it is known, in rising order, whether a gauge reached a level."""
+    """The years in which a gauge reached a depth. Make it from annual maxima with `Exceedances.of`.
+
+    Attributes:
+        years: The years for which the answer is known, in rising order.
+        reached: For each of them, whether the annual maximum reached the depth.
+    """
 
     years: Integers
     reached: NDArray[np.bool_]
@@ -42,7 +47,14 @@ class Exceedances:
 
 @dataclass(frozen=True, eq=False)
 class Recurrence:
-    """One return period's intervals, at one gauge or pooled."""
+    """The intervals between exceedances of one return period, at one gauge or pooled.
+
+    Attributes:
+        return_period: T, in years.
+        years: The number of known years, summed over the gauges.
+        exceedances: The number of those years that reached the T-year depth.
+        intervals_years: The observed intervals. One that crosses an unknown year is left out.
+    """
 
     return_period: float
     years: int
@@ -92,10 +104,22 @@ def short_limit_years(return_period: float) -> int:
 
 
 def recurrence(gauges: Sequence[Exceedances], return_period: float, rng: np.random.Generator) -> Recurrence:
-    """Pool the gauges' intervals, and test them for clustering by shuffling the years.
+    """Pool the intervals between exceedances, and test them for clustering.
 
-    Each shuffle is one order of the calendar years, which every gauge follows. So a storm that neighbours
-    shared stays shared, and does not count as several independent pieces of evidence.
+    With independent years, an interval of m years has the chance (1 − 1/T)^(m−1) / T (Masatsuka). The test
+    counts short intervals in random orders of the calendar years. Every gauge follows the same order, so a
+    storm that neighbours shared does not count as several independent storms.
+
+    Args:
+        gauges: For each of one or more gauges, the exceedances of its own T-year depth.
+        return_period: T, in years.
+        rng: Draws the random orders.
+
+    Returns:
+        The intervals in years, and the p-value of the test.
+
+    Raises:
+        InputError: The return period is not above 1 year.
     """
     check_return_period(return_period)
     calendar = np.unique(np.concatenate([gauge.years for gauge in gauges]))

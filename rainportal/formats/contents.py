@@ -12,6 +12,12 @@ from analysis.series import AnnualMaximum, Series
 
 @dataclass(frozen=True)
 class FileSeries:
+    """One series that was read from a file.
+
+    Attributes:
+        notices: The warnings about this series.
+    """
+
     series: Series
     """From the file's first stamp to its last, on the clock grid."""
     lines: NDArray[np.int32]
@@ -29,6 +35,19 @@ class SiteChange:
 
 @dataclass(frozen=True)
 class FileStation:
+    """One station's data in a file.
+
+    Attributes:
+        code: The code that was asked for, else the file's own, else the stem of the file's name.
+        name: The name, or empty.
+        lat: Degrees north, if the file gives them.
+        lon: Degrees east, if the file gives them.
+        elevation_m: The elevation, if the file gives it.
+        series: One series for each step.
+        maxima: Annual maxima that the file lists.
+        site_changes: Changes of site or instrument that the publisher marks.
+    """
+
     code: str
     name: str = ""
     lat: float | None = None
@@ -45,6 +64,13 @@ class FileStation:
 
 @dataclass(frozen=True)
 class Contents:
+    """What one rain file holds, in the same terms for every format.
+
+    Attributes:
+        format: The name of the format that was recognised.
+        stations: The stations, with their data.
+    """
+
     name: str
     """The file's name, or for a member of an archive `archive.zip/member.csv`."""
     format: str

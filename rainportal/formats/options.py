@@ -17,7 +17,11 @@ WordList = Annotated[tuple[Words, ...], Field(max_length=MAX_COLUMNS)]
 
 
 class ReadOptions(BaseModel):
-    """Every field may be left out. A reader that cannot do without one refuses the file and names it."""
+    """What the user says about a file. The fields are the options of `rainportal import`.
+
+    Every field may be left out. If a reader needs one, it refuses the file and names the field. An unknown
+    field or a wrong value raises pydantic's `ValidationError`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
 

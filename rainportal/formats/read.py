@@ -26,7 +26,20 @@ _LISTED = 40
 
 
 def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
-    """What the file holds, or for a zip what each of its files holds. A fault in any of them refuses all."""
+    """Read a rain file. The format is recognised from the content. No server or database is needed.
+
+    Args:
+        name: The file's name, for messages. Its stem is the station's code if the file gives none.
+        data: The file's bytes: a text table, a workbook or an agency's file, alone or in a .gz or .zip.
+        options: What the file does not say itself. `ReadOptions()` is often enough.
+
+    Returns:
+        The contents of the file, or of each file in a zip. Depths are in mm, and times in standard time.
+
+    Raises:
+        InputError: The file has a fault, can be read in two ways, or has no rain. The message names the line,
+            or the option to set. A fault in one file of a zip refuses the whole zip.
+    """
     assembler = Assembler(options)
     found: list[Contents] = []
     passed_over: list[NoRainTable] = []

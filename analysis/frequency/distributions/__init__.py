@@ -35,6 +35,16 @@ FAMILIES: dict[str, type[Distribution]] = {**ANNUAL_FAMILIES, **PEAK_FAMILIES}
 
 
 def rebuild(fit: Mapping[str, Any]) -> Distribution:
-    """The distribution of a stored fit: a mapping with its name under `distribution`, and its parameters."""
+    """Make the distribution of a stored fit.
+
+    Args:
+        fit: A row of a `frequency` run's `fits`: the family's name under `distribution`, and its parameters.
+
+    Returns:
+        The distribution of the annual maximum in mm.
+
+    Raises:
+        KeyError: The family is unknown, or a parameter is missing.
+    """
     family = FAMILIES[fit["distribution"]]
     return family(**{field.name: fit[field.name] for field in fields(family)})

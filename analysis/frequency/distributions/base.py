@@ -14,7 +14,11 @@ Parameter = float | Floats
 
 
 class DepthModel(ABC):
-    """How likely a year's largest depth is to stay under a value."""
+    """The distribution F of a year's largest depth, in mm.
+
+    `cdf(x)` is F(x), and `quantile` is its inverse Q. `depth_mm(T)` is Q(1 − 1/T), and `return_period(x)` is
+    1/(1 − F(x)), with T in years.
+    """
 
     @abstractmethod
     def quantile(self, probability: ArrayLike) -> Floats:

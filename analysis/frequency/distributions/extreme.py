@@ -26,7 +26,14 @@ LN2, LN3 = math.log(2), math.log(3)
 
 @dataclass(frozen=True)
 class Gumbel(AnnualDistribution):
-    """F(x) = exp(−e^(−y)), with y = (x − location) / scale."""
+    """Gumbel's distribution, F(x) = exp(−e^(−y)), with y = (x − location) / scale.
+
+    `Gumbel.fit(sample_mm)` uses L-moments (Hosking).
+
+    Attributes:
+        location_mm: l₁ − 0.5772·scale.
+        scale_mm: l₂ / ln 2.
+    """
 
     location_mm: Parameter
     scale_mm: Parameter
@@ -52,9 +59,14 @@ class Gumbel(AnnualDistribution):
 
 @dataclass(frozen=True)
 class Gev(AnnualDistribution):
-    """F(x) = exp(−(1 − k·y)^(1/k)), with y = (x − location) / scale.
+    """The generalised extreme value distribution, F(x) = exp(−(1 − k·y)^(1/k)).
 
-    The shape k has Hosking's sign, as in scipy: negative is a heavy tail. Coles's ξ is −k.
+    `Gev.fit(sample_mm)` uses L-moments (Hosking).
+
+    Attributes:
+        location_mm: The location in y = (x − location) / scale.
+        scale_mm: The scale.
+        shape_hosking: k, with Hosking's sign, as in scipy: negative is a heavy tail. Coles's ξ is −k.
     """
 
     location_mm: Parameter

@@ -34,6 +34,16 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class RegionalAnalysis:
+    """The result of `analyse_region`.
+
+    Attributes:
+        regions: For each duration, the growth curve and the measures D, H and Z.
+        depths_mm: By station code and duration in minutes, an array of 3 × return periods: the depths, their
+            lower limits and their upper limits.
+        left_out: The stations that were left out of a duration, with the reason.
+        notices: The warnings.
+    """
+
     regions: tuple[Region, ...]
     depths_mm: dict[str, dict[int, Floats]]
     """By station and duration, as in `Site`, but consistent across durations and with the climate factor."""
@@ -44,9 +54,21 @@ class RegionalAnalysis:
 def analyse_region(
     stations: Iterable[tuple[str, Sources]], config: FrequencyConfig, rng: np.random.Generator
 ) -> RegionalAnalysis:
-    """Hosking and Wallis's index-flood method. A station that cannot serve a duration is left out of it.
+    """Pool the annual maxima of similar stations, by the index-flood method of Hosking and Wallis.
 
-    Stations are taken one at a time, so only their maxima need fit in memory.
+    A station's T-year depth is its mean annual maximum times the region's growth factor q(T). A station that
+    has no usable record for a duration is left out of that duration.
+
+    Args:
+        stations: Pairs of a code and its sources. They are read one at a time, so a generator saves memory.
+        config: As for one station. `bootstrap_samples` is the number of simulated regions.
+        rng: Draws the simulated regions.
+
+    Returns:
+        Each station's depths and limits in mm, and the measures of the region.
+
+    Raises:
+        InputError: A duration has fewer than two usable stations, or the distribution is not a regional one.
     """
     if config.distribution not in ("auto", *GROWTH_FAMILIES):
         raise InputError(

@@ -19,7 +19,12 @@ SOURCES_AGREE_WITHIN = 1.1
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """All that is known of one station's rain: a series per step, and imported annual maxima."""
+    """All that is known of one station's rain. Each year uses its finest complete source.
+
+    Attributes:
+        series: The measured series, one for each step.
+        imported: Annual maxima that are known without a series.
+    """
 
     series: Sequence[Series] = ()
     imported: Sequence[AnnualMaximum] = ()
@@ -43,7 +48,12 @@ class Sources:
 
 @dataclass(frozen=True)
 class AnnualMaxima:
-    """One duration's maxima: an entry for every year from the first to the last, used or not."""
+    """The annual maxima of one duration.
+
+    Attributes:
+        duration_min: The duration in minutes.
+        years: An entry for every year from the first to the last, used or not, with its depth in mm.
+    """
 
     duration_min: int
     years: tuple[YearMaximum, ...]
@@ -66,7 +76,19 @@ class AnnualMaxima:
 
 
 def annual_maxima(sources: Sources, duration_min: int, rules: YearRules) -> AnnualMaxima:
-    """The maxima for one duration, however few. A duration that no source can give is refused."""
+    """Find each year's largest depth for one duration, however few years there are.
+
+    Args:
+        sources: The station's series and imported annual maxima.
+        duration_min: The length of the sliding window in minutes.
+        rules: Which years count, and whether the correction of Weiss is applied.
+
+    Returns:
+        Every year's maximum in mm. A year that is not used has the reason as its `flaw`.
+
+    Raises:
+        InputError: There is no record, or no source gives this duration.
+    """
     require_duration(sources, duration_min)
     offers: dict[int, list[YearMaximum]] = defaultdict(list)
     for windows in sources.windows_for(duration_min):
@@ -88,9 +110,18 @@ def annual_maxima(sources: Sources, duration_min: int, rules: YearRules) -> Annu
 
 
 def usable_maxima(sources: Sources, durations_min: Sequence[int], rules: YearRules) -> list[AnnualMaxima]:
-    """The maxima for each duration, shortest first; refused where one has too few years.
+    """Find the annual maxima of several durations, and check that each has enough years for a fit.
 
-    With no durations: the standard ones, and those of imported maxima, that have enough years.
+    Args:
+        sources: The station's series and imported annual maxima.
+        durations_min: If empty: the standard durations, and those of imported maxima, that have enough years.
+        rules: Which years count, and how many are needed.
+
+    Returns:
+        The maxima in mm for each duration, shortest first.
+
+    Raises:
+        InputError: A duration has too few usable years, or no source gives it.
     """
     wanted = durations_min or offered_durations(sources)
     found = [annual_maxima(sources, duration, rules) for duration in sorted(set(wanted))]

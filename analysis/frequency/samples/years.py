@@ -20,7 +20,13 @@ NO_RAIN = phrase("No rain at all was recorded")
 
 @dataclass(frozen=True)
 class YearMaximum:
-    """A year's largest depth for one duration, and whether a fit uses it."""
+    """A year's largest depth for one duration, and whether a fit uses it.
+
+    Attributes:
+        year: The calendar year in which the year starts.
+        used: Whether it is fitted.
+        imported: Whether it comes from imported maxima, and not from a series.
+    """
 
     year: int
     depth_mm: float | None

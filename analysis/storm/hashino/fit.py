@@ -22,6 +22,17 @@ _FEW_SIDES = 5
 
 @dataclass(frozen=True)
 class StormFit:
+    """Hashino's parameters for one gauge, as `fit_storms` returns them.
+
+    Attributes:
+        storms: The number of storms selected.
+        threshold: Freund's distribution above the chosen u. Its `scale` holds u and σ_u in mm/h.
+        candidates: The same for every u that was tried.
+        backward: The fits of k, F and y_p for storms with the peak at the end.
+        central: The same for storms with the peak in the middle.
+        notices: The warnings.
+    """
+
     years: float
     """Of hours with a value."""
     storms: int
@@ -45,7 +56,25 @@ def fit_storms(
     daily_mm: float = 100.0,
     min_years: int = 10,
 ) -> StormFit:
-    """Select storms, fit Freund's distribution above u, and search each large storm's k, F and y_p."""
+    """Fit Hashino's storm parameters to an hourly record.
+
+    It selects storms, fits Freund's bivariate exponential distribution to consecutive hours above u, and
+    searches Hashino's grid for each large storm's k, F and y_p.
+
+    Args:
+        hourly: The record, at a step of 60 minutes.
+        u_mm_h: The threshold u. With None, the best from 0.5 to 15 mm/h is taken.
+        storms: How many storms `peaks` selects. The default is three a year.
+        select: `peaks` selects by the highest hour, and `daily` by `daily_mm`.
+        daily_mm: The least depth within 24 hours of a storm that `daily` selects.
+        min_years: The shortest record that is accepted.
+
+    Returns:
+        The parameters of the backward and the central storm.
+
+    Raises:
+        InputError: The record is not hourly, is too short, or has too few large storms.
+    """
     if hourly.step_min != 60:
         raise InputError(
             "A storm fit needs hourly depths, not steps of {step} minutes.", step=hourly.step_min

@@ -27,7 +27,22 @@ def regression_F(pattern: Pattern, k: float) -> float:
 def storm_for_hour(
     scale: Scale, pattern: Pattern, k: float, F: float, hourly_mm: float, F_after: float | None = None
 ) -> Storm:
-    """The storm whose wettest hour holds `hourly_mm`."""
+    """Find the peak y_p of Hashino's storm from the depth of its wettest hour.
+
+    Args:
+        scale: u and σ_u, in mm/h.
+        pattern: `backward` has the peak at the end, and `central` in the middle.
+        k: Hashino's k, above 0 and at most 1.
+        F: Hashino's F. A larger F gives a flatter storm.
+        hourly_mm: The depth of the wettest hour.
+        F_after: A smaller F for the side after a central peak.
+
+    Returns:
+        The storm. Its peak is not checked against world records, as it is in a `design-storm` run.
+
+    Raises:
+        InputError: A parameter is out of range, or the depth is under the storm's lowest intensity.
+    """
     lowest, r1 = floor(k, F), scale.reduced(hourly_mm)
     if r1 <= lowest + _MARGIN:
         raise InputError(
@@ -53,7 +68,22 @@ def storm_for_two_depths(
     ten_minute_mm: float,
     F_after: float | None = None,
 ) -> Storm:
-    """The storm whose F and y_p give both depths. A larger F flattens the storm."""
+    """Find F and y_p of Hashino's storm from its 1-hour and 10-minute depths.
+
+    Args:
+        scale: u and σ_u, in mm/h.
+        pattern: `backward` has the peak at the end, and `central` in the middle.
+        k: Hashino's k, above 0 and at most 1.
+        hourly_mm: The depth of the wettest hour.
+        ten_minute_mm: The depth of the wettest 10 minutes.
+        F_after: A smaller F for the side after a central peak.
+
+    Returns:
+        The storm that has both depths.
+
+    Raises:
+        InputError: No storm with this k has both depths. The message gives the possible range.
+    """
     low = F_after or _MARGIN
     high = 0.5 if k < 0.5 else 1 - _MARGIN
     highest_floor = scale.reduced(hourly_mm) - 1e-3

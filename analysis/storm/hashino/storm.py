@@ -19,7 +19,12 @@ VALID_TO_MIN = 360
 
 @dataclass(frozen=True)
 class Scale:
-    """Ties the reduced intensity y to the intensity x in mm/h: y = (x − u)/σ_u."""
+    """Relates Hashino's reduced intensity y to the intensity x in mm/h: y = (x − u)/σ_u.
+
+    Attributes:
+        u_mm_h: The threshold u.
+        sigma_u_mm_h: The scale σ_u of intensities above it.
+    """
 
     u_mm_h: float
     sigma_u_mm_h: float
@@ -30,7 +35,17 @@ class Scale:
 
 @dataclass(frozen=True)
 class Storm:
-    """A backward storm is one side, ending at its peak. A central storm has a second side after the peak."""
+    """Hashino's design storm, which is meant for durations up to 6 hours.
+
+    Each side stays at y_p for 1/24 hour. After s more hours, exp(−λy) = δ + (exp(−λy_p) − δ)·qˢ, with q =
+    2F(1 − k), δ = (1 − F)/(1 − q) and λ = (2k − 1)√(3k² + 1)/(2k). `depth_mm`, `intensity_mm_h` and
+    `hyetograph` take minutes.
+
+    Attributes:
+        scale: Converts y to mm/h.
+        before: The side before the peak, with its k, F and y_p.
+        after: The side after the peak. It is None for a backward storm, which ends at its peak.
+    """
 
     scale: Scale
     before: Side

@@ -25,7 +25,20 @@ _library = threading.Lock()
 
 
 def write(series: Series, name: str, day_close_hour: int = 24, version: str = "OBSERVED") -> bytes:
-    """A DSS file holding the series under `pathname`. A step with no known depth is marked as missing."""
+    """Write a series as a HEC-DSS 7 file of type PER-CUM in mm, stamped at the end of each step.
+
+    Args:
+        series: The rain. A step with no known depth is marked as missing.
+        name: The station, for part B of the pathname. It is converted to ASCII.
+        day_close_hour: For a daily series, when its rain day closes, as in `Series.summed`.
+        version: Part F of the pathname.
+
+    Returns:
+        The file's bytes.
+
+    Raises:
+        InputError: No depth is known, DSS has no such interval, or the `dss` extra is not installed.
+    """
     path = pathname(series.step_min, name, version)
     first_end = (first_moment(series, day_close_hour) + series.step).astype(datetime)
     values = np.where(np.isnan(series.depth_mm), UNDEFINED, series.depth_mm)

@@ -14,7 +14,14 @@ SHEET_ROWS = 2**20 - 1
 
 
 def write(series: Series) -> Iterator[bytes]:
-    """A step with no depth of its own is empty: one that is missing, rejected or part of an accumulation."""
+    """Write a series as CSV with the columns `time,mm`.
+
+    Args:
+        series: The rain. A step that is missing, rejected or part of an accumulation is left empty.
+
+    Yields:
+        The file's bytes, in parts. A time marks the end of its step, and a daily value has its date.
+    """
     yield b"time,mm\n"
     for first in range(0, len(series), ROWS_AT_ONCE):
         steps = np.arange(first, min(first + ROWS_AT_ONCE, len(series)))
@@ -29,6 +36,17 @@ def write(series: Series) -> Iterator[bytes]:
 
 
 def write_xlsx(series: Series) -> bytes:
+    """Write a series as an Excel workbook with the columns `time` and `mm`.
+
+    Args:
+        series: The rain. Times and unknown steps are written as in `write`.
+
+    Returns:
+        The file's bytes.
+
+    Raises:
+        InputError: The series has more steps than a sheet has rows.
+    """
     import xlsxwriter
 
     if len(series) > SHEET_ROWS:

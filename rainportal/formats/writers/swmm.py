@@ -10,10 +10,22 @@ from rainportal.formats.writers.model_input import first_moment, plain_name
 
 
 def write(series: Series, name: str, day_close_hour: int = 24, note: str = "") -> bytes:
-    """The rain file, headed by the [RAINGAGES] line that reads it.
+    """Write a series as an EPA SWMM rain file in mm, stamped at the start of each step.
 
-    The format has no mark for a missing value, so SWMM takes every gap as dry. The file says so and lists
-    the gaps; show `notices` to whoever asks for it as well.
+    The format has no mark for a missing value, so SWMM takes every gap as dry. The file says so and lists the
+    gaps. Show `notices(series)` to the user as well.
+
+    Args:
+        series: The rain.
+        name: The gauge's name in the model. It is converted to ASCII.
+        day_close_hour: For a daily series, when its rain day closes, as in `Series.summed`.
+        note: A comment for the head of the file.
+
+    Returns:
+        The file's bytes. A comment at its head has the line for the model's [RAINGAGES].
+
+    Raises:
+        InputError: No depth is known.
     """
     start, station = first_moment(series, day_close_hour), plain_name(name)
     # SWMM gives up on a file whose first five lines hold no data, so the list of gaps goes at the end.

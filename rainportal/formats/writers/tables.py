@@ -14,7 +14,14 @@ def columns_of(rows: Rows) -> list[str]:
 
 
 def write_csv(rows: Rows) -> bytes:
-    """UTF-8. Excel needs a byte-order mark to see that, but only where there is more than ASCII to see."""
+    """Write a table as CSV. Text that a spreadsheet would run as a formula stays text.
+
+    Args:
+        rows: For each row, its values by column name. None is left empty.
+
+    Returns:
+        The file's bytes in UTF-8. If they are not all ASCII, they begin with a byte-order mark for Excel.
+    """
     columns, buffer = columns_of(rows), io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(_inert(name) for name in columns)
@@ -24,6 +31,14 @@ def write_csv(rows: Rows) -> bytes:
 
 
 def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
+    """Write tables as an Excel workbook. Text that looks like a formula stays text.
+
+    Args:
+        sheets: The rows of each sheet, by its name. Names are cut to Excel's 31 characters.
+
+    Returns:
+        The file's bytes.
+    """
     import xlsxwriter
 
     buffer = io.BytesIO()
