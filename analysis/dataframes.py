@@ -39,8 +39,7 @@ def to_dataframe(table: DepthTable | AnnualMaxima | Hyetograph | Chunk | Iterabl
         depths = {name: getattr(table, name).ravel() for name in _DEPTH_COLUMNS}
         return pd.DataFrame({"duration_min": durations.ravel(), "return_period": periods.ravel(), **depths})
     if isinstance(table, Hyetograph):
-        starts_min = np.arange(len(table.depth_mm)) * table.step_min
-        return pd.DataFrame({"start_min": starts_min, "depth_mm": table.depth_mm})
+        return pd.DataFrame({"start_min": table.start_min, "depth_mm": table.depth_mm})
     if isinstance(table, Chunk):
         year, month, day = table.dates()
         return pd.DataFrame({"year": year, "month": month, "day": day, "depth_mm": table.depth_mm})

@@ -11,6 +11,14 @@ from analysis.storm.request import DesignStorm, StormRequest, WindowDepth, compa
 
 @dataclass(frozen=True)
 class MethodComparison:
+    """The result of `compare_storms`. Each mapping is by the method's name.
+
+    Attributes:
+        designs: The storms that could be built.
+        reached: Each storm's depth in mm and return period, duration by duration.
+        refused: Why each other method gave no storm.
+    """
+
     designs: dict[str, DesignStorm]
     reached: dict[str, tuple[WindowDepth, ...]]
     refused: dict[str, Text]
@@ -19,7 +27,18 @@ class MethodComparison:
 
 
 def compare_storms(inputs: Mapping[str, StormInputs | InputError], request: StormRequest) -> MethodComparison:
-    """From each method's inputs, or the reason why it has none. One that fails is left out, unless all do."""
+    """Build the storms of several methods, and compare them with the same design depths.
+
+    Args:
+        inputs: By method, its inputs or the reason why it has none. A method that fails is left out.
+        request: The storm's duration, step and pattern.
+
+    Returns:
+        The storms, and the return period in years that each reaches at each duration.
+
+    Raises:
+        InputError: Every method fails.
+    """
     designs, refusals = {}, {}
     for method, given in inputs.items():
         try:

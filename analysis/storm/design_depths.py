@@ -26,6 +26,12 @@ class GaugeShape:
 
 @dataclass(frozen=True)
 class FittedDepth:
+    """The design depth of one duration.
+
+    Attributes:
+        limits_mm: Its lower and upper confidence limits, if they are known.
+    """
+
     depth_mm: float
     """The T-year depth, with any climate factor."""
     distribution: DepthModel | None = None

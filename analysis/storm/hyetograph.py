@@ -9,6 +9,13 @@ from analysis.series import Floats
 
 @dataclass(frozen=True, eq=False)
 class Hyetograph:
+    """A storm as depths in equal steps.
+
+    Attributes:
+        step_min: The step in minutes.
+        depth_mm: The rain of each step, in order of time.
+    """
+
     step_min: int
     depth_mm: Floats
 

@@ -18,7 +18,18 @@ DEFAULT_STEP_MIN = 10
 
 @dataclass(frozen=True)
 class PaperChoices:
-    """Values for Hashino's own method. With a gauge, each one given replaces the fitted one."""
+    """Values for Hashino's own method, `paper`. With a gauge, each one given replaces the fitted one.
+
+    Attributes:
+        u_mm_h: The threshold u in the reduced intensity y = (x − u)/σ_u.
+        sigma_u_mm_h: The scale σ_u.
+        k: Hashino's k, above 0 and at most 1.
+        F: Hashino's F. A larger F gives a flatter storm.
+        F_after: A smaller F for the side after a central peak.
+        y_p: The reduced intensity at the peak.
+        hourly_mm: The depth of the wettest hour, from which y_p is solved.
+        ten_minute_mm: The depth of the wettest 10 minutes, from which F is solved.
+    """
 
     u_mm_h: float | None = None
     sigma_u_mm_h: float | None = None
@@ -34,11 +45,17 @@ class PaperChoices:
 
 @dataclass(frozen=True)
 class StormRequest:
-    """What is asked of a design storm. Durations and steps are in minutes, and the return period in years.
+    """What is asked of a design storm.
 
-    `pattern` places the peak of Hashino's storm, and `peak_position` (0 is the start, 1 the end) that of a block
-    or Chicago storm. `storm_date` names the observed storm to stretch. `climate_factor` is the factor that the
-    design depths already include. `areal_factor` multiplies the whole storm.
+    Attributes:
+        return_period: In years.
+        duration_min: The length of the storm.
+        pattern: Places the peak of Hashino's storm: `backward` at the end, or `central`.
+        peak_position: Places the peak of a block or Chicago storm: 0 is the start, and 1 the end.
+        storm_date: The date of the observed storm to stretch. With None, the largest is taken.
+        paper: Values for the method `paper`.
+        climate_factor: The factor that the design depths already include.
+        areal_factor: Multiplies the whole storm.
     """
 
     return_period: float = 50.0
@@ -84,10 +101,18 @@ class WindowDepth:
 
 @dataclass(frozen=True)
 class DesignStorm:
-    """A design storm: the rain of each step in mm, and how it compares with the design depths.
+    """A design storm, and how it compares with the design depths.
 
-    `reached` has a row for each duration at which a design depth is known. `storm` holds Hashino's equations, and
-    `observed` the storm that was stretched, for the methods that have them. Read `notices` before using it.
+    Attributes:
+        hyetograph: The rain of each step in mm.
+        durations_min: The durations for the table of intensities.
+        reached: The storm's depth and return period at each duration that has a design depth.
+        notices: The warnings. Read them before using the storm.
+        storm: Hashino's equations, for the methods that use them.
+        F_source: Where the method `paper` took F from.
+        peak_position: The position that a block or Chicago storm used.
+        observed: The storm that was stretched, for the method `observed`.
+        stretch_factor: The design depth divided by that storm's total.
     """
 
     hyetograph: Hyetograph
