@@ -115,7 +115,7 @@ def named_values(pairs: Sequence[str]) -> dict[str, str]:
 
 
 def require_file_if_binary(file_format: str, output: Path | None) -> None:
-    if file_format in ("xlsx", "dss") and not output:
+    if file_format in ("xlsx", "dss", "zip", "geotiff") and not output:
         raise InputError("A {format} file is binary. Name it with -o FILE.", format=file_format)
 
 

@@ -1,5 +1,6 @@
 """A study's only way to its data, so that what it read is known and can be read again."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -9,7 +10,7 @@ from analysis.messages import InputError
 from rainportal.gauges.gauge import BlockReader, Gauge
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
-from rainportal.runs.inputs import FitUsed, Inputs, Neighbourhood, adoption_key, run_key
+from rainportal.runs.inputs import FitUsed, Inputs, Neighbourhood, adoption_key, named_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
 
@@ -34,13 +35,18 @@ class Context:
         seed: int = 0,
         author: str = "",
         report: Callable[[float], None] | None = None,
+        method_version: int = sys.maxsize,
     ) -> None:
         self._supply, self._report = supply, report
         self._opened: dict[int, Gauge] = {}
         self._neighbourhoods: list[Neighbourhood] = []
         self._fits: dict[str, Run] = {}
         self._not_adopted: list[str] = []
+        self._failed_fits: dict[str, int] = {}
         self.seed, self.author = seed, author
+        self.method_version = method_version
+        """The kind's `version` for a new run, and the stored one when an old run is verified or checked. Keep an
+        earlier behaviour under `if context.method_version < N`. Outside a run it is later than every version."""
         self.gauges = self._open(sorted(station_ids))
         """The stations that the run was asked for."""
 
@@ -80,6 +86,7 @@ class Context:
                 # The caller may carry on without it, so the data that could not give a fit is an input too.
                 for gauge in self._open(ids):
                     gauge.count_all_as_read()
+                self._failed_fits[kind] = wanted.version
                 raise
         return self._fits[key]
 
@@ -92,6 +99,14 @@ class Context:
         self._fits[adoption_key(kind, gauge.id)] = run
         return run
 
+    def named_run(self, kind: str, run_id: int) -> Run:
+        """The finished run that a parameter names. It serves however stale it is, as an adopted fit does."""
+        run = Run.objects.filter(pk=run_id, kind=kind, status=Run.Status.DONE).first()
+        if run is None:
+            raise InputError("Run {id} is not a finished {kind} run.", id=run_id, kind=kind)
+        self._fits[named_key(run_id)] = run
+        return run
+
     @property
     def fits(self) -> list[Run]:
         return list({run.pk: run for run in self._fits.values()}.values())
@@ -102,6 +117,7 @@ class Context:
             neighbourhoods=self._neighbourhoods,
             fits=[FitUsed(key=key, run=run.pk) for key, run in self._fits.items()],
             not_adopted=self._not_adopted,
+            failed_fits=self._failed_fits,
         )
 
     def _open(self, station_ids: Sequence[int]) -> list[Gauge]:

@@ -20,7 +20,7 @@ class Neighbourhood(BaseModel):
 
 class FitUsed(BaseModel):
     key: str
-    """What was asked for: a run's key, or `adoption_key`."""
+    """What was asked for: a run's key, an `adoption_key` or a `named_key`."""
     run: int
 
 
@@ -32,6 +32,8 @@ class Inputs(BaseModel):
     fits: list[FitUsed]
     not_adopted: list[str] = []
     """The `adoption_key`s that it asked for in vain."""
+    failed_fits: dict[str, int] = {}
+    """The method's version for each kind of fit that it needed and that the data could not give."""
 
 
 def run_key(kind: str, station_ids: Sequence[int], parameters: Mapping[str, Any]) -> str:
@@ -57,6 +59,10 @@ def _spelled(parameters: Mapping[str, Any]) -> str:
 
 def adoption_key(kind: str, station_id: int) -> str:
     return f"adopted {kind} {station_id}"
+
+
+def named_key(run_id: int) -> str:
+    return f"run {run_id}"
 
 
 def digest(value: object) -> str:

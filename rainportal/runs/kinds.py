@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import IO, TYPE_CHECKING, Any, Generic, TypeVar
 
 from django.utils.translation import gettext
+from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
 from rainportal.gauges.gauge import Gauge
+from rainportal.runs.files import Contents
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
 from rainportal.runs.sections import Section
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
     from rainportal.runs.context import Context
 
 P = TypeVar("P", bound=Parameters)
+
+FileValues = Callable[[IO[bytes]], Iterable[tuple[str, NDArray[Any]]]]
+"""Reads a result file as named arrays, a part at a time."""
 
 
 class Stations(Enum):
@@ -51,6 +56,9 @@ class Outcome:
     """For a kind with a `basis`: what that function returns, so that it need not be worked out twice."""
     on_finish: Callable[[Run], None] | None = None
     """Stores whatever else the run leaves, in the transaction that finishes it. A recomputation never calls it."""
+    files: Mapping[str, Contents] = field(default_factory=dict)
+    """Result files by name. Give a large one as a generator of bytes: it is run while the file is stored, so it
+    must use only data that `compute` has already read."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,12 @@ class Export:
     file_name: Callable[[Run], str] | None = None
     """For a file whose contents refer to its own name."""
     recomputes: bool = False
-    """It is worked out again and not read from the result, so only the run's own method version can write it."""
+    """For a run with no result file it is worked out again, which only the run's own method version can do."""
+
+    @classmethod
+    def of_file(cls, name: str) -> "Export":
+        """One of the run's result files, as it is."""
+        return cls(name.rpartition(".")[2], lambda run: run.file(name).stream())
 
 
 @dataclass(frozen=True)
@@ -79,7 +92,8 @@ class Kind(Generic[P]):
     """What it holds where the main table is empty, as in a run with no station."""
     stations: Stations = Stations.ONE
     version: int = 1
-    """Raise it whenever the same inputs would give another result."""
+    """Raise it whenever the same inputs would give another result, and keep the earlier behaviour for an
+    earlier `context.method_version`, unless it was wrong."""
     exports: Mapping[str, Export] = field(default_factory=dict)
     basis: Callable[["Context", P], object] | None = None
     """Extracts the little that the result rests on, such as annual maxima. While that stays the same, new
@@ -90,6 +104,9 @@ class Kind(Generic[P]):
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
     goes_first: bool = False
     """Other runs heed what it leaves, so one that is waiting for a station is done before that station's others."""
+    file_values: Mapping[str, FileValues] = field(default_factory=dict)
+    """By file name, so that `verify` can compare a result file's floats within its tolerance. Without it, a `.npz`
+    is compared by its arrays, a `.zip` by its members, and any other file byte for byte."""
 
 
 _modules: dict[str, str] = {}

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from analysis.messages import Notice
 from rainportal import __version__
 from rainportal.gauges.editing import lifecycle
+from rainportal.runs import files
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
 from rainportal.runs.kinds import Kind, Outcome
@@ -47,6 +48,16 @@ def columns_when_done(kind: Kind[Any], context: Context, outcome: Outcome) -> di
         "warnings": list({(n.code, n.message): n.to_json() for n in notices}.values()),
         "result_json": json.dumps(result_of(context, outcome), allow_nan=False, separators=(",", ":")),
     }
+
+
+def store_files(run: Run, context: Context, outcome: Outcome, check_in: Callable[[], None]) -> None:
+    if not outcome.files:
+        return
+    recorded = context.inputs()
+    for name, contents in outcome.files.items():
+        files.store(run, name, contents, check_in)
+    if context.inputs() != recorded:
+        raise TypeError("A result file's generator read data that the run has not recorded.")
 
 
 def store_links(run: Run, context: Context, outcome: Outcome) -> None:

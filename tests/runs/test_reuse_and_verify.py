@@ -40,7 +40,7 @@ def test_a_fit_is_reused_only_where_parameters_data_and_version_all_match(statio
     fits = [done("toy-total", station)]
     assert fit_under(station) == fits[0]
     fits.append(fit_under(station, factor=2))
-    add_station("A", hours(1, 2, 0))
+    add_station("A", hours(1, 2, 4))
     fits.append(fit_under(station))
     toy("toy-total", toys.total, version=2)
     fits.append(fit_under(station))
@@ -92,6 +92,39 @@ def test_verify_shows_a_difference_and_says_that_the_method_changed(station, toy
     printed = capsys.readouterr().out
     assert "result.total_mm was 3.0, and is now 3.00" in printed
     assert "was version 1" in printed
+    assert "probably a correction" in printed
+
+
+def test_an_old_run_and_its_fit_are_verified_with_their_own_versions(station, toy):
+    def improved(context, parameters):
+        factor = 1 if context.method_version < 2 else 10
+        return toys.total(context, parameters.model_copy(update={"factor": factor}))
+
+    old = done("toy-double", station)
+    toy("toy-total", improved, version=2)
+    new = done("toy-double", station)
+    assert (new.result["total_mm"], done("toy-total", station).result["total_mm"]) == (60, 30)
+    printed = command("verify", old.pk)
+    assert (printed.count("the same"), printed.count("repeated with its own version")) == (2, 1)
+    assert "version" not in command("verify", new.pk)
+
+
+def test_a_fit_that_failed_fails_again_under_the_version_of_that_time(station, toy):
+    def refuses_in_version_2(context, parameters):
+        mood = "refuse" if context.method_version == 2 else "good"
+        return toys.total(context, parameters.model_copy(update={"mood": mood}))
+
+    def carries_on(context, parameters):
+        try:
+            return toys.double(context, parameters)
+        except InputError as error:
+            return Outcome({"total_mm": None, "why": str(error)})
+
+    toy("toy-total", refuses_in_version_2, version=2)
+    toy("toy-user", carries_on)
+    run = done("toy-user", station)
+    toy("toy-total", refuses_in_version_2, version=3)
+    assert "the same" in command("verify", run.pk)
 
 
 def test_a_fit_that_found_nothing_adopted_is_not_reused_once_something_is(station, toy):

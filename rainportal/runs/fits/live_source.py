@@ -1,6 +1,7 @@
 """Supplies a run from the network as it is now, and makes or reuses the fits that it needs."""
 
-from collections.abc import Callable, Collection, Sequence
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -9,54 +10,68 @@ from django.utils import timezone
 from rainportal.gauges.snapshot import Snapshot
 from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
+from rainportal.runs.fits import claims
+from rainportal.runs.fits.staleness_check import StalenessCheck, adopted_runs
 from rainportal.runs.inputs import Inputs, adoption_key, run_key
-from rainportal.runs.models import Adoption, Run
+from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
 
-
-def adopted_runs(station_ids: Collection[int]) -> dict[str, int]:
-    """The official fits of these stations, by `adoption_key`."""
-    official = Adoption.objects.filter(station__in=station_ids, superseded_at=None)
-    return {adoption_key(one.kind, one.station_id): one.run_id for one in official}
+POLL_S = 0.1
 
 
 class LiveSource(Snapshot):
-    def __init__(self, run: Run | None = None, check_in: Callable[[], None] | None = None) -> None:
-        """`run` is the one that the fits are made for, and `check_in` raises if it has been cancelled."""
+    def __init__(
+        self,
+        run: Run | None = None,
+        check_in: Callable[[], None] | None = None,
+        execute: Callable[[int], None] | None = None,
+    ) -> None:
+        """`run` is the one that the fits are made for, `check_in` raises if it has been cancelled, and `execute`
+        does a queued run."""
         super().__init__()
-        self._run, self._check_in = run, check_in
+        self._run, self._check_in, self._execute = run, check_in or (lambda: None), execute
 
     def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run:
+        """A current fit if there is one, else the one that is queued or being made, else a new one."""
         key = run_key(kind.name, station_ids, parameters.model_dump(mode="json"))
-        latest = Run.objects.filter(key=key, status=Run.Status.DONE).first()
-        if latest and self.still_gives(latest):
-            return latest
-        return self._make(kind, station_ids, parameters, key)
+        run, check = self._run, StalenessCheck(self)
+        # A run that writes is one long transaction: nobody would see its claim, and it must not wait with locks held.
+        if run is None or run.claim is None or kinds.get(run.kind).writes:
+            return _reusable(key, check) or self._make(kind, station_ids, parameters, key)
+        while not (fit := _reusable(key, check)):
+            self._check_in()
+            queued = Run.objects.filter(key=key, status=Run.Status.QUEUED).values_list("pk", flat=True).last()
+            if queued and self._execute:
+                # Waiting for it could be for ever: every worker may be holding a run that needs it.
+                self._execute(queued)
+            elif claims.take(key, run):
+                try:
+                    # Its last maker may have finished just before the claim was taken.
+                    return _reusable(key, check) or self._make(kind, station_ids, parameters, key)
+                finally:
+                    claims.release(key, run)
+            else:
+                time.sleep(POLL_S)
+        return fit
 
     def adopted(self, kind: str, station_id: int) -> Run | None:
-        adoption = Adoption.objects.filter(station=station_id, kind=kind, superseded_at=None).first()
-        return adoption.run if adoption else None
+        run_id = adopted_runs([station_id]).get(adoption_key(kind, station_id))
+        return Run.objects.get(pk=run_id) if run_id else None
 
     def still_gives(self, run: Run) -> bool:
-        """Whether the method and everything that the run read, through its fits too, are as they were."""
-        inputs = Inputs.model_validate(run.inputs)
-        return (
-            run.method_version == kinds.get(run.kind).version
-            and self.same_data(inputs)
-            and self.same_fits(inputs, self.still_gives)
-        )
+        """Whether a finished run can stand in for a new one."""
+        return StalenessCheck(self).verdict(run).reusable
 
     def same_data(self, inputs: Inputs) -> bool:
+        """Whether every value is as it was read. Kept for released callers: `still_gives` is the rule."""
         now = {holding.id: holding for holding in self.holdings([read.id for read in inputs.gauges])}
         return all(now[read.id].has_all_of(read) for read in inputs.gauges) and all(
             self.nearby(now[near.station], near.within_km) == near.found for near in inputs.neighbourhoods
         )
 
     def same_fits(self, inputs: Inputs, holds: Callable[[Run], bool]) -> bool:
-        """Whether each adoption that was asked for is as it was, and each other fit `holds`."""
+        """Whether each adoption is as it was, and each other fit `holds`. Kept for released callers."""
         fits = Run.objects.defer("result_json").in_bulk([used.run for used in inputs.fits])
-        if not fits and not inputs.not_adopted:
-            return True
         adopted = adopted_runs([read.id for read in inputs.gauges])
         return adopted.keys().isdisjoint(inputs.not_adopted) and all(
             holds(fits[used.run]) if used.key == fits[used.run].key else adopted.get(used.key) == used.run
@@ -68,8 +83,10 @@ class LiveSource(Snapshot):
     ) -> Run:
         started_at, seed = timezone.now(), getattr(parameters, "seed", 0)
         author = self._run.requested_by if self._run else ""
-        context = Context(self, station_ids, seed=seed, author=author, report=self._carry_on)
-        self._carry_on(0)
+        context = Context(
+            self, station_ids, seed=seed, author=author, report=self._carry_on, method_version=kind.version
+        )
+        self._check_in()
         outcome = kind.compute(context, parameters)
         with transaction.atomic():
             fit = Run.objects.create(
@@ -85,10 +102,15 @@ class LiveSource(Snapshot):
                 finished_at=timezone.now(),
                 **results.columns_when_done(kind, context, outcome),
             )
+            results.store_files(fit, context, outcome, self._check_in)
             results.store_links(fit, context, outcome)
         return fit
 
     def _carry_on(self, fraction: float) -> None:
         """A fit's progress is not its run's, but it stops with it."""
-        if self._check_in:
-            self._check_in()
+        self._check_in()
+
+
+def _reusable(key: str, check: StalenessCheck) -> Run | None:
+    latest = Run.objects.filter(key=key, status=Run.Status.DONE).defer("result_json", "inputs").first()
+    return latest if latest and check.verdict(latest).reusable else None

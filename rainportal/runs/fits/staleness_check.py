@@ -1,7 +1,11 @@
-"""Works out whether a run is stale, and why. This reads series, so only a worker may do it."""
+"""The one rule for whether a run is current, both for marking it stale and for reusing it as a fit.
 
-from collections.abc import Sequence
+It reads series, so only a worker may apply it.
+"""
+
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +13,16 @@ from analysis.messages import InputError, Text
 from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
-from rainportal.runs.context import Context
-from rainportal.runs.fits.live_source import LiveSource, adopted_runs
-from rainportal.runs.inputs import Inputs, digest
-from rainportal.runs.models import Run
-from rainportal.runs.parameters import parse
+from rainportal.runs.context import Context, DataSource
+from rainportal.runs.inputs import Inputs, adoption_key, digest, named_key, run_key
+from rainportal.runs.models import Adoption, Run
+from rainportal.runs.parameters import Parameters, parse
+
+
+def adopted_runs(station_ids: Collection[int]) -> dict[str, int]:
+    """The official fits of these stations, by `adoption_key`."""
+    official = Adoption.objects.filter(station__in=station_ids, superseded_at=None)
+    return {adoption_key(one.kind, one.station_id): one.run_id for one in official}
 
 
 @dataclass
@@ -24,6 +33,13 @@ class Staleness:
     stations: set[int] = field(default_factory=set)
     series_of: set[int] = field(default_factory=set)
     has_neighbours: bool = False
+    warnings_hold: bool = True
+    """False where its numbers may stand, but a new run could warn of other things or use other names."""
+
+    @property
+    def reusable(self) -> bool:
+        """A run passes on the warnings of its fits, so those must be up to date too."""
+        return self.reason is None and self.warnings_hold
 
     def watch(self, inputs: Inputs) -> None:
         self.stations |= {read.id for read in inputs.gauges}
@@ -34,22 +50,37 @@ class Staleness:
         self.stations |= under.stations
         self.series_of |= under.series_of
         self.has_neighbours |= under.has_neighbours
+        self.warnings_hold &= under.warnings_hold
 
 
-class _SupplyUnderOldNames(LiveSource):
-    """A new name changes no depth, so stations go by those that they had in the run being judged."""
+class _AsTheRunKnewIt:
+    """Today's data, under the names that a run knew, since a name changes no depth, and with the run's own fits,
+    which have just been found current."""
 
-    names: dict[int, dict[str, str]] = {}
+    def __init__(self, source: DataSource, inputs: Inputs) -> None:
+        self._source = source
+        self.read_blocks, self.nearby, self.adopted = source.read_blocks, source.nearby, source.adopted
+        self.names = {read.id: {"code": read.code, "name": read.name} for read in inputs.gauges}
+        self.fits = {used.key: used.run for used in inputs.fits}
 
-    def holdings(self, station_ids: Sequence[int]) -> list[StationState]:  # type: ignore[override]
-        return [now.model_copy(update=self.names.get(now.id)) for now in super().holdings(station_ids)]
+    def holdings(self, station_ids: Sequence[int]) -> list[StationState]:
+        return [now.model_copy(update=self.names.get(now.id)) for now in self._source.holdings(station_ids)]
+
+    def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run:
+        own = self.fits.get(run_key(kind.name, station_ids, parameters.model_dump(mode="json")))
+        return Run.objects.get(pk=own) if own else self._source.fit(kind, station_ids, parameters)
 
 
 class StalenessCheck:
-    """Judges runs against one view of the network, so that those of one station share their reading."""
+    """Checks runs against one view of the network, so that those of one station share their reading."""
 
-    def __init__(self) -> None:
-        self._supply = _SupplyUnderOldNames()
+    def __init__(self, source: DataSource | None = None) -> None:
+        """`source` is the view of the run that wants to reuse a fit. By default it is a new one."""
+        if source is None:
+            from rainportal.runs.fits.live_source import LiveSource
+
+            source = LiveSource()
+        self._source = source
         self._verdicts: dict[int, Staleness] = {}
         self._bases: dict[tuple[str, str], tuple[str, Inputs]] = {}
 
@@ -74,6 +105,8 @@ class StalenessCheck:
         if any(key in adopted for key in inputs.not_adopted):
             return Text("A fit that it would use has been adopted since.")
         for used in inputs.fits:
+            if used.key == named_key(used.run):
+                continue
             if used.key != fits[used.run].key:
                 if adopted.get(used.key) != used.run:
                     return Text("Fit #{run}, which it rests on, is no longer the adopted one.", run=used.run)
@@ -84,8 +117,8 @@ class StalenessCheck:
         return None
 
     def _data_changed(self, run: Run, inputs: Inputs, verdict: Staleness) -> Text | None:
-        self._supply.names = {read.id: {"code": read.code, "name": read.name} for read in inputs.gauges}
-        now = {one.id: one for one in self._supply.holdings([read.id for read in inputs.gauges])}
+        source, ids = _AsTheRunKnewIt(self._source, inputs), [read.id for read in inputs.gauges]
+        now = {one.id: one for one in source.holdings(ids)}
         subjects = [station.pk for station in run.stations]
         for read in inputs.gauges:
             if read.id in subjects and _site_dates(read) != _site_dates(now[read.id]):
@@ -94,14 +127,16 @@ class StalenessCheck:
                 )
         changed = [read for read in inputs.gauges if not _same_but_for_notes(read, now[read.id])]
         same_neighbours = all(
-            self._supply.nearby(now[near.station], near.within_km) == near.found
-            for near in inputs.neighbourhoods
+            source.nearby(now[near.station], near.within_km) == near.found for near in inputs.neighbourhoods
+        )
+        verdict.warnings_hold &= same_neighbours and all(
+            map(_warrants_same_warnings, inputs.gauges, self._source.holdings(ids))
         )
         if not changed and same_neighbours:
             return None
         if run.basis and kinds.get(run.kind).basis:
             try:
-                basis, read_now = self._basis(run, subjects)
+                basis, read_now = self._basis(run, subjects, source)
             except InputError as error:
                 return Text("The data would no longer give it. {cause}", cause=error.text)
             verdict.watch(read_now)
@@ -115,11 +150,13 @@ class StalenessCheck:
             return Text("The data that it rests on has changed, at {codes}.", codes=codes)
         return None
 
-    def _basis(self, run: Run, subjects: list[int]) -> tuple[str, Inputs]:
-        question = (run.key, str(self._supply.names))
+    def _basis(self, run: Run, subjects: list[int], source: _AsTheRunKnewIt) -> tuple[str, Inputs]:
+        question = (run.key, str([source.names, source.fits]))
         if question not in self._bases:
-            kind, context = kinds.get(run.kind), Context(self._supply, subjects, seed=run.seed)
+            kind = kinds.get(run.kind)
             assert kind.basis
+            assert run.method_version
+            context = Context(source, subjects, seed=run.seed, method_version=run.method_version)
             basis = digest(kind.basis(context, parse(kind.parameters, run.parameters)))
             self._bases[question] = basis, context.inputs()
         return self._bases[question]
@@ -141,6 +178,19 @@ def _site_dates(holding: StationState) -> list[object]:
 def _same_but_for_notes(read: StationState, now: StationState) -> bool:
     notes = {"site_changes": read.site_changes, "findings": read.findings}
     return now.model_copy(update=notes).has_all_of(read)
+
+
+def _warrants_same_warnings(read: StationState, now: StationState) -> bool:
+    """Whether the two differ by no more than dry steps at the end.
+
+    A basis leaves out what only a warning tells of: findings, gaps, flags, or a storm in a year that is not fitted.
+    Either may be the longer, since a fit that was waited for can be newer than the run that waited.
+    """
+    steps = [step for step, refs in read.blocks.items() if refs is not None]
+    now = now.narrowed(steps, read.maxima is not None, read.findings is not None)
+    if (now.site_changes, now.findings) != (read.site_changes, read.findings):
+        return False
+    return now == read or _only_grew_dry(read, now) or _only_grew_dry(now, read)
 
 
 def _only_grew_dry(read: StationState, now: StationState) -> bool:

@@ -13,12 +13,11 @@ from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
+from rainportal.runs.fits import file_comparison
+from rainportal.runs.fits.file_comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from rainportal.runs.inputs import Inputs, adoption_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
-
-RELATIVE_TOLERANCE = 1e-6
-ABSOLUTE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,26 @@ class Recomputation:
     @property
     def method_changed(self) -> bool:
         return self.version_now != self.run.method_version
+
+    @property
+    def version_notes(self) -> list[Text]:
+        """What a change of the method since the run means for this outcome."""
+        if not self.method_changed:
+            return []
+        change = Text(
+            "The method has changed since: it was version {then} (rainportal {release}), and is now version {now}.",
+            then=self.run.method_version,
+            release=self.run.software_version,
+            now=self.version_now,
+        )
+        if self.differences:
+            meaning = Text(
+                "An earlier version is repeated as it was, except where it was wrong. "
+                "So the difference is probably a correction: run it again."
+            )
+        else:
+            meaning = Text("The run was repeated with its own version. A new run may give another result.")
+        return [change, meaning]
 
 
 class RecordedSource:
@@ -61,7 +80,9 @@ class RecordedSource:
             if same_stations and parse(kind.parameters, fit.parameters) == parameters:
                 return fit
         # The original run has no such fit, so it must have failed then. Let it fail again, in the same words.
-        kind.compute(Context(self, station_ids, seed=getattr(parameters, "seed", 0)), parameters)
+        # A run that did not record the version is from the first release, so the earliest behaviour is its own.
+        seed, version = getattr(parameters, "seed", 0), self._inputs.failed_fits.get(kind.name, 1)
+        kind.compute(Context(self, station_ids, seed=seed, method_version=version), parameters)
         raise InputError(
             "The method now needs a {kind} fit that the original run did not use.", kind=kind.name
         )
@@ -92,13 +113,21 @@ def verify(run: Run) -> list[Recomputation]:
 def _verdict(run: Run) -> Recomputation:
     kind = kinds.get(run.kind)
     supply = RecordedSource(Inputs.model_validate(run.inputs))
-    context = Context(supply, [station.pk for station in run.stations], seed=run.seed)
+    assert run.method_version
+    subjects = [station.pk for station in run.stations]
+    context = Context(supply, subjects, seed=run.seed, method_version=run.method_version)
     try:
         with translation.override("en"):  # as when it was first computed
-            again = results.result_of(context, kind.compute(context, parse(kind.parameters, run.parameters)))
+            outcome = kind.compute(context, parse(kind.parameters, run.parameters))
+            again = results.result_of(context, outcome)
+            # As with a field, a file that a later release adds is no difference.
+            of_files = [
+                file_comparison.difference(kind, f, outcome.files.get(f.name)) for f in run.files.all()
+            ]
     except InputError as error:
         return Recomputation(run, [error.text], kind.version)
-    return Recomputation(run, list(_differences("result", run.result, again)), kind.version)
+    differences = [*filter(None, of_files), *_differences("result", run.result, again)]
+    return Recomputation(run, differences, kind.version)
 
 
 def _differences(place: str, stored: Any, again: Any) -> Iterator[Text]:

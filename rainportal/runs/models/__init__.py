@@ -1,14 +1,18 @@
 from rainportal.runs.models.background import Pulse, Standing, StationMark, Verification
+from rainportal.runs.models.files import ResultChunk, ResultFile
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
-from rainportal.runs.models.runs import Batch, Run, RunFit, RunStation
+from rainportal.runs.models.runs import Batch, FitClaim, Run, RunFit, RunStation
 from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
 
 __all__ = [
     "Adoption",
     "Batch",
     "Firing",
+    "FitClaim",
     "ParameterSet",
     "Pulse",
+    "ResultChunk",
+    "ResultFile",
     "Run",
     "RunFit",
     "RunStation",

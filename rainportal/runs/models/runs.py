@@ -1,13 +1,16 @@
 import json
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from analysis.messages import Notice, Text
+from analysis.messages import InputError, Notice, Text
 from rainportal.gauges.models import Station
 from rainportal.runs.models.addresses import validate_addresses
+
+if TYPE_CHECKING:
+    from rainportal.runs.models.files import ResultFile
 
 
 class Batch(models.Model):
@@ -161,6 +164,13 @@ class Run(models.Model):
         links = self.fit_links.filter(fit__kind=kind).select_related("fit").order_by("id")
         return [link.fit for link in links]
 
+    def file(self, name: str) -> "ResultFile":
+        """One of its result files, to `read`, `stream`, `open` or take `arrays` from."""
+        file = self.files.filter(name=name).first()
+        if file is None:
+            raise InputError("Run {id} has no file {name}.", id=self.pk, name=name)
+        return file
+
 
 class RunStation(models.Model):
     """Keeps a station, and so its blocks, from being deleted under a run that read it."""
@@ -198,3 +208,16 @@ class RunFit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.run}: {self.fit}"
+
+
+class FitClaim(models.Model):
+    """Says that a run is making a fit in its own task: see `runs.fits.claims`."""
+
+    key = models.CharField(max_length=64, unique=True)
+    """The `Run.key` that the fit will have."""
+    run = models.ForeignKey(Run, models.CASCADE, related_name="+")
+    claim = models.UUIDField()
+    """The run's own `claim`, which tells this attempt from a later one."""
+
+    def __str__(self) -> str:
+        return f"{self.run_id}: {self.key}"

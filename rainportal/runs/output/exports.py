@@ -56,7 +56,7 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
         raise InputError("Run {id} has no result to export.", id=run.pk)
     if file_format in kind.exports and not table:
         own = kind.exports[file_format]
-        if own.recomputes and run.method_version != kind.version:
+        if own.recomputes and run.method_version != kind.version and not run.files.exists():
             raise InputError(
                 "The method has changed since run {id}, so this file cannot be made again.", id=run.pk
             )

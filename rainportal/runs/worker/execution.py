@@ -42,6 +42,13 @@ def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     return run is not None
 
 
+def _execute_for_another(run_id: int) -> None:
+    """Do a waiting run within the task of one that needs it as a fit."""
+    _let_others_go_first(run_id)
+    if run := _claim(run_id):
+        _carry_out(run, None, own_task=False)
+
+
 def _let_others_go_first(run_id: int) -> None:
     """Only for a run on one station, since a network's worth of them would hold it up for too long."""
     run = Run.objects.listed().filter(pk=run_id, status=Run.Status.QUEUED).first()
@@ -60,7 +67,7 @@ def _goes_first(kind: str) -> bool:
     return kind in kinds.names() and kinds.get(kind).goes_first
 
 
-def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:
+def _carry_out(run: Run, show: Callable[[float], None] | None, own_task: bool = True) -> None:
     try:
         # What is stored is shown later in each reader's language, so none of it may be translated now.
         with translation.override("en"), Heartbeat(run, show) as heartbeat:
@@ -70,6 +77,11 @@ def _carry_out(run: Run, show: Callable[[float], None] | None) -> None:
     except InputError as error:
         _finish(run, status=Run.Status.FAILED, error=error.text.to_json())
     except SoftTimeLimitExceeded:
+        if not own_task:
+            # The time that ran out was another run's.
+            connection.close()
+            _give_back(run, attempts=F("attempts") - 1)
+            raise
         cause = Text(
             "The run passed the time limit of {minutes:g} minutes. Ask for fewer stations, durations or years.",
             minutes=settings.RUN_TIME_LIMIT_S / 60,
@@ -119,16 +131,19 @@ def _compute(run: Run, heartbeat: Heartbeat) -> None:
     kind = kinds.get(run.kind)
     parameters = parse(kind.parameters, run.parameters)
     context = Context(
-        LiveSource(run, heartbeat.check_in),
+        LiveSource(run, heartbeat.check_in, _execute_for_another),
         [station.pk for station in run.stations],
         seed=run.seed,
         author=run.requested_by,
         report=heartbeat.report,
+        method_version=kind.version,
     )
     with transaction.atomic() if kind.writes else nullcontext():
         outcome = kind.compute(context, parameters)
         columns = results.columns_when_done(kind, context, outcome)
         with transaction.atomic():
+            # Before the run's row is locked, so that its heartbeat goes on and it can still be cancelled.
+            results.store_files(run, context, outcome, heartbeat.check_in)
             if not _finish(run, **columns):
                 raise ClaimLostError
             results.store_links(run, context, outcome)

@@ -8,11 +8,13 @@ from django.db.models.functions import Now
 
 from analysis.messages import Text
 from rainportal.runs import broker, queue
+from rainportal.runs.fits import claims
 from rainportal.runs.models import Run
 
 
 def sweep() -> None:
     reclaim_lost()
+    claims.forget_abandoned()
     _resend()
 
 

@@ -68,13 +68,5 @@ def _send(request_id: int) -> None:
 
 
 def _remarks(verdict: verification.Recomputation) -> list[Text]:
-    run, remarks = verdict.run, verdict.differences[:KEPT_DIFFERENCES]
-    if verdict.method_changed:
-        remarks.append(
-            Text(
-                "The method was version {then}, and is now version {now}.",
-                then=run.method_version,
-                now=verdict.version_now,
-            )
-        )
-    return [Text("{name}: {fault}", name=f"#{run.pk}", fault=remark) for remark in remarks]
+    remarks = [*verdict.differences[:KEPT_DIFFERENCES], *verdict.version_notes]
+    return [Text("{name}: {fault}", name=f"#{verdict.run.pk}", fault=remark) for remark in remarks]

@@ -14,7 +14,7 @@ from rainportal.runs.kinds import Export, Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.studies.model_rain_fit.parameters import ModelChoices
 from rainportal.studies.model_rain_fit.tables import model_of
-from rainportal.studies.simulation.days import write_days
+from rainportal.studies.simulation.days import DAYS_FILE, day_values, pack_days, write_days
 from rainportal.studies.simulation.page import page
 from rainportal.studies.simulation.parameters import SimulationParameters
 from rainportal.studies.simulation.tables import pattern_result, sediment_result, summary_result
@@ -42,7 +42,9 @@ def compute(context: Context, parameters: SimulationParameters) -> Outcome:
     if sediment:
         result |= sediment_result(sediment)
         notices += sediment.notices()
-    return Outcome(result, notices)
+    # The same days are drawn a second time as they are stored, since they may not fit in memory.
+    days = pack_days(simulate(model, parameters.years, context.rng(), parameters.placement))
+    return Outcome(result, notices, files={DAYS_FILE: days})
 
 
 def _fit(context: Context, parameters: SimulationParameters) -> Run:
@@ -96,4 +98,5 @@ KIND = Kind(
     page=page,
     main_table="seasons",
     exports={"csv": Export(".csv", write_days, recomputes=True)},
+    file_values={DAYS_FILE: day_values},
 )

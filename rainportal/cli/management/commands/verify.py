@@ -36,10 +36,4 @@ def _lines(verdict: verification.Recomputation) -> Iterator[Text]:
             tolerance=verification.RELATIVE_TOLERANCE,
         )
     yield from differences[:SHOWN_DIFFERENCES]
-    if verdict.method_changed:
-        yield Text(
-            "The method has changed since: it was version {then} (rainportal {release}), and is now version {now}.",
-            then=run.method_version,
-            release=run.software_version,
-            now=verdict.version_now,
-        )
+    yield from verdict.version_notes
