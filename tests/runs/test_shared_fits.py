@@ -17,6 +17,7 @@ from analysis.series import Series
 from rainportal.gauges.models import Finding, SiteChange, Station
 from rainportal.runs import queue
 from rainportal.runs.fits import claims
+from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.fits.staleness_check import StalenessCheck
 from rainportal.runs.models import FitClaim, Run
 from rainportal.runs.worker import execution, heartbeat
@@ -83,6 +84,20 @@ def test_a_fit_whose_warnings_may_be_outdated_is_not_stale_and_not_reused(statio
     NEWS[news](station)
     assert StalenessCheck().verdict(first).reason is None
     assert done("toy-double", station).fits("toy-total") != [first]
+
+
+@pytest.mark.parametrize(("added_mm", "reusable"), [(0, True), (5, False)])
+def test_a_fit_that_is_newer_than_the_run_serves_it_only_if_no_rain_came_between(
+    station, toy, added_mm, reusable
+):
+    def fit(context, parameters):
+        return dataclasses.replace(toys.total(context, parameters), rests_on=1)
+
+    toy("toy-total", fit, basis=lambda context, parameters: 1)
+    earlier = LiveSource()
+    earlier.holdings([station.pk])
+    add_station("A", hours(1, 2, added_mm))
+    assert earlier.still_gives(done("toy-total", station)) is reusable
 
 
 def test_a_queued_fit_is_done_by_the_run_that_needs_it(station):

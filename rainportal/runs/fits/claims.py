@@ -21,6 +21,7 @@ SILENCE_S = 15.0
 
 def take(key: str, run: Run) -> bool:
     """Claim the making of a fit for a running run, unless a live worker is at it already."""
+    assert run.claim
     if _alive().filter(key=key).exclude(pk=run.pk).exists():
         return False
     claims = FitClaim.objects.filter(key=key)
@@ -31,6 +32,7 @@ def take(key: str, run: Run) -> bool:
 
 
 def release(key: str, run: Run) -> None:
+    assert run.claim
     # If the database is away, the claim ends with this attempt at the run.
     with suppress(Error):
         FitClaim.objects.filter(key=key, claim=run.claim).delete()

@@ -206,6 +206,8 @@ def _only_grew_dry(read: StationState, now: StationState) -> bool:
         last = len(then) - 1
         if refs[:last] != then[:last] or len(refs) <= last or refs[last][0] != then[last][0]:
             return False
+        if refs[last][1] < then[last][1]:
+            return False
         lengths_read = dict(then)
         for ref in refs[last:]:
             if np.nansum(blocks.read([ref], step_min).recorded_mm[lengths_read.get(ref[0], 0) :]) > 0:
