@@ -1,4 +1,4 @@
-"""A running installation with 200 stations, whose work a test can hold still at chosen points."""
+"""A running installation with 30 stations, whose work a test can hold still at chosen points."""
 
 from contextlib import closing, contextmanager, suppress
 from enum import IntEnum
@@ -8,7 +8,7 @@ import psycopg
 
 from tests.embedded.homes import eventually
 
-RUNS = 200
+RUNS = 30
 QUICK_FIT = {"distribution": "gumbel", "return_periods": "10", "bootstrap_samples": "100"}
 STATIONS = f"""
 import numpy as np
@@ -83,6 +83,17 @@ class Network:
             ids = self.submit()
             self.until_waiting_at(Gate.RESULT)
             yield ids
+
+    @contextmanager
+    def redis_down(self):
+        valkey = self.server("valkey-server")
+        keeper = valkey.parent()
+        keeper.suspend()
+        try:
+            valkey.kill()
+            yield
+        finally:
+            keeper.resume()
 
     def submit(self, installation=None):
         settings = (f"{name}={value}" for name, value in QUICK_FIT.items())

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -83,18 +84,25 @@ def test_redis_is_emptied(network):
 
 
 def test_redis_is_down_at_submission(network):
-    valkey = network.server("valkey-server")
-    keeper = valkey.parent()
-    keeper.suspend()
-    try:
-        valkey.kill()
+    with network.redis_down():
         # Named as an external server, so that the command does not start it again.
         ids = network.submit(Installation(network.installation.home, REDIS_URL=network.redis_url))
         assert network.ask("SELECT DISTINCT status, sent_at FROM runs_run WHERE id = ANY(%s)", ids) == [
             ("queued", None)
         ]
-    finally:
-        keeper.resume()
+    network.attempts_when_all_done_once(ids)
+
+
+def test_redis_is_down_when_every_process_of_a_worker_finishes_its_run(network):
+    def lost_acknowledgements():
+        return (network.installation.home / "logs" / "worker.log").read_text().count("Couldn't ack")
+
+    with ExitStack() as outage:
+        with network.batch_under_way() as ids:
+            network.until_waiting_at(Gate.RESULT, 2)
+            before = lost_acknowledgements()
+            outage.enter_context(network.redis_down())
+        eventually(lambda: network.unfinished(ids) <= RUNS - 2 and lost_acknowledgements() > before)
     network.attempts_when_all_done_once(ids)
 
 

@@ -9,7 +9,7 @@ from django.db import close_old_connections, connection
 
 from rainportal.celery import app
 from rainportal.runs import broker, kinds
-from rainportal.runs.worker import background, execution, sweeper, verification_requests
+from rainportal.runs.worker import acknowledgement, background, execution, sweeper, verification_requests
 
 _stopping = threading.Event()
 
@@ -41,6 +41,11 @@ def load_kinds(**_: Any) -> None:
     for name in kinds.names():
         kinds.get(name)
     gc.freeze()  # What is loaded now stays, and `release_memory` need not walk it.
+
+
+@signals.worker_init.connect
+def outlast_redis(**_: Any) -> None:
+    acknowledgement.free_places_without_redis()
 
 
 @signals.task_prerun.connect
