@@ -4,15 +4,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: translations demo bench test test-long lint constraints
+.PHONY: translations demo bench test test-suite test-long wheel-check lint constraints
 
 demo: .venv/.installed
 	@exec $(BIN)/python manage.py demo $(FILES) $(if $(PORT),--port $(PORT))
 
 # The tests start some hundreds of processes. Where Python may not cache bytecode, each would compile the source anew.
-test: lint
-	$(BIN)/python -m compileall -q analysis rainportal
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not long"
+unexport PYTHONDONTWRITEBYTECODE
+
+# One more than CI has cores, because the system tests often wait.
+TEST_PROCESSES ?= 3
+
+test: lint test-suite
+
+# Collecting once beforehand compiles what every test process would otherwise compile for itself.
+test-suite: .venv/.installed-dev
+	$(BIN)/python -m pytest --collect-only -qqq
+	$(BIN)/python -m pytest --numprocesses $(TEST_PROCESSES) --dist loadfile --no-loadscope-reorder -m "not long" --durations 15
+
+wheel-check: .venv/.installed-dev
+	$(BIN)/python .ci/wheel_check.py
 
 test-long: .venv/.installed-dev
 	$(BIN)/python -m pytest -m long
@@ -57,7 +68,9 @@ $(BIN)/pip:
 	$(INSTALL) --editable .
 	@touch $@
 
+# uv is several times faster than pip, and the wheel check takes its packages from uv's cache.
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing rainportal and its development tools into .venv"
-	$(INSTALL) --editable '.[dev,dss]'
+	$(INSTALL) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev,dss]'
 	@touch .venv/.installed $@

@@ -10,10 +10,11 @@ import zipfile
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+UV = [sys.executable, "-m", "uv", "--quiet"]
 
 
 def build(folder: Path) -> Path:
-    subprocess.run([folder / "venv/bin/pip", "wheel", "-q", "--no-deps", "-w", folder, CHECKOUT], check=True)
+    subprocess.run([*UV, "build", "--wheel", "--out-dir", folder, CHECKOUT], check=True)
     (wheel,) = folder.glob("*.whl")
     tracked = subprocess.check_output(
         ["git", "ls-files", "-z", "analysis", "rainportal"], cwd=CHECKOUT, text=True
@@ -25,7 +26,9 @@ def build(folder: Path) -> Path:
 
 
 def install(wheel: Path, folder: Path) -> Path:
-    pip = [folder / "venv/bin/pip", "install", "-q", "--no-compile", "--constraint", "constraints.txt"]
+    """With only what the wheel declares. uv links the packages from its cache, so none is fetched twice."""
+    subprocess.run([*UV, "venv", "--python", sys.executable, folder / "venv"], check=True)
+    pip = [*UV, "pip", "install", "--python", folder / "venv", "--constraint", "constraints.txt"]
     subprocess.run([*pip, wheel], cwd=CHECKOUT, check=True)
     return folder / "venv/bin/rainportal"
 
@@ -62,5 +65,4 @@ def run_demo(command: Path, folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        subprocess.run([sys.executable, "-m", "venv", scratch / "venv"], check=True)
         run_demo(install(build(scratch), scratch), scratch)

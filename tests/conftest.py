@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import hypothesis
@@ -25,6 +26,14 @@ hypothesis.settings.load_profile("repeatable")
 
 def pytest_configure():
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    # Otherwise every new client lists all static files. The system tests serve them as users get them.
+    settings.WHITENOISE_AUTOREFRESH = True
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    """What is imported by now stays, so no garbage collection need walk it."""
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):

@@ -1,3 +1,4 @@
+import pickle
 import re
 
 import numpy as np
@@ -7,6 +8,7 @@ from django.utils.html import strip_tags
 
 from analysis import synthetic
 from analysis.series import Series
+from rainportal.charts import svg
 from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
 from rainportal.runs.output import exports
@@ -29,6 +31,19 @@ def words_of(report):
 @pytest.fixture(scope="module")
 def network():
     return synthetic.network(np.random.default_rng(3), 16)
+
+
+@pytest.fixture
+def equal_charts_drawn_once(monkeypatch):
+    """Reports on one station repeat its fits' charts in their appendices, and drawing is most of their cost."""
+    draw, drawn = svg.drawing, {}
+
+    def remembered(figure):
+        if (key := pickle.dumps(figure)) not in drawn:
+            drawn[key] = draw(figure)
+        return drawn[key]
+
+    monkeypatch.setattr(svg, "drawing", remembered)
 
 
 def test_a_storms_report_stands_alone_and_holds_the_fits_under_it(network, tmp_path):
@@ -83,7 +98,7 @@ def test_an_upload_has_a_report(admin_client):
     assert "kobe.csv" in report and ">3.5<" in report and "<svg" in report
 
 
-def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network):
+def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network, equal_charts_drawn_once):
     stations = [add_station(g.code, g.series, lat=g.lat, lon=g.lon) for g in network[1:7]]
     brief = {"durations": "1440", "distribution": "gumbel"}
     chosen = {

@@ -5,6 +5,9 @@ import pytest
 from tests.system.databases import new_database
 from tests.system.installation import Installation
 
+# The first draws no window, and so takes less processor time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
+
 
 @pytest.fixture
 def installation(tmp_path):
@@ -20,23 +23,32 @@ def database_url(embedded_services):
         yield url
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """A running installation that the tests of one file share."""
-    with Installation(tmp_path_factory.mktemp("server") / "home") as shared:
+@pytest.fixture(scope="session")
+def inbox(tmp_path_factory):
+    """The folder that `server` watches."""
+    return tmp_path_factory.mktemp("inbox")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, inbox):
+    """A running installation that test files share. Give your stations and accounts names of their own."""
+    home = tmp_path_factory.mktemp("server") / "home"
+    with Installation(home, RAINPORTAL_WATCH_FOLDER=str(inbox)) as shared:
         yield shared.up("--workers", 1)
 
 
 @pytest.fixture(scope="module")
 def browser():
     # Not for the session: while Playwright runs, its event loop makes Django refuse queries in this thread.
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not program:
         pytest.skip("there is no Chromium on PATH (.ci/run installs it)")
     from playwright.sync_api import sync_playwright
 
+    # This keeps requests on the machine. Playwright's routes would too, but they turn the cache off.
+    loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, args=[loopback_only, "--disable-gpu"])
 
 
 @pytest.fixture
@@ -49,9 +61,9 @@ def page_faults():
 def page(browser, server, page_faults):
     """A page signed in to `server` as `admin`. Console errors and outside requests fail the test."""
 
-    def refuse(route):
-        page_faults.append(f"request to {route.request.url}")
-        route.abort()
+    def note_outside(request):
+        if not request.url.startswith((f"{server.url}/", "blob:", "data:")):
+            page_faults.append(f"request to {request.url}")
 
     def note_error(message):
         if message.type == "error":
@@ -59,7 +71,7 @@ def page(browser, server, page_faults):
 
     with browser.new_context(base_url=server.url, locale="en-GB") as context:
         context.set_default_timeout(60_000)
-        context.route(lambda url: not url.startswith(f"{server.url}/"), refuse)
+        context.on("request", note_outside)
         context.on("console", note_error)
         context.on("weberror", lambda fault: page_faults.append(str(fault.error)))
         signed_in = context.new_page()

@@ -55,16 +55,24 @@ class Network:
         self.installation = installation
         self.redis_url, host, name, user = installation.python(STATIONS).splitlines()
         self.database = {"host": host, "dbname": name, "user": user, "autocommit": True}
-        with self.connect() as connection:
-            connection.execute(GATES)
+        # Kept open, since tests ask ten times a second and each connection starts a process.
+        self._asking = psycopg.connect(**self.database)
+        self._asking.execute(GATES)
 
     def connect(self):
         return closing(psycopg.connect(**self.database))
 
     def ask(self, query, *values):
         """The rows, or None while the database is away."""
-        with suppress(psycopg.OperationalError), self.connect() as connection:
-            return connection.execute(query, values).fetchall()
+        for _ in range(2):  # A restart shows only when the old connection is used.
+            with suppress(psycopg.OperationalError):
+                if self._asking.closed:
+                    self._asking = psycopg.connect(**self.database)
+                return self._asking.execute(query, values, prepare=False).fetchall()
+        return None
+
+    def close(self):
+        self._asking.close()
 
     @contextmanager
     def shut(self, gate):

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
@@ -64,8 +64,11 @@ def network(tmp_path_factory, mail):
         "RAINPORTAL_SMTP_HOST": host,
         "RAINPORTAL_SMTP_PORT": str(port),
     }
-    with Installation(tmp_path_factory.mktemp("failures") / "home", **settings) as installation:
-        yield Network(installation.up("--workers", 2))
+    with (
+        Installation(tmp_path_factory.mktemp("failures") / "home", **settings) as installation,
+        closing(Network(installation.up("--workers", 2))) as running,
+    ):
+        yield running
 
 
 def test_a_worker_is_killed(network):

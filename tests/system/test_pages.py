@@ -16,23 +16,27 @@ NAMES = ("<script>", "=1+1", "高梁")
 SET_UP = f"""
 import numpy as np
 from analysis import synthetic
+from rainportal.runs.models import Run
 from rainportal.studies.upload import file_import
 from tests.analysis.frequency.records import put
 from tests.builders import add_station
+from tests.embedded.homes import eventually
 gauges = synthetic.network(np.random.default_rng(1), 15)[1:4]
 put(gauges[2].series, f"{{gauges[2].series.years[5]}}-07-04T09:00", 999.9)
 stations = [add_station(name, g.series, lat=g.lat, lon=g.lon) for name, g in zip({NAMES!r}, gauges)]
 file_import.queue_first_analysis(stations[:1], "admin")
 file_import.queue_checks(stations[2:], "admin")
+eventually(lambda: not Run.objects.filter(status__in=Run.UNFINISHED).exists(), 240)
+assert set(Run.objects.values_list("status", flat=True)) == {{"done"}}
 """
 PATIENT = {"timeout": 120_000}
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
+    """Not the shared one: these tests count every station of the network."""
     with Installation(tmp_path_factory.mktemp("pages") / "home") as site:
         site.up("--workers", 1).python(SET_UP)
-        eventually(lambda: all(run["status"] == "done" for run in site.json("runs")), 240)
         yield site
 
 

@@ -29,6 +29,13 @@ def running(awkward):
     return awkward
 
 
+@pytest.fixture
+def stopped(awkward):
+    if awkward.server:
+        awkward.down()
+    return awkward
+
+
 def health(installation):
     client = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with client.open(f"{installation.url}/healthz", timeout=90) as answer:
@@ -97,10 +104,10 @@ def test_sigterm_leaves_nothing(running):
     assert running.processes() == []
 
 
-def test_a_port_in_use_is_named(installation):
+def test_a_port_in_use_is_named(stopped):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        refused = installation.run("up", "--port", port, check=False)
+        refused = stopped.run("up", "--port", port, check=False)
     assert refused.returncode == 1
     assert re.fullmatch(rf".*Port {port} is already in use.*\n", refused.stderr)
 
@@ -112,8 +119,8 @@ def test_several_first_commands_at_once(installation):
     assert installation.processes() == []
 
 
-def test_a_demo_that_cannot_load_its_file_stops_everything(installation, tmp_path):
-    failed = installation.run("demo", tmp_path / "absent.csv", "--port", 0, "--workers", 1, check=False)
+def test_a_demo_that_cannot_load_its_file_stops_everything(stopped, tmp_path):
+    failed = stopped.run("demo", tmp_path / "absent.csv", "--port", 0, "--workers", 1, check=False)
     assert failed.returncode == 1
     assert "absent.csv" in failed.stderr
-    assert installation.processes() == []
+    assert stopped.processes() == []

@@ -1,30 +1,16 @@
-"""Whole workflows on a new installation with a real worker: an engineer's, an analyst's and a script's."""
+"""Whole workflows on a real server with a real worker: an engineer's, an analyst's and a script's."""
 
 import json
 from urllib.request import Request, urlopen
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from analysis import synthetic
 from rainportal.formats.writers import plain_series
 from tests.embedded.homes import eventually
-from tests.system.installation import Installation
 
 PATIENT = {"timeout": 120_000}
-
-
-@pytest.fixture(scope="module")
-def inbox(tmp_path_factory):
-    return tmp_path_factory.mktemp("inbox")
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory, inbox):
-    home = tmp_path_factory.mktemp("workflows") / "home"
-    with Installation(home, RAINPORTAL_WATCH_FOLDER=str(inbox)) as installation:
-        yield installation.up("--workers", 1)
 
 
 def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
@@ -61,7 +47,7 @@ def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
     assert abs(sum(float(row[-1]) for row in rows) - run["result"]["total_mm"]) < 0.01
 
     page.goto("/stations/synthetic/")
-    usual = server.json("runs", "--kind", "design-storm")[-1]["result"]
+    usual = server.json("runs", "--kind", "design-storm", "--station", "synthetic")[-1]["result"]
     assert usual["return_period"] == 50
     expect(page.locator(".facts", has_text="Total (mm)")).to_contain_text(f"{usual['total_mm']:.1f}")
 
