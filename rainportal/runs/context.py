@@ -27,6 +27,13 @@ class DataSource(Protocol):
 
 
 class Context:
+    """Gives a kind's `compute` its data, and records what was read so that `verify` can read it again.
+
+    Read stations through `gauge`, `gauges` and `neighbours`, and other kinds' fits through `need` and
+    `adopted`. Draw random numbers from `rng`, and call `progress` during long work. Data that is read in any
+    other way is not recorded, so the run could not be verified or marked as stale.
+    """
+
     def __init__(
         self,
         supply: DataSource,

@@ -26,7 +26,11 @@ FileValues = Callable[[IO[bytes]], Iterable[tuple[str, NDArray[Any]]]]
 
 
 class Stations(Enum):
-    """How many stations one run takes. Given several, ONE and OPTIONAL make a run for each."""
+    """How many stations one run takes.
+
+    A NONE run has no station, and an OPTIONAL run has none or one. Given several stations, ONE and OPTIONAL
+    make a run for each, and MANY makes one run for all.
+    """
 
     NONE = "none"
     OPTIONAL = "optional"
@@ -36,7 +40,14 @@ class Stations(Enum):
 
 @dataclass(frozen=True)
 class Fitted:
-    """A parameter set to be stored."""
+    """A parameter set to store, which later runs can use and an agency can adopt.
+
+    Attributes:
+        gauge: The station that it describes.
+        model: The name of the model or distribution.
+        values: The fitted parameters, by names that carry their units.
+        duration_min: The duration, if the set is for only one.
+    """
 
     gauge: Gauge
     model: str
@@ -48,6 +59,13 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a kind's `compute` returns. It must depend only on the context and the parameters.
+
+    Attributes:
+        notices: The warnings, with those of the fits that it used.
+        parameter_sets: The fits to store.
+    """
+
     result: Mapping[str, Any]
     """Scalars, and tables: lists of flat dicts or dataclasses. Numpy values are fine, and NaN becomes null."""
     notices: Sequence[Notice] = ()
@@ -63,7 +81,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Export:
-    """A file format that only this kind can write, or writes in a way of its own."""
+    """A file format that only this kind can write, or writes in its own way.
+
+    Attributes:
+        suffix: The file name's extension, without the dot.
+        write: Gives the bytes of a finished run's file, in parts.
+    """
 
     suffix: str
     write: Callable[[Run], Iterable[bytes]]
@@ -80,6 +103,19 @@ class Export:
 
 @dataclass(frozen=True)
 class Kind(Generic[P]):
+    """A kind of run. Declare it as `KIND` in a module of `rainportal.studies`, and list it in `apps.py` there.
+
+    Attributes:
+        name: Its name in commands and the API. Runs store it, so it never changes.
+        title: A `phrase` for menus and headings.
+        summary: A `phrase` of one sentence that says what it gives.
+        parameters: Its subclass of `Parameters`.
+        compute: Does the work. If it raises `InputError`, the run ends as `failed` with that message.
+        page: Makes the sections of a stored run, also of one from an earlier version.
+        stations: How many stations one run takes.
+        exports: Its own file formats, by name.
+    """
+
     name: str
     title: str
     summary: str

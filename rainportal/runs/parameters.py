@@ -18,7 +18,12 @@ _FROM_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "012
 
 
 class Parameters(BaseModel):
-    """A run stores these with every default filled in, so never ask which of them the user gave."""
+    """The base of a kind's parameters. Its form, `--set` options and API schema follow from the fields.
+
+    Give each field a default, a title, a description and limits. A run stores the parameters with every
+    default filled in, so never ask which of them the user gave. A field that is added to a released kind must
+    default to None, so that earlier runs still count as having the same parameters.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
@@ -32,13 +37,20 @@ class Parameters(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """Annotates a `Literal` field with a `phrase` for each of its values."""
+    """Annotates a `Literal` field with the words that a form shows for its values.
+
+    Attributes:
+        of: A `phrase` for each value.
+    """
 
     of: Mapping[str, str]
 
 
 class FileText:
-    """Annotates a string field that holds a file's text: a path on the command line, an upload in a form."""
+    """Annotates a string field that holds a file's text.
+
+    The user gives a path on the command line, or uploads the file in a form. The run stores the text.
+    """
 
 
 class ParameterError(InputError):

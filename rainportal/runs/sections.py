@@ -14,6 +14,13 @@ _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00)?")
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a section's table.
+
+    Attributes:
+        key: The name of its value in each row.
+        label: Its translated heading, with the unit.
+    """
+
     key: str
     label: str
     format: str = ""
@@ -28,6 +35,14 @@ class Column:
 
 @dataclass(frozen=True)
 class Fact:
+    """One key figure of a section.
+
+    Attributes:
+        label: Its translated name, with the unit.
+        value: A number or text. None is shown as a dash.
+        format: For numbers, as in `format(value, ".1f")`.
+    """
+
     label: str
     value: object
     format: str = ""
@@ -39,7 +54,16 @@ class Fact:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading with any of: a line of explanation, key figures, charts and a table."""
+    """One part of a result, as the page, the report and the terminal show it.
+
+    Attributes:
+        title: The translated heading.
+        note: A line of explanation.
+        facts: Key figures.
+        figures: Charts.
+        columns: The columns of its table.
+        rows: The rows of its table, usually a table of the stored result.
+    """
 
     title: str
     note: str = ""
