@@ -1,6 +1,6 @@
 """Each station's latest and adopted fit, and the design depths that they give.
 
-A station's latest fit is not simply its newest run, which may be one person's trial or a narrow fit made
+A station's latest fit is not simply its newest run, which may be one person's trial, asked for directly or made
 inside another run. It is the newest with a schedule's parameters; failing that, the newest with the adopted
 fit's parameters or the defaults. Only where there is none of those is it a trial, and then it says so.
 """
