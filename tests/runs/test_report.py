@@ -1,5 +1,5 @@
-import pickle
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -39,7 +39,9 @@ def equal_charts_drawn_once(monkeypatch):
     draw, drawn = svg.drawing, {}
 
     def remembered(figure):
-        if (key := pickle.dumps(figure)) not in drawn:
+        with np.printoptions(threshold=sys.maxsize):
+            key = repr(figure)
+        if key not in drawn:
             drawn[key] = draw(figure)
         return drawn[key]
 
