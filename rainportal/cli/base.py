@@ -20,6 +20,7 @@ from rainportal.cli import terminal
 from rainportal.cli.schema import ensure_schema
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.runs.models import Run
+from rainportal.runs.output.ranking import ranked
 
 
 class RainportalCommand(BaseCommand):
@@ -90,7 +91,7 @@ class RainportalCommand(BaseCommand):
         self.stderr.write(line, style_func=str)
 
     def warn(self, notices: Iterable[Notice], place: str = "") -> None:
-        for notice in notices:
+        for notice in ranked(notices):
             self.tell(terminal.warning(notice.text, place))
 
 

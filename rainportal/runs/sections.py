@@ -72,7 +72,8 @@ class Section:
     columns: Sequence[Column] = ()
     rows: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
     warnings: Sequence[str] = ()
-    """The codes of the warnings that belong beside it. Those that no section claims stand at the top."""
+    """The codes of the warnings that belong beside it. The gravest of all stand beside the first section
+    whatever this says, and those that no later section claims go below: see `runs.output.ranking`."""
     folded: bool = False
     """Detail: closed on the page until it is asked for, and left out in the terminal."""
 

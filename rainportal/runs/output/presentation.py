@@ -1,7 +1,7 @@
 """A run laid out for reading: its sections, each with its own warnings and its charts ready to draw."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from rainportal.charts.plotly import specification
 from rainportal.formats.writers.tables import write_csv
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.output.ranking import MOST_BESIDE_ANSWER, Remark, remarks
 from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
 
@@ -40,6 +41,8 @@ def chart(figure: Figure) -> dict[str, Any]:
 class Part:
     section: Section
     warnings: list[str]
+    warnings_below: int = 0
+    """Beside the answer: how many kinds of warning found no room there."""
 
     @property
     def charts(self) -> list[dict[str, Any]]:
@@ -81,8 +84,10 @@ class Part:
 @dataclass(frozen=True)
 class Layout:
     warnings: list[str]
-    """Those that concern the run as a whole."""
+    """The gravest, where there is no section for them to stand in."""
     parts: list[Part]
+    below: Sequence[Remark] = ()
+    """What follows the sections: notes, and the warnings that were not given in full beside one."""
 
 
 def layout(run: Run) -> Layout:
@@ -101,14 +106,23 @@ def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notic
     return _with_warnings(sections, [notice for notice in run.notices if notice not in already_said])
 
 
-def _with_warnings(sections: Iterable[Section], waiting: list[Notice]) -> Layout:
-    parts = []
+def _with_warnings(sections: Iterable[Section], notices: list[Notice]) -> Layout:
+    """The gravest few stand beside the answer. The rest go to a later section that claims them, or below."""
+    every = remarks(notices)
+    grave = [remark for remark in every if not remark.is_note]
+    first = grave[:MOST_BESIDE_ANSWER]
+    placed, parts = list(first), list[Part]()
     for section in sections:
+        if not parts:
+            parts.append(Part(section, [remark.line for remark in first], len(grave) - len(first)))
+            continue
         # A warning inside a closed fold would go unseen.
-        own = [] if section.folded else [notice for notice in waiting if notice.code in section.warnings]
-        waiting = [notice for notice in waiting if notice not in own]
-        parts.append(Part(section, [notice.text.render(gettext) for notice in own]))
-    return Layout([notice.text.render(gettext) for notice in waiting], parts)
+        claimed = () if section.folded else section.warnings
+        own = [remark for remark in every if remark.code in claimed and remark not in placed]
+        placed += own
+        parts.append(Part(section, [remark.line for remark in own]))
+    below = [Remark(one.code, one.texts[1:]) if one in placed else one for one in every]
+    return Layout([] if parts else [one.line for one in first], parts, [one for one in below if one.texts])
 
 
 def options_named(kind: str, sentence: str) -> list[tuple[str, str]]:
