@@ -1,15 +1,15 @@
 """A catchment from GeoJSON, on a plane that keeps areas true."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pyproj
 import shapely
-from shapely.geometry import shape
 
+from analysis.coordinates import geojson_shapes
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -36,7 +36,7 @@ class Catchment:
 
     @classmethod
     def from_geojson(cls, geojson: str | Mapping[str, Any]) -> Self:
-        """The union of all polygons in a geometry, a feature or a collection, in longitude and latitude."""
+        """The union of all polygons in a geometry, a feature or a collection, in WGS 84 or its own `crs`."""
         outline = shapely.union_all([_valid(polygon) for polygon in _polygons(geojson)])
         west, south, east, north = outline.bounds
         if max(east - west, north - south) > _MAX_SPAN_DEGREES:
@@ -63,8 +63,9 @@ class Catchment:
 def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
     try:
         document = json.loads(geojson.lstrip("\ufeff")) if isinstance(geojson, str) else geojson
-        with np.errstate(invalid="ignore"):
-            polygons = [shapely.force_2d(shape(geometry)) for geometry in _areas(document)]
+        polygons = [found for found, _ in geojson_shapes(document) if shapely.get_dimensions(found) == 2]
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(
             "The catchment is not GeoJSON: it cannot be read as JSON at line {line}, column {column}.",
@@ -87,17 +88,6 @@ def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
     if all(polygon.is_empty for polygon in polygons):
         raise InputError("The catchment's GeoJSON holds no polygon. Points and lines have no area.")
     return [polygon for polygon in polygons if not polygon.is_empty]
-
-
-def _areas(node: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
-    match node["type"]:
-        case "Polygon" | "MultiPolygon":
-            yield node
-        case "Feature" if node["geometry"] is not None:
-            yield from _areas(node["geometry"])
-        case "FeatureCollection" | "GeometryCollection" as collection:
-            for member in node["features" if collection == "FeatureCollection" else "geometries"]:
-                yield from _areas(member)
 
 
 def _valid(polygon: shapely.Geometry) -> shapely.Geometry:

@@ -2,7 +2,7 @@
 
 import re
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origin
 
@@ -46,11 +46,21 @@ class Labels:
     of: Mapping[str, str]
 
 
+def _utf8(_name: str, data: bytes) -> str:
+    return data.decode("utf-8-sig", errors="replace")
+
+
+@dataclass(frozen=True, eq=False)
 class FileText:
     """Annotates a string field that holds a file's text.
 
     The user gives a path on the command line, or uploads the file in a form. The run stores the text.
+
+    Attributes:
+        read: Makes that text from the file's name and bytes, or raises `InputError`. By default it is UTF-8.
     """
+
+    read: Callable[[str, bytes], str] = _utf8
 
 
 class ParameterError(InputError):

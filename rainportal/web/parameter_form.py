@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from django import forms
 from django.utils.translation import gettext
 
+from analysis.messages import InputError
 from rainportal.runs.parameters import (
     FileText,
     Labels,
@@ -96,7 +97,11 @@ class ParameterForm(forms.Form):
                 name, gettext("The file is larger than %(limit)d MB.") % {"limit": MAX_FILE_TEXT_BYTES >> 20}
             )
             return None
-        return upload.read().decode("utf-8-sig", errors="replace")
+        try:
+            return marker(self.model, name, FileText).read(upload.name, upload.read())
+        except InputError as error:
+            self.add_error(name, error.text.render(gettext))
+            return None
 
 
 def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) -> forms.Field:

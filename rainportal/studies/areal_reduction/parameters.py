@@ -5,6 +5,7 @@ from pydantic import Field, model_validator
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.distributions import ANNUAL_FAMILIES
 from analysis.messages import InputError
+from rainportal.formats.geo.shapes import shapes_text
 from rainportal.runs.parameters import FileText, Labels
 from rainportal.studies.areal.network import Radii, Step
 from rainportal.studies.frequency.parameters import ReturnPeriodChoices
@@ -13,11 +14,11 @@ from rainportal.studies.shared.fields import Durations, ReturnPeriods, Years
 Area = Annotated[float, Field(ge=0.001, le=1e6)]
 CatchmentText = Annotated[
     str | None,
-    FileText,
+    FileText(shapes_text),
     Field(
         max_length=5_000_000,
-        title="Catchment (GeoJSON)",
-        description="Its outline in longitude and latitude, in place of circles.",
+        title="Catchment",
+        description="Its outline, as GeoJSON or a zipped shapefile, in place of circles.",
     ),
 ]
 

@@ -71,7 +71,7 @@ def _stations(options: dict[str, Any]) -> list[Station]:
 def _parameters(kind: str, pairs: list[str]) -> dict[str, str]:
     model, given = kinds.get(kind).parameters, base.named_values(pairs)
     for name, value in given.items():
-        is_file = name in model.model_fields and marker(model, name, FileText)
-        if is_file and value and not value.lstrip().startswith("{"):
-            given[name] = base.read_bytes(value.removeprefix("@")).decode("utf-8-sig", errors="replace")
+        file = name in model.model_fields and marker(model, name, FileText)
+        if file and value and not value.lstrip().startswith("{"):
+            given[name] = file.read(value, base.read_bytes(value.removeprefix("@")))
     return given
