@@ -94,6 +94,10 @@ class FrequencyConfig:
     confidence: float = 0.9
     bootstrap_samples: int = 1000
     climate_factor: float = 1.0
+    slsc: str = "depth"
+    """The scale of the SLSC: `depth` (its logarithm for a log family), or each family's reduced `variate`."""
+    candidates: tuple[str, ...] = ()
+    """The families that `auto` chooses from. Left empty: its usual ones."""
 
     def __post_init__(self) -> None:
         periods = (*self.return_periods, self.selection_return_period)

@@ -8,6 +8,7 @@ from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.distributions import (
     ANNUAL_FAMILIES,
     PEAK_FAMILIES,
+    TRADITIONAL_FAMILIES,
     DepthModel,
     Distribution,
     PeakDistribution,
@@ -18,6 +19,8 @@ from analysis.frequency.samples.peaks import Peaks
 from analysis.frequency.selection import Candidate, choose, judge
 from analysis.messages import InputError
 from analysis.series import Floats
+
+_FOR_MAXIMA = ANNUAL_FAMILIES | TRADITIONAL_FAMILIES
 
 
 @dataclass(frozen=True)
@@ -94,17 +97,24 @@ def fit_candidates(
 ) -> list[Candidate]:
     """The families asked for that can fit the sample. For peaks, `over` is the threshold and yearly count."""
     names = families_for(config)
-    fits = [
-        PEAK_FAMILIES[n].fit(sample_mm, *over) if over else ANNUAL_FAMILIES[n].fit(sample_mm) for n in names
-    ]
-    return [judge(fit, sample_mm, config.selection_return_period) for fit in fits if fit.is_valid]
+    fits = [PEAK_FAMILIES[n].fit(sample_mm, *over) if over else _FOR_MAXIMA[n].fit(sample_mm) for n in names]
+    reduced = config.slsc == "variate"
+    return [judge(fit, sample_mm, config.selection_return_period, reduced) for fit in fits if fit.is_valid]
 
 
 def families_for(config: FrequencyConfig) -> list[str]:
     """The names of the families to try. One that does not suit the series is refused."""
-    names = list(PEAK_FAMILIES if config.series == "peaks" else ANNUAL_FAMILIES)
+    names = list(PEAK_FAMILIES if config.series == "peaks" else _FOR_MAXIMA)
+    if unsuited := [name for name in config.candidates if name not in names]:
+        raise InputError(
+            "With series={series} the candidates are among {names}, and not {name}.",
+            series=config.series,
+            names=names,
+            name=unsuited[0],
+        )
     if config.distribution == "auto":
-        return names
+        wanted = config.candidates or set(names) - set(TRADITIONAL_FAMILIES)
+        return [name for name in names if name in wanted]
     if config.distribution not in names:
         raise InputError(
             "With series={series} the distribution is auto or one of {names}, and not {name}.",

@@ -31,8 +31,8 @@ class Candidate:
         return self.fits_well and bool(np.isfinite(self.jackknife_error_mm))
 
 
-def judge(fitted: Distribution, sample_mm: Floats, return_period: float) -> Candidate:
-    return Candidate(fitted, slsc(fitted, sample_mm), *jackknife(fitted, sample_mm, return_period))
+def judge(fitted: Distribution, sample_mm: Floats, return_period: float, reduced: bool = False) -> Candidate:
+    return Candidate(fitted, slsc(fitted, sample_mm, reduced), *jackknife(fitted, sample_mm, return_period))
 
 
 def choose(candidates: Sequence[Candidate]) -> Candidate:
@@ -60,14 +60,16 @@ def cunnane_positions(size: int) -> Floats:
     return (np.arange(1, size + 1) - 0.4) / (size + 0.2)
 
 
-def slsc(fitted: Distribution, sample_mm: Floats) -> float:
+def slsc(fitted: Distribution, sample_mm: Floats, reduced: bool = False) -> float:
     """The standard least-squares criterion, RMS(x₍ᵢ₎ − Q(pᵢ)) / |Q(0.99) − Q(0.01)| (Takasao and Takara).
 
-    The log families are judged on their logarithmic variate.
+    The log families are judged on their logarithmic variate. With `reduced`, every family is judged on its
+    reduced variate, such as −ln(−ln F), which is infinite for a value beyond the fit's bound.
     """
-    expected = fitted.variate(fitted.sample_quantile(cunnane_positions(len(sample_mm))))
-    low, high = fitted.variate(fitted.sample_quantile([0.01, 0.99]))
-    return float(np.sqrt(np.mean((fitted.variate(np.sort(sample_mm)) - expected) ** 2)) / abs(high - low))
+    variate = fitted.reduced_variate if reduced else fitted.variate
+    expected = variate(fitted.sample_quantile(cunnane_positions(len(sample_mm))))
+    low, high = variate(fitted.sample_quantile([0.01, 0.99]))
+    return float(np.sqrt(np.mean((variate(np.sort(sample_mm)) - expected) ** 2)) / abs(high - low))
 
 
 def jackknife(fitted: Distribution, sample_mm: Floats, return_period: float) -> tuple[float, float]:

@@ -9,11 +9,13 @@ from analysis.frequency.distributions.extreme import Gev, Gumbel
 from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
 from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto, PeakDistribution
 from analysis.frequency.distributions.sqrtet import SqrtEt
+from analysis.frequency.distributions.traditional import Hazen, Iwai, Thomas
 
 __all__ = [
     "ANNUAL_FAMILIES",
     "FAMILIES",
     "PEAK_FAMILIES",
+    "TRADITIONAL_FAMILIES",
     "DepthModel",
     "Distribution",
     "Gev",
@@ -30,8 +32,10 @@ ANNUAL_FAMILIES: dict[str, type[AnnualDistribution]] = {
     "ln3": LogNormal3,
     "ln2": LogNormal2,
 }
+TRADITIONAL_FAMILIES: dict[str, type[AnnualDistribution]] = {"iwai": Iwai, "thomas": Thomas, "hazen": Hazen}
+"""Also for annual maxima, but `auto` tries them only where `candidates` names them."""
 PEAK_FAMILIES: dict[str, type[PeakDistribution]] = {"gpd": GeneralisedPareto, "exponential": Exponential}
-FAMILIES: dict[str, type[Distribution]] = {**ANNUAL_FAMILIES, **PEAK_FAMILIES}
+FAMILIES: dict[str, type[Distribution]] = {**ANNUAL_FAMILIES, **TRADITIONAL_FAMILIES, **PEAK_FAMILIES}
 
 
 def rebuild(fit: Mapping[str, Any]) -> Distribution:

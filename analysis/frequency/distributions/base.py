@@ -76,6 +76,10 @@ class Distribution(DepthModel):
         """The scale on which goodness of fit is judged."""
         return np.log(depth_mm) if self.is_logarithmic else depth_mm
 
+    def reduced_variate(self, depth_mm: Floats) -> Floats:
+        """The family's reduced variate, up to a shift and a scale: that of its own probability paper."""
+        return self.variate(depth_mm)
+
     @property
     def is_valid(self) -> NDArray[np.bool_]:
         with np.errstate(all="ignore"):

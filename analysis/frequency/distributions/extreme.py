@@ -107,5 +107,7 @@ class Gev(AnnualDistribution):
         return self.location_mm + self.scale_mm * bend(gumbel_variate(probability), self.shape_hosking)
 
     def cdf(self, depth_mm: ArrayLike) -> Floats:
-        standard = np.subtract(depth_mm, self.location_mm) / self.scale_mm
-        return gumbel_probability(unbend(standard, self.shape_hosking))
+        return gumbel_probability(self.reduced_variate(depth_mm))
+
+    def reduced_variate(self, depth_mm: ArrayLike) -> Floats:
+        return unbend(np.subtract(depth_mm, self.location_mm) / self.scale_mm, self.shape_hosking)

@@ -47,8 +47,10 @@ class PeakDistribution(Distribution):
         return self._depth_at(np.log(self.peaks_per_year) + gumbel_variate(probability))
 
     def cdf(self, depth_mm: ArrayLike) -> Floats:
-        reduced = unbend(np.subtract(depth_mm, self.threshold_mm) / self.scale_mm, self.standard_shape)
-        return gumbel_probability(reduced - np.log(self.peaks_per_year))
+        return gumbel_probability(self.reduced_variate(depth_mm) - np.log(self.peaks_per_year))
+
+    def reduced_variate(self, depth_mm: ArrayLike) -> Floats:
+        return unbend(np.subtract(depth_mm, self.threshold_mm) / self.scale_mm, self.standard_shape)
 
     def _depth_at(self, reduced: Floats) -> Floats:
         return self.threshold_mm + self.scale_mm * bend(reduced, self.standard_shape)

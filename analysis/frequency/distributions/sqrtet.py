@@ -60,3 +60,7 @@ class SqrtEt(AnnualDistribution):
     def cdf(self, depth_mm: ArrayLike) -> Floats:
         t = np.sqrt(self.b_per_mm * np.maximum(depth_mm, 0))
         return np.exp(-self.a * (1 + t) * np.exp(-t))
+
+    def reduced_variate(self, depth_mm: Floats) -> Floats:
+        t = np.sqrt(self.b_per_mm * depth_mm)
+        return t - np.log1p(t) - np.log(self.a)

@@ -25,6 +25,14 @@ from rainportal.studies.shared.fields import (
 )
 
 Month = Annotated[int, Field(ge=1, le=12)]
+Family = Literal[
+    "gumbel", "gev", "sqrtet", "lp3", "ln3", "ln2", "iwai", "thomas", "hazen", "gpd", "exponential"
+]
+Families = Annotated[
+    tuple[Family, ...],
+    Field(min_length=1, max_length=20),
+    AfterValidator(lambda given: tuple(name for name in FAMILIES if name in given)),
+]
 ClimateFactor = Annotated[
     float,
     Field(
@@ -78,7 +86,7 @@ class DistributionChoices(RecordChoices):
     """All that decides the fitted distributions."""
 
     distribution: Annotated[
-        Literal["auto", "gumbel", "gev", "sqrtet", "lp3", "ln3", "ln2", "gpd", "exponential"],
+        Literal["auto", Family],
         Labels({"auto": phrase("Choose automatically"), **{n: f.label for n, f in FAMILIES.items()}}),
     ] = Field(
         "auto",
@@ -89,6 +97,19 @@ class DistributionChoices(RecordChoices):
         100.0,
         title="Return period for choosing (years)",
         description="The automatic choice compares jackknife errors at this return period.",
+    )
+    candidates: Families | None = Field(
+        None,
+        title="Candidates",
+        description="What the automatic choice may take, such as gumbel,gev,sqrtet. If empty, the usual six.",
+    )
+    slsc: Annotated[
+        Literal["depth", "variate"] | None,
+        Labels({"depth": phrase("Depth, or its logarithm"), "variate": phrase("Reduced variate")}),
+    ] = Field(
+        None,
+        title="Scale of the SLSC",
+        description="If empty, the depth. Many Japanese reports use each family's reduced variate.",
     )
     series: Annotated[
         Literal["annual", "peaks"],
@@ -122,6 +143,8 @@ class DistributionChoices(RecordChoices):
             peaks_per_year=self.peaks_per_year,
             selection_return_period=self.selection_return_period,
             climate_factor=getattr(self, "climate_factor", 1.0),
+            slsc=self.slsc or "depth",
+            candidates=self.candidates or (),
         )
 
     def for_frequency(self, **others: object) -> dict[str, Any]:

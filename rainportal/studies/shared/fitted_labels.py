@@ -61,6 +61,6 @@ def model_label(model: str) -> str:
 
 def abbreviation(distribution: str) -> str:
     """For a legend or a column's heading."""
-    if distribution in ("gumbel", "exponential"):
+    if distribution in ("gumbel", "exponential", "iwai", "thomas", "hazen"):
         return model_label(distribution)
     return "SQRT-ET" if distribution == "sqrtet" else distribution.upper()
