@@ -10,7 +10,7 @@ from analysis.messages import InputError
 from rainportal.gauges.gauge import BlockReader, Gauge
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
-from rainportal.runs.inputs import FitUsed, Inputs, Neighbourhood, adoption_key, named_key, run_key
+from rainportal.runs.inputs import DEPTHS, FitUsed, Inputs, Neighbourhood, adoption_key, named_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
 
@@ -105,6 +105,15 @@ class Context:
             raise InputError("No {kind} fit has been adopted for {code}.", kind=kind, code=gauge.code)
         self._fits[adoption_key(kind, gauge.id)] = run
         return run
+
+    def official(self, gauge: Gauge) -> Run:
+        """The run, of whatever kind, that is the station's official source of design depths."""
+        try:
+            return self.adopted(DEPTHS, gauge)
+        except InputError:
+            raise InputError(
+                "No source of design depths has been adopted for {code}.", code=gauge.code
+            ) from None
 
     def named_run(self, kind: str, run_id: int) -> Run:
         """The finished run that a parameter names. It serves however stale it is, as an adopted fit does."""

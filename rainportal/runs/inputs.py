@@ -57,6 +57,10 @@ def _spelled(parameters: Mapping[str, Any]) -> str:
     )
 
 
+DEPTHS = "depths"
+"""In place of a kind in an `adoption_key`: the official source of depths, whatever its kind."""
+
+
 def adoption_key(kind: str, station_id: int) -> str:
     return f"adopted {kind} {station_id}"
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
 from rainportal.gauges.gauge import Gauge
+from rainportal.runs.depths import PointDepth, StoredDepths
 from rainportal.runs.files import Contents
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
@@ -143,6 +144,12 @@ class Kind(Generic[P]):
     file_values: Mapping[str, FileValues] = field(default_factory=dict)
     """By file name, so that `verify` can compare a result file's floats within its tolerance. Without it, a `.npz`
     is compared by its arrays, a `.zip` by its members, and any other file byte for byte."""
+    stored_depths: Callable[[Run, int], StoredDepths] | None = None
+    """Makes it a source of depths: a finished run's, at a station's id. Adopting such a run makes it the station's
+    official source. The run must store a parameter set with design depths for each station and duration."""
+    point_depths: Callable[[Run], Iterable[PointDepth]] | None = None
+    """The design depths that a stored result is built on, so that it can be told whether they are the official
+    ones. A source needs none, since its parameter sets hold them."""
 
 
 _modules: dict[str, str] = {}

@@ -33,6 +33,13 @@ class Parameters(BaseModel):
     """The fields that it shows in their place where there is no station."""
     headings: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """For a long form: a `phrase`, and the fields that stand under it."""
+    follows_standard: ClassVar[tuple[str, ...]] = ()
+    """The fields that the agency's standard fills in where a request omits them."""
+
+    @classmethod
+    def fit_choices(cls) -> list[str]:
+        """The fields that the official source of depths would overrule."""
+        return []
 
 
 @dataclass(frozen=True, eq=False)

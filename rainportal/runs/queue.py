@@ -14,7 +14,7 @@ from rainportal.runs import broker, kinds
 from rainportal.runs.inputs import run_key
 from rainportal.runs.kinds import Stations
 from rainportal.runs.models import Batch, Run, RunStation
-from rainportal.runs.parameters import parse
+from rainportal.runs.official import standard
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ def submit(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]
 
 
 def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) -> list[Request]:
-    """Validate the parameters, and share the stations out among runs as the kind asks."""
+    """Fill the parameters in from the standard, validate them, and share the stations out as the kind asks."""
     wanted = kinds.get(kind)
-    filled = parse(wanted.parameters, parameters).model_dump(mode="json")
     stations = list({station.pk: station for station in stations}.values())
+    filled = standard.filled(wanted.parameters, parameters, [station.pk for station in stations])
     if wanted.stations is Stations.NONE and stations:
         raise InputError("A {kind} run takes no station.", kind=kind)
     if wanted.stations in (Stations.ONE, Stations.MANY) and not stations:
@@ -53,8 +53,8 @@ def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) 
             "Synthetic and real stations cannot be analysed together. Name a group, or remove the sample network."
         )
     if wanted.stations is Stations.MANY or not stations:
-        return [Request(kind, filled, stations)]
-    return [Request(kind, filled, [station]) for station in stations]
+        return [Request(kind, filled[None], stations)]
+    return [Request(kind, filled.get(station.pk, filled[None]), [station]) for station in stations]
 
 
 @transaction.atomic

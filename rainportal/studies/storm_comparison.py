@@ -169,5 +169,5 @@ KIND = Kind(
     page=page,
     main_table="comparison",
     basis=basis,
-    version=2,
+    version=3,
 )

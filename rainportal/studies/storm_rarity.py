@@ -26,7 +26,7 @@ from rainportal.studies.frequency.figures import (
 )
 from rainportal.studies.frequency.page import Row, labelled
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
-from rainportal.studies.shared.depth_sources import open_source
+from rainportal.studies.shared.depth_sources import SourceChoices, open_source
 
 MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
@@ -41,7 +41,7 @@ def _spelled_out(given: object) -> object:
     return given and (f"{text}T12:00" if len(text) == 10 else text)
 
 
-class RarityParameters(DistributionChoices):
+class RarityParameters(SourceChoices, DistributionChoices):
     basic = ("time", "durations", "distribution")
 
     time: Annotated[datetime.datetime | None, BeforeValidator(_spelled_out)] = Field(

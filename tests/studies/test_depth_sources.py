@@ -44,7 +44,7 @@ class FromTalbot(DesignStormParameters):
 
 @pytest.fixture
 def storm(monkeypatch):
-    monkeypatch.setitem(depth_sources.SOURCES, "talbot", __name__)
+    monkeypatch.setitem(depth_sources.SOURCES, "talbot", depth_sources.Source("Talbot", __name__))
     return lambda **given: design_storm.compute(Context(LiveSource(), []), FromTalbot(**given)).result
 
 

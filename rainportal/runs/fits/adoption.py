@@ -7,6 +7,7 @@ from analysis.messages import InputError
 from rainportal.gauges.models import Station
 from rainportal.gauges.storage import writing
 from rainportal.runs.models import Adoption, Run
+from rainportal.runs.official import sources
 
 LONGEST_NOTE = 2000
 
@@ -20,7 +21,8 @@ def adopt(station: Station, run: Run, note: str, author: str) -> Adoption:
     if not run.parameter_sets.filter(station=station).exists():
         raise InputError("Run {run} has no parameter set for {code} to adopt.", run=run.pk, code=station.code)
     writing.lock([station])
-    official = station.adoptions.filter(kind=run.kind, superseded_at=None)
+    rivals = sources.source_kinds() if sources.is_source(run.kind) else [run.kind]
+    official = station.adoptions.filter(kind__in=rivals, superseded_at=None)
     if official.filter(run=run).exists():
         raise InputError("Run {run} is already the adopted fit of {code}.", run=run.pk, code=station.code)
     official.update(superseded_at=timezone.now())

@@ -14,15 +14,17 @@ from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.context import Context, DataSource
-from rainportal.runs.inputs import Inputs, adoption_key, digest, named_key, run_key
-from rainportal.runs.models import Adoption, Run
+from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, digest, named_key, run_key
+from rainportal.runs.models import Run
+from rainportal.runs.official import sources
 from rainportal.runs.parameters import Parameters, parse
 
 
 def adopted_runs(station_ids: Collection[int]) -> dict[str, int]:
     """The official fits of these stations, by `adoption_key`."""
-    official = Adoption.objects.filter(station__in=station_ids, superseded_at=None)
-    return {adoption_key(one.kind, one.station_id): one.run_id for one in official}
+    held = list(sources.in_force(station_ids))
+    of_depths = {adoption_key(DEPTHS, pk): one.run_id for pk, one in sources.of_sources(held).items()}
+    return of_depths | {adoption_key(one.kind, one.station_id): one.run_id for one in held}
 
 
 @dataclass

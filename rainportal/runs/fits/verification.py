@@ -15,7 +15,7 @@ from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
 from rainportal.runs.fits import file_comparison
 from rainportal.runs.fits.file_comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
-from rainportal.runs.inputs import Inputs, adoption_key, run_key
+from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
 
@@ -88,7 +88,11 @@ class RecordedSource:
         )
 
     def adopted(self, kind: str, station_id: int) -> Run | None:
-        return Run.objects.filter(pk=self._fits.get(adoption_key(kind, station_id), 0)).first()
+        key = adoption_key(kind, station_id)
+        if kind == DEPTHS and key not in self._fits:
+            # In release 0.1.0 only a frequency fit gave adopted depths.
+            key = adoption_key("frequency", station_id)
+        return Run.objects.filter(pk=self._fits.get(key, 0)).first()
 
 
 def require_repeatable(run: Run) -> None:

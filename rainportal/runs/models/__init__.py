@@ -3,6 +3,7 @@ from rainportal.runs.models.files import ResultChunk, ResultFile
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
 from rainportal.runs.models.runs import Batch, FitClaim, Run, RunFit, RunStation
 from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
+from rainportal.runs.models.standard import Standard
 
 __all__ = [
     "Adoption",
@@ -18,6 +19,7 @@ __all__ = [
     "RunStation",
     "Schedule",
     "ScheduleStep",
+    "Standard",
     "Standing",
     "StationMark",
     "Verification",

@@ -32,6 +32,7 @@ class Adoption(models.Model):
     """Makes a fit's parameter sets the official ones of a station.
 
     The sets of one fit are adopted together, since depths from different fits need not agree across durations.
+    Of the kinds that are sources of depths, a station holds one: see `runs.official.sources`.
     """
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="adoptions", verbose_name=_("station"))
@@ -41,6 +42,9 @@ class Adoption(models.Model):
     adopted_by = models.CharField(_("adopted by"), max_length=200)
     adopted_at = models.DateTimeField(_("adopted"), auto_now_add=True)
     superseded_at = models.DateTimeField(_("superseded"), null=True)
+    """When it ended, because another took its place or it was withdrawn."""
+    withdrawn_by = models.CharField(_("withdrawn by"), max_length=200, blank=True, db_default="")
+    withdrawal_note = models.TextField(_("reason for withdrawal"), blank=True, db_default="")
 
     class Meta:
         ordering = ["-id"]

@@ -24,7 +24,11 @@ from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
 def compute(context: Context, parameters: AllocationParameters) -> Outcome:
     if context.gauges:
-        return _at_station(context, parameters)
+        return _at_station(
+            context, parameters.as_first_released() if context.method_version < 3 else parameters
+        )
+    if parameters.depths_from:
+        raise InputError("An allocation divides a station's own record, so it needs a station.")
     base = parameters.given_base()
     gamma = gamma_rows(base, divide(base, parameters.durations_min))
     return Outcome(
@@ -146,5 +150,5 @@ KIND = Kind(
     second_table="gamma",
     stations=Stations.OPTIONAL,
     basis=basis,
-    version=2,
+    version=3,
 )

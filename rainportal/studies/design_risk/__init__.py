@@ -9,7 +9,7 @@ import numpy as np
 from analysis.depths import DepthModels, Depths
 from analysis.frequency import make_consistent
 from analysis.frequency.table import ceiling_mm
-from analysis.messages import Notice, phrase
+from analysis.messages import Notice, or_refusal, phrase
 from analysis.risk.life import TABLE_RETURN_PERIODS, TABLE_RISKS, DesignRisk, k_ratio
 from analysis.risk.uncertainty import depth_for_expected_risk, expected_risk
 from rainportal.runs.context import Context
@@ -29,9 +29,16 @@ def compute(context: Context, parameters: DesignRiskParameters) -> Outcome:
     }
     notices = list(_life_notices(design))
     if has_depths(context, parameters):
-        source = open_source(context, parameters)
+        source = open_source(
+            context, parameters.as_first_released() if context.method_version < 2 else parameters
+        )
         depths = source.depths(parameters.durations, [design.return_period])
-        rows = _with_uncertainty(depths, source.models(parameters.durations), design)
+        models = or_refusal(source.models, parameters.durations)
+        rows = (
+            _with_uncertainty(depths, models, design)
+            if isinstance(models, DepthModels)
+            else (row | {"expected_risk": None, "depth_for_risk_mm": None} for row in depths.quantiles)
+        )
         result |= depths.terms | {"quantiles": list(rows)}
         notices += depths.notices
     result["k_table"] = [
@@ -76,4 +83,5 @@ KIND = Kind(
     page=page,
     main_table="quantiles",
     stations=Stations.OPTIONAL,
+    version=2,
 )

@@ -63,7 +63,11 @@ def _depths(result: Result) -> Section:
             Column("depth_for_risk_mm", _("Depth that keeps the risk (mm)"), ".1f"),
         ],
         rows=[
-            {**row, "label": FAMILIES[row["distribution"]].label, "depth": depth_with_limits(row)}
+            {
+                **row,
+                "label": getattr(FAMILIES.get(row["distribution"]), "label", None),
+                "depth": depth_with_limits(row),
+            }
             for row in labelled(result["quantiles"])
         ],
         warnings=TABLE_WARNINGS,

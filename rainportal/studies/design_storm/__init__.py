@@ -56,7 +56,7 @@ def _without_station(parameters: DesignStormParameters) -> Outcome:
         raise InputError("The method {method} needs a station.", method=parameters.method)
     if parameters.radius_km or parameters.catchment or parameters.adopted:
         raise InputError("A radius, a catchment and adopted fits all need a station.")
-    brief = _brief(parameters, parameters.climate_factor, parameters.areal_factor or 1.0)
+    brief = _brief(parameters, parameters.climate_factor or 1.0, parameters.areal_factor or 1.0)
     design = published_storm(None, brief)
     return Outcome(result_of("paper", brief, design, None), [*design.notices, *factor_notices(brief)])
 
@@ -77,5 +77,5 @@ KIND = Kind(
     stations=Stations.OPTIONAL,
     exports=EXPORTS,
     basis=basis,
-    version=2,
+    version=3,
 )

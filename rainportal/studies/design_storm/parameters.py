@@ -11,7 +11,7 @@ from analysis.storm.hashino.storm import Pattern
 from analysis.storm.request import FSource, PaperChoices, StormRequest
 from rainportal.runs.parameters import Labels
 from rainportal.studies.areal_reduction.parameters import CatchmentText
-from rainportal.studies.frequency.parameters import FitChoices
+from rainportal.studies.frequency.depths import DepthChoices
 from rainportal.studies.shared.fields import Durations, LifeYears, NeighbourKm, ReturnPeriod, Risk
 from rainportal.studies.storm_fit.page import PATTERN_LABELS
 from rainportal.studies.storm_fit.parameters import StormChoices
@@ -35,7 +35,7 @@ F_SOURCE_LABELS = {
 _PAPER_ONLY = ("sigma_u_mm_h", "k", "F", "F_after", "y_p", "hourly_mm", "ten_minute_mm")
 
 
-class StormParameters(StormChoices, FitChoices):
+class StormParameters(DepthChoices, StormChoices):
     """What a single storm and a comparison of methods have in common."""
 
     headings = {
@@ -101,8 +101,8 @@ class StormParameters(StormChoices, FitChoices):
     catchment: CatchmentText = None
     adopted: bool = Field(
         False,
-        title="Use the adopted fits",
-        description="The station's official frequency and storm fits, in place of the choices for fitting.",
+        title="Use the official depths",
+        description="The station's adopted source of depths and storm fit, in place of the choices for fitting.",
     )
 
     @model_validator(mode="after")

@@ -26,7 +26,7 @@ from rainportal.runs.models import Run
 from rainportal.studies.areal_reduction.site import site_factor
 from rainportal.studies.design_storm.parameters import StormParameters
 from rainportal.studies.frequency.record import sources_of
-from rainportal.studies.shared.depth_sources import DepthSource, open_source
+from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, open_source
 
 MOST_NEIGHBOURS = 15
 
@@ -119,6 +119,8 @@ class Site:
 
     def _open(self) -> tuple[DepthSource, Run | None]:
         context, given = self._context, self._parameters
+        if context.method_version < 3:
+            given = given.as_first_released()
         if not (given.adopted and self._station):
             return open_source(context, given), None
         source = or_refusal(open_source, context, given)
@@ -126,7 +128,14 @@ class Site:
         if not isinstance(source, InputError):
             return source, storm_fit if isinstance(storm_fit, Run) else None
         if isinstance(storm_fit, Run):
-            return open_source(context, given.model_copy(update={"adopted": False})), storm_fit
+            unofficial = open_source(context, given.model_copy(update={"adopted": False}))
+            notice = Notice(
+                "not_official",
+                "The official depths were asked for, but {code} had none. Only the storm fit is an adopted one, "
+                "so the depths are not official, and change with the data.",
+                code=self._station.code,
+            )
+            return Adjusted(unofficial, unofficial.climate_factor, [notice]), storm_fit
         raise InputError(
             "Neither a frequency fit nor a storm fit has been adopted for {code}.", code=self._station.code
         )

@@ -9,6 +9,7 @@ from analysis.messages import phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
+from rainportal.studies.frequency.depths import FrequencyDepths
 from rainportal.studies.frequency.page import page
 from rainportal.studies.frequency.parameters import FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices, sources_of
@@ -62,5 +63,6 @@ KIND = Kind(
     main_table="quantiles",
     basis=basis,
     sample=sample,
+    stored_depths=FrequencyDepths,
     version=2,
 )

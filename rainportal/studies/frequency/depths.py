@@ -6,16 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
 from analysis.depths import Coverage, DepthModels, Depths
-from analysis.frequency import DepthTable, FrequencyConfig, Sources, notices
+from analysis.frequency import DepthTable, FrequencyConfig, Sources, make_consistent, notices
 from analysis.messages import InputError, Notice, Text
 from analysis.storm.inputs import adopted_coverage, record_coverage
 from rainportal.runs.context import Context
+from rainportal.runs.models import Run
 from rainportal.studies.frequency.parameters import DistributionChoices, FitChoices
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.frequency.stored import StoredFrequency
+from rainportal.studies.shared.depth_sources import SOURCES, SourceChoices
 
 TABLE_WARNINGS = (
     *("climate_factor", "short_record", "extrapolation"),
@@ -24,12 +27,49 @@ TABLE_WARNINGS = (
 """These speak of the fit's own table, and are given afresh for the depths that are taken from it."""
 
 
-class DepthChoices(FitChoices):
+class DepthChoices(SourceChoices, FitChoices):
+    """The parameters that every study of design depths shares."""
+
+    follows_standard = (*FitChoices.follows_standard, "scenario", "adopted")
+
+    climate_factor: float | None = Field(  # type: ignore[assignment]
+        1.0,
+        ge=0.5,
+        le=3,
+        title="Climate factor",
+        description="1.1 allows for 10% more rain. If empty, that of the source of depths, or else none.",
+    )
     adopted: bool = Field(
         False,
-        title="Use the adopted fit",
-        description="Take depths from the station's official frequency fit, whatever the choices here.",
+        title="Use the official depths",
+        description="Take depths from the station's adopted source, in place of the choices for fitting.",
     )
+
+    @model_validator(mode="after")
+    def _settle_climate_factor(self) -> Self:
+        """None leaves a finished source its own factor. A gauge's new fit has none of its own."""
+        given = self.climate_factor if "climate_factor" in self.model_fields_set else None
+        object.__setattr__(
+            self, "climate_factor", given if self.adopted or self.depths_from else given or 1.0
+        )
+        return self
+
+    @classmethod
+    def fit_choices(cls) -> list[str]:
+        of_sources = [name for source in SOURCES.values() for name in source.parameters]
+        return ["depths_from", *of_sources, *DistributionChoices.model_fields]
+
+    def as_first_released(self) -> Self:
+        """Release 0.1.0 stored a factor of 1 for none given, and so let an adopted fit keep its own."""
+        unasked = self.adopted and self.climate_factor == 1
+        return self.model_copy(update={"climate_factor": None}) if unasked else self
+
+    def config(self, *arguments: Any, **named: Any) -> FrequencyConfig:
+        settled = self.model_copy(update={"climate_factor": self.climate_factor or 1.0})
+        return FitChoices.config(settled, *arguments, **named)
+
+    def for_frequency(self, **others: object) -> dict[str, Any]:
+        return super().for_frequency(climate_factor=self.climate_factor or 1.0) | others
 
 
 @dataclass(frozen=True)
@@ -99,7 +139,7 @@ class GaugeDepthSource:
     def __init__(self, context: Context, choices: DistributionChoices) -> None:
         self._context, self._choices = context, choices
         self._fits: dict[tuple[int, ...], StoredFrequency] = {}
-        adopted, asked = getattr(choices, "adopted", False), getattr(choices, "climate_factor", 1.0)
+        adopted, asked = getattr(choices, "adopted", False), getattr(choices, "climate_factor", None) or 1.0
         self._adopted = StoredFrequency(context.adopted("frequency", context.gauge)) if adopted else None
         self.climate_factor = self._adopted.climate_factor_unless(asked) if self._adopted else asked
 
@@ -112,11 +152,7 @@ class GaugeDepthSource:
         return StationDepths.of(self.fit(durations_min), self.climate_factor, durations_min, periods).values
 
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:
-        fit = self.fit(durations_min)
-        maxima_mm = {duration: fit.maxima_mm(duration) for duration in fit.distributions}
-        return DepthModels(
-            fit.distributions, fit.plausible, maxima_mm, fit.run.result["confidence"], fit.run.notices
-        )
+        return _models(self.fit(durations_min))
 
     def fit(self, durations_min: Sequence[int] | None) -> StoredFrequency:
         """Kept, since it holds its bootstrap once that is drawn."""
@@ -131,6 +167,37 @@ class GaugeDepthSource:
 
 
 depth_source = GaugeDepthSource
+
+
+class FrequencyDepths:
+    """A finished frequency run as a source of depths."""
+
+    def __init__(self, run: Run, station_id: int) -> None:
+        self._fit = StoredFrequency(run)
+        self.climate_factor: float = run.result["climate_factor"]
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        return adopted_coverage(list(self._fit.distributions))
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        return StationDepths.of(self._fit, self.climate_factor, durations_min, periods).values
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        return _models(self._fit)
+
+    def depth_mm(self, duration_min: int, return_period: float) -> float | None:
+        fitted = self._fit.distributions
+        if duration_min not in fitted:
+            return None
+        each_mm = self.climate_factor * np.array([one.depth_mm([return_period]) for one in fitted.values()])
+        return float(make_consistent(list(fitted), each_mm)[list(fitted).index(duration_min), 0])
+
+
+def _models(fit: StoredFrequency) -> DepthModels:
+    maxima_mm = {duration: fit.maxima_mm(duration) for duration in fit.distributions}
+    return DepthModels(
+        fit.distributions, fit.plausible, maxima_mm, fit.run.result["confidence"], fit.run.notices
+    )
 
 
 def station_depths(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -84,6 +84,13 @@ class RecordChoices(Parameters):
 
 class DistributionChoices(RecordChoices):
     """All that decides the fitted distributions."""
+
+    follows_standard: ClassVar[tuple[str, ...]] = (
+        "depths_from",
+        "distribution",
+        "sliding_correction",
+        "years",
+    )
 
     distribution: Annotated[
         Literal["auto", Family],

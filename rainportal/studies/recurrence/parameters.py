@@ -9,6 +9,7 @@ from rainportal.studies.shared.fields import Duration, ReturnPeriods, Seed
 
 class RecurrenceParameters(ReturnPeriodChoices, DistributionChoices):
     basic = ("duration_min", "return_periods", "distribution", "years")
+    follows_standard = ("years",)
 
     duration_min: Duration = Field(
         DAY_MIN, title="Duration (min)", description="Masatsuka used 60 and 1440 minutes."

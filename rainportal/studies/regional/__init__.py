@@ -22,6 +22,7 @@ from rainportal.studies.frequency.parameters import (
 )
 from rainportal.studies.frequency.record import site_change_notices, sources_of
 from rainportal.studies.frequency.result import SHAPE_SIGN
+from rainportal.studies.regional.depths import RegionalDepths
 from rainportal.studies.regional.page import page
 from rainportal.studies.shared import open_findings
 from rainportal.studies.shared.fields import Seed
@@ -29,6 +30,7 @@ from rainportal.studies.shared.fields import Seed
 
 class RegionalParameters(ReturnPeriodChoices, RecordChoices):
     basic = ("durations", "return_periods", "distribution", "years")
+    follows_standard = ("sliding_correction", "years")
 
     durations: ServedDurations = None
     distribution: Annotated[
@@ -199,5 +201,6 @@ KIND = Kind(
     main_table="quantiles",
     stations=Stations.MANY,
     basis=basis,
+    stored_depths=RegionalDepths,
     version=2,
 )

@@ -1,34 +1,63 @@
 """The one way in which a study gets design depths. No study knows which source it has."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Protocol
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
 
 from analysis.depths import Coverage, DepthModels, Depths
-from analysis.messages import InputError
+from analysis.frequency.notices import climate_notice
+from analysis.messages import InputError, Notice, Text, phrase
 from rainportal.runs.context import Context
-from rainportal.runs.parameters import Parameters
-
-SOURCES = {"gauge": "rainportal.studies.frequency.depths"}
-"""The module of each source, whose `depth_source(context, parameters)` opens it. Sources import studies, and
-studies import this module, so each is imported on first use."""
+from rainportal.runs.depths import DepthSource as DepthSource
+from rainportal.runs.official import sources
+from rainportal.runs.parameters import Labels, Parameters
 
 
-class DepthSource(Protocol):
-    """Design depths at one place. It reads only through the run's `Context`, and returns plain values."""
+@dataclass(frozen=True)
+class Source:
+    """A value of `depths_from`."""
 
-    @property
-    def climate_factor(self) -> float:
-        """The factor that its depths include."""
+    label: str
+    module: str
+    """Its `depth_source(context, parameters)` opens it. Sources import studies, and studies import this module,
+    so each is imported on first use."""
+    parameters: tuple[str, ...] = ()
+    """The fields of `SourceChoices` that only this source takes."""
 
-    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
-        """Its usual durations, with those of `also_min` that it can give. This makes no fit."""
 
-    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
-        """With no durations, its usual ones. It raises `InputError` for one that it lacks."""
+SOURCES = {
+    "gauge": Source(phrase("The station's own fit"), "rainportal.studies.frequency.depths"),
+}
 
-    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
-        """The distributions behind `depths`, of these durations at least."""
+if TYPE_CHECKING:
+    SourceName = str
+else:
+    SourceName = Literal[tuple(SOURCES)]
+DepthsFrom = Annotated[SourceName | None, Labels({name: one.label for name, one in SOURCES.items()})]
+
+
+class SourceChoices(Parameters):
+    """Where a study's design depths come from. Every field defaults to None, which keeps earlier runs' keys."""
+
+    depths_from: DepthsFrom = Field(
+        None, title="Depths from", description="The source of design depths, unless the official one is used."
+    )
+
+    @model_validator(mode="after")
+    def _suits_the_source(self) -> Self:
+        own = SOURCES[self.depths_from or "gauge"].parameters
+        for name, source in SOURCES.items():
+            if given := [
+                one for one in source.parameters if one not in own and getattr(self, one) is not None
+            ]:
+                raise InputError("Only depths_from={source} takes {names}.", source=name, names=given)
+        if self.depths_from == "gauge":
+            # The same question as with none named, so it has the same key.
+            object.__setattr__(self, "depths_from", None)
+        return self
 
 
 def has_depths(context: Context, parameters: Parameters) -> bool:
@@ -37,9 +66,66 @@ def has_depths(context: Context, parameters: Parameters) -> bool:
 
 
 def open_source(context: Context, parameters: Parameters) -> DepthSource:
+    """The station's official source with `adopted`, and else the one that `depths_from` names."""
     if not has_depths(context, parameters):
         raise InputError("Design depths from a gauge need a station.")
-    return import_module(SOURCES[_name(parameters)]).depth_source(context, parameters)
+    if getattr(parameters, "adopted", False):
+        return _official(context, parameters)
+    return import_module(SOURCES[_name(parameters)].module).depth_source(context, parameters)
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """A finished run's depths, with another climate factor in place of its own, or with more warnings."""
+
+    source: DepthSource
+    climate_factor: float
+    notices: Sequence[Notice] = ()
+
+    @classmethod
+    def of(cls, source: DepthSource, parameters: Parameters, notices: Sequence[Notice] = ()) -> Self:
+        """It keeps its own factor unless the parameters give one."""
+        return cls(source, getattr(parameters, "climate_factor", None) or source.climate_factor, notices)
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        return self.source.coverage(also_min)
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        own, factor = self.source.depths(durations_min, periods), self.climate_factor
+        if factor == own.climate_factor:
+            return replace(own, notices=[*self.notices, *own.notices])
+        columns = ("depth_mm", "lower_mm", "upper_mm", "uncorrected_mm", "fitted_mm")
+        scaled = {name: getattr(own.table, name) * factor / own.climate_factor for name in columns}
+        notices = [*self.notices, *(notice for notice in own.notices if notice.code != "climate_factor")]
+        return replace(
+            own,
+            table=replace(own.table, **scaled),
+            climate_factor=factor,
+            notices=notices + [climate_notice(factor)] * (factor != 1),
+        )
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        own = self.source.models(durations_min)
+        return replace(own, notices=[*self.notices, *own.notices])
+
+
+def _official(context: Context, parameters: Parameters) -> DepthSource:
+    if not context.gauges:
+        raise InputError("A radius, a catchment and adopted fits all need a station.")
+    run, fields = context.official(context.gauge), type(parameters).model_fields
+    overruled = [
+        Text.of_phrase(fields[name].title or name)
+        for name in ("depths_from", "distribution", "series")
+        if name in fields
+        and getattr(parameters, name) not in (fields[name].default, run.parameters.get(name))
+    ]
+    notice = Notice(
+        "choices_overruled",
+        "The depths are those of the adopted run #{run}, so these choices played no part: {names}.",
+        run=run.pk,
+        names=overruled,
+    )
+    return Adjusted.of(sources.stored_depths(run, context.gauge.id), parameters, [notice] * bool(overruled))
 
 
 def _name(parameters: Parameters) -> str:

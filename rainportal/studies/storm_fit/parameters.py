@@ -39,6 +39,7 @@ class StormChoices(Parameters):
 
 class StormFitParameters(StormChoices):
     basic = ("u_mm_h", "select", "storms", "years")
+    follows_standard = ("years",)
 
     years: Years = None
     min_years: int = Field(

@@ -1,0 +1,41 @@
+"""What a source of design depths must offer. `studies.shared.depth_sources` opens one for a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from analysis.depths import Coverage, DepthModels, Depths
+
+
+class DepthSource(Protocol):
+    """Design depths at one place. It reads only through the run's `Context`, and returns plain values."""
+
+    @property
+    def climate_factor(self) -> float:
+        """The factor that its depths include."""
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        """Its usual durations, with those of `also_min` that it can give. This makes no fit."""
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        """With no durations, its usual ones. It raises `InputError` for one that it lacks."""
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        """The distributions behind `depths`, of these durations at least. `InputError` if it has none."""
+
+
+class StoredDepths(DepthSource, Protocol):
+    """A finished run's depths at one of its stations. It reads that run and nothing else."""
+
+    def depth_mm(self, duration_min: int, return_period: float) -> float | None:
+        """As `depths` gives it, or None. Pages call this, so it does no slow work for limits."""
+
+
+@dataclass(frozen=True)
+class PointDepth:
+    """A design depth at a station that a result shows or is built on, before any areal reduction."""
+
+    station_id: int
+    duration_min: int
+    return_period: float
+    depth_mm: float
