@@ -74,3 +74,15 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor}: {self.action}"
+
+
+class SentForm(models.Model):
+    """How a form was answered, so that the same form sent again gets that answer and does nothing."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    at = models.DateTimeField(auto_now_add=True, db_index=True)
+    location = models.TextField()
+    messages = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.location

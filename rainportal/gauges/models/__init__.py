@@ -1,4 +1,4 @@
-from rainportal.gauges.models.changes import BlockChange, Change, SourceFile
+from rainportal.gauges.models.changes import BlockChange, Change, SourceFile, StoredOffer
 from rainportal.gauges.models.findings import Finding
 from rainportal.gauges.models.observations import Block, ImportedMaximum, StoredSeries
 from rainportal.gauges.models.presets import ImportPreset
@@ -16,5 +16,6 @@ __all__ = [
     "SiteChange",
     "SourceFile",
     "Station",
+    "StoredOffer",
     "StoredSeries",
 ]

@@ -6,6 +6,7 @@ from django.db import connection, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Text
 from rainportal.gauges.models.observations import Block, StoredSeries
 from rainportal.gauges.models.stations import Station
 
@@ -56,12 +57,15 @@ class SourceFile(models.Model):
 
 
 class Change(models.Model):
-    """One transaction on the observations: who, when and why."""
+    """One transaction on a station or its observations: who, when and why."""
 
     class Action(models.TextChoices):
         IMPORT = "import", _("import")
         CORRECTION = "correction", _("correction")
         UNDO = "undo", _("undo")
+        REPEAT = "repeat", _("import with nothing new")
+        REVIEW = "review", _("review of a finding")
+        STATION = "station", _("edit of a station")
 
     action = models.CharField(_("action"), max_length=20, choices=Action)
     author = models.CharField(_("author"), max_length=200)
@@ -72,6 +76,8 @@ class Change(models.Model):
         SourceFile, models.PROTECT, null=True, related_name="changes", verbose_name=_("source file")
     )
     options = models.JSONField(_("options"), default=dict)
+    wording = models.JSONField(null=True, editable=False)
+    """What it did, as a list of translatable `Text`s, where its file or its options do not say that."""
     undoes = models.OneToOneField(
         "self", models.PROTECT, null=True, related_name="undone_by", verbose_name=_("undoes")
     )
@@ -83,6 +89,38 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_action_display()} {self.pk}"
+
+    @property
+    def texts(self) -> list[Text]:
+        return [Text.from_json(text) for text in self.wording or []]
+
+    @property
+    def can_be_undone(self) -> bool:
+        return self.action not in (self.Action.REVIEW, self.Action.STATION)
+
+    @property
+    def last_undo(self) -> "Change":
+        """The last of the undos that follow from it, each taking back the one before. Itself, if none does."""
+        return self.undone_by.last_undo if hasattr(self, "undone_by") else self
+
+    @property
+    def stands(self) -> bool:
+        """Whether it is in force: never undone, or its undo was undone."""
+        return not hasattr(self, "undone_by") or not self.undone_by.stands
+
+
+class StoredOffer(models.Model):
+    """All that one file said of one station, whether or not it was new. An undo stores these again in order."""
+
+    change = models.ForeignKey(Change, models.CASCADE, related_name="offers")
+    station = models.ForeignKey(Station, models.CASCADE, related_name="offers")
+    details = models.JSONField()
+    packed = models.BinaryField()
+    shift_min = models.SmallIntegerField(null=True)
+    """How far its stamps were moved to the station's clock. None while its change is undone."""
+
+    def __str__(self) -> str:
+        return f"{self.change}: {self.station}"
 
 
 class BlockChange(models.Model):

@@ -67,6 +67,8 @@ class Station(models.Model):
         help_text=_("The station that carries on this one's record, and whose fits include it."),
     )
     notes = models.TextField(_("notes"), blank=True)
+    from_files = models.JSONField(default=dict, db_default={}, editable=False, blank=True)
+    """The details that imports set, each as [before, after]. One that has another value now was set by hand."""
     revision = models.PositiveIntegerField(default=0, editable=False)
     """Counts the changes to its observations, so that a reader can tell that one has come in between."""
 
@@ -84,7 +86,7 @@ class Station(models.Model):
             raise ValidationError({"code": _("Another station once had this code, and still answers to it.")})
         if (self.lat is None) != (self.lon is None):
             raise ValidationError(_("Give both latitude and longitude, or neither."))
-        if self.pk and self.utc_offset_min is None and self.series.exists():
+        if self.pk and self.utc_offset_min is None and self.series.exclude(start=None).exists():
             raise ValidationError({"utc_offset_min": _("A station with observations needs its UTC offset.")})
 
 
