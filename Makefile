@@ -66,6 +66,7 @@ $(BIN)/pip:
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing rainportal into .venv (a minute or two, the first time)"
 	$(INSTALL) --editable .
+	@$(INSTALL) hecdss || echo "hecdss could not be installed here, so HEC-DSS files cannot be exported."
 	@touch $@
 
 # uv is several times faster than pip, and the wheel check takes its packages from uv's cache.
