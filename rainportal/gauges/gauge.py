@@ -7,6 +7,7 @@ from analysis.messages import InputError, Text
 from analysis.series import AnnualMaximum, Series, combine
 from rainportal.gauges.models import ImportedMaximum
 from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage.merging import joined_maximum
 from rainportal.gauges.storage.station_state import OpenFinding, StationState
 
 BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
@@ -79,9 +80,11 @@ class Gauge:
             )
         self._maxima_read = True
         rows = ImportedMaximum.objects.in_bulk(ids)
-        # A successor's rows come last, and so take the place of its predecessor's for the same year.
-        latest = {(rows[pk].duration_min, rows[pk].year): rows[pk].value for pk in ids}
-        return [latest[key] for key in sorted(latest)]
+        joined: dict[tuple[int, int], AnnualMaximum] = {}
+        for value in (rows[pk].value for pk in ids):
+            key = value.duration_min, value.year
+            joined[key] = joined_maximum(joined[key], value) if key in joined else value
+        return [joined[key] for key in sorted(joined)]
 
     def open_findings(self) -> list[OpenFinding]:
         """The doubts that nobody has decided on. A run that asks is not reused once they have changed."""

@@ -25,7 +25,8 @@ def years_in(steps: int, step_min: int) -> float:
 
 
 class StoredSeries(models.Model):
-    """A station's observations at one step. The extent and the count sum up its current blocks."""
+    """A station's observations at one step. The extent, from its first value to its last, and the count sum
+    up its current blocks."""
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="series", verbose_name=_("station"))
     step_min = models.PositiveSmallIntegerField(_("step (minutes)"))

@@ -1,5 +1,6 @@
 """Blocks to and from numpy, through PostgreSQL's binary array format."""
 
+import datetime
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -53,7 +54,8 @@ class _FlagsDumper(_DepthsDumper):
 
 
 def read(refs: Sequence[BlockRef], step_min: int) -> Series:
-    """The blocks as one series, missing between them. Where two overlap, the later one's values win."""
+    """The blocks as one series, missing between them. Where two overlap, the later one's values win,
+    unless they are missing or rejected."""
     with _cursor() as cursor:
         cursor.execute(
             "SELECT id, start, array_send(depths), CASE WHEN 0::int2 <> ANY(flags) THEN array_send(flags) END"
@@ -72,11 +74,40 @@ def read(refs: Sequence[BlockRef], step_min: int) -> Series:
         _, packed_depths, packed_flags = rows.pop(block)
         block_flags = _unpack(packed_flags, _FLAG, length).astype(np.uint8) if packed_flags else _ALL_VALID
         present = block_flags != Flag.MISSING
+        if (rejected := block_flags == Flag.REJECTED).any():
+            present &= ~rejected | (flags[offset : offset + length] == Flag.MISSING)
         np.copyto(units[offset : offset + length], _unpack(packed_depths, _DEPTH, length), where=present)
         np.copyto(flags[offset : offset + length], block_flags, where=present)
     recorded_mm = units / UNITS_PER_MM
     recorded_mm[units == NOTHING] = np.nan
     return Series(origin, step_min, recorded_mm, flags)
+
+
+def extent(refs: Sequence[BlockRef], step_min: int) -> tuple[datetime.datetime, datetime.datetime]:
+    """From the start of the first step that is not missing to the end of the last, or of all if none is.
+
+    A file of many gauges gives each the file's whole span, so blocks can begin years before a record does.
+    """
+    with _cursor() as cursor:
+        cursor.execute(
+            "SELECT id, start, length, (SELECT sum(n) FROM unnest(known_by_month) n)"
+            " FROM gauges_block WHERE id = ANY(%s)",
+            [[block for block, _ in refs]],
+        )
+        rows = {row[0]: row[1:] for row in cursor}
+    step = datetime.timedelta(minutes=step_min)
+    held = [ref for ref in refs if rows[ref[0]][2]] or refs
+
+    def edge(ref: BlockRef, side: int) -> datetime.datetime:
+        start, length, known = rows[ref[0]]
+        places = (0, ref[1] - 1)
+        if 0 < known < length and len(there := np.flatnonzero(read([ref], step_min).flags != Flag.MISSING)):
+            places = int(there[0]), int(there[-1])
+        return start + (places[side] + side) * step
+
+    first = min(held, key=lambda ref: rows[ref[0]][0])
+    last = max(held, key=lambda ref: rows[ref[0]][0] + ref[1] * step)
+    return edge(first, 0), edge(last, 1)
 
 
 def insert(series: StoredSeries, years: Mapping[int, Series]) -> list[int]:

@@ -1,6 +1,6 @@
 """What an incoming series adds to a stored one, and where the two disagree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -59,6 +59,17 @@ def better_maximum(stored: AnnualMaximum, incoming: AnnualMaximum) -> AnnualMaxi
     if stored.depth_mm < incoming.depth_mm:
         return incoming if partial[0] else None
     return stored if partial[1] else None
+
+
+def joined_maximum(earlier: AnnualMaximum, later: AnnualMaximum) -> AnnualMaximum:
+    """The year's maximum where a station and its successor both have one.
+
+    It is the larger, since each may have seen only a part of the year. It stays a lower bound only if both are.
+    """
+    known = [one for one in (later, earlier) if one.flag not in (Flag.MISSING, Flag.REJECTED)]
+    larger = max(known or [later], key=lambda one: one.depth_mm)
+    whole = [one for one in known if one.flag != Flag.LOWER_BOUND]
+    return replace(larger, flag=whole[0].flag) if whole and larger.flag == Flag.LOWER_BOUND else larger
 
 
 def _whole_accumulations(

@@ -1,6 +1,5 @@
 """The one way in which observations are written: a year at a time, under a lock, as part of a change."""
 
-import datetime
 from collections.abc import Iterable
 
 import numpy as np
@@ -97,11 +96,10 @@ class SeriesWriter:
         BlockChange.objects.bulk_create(self._written)
         series = self._series
         rows = series.blocks.filter(current=True).order_by("year")
-        current = list(rows.values_list("start", "length", "known_by_month"))
+        current = list(rows.values_list("id", "length", "known_by_month"))
         series.start = series.end = None
         if current:
-            series.start = current[0][0]
-            series.end = current[-1][0] + datetime.timedelta(minutes=series.step_min * current[-1][1])
+            series.start, series.end = blocks.extent([row[:2] for row in current], series.step_min)
         series.known_steps = sum(sum(known) for *_, known in current)
         series.save()
         touch(series.station, self._change)

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from analysis.messages import Text
 from rainportal import __version__
-from rainportal.gauges.models import Block
+from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
@@ -74,19 +74,16 @@ def _sources(runs: list[Run], subjects: set[int]) -> list[Source]:
     for run in runs:
         for gauge in map(StationState.model_validate, (run.inputs or {}).get("gauges", [])):
             known = gauges.get(gauge.id, gauge)
-            blocks = {step: refs for step, refs in (*gauge.blocks.items(), *known.blocks.items()) if refs}
+            read = {step: refs for step, refs in (*gauge.blocks.items(), *known.blocks.items()) if refs}
             gauges[gauge.id] = known.model_copy(
-                update={"blocks": blocks, "maxima": known.maxima or gauge.maxima}
+                update={"blocks": read, "maxima": known.maxima or gauge.maxima}
             )
-    read = [block for gauge in gauges.values() for refs in gauge.blocks.values() for block, _ in refs or ()]
-    starts = dict(Block.objects.filter(pk__in=read).values_list("pk", "start"))
-    sources = [Source(g, g.id in subjects, list(_records(g, starts))) for g in gauges.values()]
+    sources = [Source(g, g.id in subjects, list(_records(g))) for g in gauges.values()]
     used = [source for source in sources if source.is_subject or source.records or source.gauge.maxima]
     return sorted(used, key=lambda source: not source.is_subject)
 
 
-def _records(gauge: StationState, starts: dict[int, datetime.datetime]) -> Iterator[Record]:
+def _records(gauge: StationState) -> Iterator[Record]:
     for step_min, refs in sorted(gauge.blocks.items()):
-        step = datetime.timedelta(minutes=step_min)
-        spans = [(starts[block], starts[block] + (length - 1) * step) for block, length in refs or ()]
-        yield Record(step_min, min(first for first, _ in spans).date(), max(last for _, last in spans).date())
+        start, end = blocks.extent(refs or (), step_min)
+        yield Record(step_min, start.date(), (end - datetime.timedelta(minutes=step_min)).date())

@@ -50,7 +50,7 @@ class Coverage:
 def of(series: StoredSeries) -> Coverage:
     known = dict(series.blocks.filter(current=True).values_list("year", "known_by_month"))
     percents = {}
-    for year in range(min(known), max(known) + 1):
+    for year in range(series.start.year, (series.end - datetime.timedelta(minutes=1)).year + 1):
         steps = [calendar.monthrange(year, month)[1] * DAY_MIN // series.step_min for month in range(1, 13)]
         held = zip(known.get(year, [0] * 12), steps, strict=True)
         percents[year] = [max(100 * count // whole, int(count > 0)) for count, whole in held]
