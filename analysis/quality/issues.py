@@ -21,8 +21,14 @@ TITLES = {
     "double_mass": phrase("Break in the double-mass curve"),
     "too_large": phrase("Values scaled up"),
     "too_small": phrase("Values scaled down"),
+    "maxima_durations": phrase("Maxima disagree across durations"),
+    "maxima_neighbours": phrase("Maximum far above the neighbours'"),
+    "maxima_scale": phrase("Maxima out of scale"),
 }
 """By the checks' names, which are stored and never change."""
+
+OF_MAXIMA = 0
+"""The `step_min` of a finding about imported annual maxima. Its period is whole years."""
 
 HIDING = ("dry_spell", "too_small", "copied")
 """The checks whose periods may have held a larger storm than the record shows."""
@@ -37,7 +43,7 @@ class QualityIssue:
         start: The beginning of its first step.
         end: The end of its last step.
         text: The explanation.
-        step_min: The step of the series.
+        step_min: The step of the series, or 0 for imported maxima.
         largest_mm: The largest value in the period, or 0 if none is known.
         touches_maximum: Whether the period contains an annual maximum, or may hide one.
     """

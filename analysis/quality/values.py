@@ -8,18 +8,11 @@ from analysis.messages import Text
 from analysis.quality.issues import QualityIssue
 from analysis.quality.scanning import stretches
 from analysis.series import DAY_MIN, Series
-
-WORLD_RECORDS_MM = {1: 38.0, 8: 126.0, 15: 198.0, 42: 305.0, 60: 305.0, DAY_MIN: 1825.0}
-"""By minutes: Barot 1970, Füssen 1920, Plumb Point 1916, Holt 1947 and Foc-Foc 1966."""
+from analysis.world_records import WORLD_RECORDS_MM as WORLD_RECORDS_MM
+from analysis.world_records import world_record_mm
 
 REPEAT_CHANCE = 0.03
 """A run of equal values is doubted where a record like this one would hold fewer than this many."""
-
-
-def world_record_mm(duration_min: int) -> float:
-    """Interpolated between the records, in the logarithms of both depth and duration."""
-    minutes, depths = np.log(list(WORLD_RECORDS_MM.items())).T
-    return round(float(np.exp(np.interp(np.log(duration_min), minutes, depths))), 1)
 
 
 def beyond_limits(series: Series) -> Iterator[QualityIssue]:

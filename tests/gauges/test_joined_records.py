@@ -73,6 +73,6 @@ def test_a_record_runs_from_its_first_value_to_its_last(admin_client):
     assert (str(source.records[0].first), str(source.records[0].last)) == extent()[:2]
 
     StoredSeries.objects.update(start=datetime.datetime(1997, 1, 1), end=datetime.datetime(2025, 1, 1))
-    migration = import_module("rainportal.gauges.migrations.0007_series_begin_with_their_first_value")
+    migration = import_module("rainportal.gauges.migrations.0008_series_begin_with_their_first_value")
     connection.cursor().execute(migration.TRIM)
     assert extent() == ("2013-03-05", "2024-10-31", 0)

@@ -25,6 +25,6 @@ UPDATE gauges_storedseries s SET start = ends.start, "end" = ends.finish FROM en
 
 
 class Migration(migrations.Migration):
-    dependencies = [("gauges", "0006_files_compressed_once")]
+    dependencies = [("gauges", "0007_offers_and_wording")]
 
     operations = [migrations.RunSQL(TRIM, migrations.RunSQL.noop)]
