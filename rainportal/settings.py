@@ -110,6 +110,7 @@ MIDDLEWARE = [
     "rainportal.access.audit.middleware",
     "rainportal.access.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "rainportal.access.once.ActOnce",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",

@@ -30,6 +30,8 @@ class Draft:
     """Where it is not the signed-in user. Empty for an attempt by someone unknown."""
     outcome: str | None = None
     notes: list[str] = field(default_factory=list)
+    said: list[tuple[int, str]] = field(default_factory=list)
+    """The level and the plain text of each message to the user."""
 
 
 def draft(request: HttpRequest) -> Draft:
@@ -89,6 +91,7 @@ class MessageStorage(FallbackStorage):
     def add(self, level: int, message: str, extra_tags: str | None = "") -> None:
         text = html.unescape(strip_tags(message)) if isinstance(message, SafeData) else str(message)
         note(self.request, text, Outcome.FAILED if level >= messages.ERROR else None)
+        draft(self.request).said.append((level, text))
         super().add(level, message, extra_tags)
 
 

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext
+from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import Text
 from rainportal.access import audit, rights, rules, tokens
@@ -72,6 +73,9 @@ def _identify_api_caller(request: HttpRequest) -> None:
 
 def _ask_who(request: HttpRequest) -> HttpResponse:
     if not _is_api(request) or (request.method == "GET" and "text/html" in request.headers.get("Accept", "")):
+        if "HX-Request" in request.headers:
+            # A redirect would draw the sign-in page inside the part that asked. The whole page loads again.
+            return HttpResponseClientRefresh()
         return redirect_to_login(request.get_full_path())
     response = api_error(401, Text("Send a live token, as “Authorization: Bearer TOKEN”."))
     response["WWW-Authenticate"] = "Bearer"

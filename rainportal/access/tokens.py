@@ -16,14 +16,18 @@ _LONGEST_NAME = 100
 _USE_NOTED_EVERY = datetime.timedelta(minutes=1)
 
 
-def make(user: User, name: str, *, read_only: bool = False, days: int | None = None) -> tuple[Token, str]:
-    """The token and its secret, which cannot be had again."""
+def make(
+    user: User, name: str, *, read_only: bool = False, days: int | None = None, seed: str = ""
+) -> tuple[Token, str]:
+    """The token and its secret, which is not stored. The same unguessable `seed` gives the same token again."""
     name = name.strip()
     if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
         raise InputError("A token needs a name of 1 to {limit} printable characters.", limit=_LONGEST_NAME)
     if days is not None and not 1 <= days <= LONGEST_LIFE_DAYS:
         raise InputError("A token can expire after 1 to {limit} days.", limit=LONGEST_LIFE_DAYS)
-    secret = f"rp_{secrets.token_urlsafe(32)}"
+    secret = f"rp_{seed or secrets.token_urlsafe(32)}"
+    if made := find(secret):
+        return made, secret
     expires_at = timezone.now() + datetime.timedelta(days) if days else None
     token = Token.objects.create(
         user=user, name=name, digest=_digest(secret), read_only=read_only, expires_at=expires_at

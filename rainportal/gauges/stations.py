@@ -1,12 +1,9 @@
 """Finding, creating and updating stations."""
 
-import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -14,10 +11,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
 from rainportal.gauges.editing import lifecycle
+from rainportal.gauges.editing.details import DETAILS as DETAILS
+from rainportal.gauges.editing.details import confirm
+from rainportal.gauges.editing.details import installation_offset_min as installation_offset_min
 from rainportal.gauges.models import FormerCode, Group, ImportedMaximum, Station, StoredSeries
 from rainportal.gauges.storage import writing
-
-DETAILS = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 
 
 def match(text: str) -> Station | None:
@@ -82,13 +80,6 @@ def create(code: str, **details: Any) -> Station:
     return Station.objects.get_or_create(code=code, defaults=details)[0]
 
 
-def installation_offset_min() -> int:
-    """The standard time of the agency's zone: its lesser offset in this year's winter and summer."""
-    zone, year = ZoneInfo(settings.TIME_ZONE), datetime.date.today().year
-    offsets = (datetime.datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7))
-    return min(int(offset.total_seconds()) // 60 for offset in offsets if offset is not None)
-
-
 @dataclass(frozen=True)
 class TableOutcome:
     stations: list[Station]
@@ -124,6 +115,7 @@ def apply_table(file_name: str, rows: Sequence[StationRow]) -> TableOutcome:
         elif new or set(groups) - set(station.groups.all()):
             station.save(update_fields=list(new))
             updated += 1
+        confirm(station, [name for name, value in given.items() if value is not None])
         station.groups.add(*groups)
         stations.append(station)
     return TableOutcome(stations, created, updated)
@@ -134,6 +126,7 @@ def update(station: Station, details: Mapping[str, Any]) -> None:
     if new := {name: value for name, value in details.items() if value != getattr(station, name)}:
         _update(station, new)
         station.save(update_fields=list(new))
+        confirm(station, new)
 
 
 def _update(station: Station, new: dict[str, Any]) -> None:

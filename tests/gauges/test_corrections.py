@@ -114,3 +114,19 @@ def test_scaling_leaves_missing_steps_missing_and_records_the_totals(station):
 def test_accumulating_keeps_the_total(station):
     corrections.accumulate(period(station, 3, 5), "ana", "emptied")
     assert held(station) == [(1, V), *[(None, A)] * 4, (13, A)]
+
+
+def test_a_value_removed_by_hand_is_a_conflict_until_that_is_undone(station):
+    again = Series.of(STAMPS[0] - 60, 60, [1])
+    removal = correct(station, {0: (None, M)})
+    with pytest.raises(InputError, match="a gap made by a correction"):
+        add_station("A", again)
+    assert held(add_station("A", again, conflict="keep"))[0] == (None, M)
+    undoing.undo(removal, "ana", "no")
+    assert held(add_station("A", again)) == STORED
+
+
+def test_a_rejected_accumulation_does_not_come_back_in_part(station):
+    again = snapshot.current(station).measured(60)
+    corrections.reject(period(station, 3, 3), "ana", "blocked")
+    assert held(add_station("A", again))[1:4] == [(None, M), (None, M), (9, R)]

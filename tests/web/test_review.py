@@ -137,3 +137,32 @@ def test_only_an_analyst_of_the_station_may_change_it(
         assert client.get(DAY).status_code == 200
     assert (Finding.objects.get(pk=spike.pk).status, depth(spike)) == ("open", 70)
     assert [analyst_client.post(url, posts[url]).status_code for url in list(posts)[:2]] == [302] * 2
+
+
+def test_a_change_to_the_next_hour_does_not_settle_a_finding(admin_client, spike):
+    row = next(r for r in admin_client.get(DAY).context["rows"] if r.stamp == "2003-05-01T12:00")
+    posted = {f"depth-{row.stamp}": "9", f"flag-{row.stamp}": "valid", f"seen-{row.stamp}": row.seen}
+    answer = admin_client.post(DAY, posted | {"reason": "Chart", "settles": spike.pk})
+    assert "cannot settle it" in answer.context["fault"]
+    assert (Finding.objects.get(pk=spike.pk).status, spike.station.changes.count()) == ("open", 1)
+
+
+def test_typing_over_a_rejected_value_makes_it_valid(admin_client, spike):
+    decisions.reject(spike, "ana", "Test tip")
+    admin_client.post(DAY, edit("4", seen="70|rejected", flag="rejected"))
+    assert depth(spike) == 4
+
+
+def test_reopening_is_listed_and_an_undone_undo_restores_the_decision(admin_client, spike):
+    decisions.accept(spike, "ana", "Seen on radar")
+    decisions.reopen(spike, "bo", "Wrong day")
+    listed = admin_client.get("/changes/").text
+    assert all(text in listed for text in ("ana had kept", "Seen on radar", "Wrong day"))
+    decisions.reject(spike, "ana", "Test tip")
+    assert f"Finding #{spike.pk} is open again" in admin_client.get(f"/changes/{spike.change_id}/undo/").text
+    decisions.reopen(spike, "bo", "Real")
+    admin_client.post(f"/changes/{Change.objects.first().pk}/undo/", {"reason": "Not real"})
+    spike.refresh_from_db()
+    assert (spike.status, spike.decided_by, spike.reason) == ("rejected", "ana", "Test tip")
+    decisions.reopen(spike, "bo", "Real after all")
+    assert depth(spike) == 70

@@ -6,12 +6,13 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
 from analysis.quality.issues import largest_mm
-from rainportal.gauges.editing import corrections, undoing
+from rainportal.gauges.editing import corrections, log, undoing
 from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.models import Change, Finding
 from rainportal.gauges.storage import writing
+from rainportal.gauges.storage.patches import differs
 
 
 def period_of(finding: Finding) -> Period:
@@ -43,11 +44,21 @@ def correct(
 @transaction.atomic
 def reopen(finding: Finding, author: str, reason: str) -> None:
     """Take a decision back, and with it any change that it made."""
+    reason = corrections.given_reason(reason)
     _lock(finding)
     if not finding.decided_at:
         raise InputError("Finding {id} has no decision to take back.", id=finding.pk)
     if finding.change:
-        undoing.undo(finding.change, author, corrections.given_reason(reason))
+        undoing.undo(finding.change, author, reason)
+    else:
+        text = Text(
+            "Finding #{id} is open again. {author} had kept its values on {date}: {reason}",
+            id=finding.pk,
+            author=finding.decided_by,
+            date=timezone.localdate(finding.decided_at),
+            reason=finding.reason,
+        )
+        log.record(Change.Action.REVIEW, [finding.station], [text], author, reason)
     Finding.objects.filter(pk=finding.pk).reopen()
     finding.refresh_from_db()
 
@@ -72,7 +83,16 @@ def _decide(
         raise InputError(
             "These values have changed since you saw them. Nothing was stored: look at them again."
         )
+    before = period.values()
     finding.change = make()
+    if finding.change and not differs(before, period.values()).any():
+        raise InputError(
+            "That changes none of the values of finding #{id}, from {first} to {last}, so it cannot settle it."
+            " Nothing was stored.",
+            id=finding.pk,
+            first=finding.first,
+            last=finding.last,
+        )
     finding.status, finding.reason = status, reason
     finding.decided_by, finding.decided_at = author, timezone.now()
     finding.largest_mm = largest_mm(period.values(), period.start, period.end)

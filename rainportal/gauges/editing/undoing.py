@@ -1,94 +1,117 @@
-"""Taking back an import or a correction. The undo is itself a change, and deletes no stored value."""
+"""Taking back an import or a correction. The undo is itself a change, and deletes no stored value.
 
-from itertools import groupby
+The station becomes what it would be if that change had never been made and every other had. So its other changes
+are made again, in memory and in their order, and what then differs is stored.
+"""
 
-import numpy as np
+import copy
+from collections.abc import Iterator
+from typing import Any
+
 from django.db import transaction
 
-from analysis.messages import InputError
-from analysis.series import Flag, Series
-from rainportal.gauges.models import BlockChange, Change, Finding, ImportedMaximum, Station
-from rainportal.gauges.storage import blocks, writing
+from analysis.messages import InputError, Text
+from rainportal.gauges.editing import details, lifecycle
+from rainportal.gauges.editing.replay import earlier_imports
+from rainportal.gauges.editing.replay.difference import Difference
+from rainportal.gauges.editing.replay.holding import Holding
+from rainportal.gauges.models import Change, Finding, Station
+from rainportal.gauges.storage import writing
+
+_DECISION = ("id", "status", "decided_by", "decided_at", "reason", "largest_mm")
 
 
 @transaction.atomic
 def undo(change: Change, author: str, reason: str) -> Change:
-    """Later changes stay. One that altered the same values must be undone first."""
-    stations = writing.lock(change.stations.all())
-    if earlier := Change.objects.filter(undoes=change).first():
-        raise InputError(
-            "Change {id} has already been undone, by change {undo}.", id=change.pk, undo=earlier.pk
-        )
-    reversal = Change.objects.create(action=Change.Action.UNDO, author=author, reason=reason, undoes=change)
-    # Backwards, since the files of one archive may each have changed the same year.
-    steps = change.block_changes.select_related("series").order_by("series", "-id")
-    for series, years in groupby(steps, key=lambda step: step.series):
-        station = stations[series.station_id]
-        writer = writing.SeriesWriter(station, series.step_min, reversal)
-        for step in years:
-            writer.put_year(step.year, _reverted(step, writer.year(step.year), station))
-        writer.close()
-    _restore_maxima(change, reversal)
-    change.site_changes.all().delete()
-    Finding.objects.filter(change=change).reopen()
-    for station in stations.values():
-        writing.touch(station, reversal)
+    """Later changes stay. One that rests on this one, such as a correction of its values, must be undone first."""
+    stations, last, first = _prepare(change)
+    reversal = Change.objects.create(action=Change.Action.UNDO, author=author, reason=reason)
+    texts = []
+    for difference in _differences(stations, first):
+        texts += _placed(difference, stations)
+        difference.store(reversal)
+    texts += _of_findings(first, last)
+    if decided := list(first.findings.values(*_DECISION)):
+        reversal.options = {"decisions": [row | {"decided_at": str(row["decided_at"])} for row in decided]}
+        Finding.objects.filter(change=first).reopen()
+    for decision in _to_restore(last):
+        Finding.objects.filter(pk=decision["id"]).update(**decision, change=first)
+    # Only now, since until here the stations' other changes had to be seen as they stood.
+    reversal.undoes, reversal.wording = last, [text.to_json() for text in texts]
+    reversal.save()
     return reversal
 
 
-def _reverted(step: BlockChange, now: Series | None, station: Station) -> Series | None:
-    before, after = (
-        blocks.read([(block, length)], step.series.step_min) if block else None
-        for block, length in ((step.before_id, step.before_length), (step.after_id, step.after_length))
-    )
-    present = [series for series in (before, after, now) if series is not None]
-    start, end = min(series.start for series in present), max(series.end for series in present)
-    nothing = Series.of(start, step.series.step_min, [])
-    old, new, current = ((nothing if s is None else s).window(start, end) for s in (before, after, now))
-    touched, since = _differs(old, new), _differs(new, current)
-    if not since.any():
-        return before
-    if (clash := touched & since & _differs(old, current)).any():
+@transaction.atomic
+def preview(change: Change) -> list[Text]:
+    """What `undo` would do, a sentence for each thing. It refuses what `undo` would refuse."""
+    stations, last, first = _prepare(change)
+    texts = [text for difference in _differences(stations, first) for text in _placed(difference, stations)]
+    return texts + _of_findings(first, last)
+
+
+def _prepare(change: Change) -> tuple[dict[int, Station], Change, Change]:
+    """The locked stations, and the last and the first of the chain of undos that the change is part of."""
+    stations = writing.lock(change.stations.all())
+    first = change = Change.objects.get(pk=change.pk)
+    if not change.can_be_undone:
+        raise InputError("Change {id} altered no observations, and cannot be undone here.", id=change.pk)
+    if not change.stands:
         raise InputError(
-            "The value of {code} for {stamp} has been changed again since. Undo the later change first.",
-            code=station.code,
-            stamp=current.stamp(int(clash.argmax())),
+            "Change {id} has already been undone, by change {undo}.", id=change.pk, undo=change.last_undo.pk
         )
-    current.recorded_mm[touched], current.flags[touched] = old.recorded_mm[touched], old.flags[touched]
-    held = np.flatnonzero(current.flags != Flag.MISSING)
-    return (
-        current.window(start + held[0] * current.step, start + (held[-1] + 1) * current.step)
-        if len(held)
-        else None
-    )
+    while first.undoes:
+        first = first.undoes
+    earlier_imports.recover(stations)
+    return stations, change.last_undo, first
 
 
-def _differs(one: Series, other: Series) -> np.ndarray:
-    return (one.flags != other.flags) | (blocks.to_units(one) != blocks.to_units(other))
+def _differences(stations: dict[int, Station], toggled: Change) -> Iterator[Difference]:
+    for station in stations.values():
+        undone = _undone(station)
+        holding = Holding(station, undone ^ {toggled.pk})
+        if holding.clashes:
+            # An earlier release allowed some, and those do not stand in the way.
+            present = Holding(station, undone).clashes
+            for (change_id, _), cause in (item for item in holding.clashes.items() if item[0] not in present):
+                raise _clash(station, change_id, toggled, cause)
+        wanted = copy.copy(station)
+        vars(wanted).update(holding.details)
+        if any(getattr(wanted, name) != getattr(station, name) for name in details.CLOCK):
+            lifecycle.require_alike(wanted, lifecycle.joined_with(station))
+        yield Difference(station, holding)
 
 
-def _restore_maxima(change: Change, reversal: Change) -> None:
-    for added in change.maxima_added.exclude(retired_by=change).select_related("station"):
-        current = _current_like(added)
-        if current and current.value != added.value:
-            raise _changed_again(added)
-        if current:
-            ImportedMaximum.objects.filter(pk=current.pk).update(retired_by=reversal)
-    for retired in change.maxima_retired.exclude(added_by=change).select_related("station"):
-        if _current_like(retired):
-            raise _changed_again(retired)
-        ImportedMaximum.objects.create(station=retired.station, added_by=reversal, **vars(retired.value))
+def _undone(station: Station) -> set[int]:
+    undone: set[int] = set()
+    for pk, undoes in station.changes.exclude(undoes=None).order_by("-id").values_list("id", "undoes"):
+        if pk not in undone:
+            undone.add(undoes)
+    return undone
 
 
-def _current_like(row: ImportedMaximum) -> ImportedMaximum | None:
-    return row.station.maxima.filter(duration_min=row.duration_min, year=row.year, retired_by=None).first()
+def _clash(station: Station, change_id: int, toggled: Change, cause: Text) -> InputError:
+    values = {"id": change_id, "code": station.code, "cause": cause}
+    if change_id == toggled.pk:
+        return InputError("Change {id} cannot come back at {code}, because {cause}", **values)
+    return InputError("Undo change {id} of {code} first. It could not stay, because {cause}", **values)
 
 
-def _changed_again(row: ImportedMaximum) -> InputError:
-    return InputError(
-        "The {duration}-minute maximum of {code} for {year} has been changed again since."
-        " Undo the later change first.",
-        duration=row.duration_min,
-        code=row.station.code,
-        year=row.year,
-    )
+def _placed(difference: Difference, stations: dict[int, Station]) -> list[Text]:
+    if len(stations) == 1:
+        return list(difference.texts())
+    return [
+        Text("{place}: {cause}", place=difference.station.code, cause=text) for text in difference.texts()
+    ]
+
+
+def _of_findings(first: Change, last: Change) -> list[Text]:
+    return [Text("Finding #{id} is open again.", id=finding.pk) for finding in first.findings.all()] + [
+        Text("The decision on finding #{id} holds again.", id=row["id"]) for row in _to_restore(last)
+    ]
+
+
+def _to_restore(last: Change) -> list[dict[str, Any]]:
+    """The decisions that an undo took back, unless others have been made since."""
+    decisions = last.options.get("decisions", []) if last.undoes_id else []
+    return [row for row in decisions if Finding.objects.filter(pk=row["id"], decided_at=None).exists()]

@@ -7,18 +7,24 @@ import numpy as np
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, Series
 from rainportal.formats.contents import FileStation
-from rainportal.gauges.editing import lifecycle
+from rainportal.gauges.editing import details, lifecycle
 from rainportal.gauges.models import Station
-from rainportal.gauges.stations import installation_offset_min
+
+
+def shift_of(station: Station, found: FileStation) -> int:
+    """The minutes from the file's clock to the station's."""
+    if found.utc_offset_min is None or station.utc_offset_min is None:
+        return 0
+    return station.utc_offset_min - found.utc_offset_min
 
 
 def on_station_clock(station: Station, found: FileStation, series: Series) -> tuple[Series, list[Notice]]:
     """Also fixes the station's UTC offset and rain day, where this is the first file to bear on them."""
     if station.utc_offset_min is None:
         stated = found.utc_offset_min
-        station.utc_offset_min = installation_offset_min() if stated is None else stated
-        station.save(update_fields=["utc_offset_min"])
-    shift_min = 0 if found.utc_offset_min is None else station.utc_offset_min - found.utc_offset_min
+        offset_min = details.installation_offset_min() if stated is None else stated
+        details.set_from_file(station, {"utc_offset_min": offset_min})
+    shift_min = shift_of(station, found)
     if series.step_min == DAY_MIN:
         return series, _agree_on_rain_day(station, found.day_close_hour, shift_min)
     if shift_min % series.step_min:
@@ -56,9 +62,8 @@ def _agree_on_rain_day(station: Station, file_close_hour: int | None, shift_min:
             code=station.code,
             stored=station.day_close_hour,
         )
-    station.day_close_hour = int(close_hour)
+    details.set_from_file(station, {"day_close_hour": int(close_hour)})
     lifecycle.require_alike(station, lifecycle.joined_with(station))
-    station.save(update_fields=["day_close_hour"])
     return [
         Notice(
             "rain_day_set",

@@ -33,6 +33,8 @@ def of_step(stored: Series, offered: Series, index: int, line: int) -> Text:
     def value(series: Series) -> Text:
         if series.flags[index] == Flag.ACCUMULATED:
             return Text("part of an accumulation")
+        if series.flags[index] == Flag.MISSING:
+            return Text("a gap made by a correction")
         if np.isnan(series.recorded_mm[index]):
             return Text("a rejected value")
         return Text("{depth:g} mm", depth=series.recorded_mm[index])

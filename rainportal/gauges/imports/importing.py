@@ -11,7 +11,7 @@ from rainportal.formats.contents import Contents
 from rainportal.gauges import stations
 from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.imports.station_import import StationImport, place_of
-from rainportal.gauges.models import Change, SourceFile, Station
+from rainportal.gauges.models import Change, SourceFile, Station, StoredOffer
 from rainportal.gauges.storage import writing
 from rainportal.gauges.storage.merging import Conflict
 
@@ -56,13 +56,31 @@ def store(
                 ).run()
             except InputError as error:
                 raise InputError("{file}: {cause}", file=contents.name, cause=error.text) from None
-    if not change.stations.exists():
+    brought_news = change.stations.exists()
+    change.source = keep_source() if keep_source else None
+    if not brought_news and _was_imported(change):
         change.delete()
         return Stored(None, items, list(locked.values()))
-    if keep_source:
-        change.source = keep_source()
-        change.save(update_fields=["source"])
-    return Stored(change, items, list(locked.values()))
+    # Its values are these stations' too, and stay if the change that first stored them is undone.
+    change.stations.add(*locked)
+    change.action = Change.Action.IMPORT if brought_news else Change.Action.REPEAT
+    change.save(update_fields=["source", "action"])
+    return Stored(change if brought_news else None, items, list(locked.values()))
+
+
+def _was_imported(change: Change) -> bool:
+    """The very same file or values again are not a second change, which would have to be undone twice."""
+    own = list(change.offers.all())
+    if not own:
+        return True
+    earlier = Change.objects.filter(stations=own[0].station_id, source=change.source)
+    if change.source:
+        aside = dict.fromkeys(("conflict", "group"))
+        return any(one.stands for one in earlier if one.options | aside == change.options | aside)
+    for offer in own:
+        same = {"station": offer.station_id, "details": offer.details, "packed": offer.packed}
+        earlier = earlier.filter(pk__in=StoredOffer.objects.filter(**same).values("change"))
+    return any(one.stands for one in earlier)
 
 
 def _match_stations(files: Sequence[Contents], synthetic: bool) -> tuple[dict[str, Station], set[int]]:

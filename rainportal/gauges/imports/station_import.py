@@ -10,11 +10,12 @@ import numpy as np
 from analysis.messages import InputError, Notice, Text
 from analysis.series import DECIMALS, AnnualMaximum, Flag, Series
 from rainportal.formats.contents import Contents, FileSeries, FileStation
+from rainportal.gauges.editing import details
 from rainportal.gauges.imports import conflicts
-from rainportal.gauges.imports.clocks import on_station_clock
+from rainportal.gauges.imports.clocks import on_station_clock, shift_of
 from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import Change, ImportedMaximum, Station
-from rainportal.gauges.storage import writing
+from rainportal.gauges.storage import offers, patches, writing
 from rainportal.gauges.storage.blocks import MAX_DEPTH_MM
 from rainportal.gauges.storage.merging import Conflict, Merge, better_maximum, merge
 
@@ -40,14 +41,20 @@ class StationImport:
         ordered = sorted(self.found.maxima, key=lambda maximum: (maximum.duration_min, maximum.year))
         for _, maxima in groupby(ordered, key=lambda maximum: maximum.duration_min):
             yield self._store_maxima(list(maxima))
+        offer = offers.Offer(self.found, self.conflict, details.installation_offset_min())
+        shift_min = shift_of(self.station, self.found) if self.found.series else 0
+        offers.keep(offer, self.station, self.change, shift_min)
 
     def _describe_station(self) -> None:
         """The file fills in what is not known of the station, and overrides nothing."""
         station = self.station
-        offered = {"name": self.found.name[:200], **place_of(self.found)}
-        new = {k: v for k, v in offered.items() if v not in (None, "") and getattr(station, k) in (None, "")}
-        if new:
-            Station.objects.filter(pk=station.pk).update(**new)
+        offered = details.offered(self.found)
+        if self.is_new and not station.revision and not station.from_files:
+            # It was made with these, a moment ago.
+            vars(station).update({name: details.blank(name) for name in offered})
+        if new := {name: value for name, value in offered.items() if getattr(station, name) in (None, "")}:
+            details.set_from_file(station, new)
+            writing.touch(station, self.change)
         for site_change in self.found.site_changes:
             if not station.site_changes.filter(date=site_change.date).exists():
                 text = site_change.text
@@ -69,7 +76,8 @@ class StationImport:
         else:
             span = min(stored.start, incoming.start), max(stored.end, incoming.end)
             stored, offered = stored.window(*span), incoming.window(*span)
-            merged = merge(stored, offered, self.conflict)
+            removed = patches.removed_by_hand(self.station, stored, incoming.years)
+            merged = merge(stored, offered, self.conflict, removed)
             if len(merged.conflicts):
                 first = int(merged.conflicts[0])
                 line = file_series.lines[first - stored.index_at(incoming.start)]

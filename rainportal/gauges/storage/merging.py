@@ -21,20 +21,28 @@ class Merge:
     """The steps for which the two have different values."""
 
 
-def merge(stored: Series, incoming: Series, conflict: Conflict) -> Merge:
-    """Both cover the same steps. A step that `incoming` lacks never erases what is stored."""
+def merge(
+    stored: Series, incoming: Series, conflict: Conflict, removed: NDArray[np.bool_] | None = None
+) -> Merge:
+    """Both cover the same steps. A step that `incoming` lacks never erases what is stored.
+
+    A value for a step that was `removed` by hand is a conflict, and not a new value.
+    """
     offered, held = incoming.flags != Flag.MISSING, stored.flags != Flag.MISSING
     accumulated = stored.flags == Flag.ACCUMULATED, incoming.flags == Flag.ACCUMULATED
     same_depth = to_units(stored) == to_units(incoming)
     same = same_depth & ((accumulated[0] == accumulated[1]) | (stored.flags == Flag.REJECTED))
     differs = offered & held & ~same
+    if removed is not None:
+        differs |= removed & ~held & ~np.isnan(incoming.recorded_mm)
 
     # The same value may come with a flag that the first file lacked. It never loses one, such as a rejection.
     take = offered & held & same & (stored.flags == Flag.VALID) & (incoming.flags != Flag.VALID)
-    take |= offered & ~held
+    take |= offered & ~held & ~differs
     if conflict == "replace":
         take |= differs
-    take = _whole_accumulations(incoming, take, blocked=differs & ~take)
+    rejected_total = accumulated[1] & (stored.flags == Flag.REJECTED)
+    take = _whole_accumulations(incoming, take, blocked=(differs | rejected_total) & ~take)
 
     recorded = np.where(take, incoming.recorded_mm, stored.recorded_mm)
     flags = np.where(take, incoming.flags, stored.flags)
@@ -43,8 +51,8 @@ def merge(stored: Series, incoming: Series, conflict: Conflict) -> Merge:
     recorded[remnant], flags[remnant] = np.nan, Flag.MISSING
     return Merge(
         Series(stored.start, stored.step_min, recorded, flags),
-        added=int(np.count_nonzero(take & ~held)),
-        changed=int(np.count_nonzero((take & held) | remnant)),
+        added=int(np.count_nonzero(take & ~held & ~differs)),
+        changed=int(np.count_nonzero((take & (held | differs)) | remnant)),
         conflicts=np.flatnonzero(differs),
     )
 

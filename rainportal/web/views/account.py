@@ -14,7 +14,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
 from analysis.messages import InputError
-from rainportal.access import audit, rights, rules, tokens
+from rainportal.access import audit, once, rights, rules, tokens
 from rainportal.access.models import Token
 from rainportal.gauges.models import Group
 
@@ -46,12 +46,12 @@ def account(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         try:
             # Shown in this response, since a redirect would have to store the secret on the way.
-            token, secret = tokens.make(request.user, **form.cleaned_data)
+            token, secret = tokens.make(request.user, **form.cleaned_data, seed=once.secret_of(request))
         except InputError as error:
             form.add_error("name", error.text.render(gettext))
         else:
             audit.note(request, f"Made the token {token}.", audit.Outcome.DONE)
-            form = TokenForm()
+            form, secret = TokenForm(), secret if token.live else ""
     context = {
         "form": form,
         "secret": secret,

@@ -14,7 +14,7 @@ from rainportal.gauges.editing import corrections, undoing
 from rainportal.gauges.http import download
 from rainportal.gauges.models import Change, SourceFile, Station
 from rainportal.studies.upload import file_import
-from rainportal.web.responses import page_of, refusal
+from rainportal.web.responses import page_of
 
 
 @rules.viewers
@@ -52,16 +52,22 @@ def source(request: HttpRequest, change_id: int) -> HttpResponseBase:
 def undo(request: HttpRequest, change_id: int) -> HttpResponse:
     change = get_object_or_404(_listed(), pk=change_id)
     rules.require_stations(request, change.stations.all())
-    if request.method != "POST":
-        return render(request, "web/undo.html", {"change": change, "changes": [change]})
-    author = request.user.get_username()
+    author, fault = request.user.get_username(), ""
+    if request.method == "POST":
+        try:
+            reversal = undoing.undo(change, author, corrections.given_reason(request.POST.get("reason", "")))
+        except InputError as error:
+            fault = error.text.render(gettext)
+        else:
+            file_import.queue_checks(list(Station.objects.filter(changes=change)), author)
+            messages.success(request, gettext("Undone, as change %(id)d.") % {"id": reversal.pk})
+            return redirect("changes")
+    context = {"change": change, "changes": [change], "fault": fault}
     try:
-        reversal = undoing.undo(change, author, corrections.given_reason(request.POST.get("reason", "")))
+        context["effects"] = undoing.preview(change)
     except InputError as error:
-        return refusal(request, error)
-    file_import.queue_checks(list(Station.objects.filter(changes=change)), author)
-    messages.success(request, gettext("Undone, as change %(id)d.") % {"id": reversal.pk})
-    return redirect("changes")
+        context |= {"fault": error.text.render(gettext), "refused": True}
+    return render(request, "web/undo.html", context, status=400 if fault else 200)
 
 
 def _listed() -> QuerySet[Change]:

@@ -24,6 +24,7 @@ from rainportal.web.typed import typed_number, typed_stamp
 from rainportal.web.views.findings import after_decision
 
 _FLAGS = {flag.name.lower(): flag for flag in Flag}
+_NO_DEPTH = (Flag.MISSING, Flag.REJECTED, Flag.TRACE)
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,9 @@ def _edit(row: Row) -> Edit:
     # Choosing "missing" is enough, without clearing the depth too.
     if value.flag == Flag.MISSING and value.depth_mm == seen.depth_mm:
         value = Value(None, Flag.MISSING)
+    # And typing a depth is enough, without choosing "valid" too.
+    elif value.flag == seen.flag and value.depth_mm not in (None, seen.depth_mm) and value.flag in _NO_DEPTH:
+        value = Value(value.depth_mm)
     return Edit(np.datetime64(row.stamp), value, seen)
 
 

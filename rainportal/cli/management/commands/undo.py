@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
 from rainportal.cli import base, terminal
 from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change
@@ -19,6 +19,7 @@ class Command(base.RainportalCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("id", nargs="?", type=int, metavar="CHANGE")
         parser.add_argument("--reason", default="", help="Kept in the stations' history.")
+        parser.add_argument("--dry-run", action="store_true", help="Say what would go, and change nothing.")
 
     def handle(self, *args: Any, reason: str, **options: Any) -> None:
         if options["id"] is None:
@@ -31,7 +32,13 @@ class Command(base.RainportalCommand):
         change = Change.objects.filter(pk=options["id"]).first()
         if change is None:
             raise InputError("There is no change {id}.", id=options["id"])
+        if options["dry_run"]:
+            for text in undoing.preview(change) or [Text("Nothing would change.")]:
+                self.stdout.write(terminal.printable(text.render(gettext)))
+            return
         undone = undoing.undo(change, base.author(), reason)
+        for text in undone.texts:
+            self.tell(text.render(gettext))
         self.stdout.write(gettext("Undone, as change %(id)d.") % {"id": undone.pk})
         file_import.queue_checks(list(change.stations.all()), base.author())
 

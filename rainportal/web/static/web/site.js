@@ -17,3 +17,11 @@ document.addEventListener("keydown", (event) => {
   event.target.closest("details.menu")?.querySelector("summary").focus();
   closeMenus(null);
 });
+
+// A form that holds typed work asks before the page is left. "now" marks one that came back unsaved.
+for (const form of document.querySelectorAll("form[data-ask-before-leaving]")) {
+  let unsaved = form.dataset.askBeforeLeaving === "now";
+  form.addEventListener("input", () => (unsaved = true));
+  form.addEventListener("submit", () => (unsaved = false));
+  addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+}
