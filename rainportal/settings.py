@@ -36,7 +36,7 @@ WATCH_FOLDER = env.str("RAINPORTAL_WATCH_FOLDER", default="")
 WATCH_PRESET = env.str("RAINPORTAL_WATCH_PRESET", default="")
 
 TILE_URL = env.str("RAINPORTAL_TILE_URL", default="")
-"""The map's background, with {z}, {x} and {y} for a tile. With none, the map has a graticule alone."""
+"""The map's background, with {z}, {x} and {y} for a tile. With none, maps draw their own coast."""
 TILE_CREDIT = env.str("RAINPORTAL_TILE_CREDIT", default="")
 
 # PostgreSQL and Redis

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext
 
 from rainportal.charts.figure import Figure
+
+if TYPE_CHECKING:
+    from rainportal.charts.maps.figure import Map
 
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00)?")
 
@@ -76,6 +79,8 @@ class Section:
     whatever this says, and those that no later section claims go below: see `runs.output.ranking`."""
     folded: bool = False
     """Detail: closed on the page until it is asked for, and left out in the terminal."""
+    maps: Sequence["Map"] = ()
+    """They stand above the charts, over the coast and the agency's layers."""
 
     @property
     def cells(self) -> list[list[str]]:

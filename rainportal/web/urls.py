@@ -1,5 +1,5 @@
 from django.contrib.auth import views as auth
-from django.urls import path
+from django.urls import include, path
 
 from rainportal.access import rules
 from rainportal.web import language
@@ -66,6 +66,7 @@ urlpatterns = [
         schedules.delete_step,
         name="schedule-step-delete",
     ),
+    path("", include("rainportal.web.atlas.urls")),
     path("status/", status.status_page, name="status"),
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="token-revoke"),

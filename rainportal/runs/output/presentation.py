@@ -57,6 +57,18 @@ class Part:
         return [(figure.title, mark_safe(svg.drawing(figure))) for figure in self.section.figures]
 
     @property
+    def maps(self) -> list[dict[str, Any]]:
+        from rainportal.runs.output import maps
+
+        return [maps.on_screen(figure) for figure in self.section.maps]
+
+    @property
+    def map_drawings(self) -> list[tuple[str, SafeString]]:
+        from rainportal.runs.output import maps
+
+        return [(figure.title, mark_safe(maps.on_paper(figure))) for figure in self.section.maps]
+
+    @property
     def table(self) -> SafeString:
         """The table's head and body. A template would take several times as long over thousands of cells."""
         cells = self.section.cells

@@ -48,7 +48,7 @@ def _storm(result: Result, duration_min: int) -> Section:
             Fact(_("Mean of the gauges (mm)"), result["mean_mm"], ".1f"),
             Fact(_("Largest depth (mm)"), result["largest_mm"], ".1f"),
         ],
-        figures=[gauge_map(_("Depth at each gauge"), result["gauges"], "depth_mm", _("Depth (mm)"))],
+        maps=[gauge_map(_("Depth at each gauge"), result["gauges"], "depth_mm", _("Depth (mm)"))],
         warnings=["gauges_without_value"],
     )
 

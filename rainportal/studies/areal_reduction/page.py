@@ -1,10 +1,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import shapely
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.charts.maps.figure import Area
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.areal.map import gauge_map
@@ -89,16 +91,13 @@ def _against_duration(factors: Rows, periods: Sequence[float]) -> Figure:
 
 def _catchment(gauges: Rows, outline: Rows, area_km2: float) -> Section:
     rings = grouped(outline, "ring").values()
-    edges = [
-        Trace(_("Catchment"), [p["lon"] for p in ring], [p["lat"] for p in ring], colour=6, legend=False)
-        for ring in rings
-    ]
+    edges = [Area(shapely.Polygon([(point["lon"], point["lat"]) for point in ring])) for ring in rings]
     own = sorted((row for row in gauges if row["weight"] > 0), key=lambda row: -row["weight"])
     return Section(
         _("Catchment and Thiessen weights"),
         note=_("The weights while all gauges report. When one is silent, the nearest others take its share."),
         facts=[Fact(_("Area (km²)"), area_km2, ".1f")],
-        figures=[gauge_map(_("The catchment's gauges"), own, "weight", _("Weight"), edges)],
+        maps=[gauge_map(_("The catchment's gauges"), own, "weight", _("Weight"), edges)],
         columns=[Column("station", _("Station")), Column("weight", _("Weight"), ".3f")],
         rows=own,
         warnings=["no_gauge_in_catchment", "one_gauge_dominates"],

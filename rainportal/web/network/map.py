@@ -6,6 +6,7 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from rainportal.charts.maps.figure import narrowest_span
 from rainportal.web.network.colours import Scale
 from rainportal.web.network.table import Row
 
@@ -18,13 +19,17 @@ def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] 
         return f"{text} ({trial})" if row.value and row.value.trial else text
 
     trial = gettext("trial")
-    points = [
+    points: list[list[Any]] = [
         [row.lat, row.lon, scale.place_of(row), row.moved, row.code, row.label, depth_text(row)]
         for row in rows
         if row.lat is not None
     ]
     if not points:
         return None
+    # A network across the antimeridian stays in one piece.
+    west = narrowest_span([point[1] for point in points])[0]
+    for point in points:
+        point[1] += 360 * (point[1] < west - 1e-6)
     return {
         "points": points,
         "classes": scale.classes,

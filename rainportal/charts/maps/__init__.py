@@ -1,0 +1,1 @@
+"""Maps from plain values, for the screen and for paper, with no tile server."""
