@@ -71,7 +71,25 @@ class RunSummary(BaseModel):
     software_version: str
 
 
+class OfficialDifference(BaseModel):
+    station: str
+    duration_min: int
+    return_period: float
+    depth_mm: float
+    official_mm: float | None
+    official_run: int
+
+
+class OfficialOut(BaseModel):
+    now: bool = Field(description="Whether its design depths are the official ones today.")
+    when_made: bool
+    runs: list[int] = Field(description="The official sources of its stations today.")
+    message: str
+    differences: list[OfficialDifference] = Field(description="One for each station that has other depths.")
+
+
 class RunOut(RunSummary):
+    official: OfficialOut | None = Field(description="Set where it has design depths of a station.")
     result: dict[str, Any] | None = Field(description="Scalars and tables, once it is done.")
 
 

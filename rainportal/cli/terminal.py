@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from analysis.messages import Text
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 
 MOST_ROWS = 80
 
@@ -51,6 +52,9 @@ def run_text(run: Run) -> Iterator[str]:
     yield f"{title(run)}: {run.get_status_display()}"
     if run.status != Run.Status.DONE:
         return
+    # Where it warns, it goes with the other warnings.
+    if (verdict := agreement.verdict(run)) and not verdict.warns:
+        yield from (printable(line.render(gettext)) for line in verdict.lines)
     for section in kinds.get(run.kind).page(run):
         if section.folded or not (section.facts or section.rows):
             continue

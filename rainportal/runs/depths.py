@@ -6,6 +6,9 @@ from typing import Protocol
 
 from analysis.depths import Coverage, DepthModels, Depths
 
+Place = tuple[int, int, float]
+"""A station's id, a duration in minutes and a return period."""
+
 
 class DepthSource(Protocol):
     """Design depths at one place. It reads only through the run's `Context`, and returns plain values."""
@@ -39,3 +42,7 @@ class PointDepth:
     duration_min: int
     return_period: float
     depth_mm: float
+
+    @property
+    def place(self) -> Place:
+        return self.station_id, self.duration_min, self.return_period

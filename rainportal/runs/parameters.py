@@ -35,6 +35,8 @@ class Parameters(BaseModel):
     """For a long form: a `phrase`, and the fields that stand under it."""
     follows_standard: ClassVar[tuple[str, ...]] = ()
     """The fields that the agency's standard fills in where a request omits them."""
+    also_adopts: ClassVar[tuple[str, ...]] = ()
+    """The kinds whose adopted fits it takes with `adopted`, beside the official source of depths."""
 
     @classmethod
     def fit_choices(cls) -> list[str]:

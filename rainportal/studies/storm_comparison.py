@@ -18,10 +18,11 @@ from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParam
 from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import LoadedInputs, Site
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
+from rainportal.studies.shared import point_depths
 
 
 class ComparisonParameters(StormParameters):
-    basic = ("return_period", "duration_min", "step_min", "pattern", "distribution")
+    basic = ("return_period", "duration_min", "step_min", "pattern", "distribution", "adopted")
 
 
 def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
@@ -39,6 +40,7 @@ def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
         "climate_factor": brief.climate_factor,
         "areal_factor": brief.areal_factor,
         **short_source(found.reference, site),
+        "source_depths": point_depths.source_rows(one.depths for one in loaded),
         "methods": [
             {"method": method, **totals(design.hyetograph), "stretch_factor": design.stretch_factor}
             for method, design in found.designs.items()
@@ -169,5 +171,6 @@ KIND = Kind(
     page=page,
     main_table="comparison",
     basis=basis,
+    point_depths=point_depths.of_storm,
     version=3,
 )

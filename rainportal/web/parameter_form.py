@@ -34,10 +34,19 @@ class ParameterForm(forms.Form):
         fixed: Mapping[str, Any] | None = None,
         without: Collection[str] = (),
         calculator: bool = False,
+        defaults: Mapping[str, Any] | None = None,
     ) -> None:
-        """`start_from` fills the form in. `fixed` values and those `without` a field are not asked for."""
+        """`start_from` fills the form in. `fixed` values and those `without` a field are not asked for.
+
+        `defaults` take the place of the model's own.
+        """
         super().__init__(data, files)
-        self.model, self._fixed, self._start_from = model, fixed or {}, start_from or {}
+        self.model, self._fixed, self._start_from = (
+            model,
+            fixed or {},
+            {**(defaults or {}), **(start_from or {})},
+        )
+        self._defaults = {name: _default(model, name) for name in model.model_fields} | dict(defaults or {})
         self.given: dict[str, Any] = {}
         # With no station only one method is possible, so it is no choice that needs to be seen.
         self._implied = ("method",) if calculator else ()
@@ -70,7 +79,7 @@ class ParameterForm(forms.Form):
     def unfolded(self) -> bool:
         """Whether a folded field needs to be seen: it has an error, or a value that is not its default."""
         return any(
-            field.errors or _as_shown(field.value()) != _as_shown(_default(self.model, field.name))
+            field.errors or _as_shown(field.value()) != _as_shown(self._defaults[field.name])
             for field in map(self.__getitem__, self._folded)
             if field.name not in self._implied
         )

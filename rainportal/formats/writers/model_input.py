@@ -12,7 +12,7 @@ from analysis.series import DAY_MIN, Series
 _LONGEST_NAME = 40
 
 
-def plain_name(name: str) -> str:
+def plain_name(name: str, longest: int = _LONGEST_NAME) -> str:
     """A name in ASCII letters, digits, `_` and `-`, since both programs drop other names in silence.
 
     Accents are removed, and any other letter becomes its code point: 酒田 is U9152U7530.
@@ -23,9 +23,9 @@ def plain_name(name: str) -> str:
         for char in unicodedata.normalize("NFC", bare)
     )
     plain = re.sub(r"[^A-Za-z0-9_-]+", "_", spelled).strip("_") or "RAIN"
-    if len(plain) <= _LONGEST_NAME:
+    if len(plain) <= longest:
         return plain
-    return f"{plain[: _LONGEST_NAME - 9]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return f"{plain[: longest - 9]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 def first_moment(series: Series, day_close_hour: int) -> np.datetime64:

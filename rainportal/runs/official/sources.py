@@ -1,14 +1,15 @@
 """A station's one official source of design depths, and the depths that it gives."""
 
 import datetime
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 
-from django.db.models import Q, QuerySet
+from django.db.models import BooleanField, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from rainportal.gauges.models import Station
 from rainportal.runs import kinds
-from rainportal.runs.depths import StoredDepths
-from rainportal.runs.models import Adoption, Run
+from rainportal.runs.depths import Place, StoredDepths
+from rainportal.runs.models import Adoption, ParameterSet, Run
 
 
 def is_source(kind: str) -> bool:
@@ -59,5 +60,45 @@ def stored_depths(run: Run, station_id: int) -> StoredDepths:
 
 def depth_mm(station: Station, duration_min: int, return_period: float) -> float | None:
     """The official depth. None where nothing is adopted, or the adopted source does not give this one."""
-    adoption = adoption_of(station)
-    return stored_depths(adoption.run, station.pk).depth_mm(duration_min, return_period) if adoption else None
+    place = station.pk, duration_min, return_period
+    held = adoptions([station.pk])
+    return depths_mm({pk: one.run_id for pk, one in held.items()}, [place])[place] if held else None
+
+
+def depths_mm(run_ids: Mapping[int, int], places: Collection[Place]) -> dict[Place, float | None]:
+    """The depths of each station's source run, given by station id.
+
+    Most are read from its parameter sets in one query. The run is opened only for one that they do not list.
+    """
+    known = tabulated(run_ids, {duration for _, duration, _ in places})
+    found: dict[Place, float | None] = {place: known.get(place) for place in places}
+    runs: dict[int, Run] = {}
+    opened: dict[int, StoredDepths] = {}
+    for pk, duration, period in sorted(place for place in found if place not in known):
+        if pk not in opened:
+            run_id = run_ids[pk]
+            runs = {run_id: runs.get(run_id) or Run.objects.defer("inputs", "result_json").get(pk=run_id)}
+            opened = {pk: stored_depths(runs[run_id], pk)}
+        found[pk, duration, period] = opened[pk].depth_mm(duration, period)
+    return found
+
+
+def tabulated(run_ids: Mapping[int, int], durations_min: Collection[int] | None = None) -> dict[Place, float]:
+    """The depths that each station's run lists in its parameter sets."""
+    sets = ParameterSet.objects.filter(any_of("run_id", set(run_ids.values())), any_of("station_id", run_ids))
+    if durations_min is not None:
+        sets = sets.filter(duration_min__in=durations_min)
+    return {
+        (pk, duration, period): mm
+        for run_id, pk, duration, pairs in sets.order_by().values_list(
+            "run", "station", "duration_min", "design_depths"
+        )
+        if run_ids[pk] == run_id and duration
+        for period, mm in pairs
+        if mm is not None
+    }
+
+
+def any_of(column: str, ids: Iterable[int]) -> RawSQL:
+    """Django prepares a list for `__in` item by item, which for a whole network takes longer than the query."""
+    return RawSQL(f"{column} = ANY(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"], BooleanField())

@@ -54,7 +54,39 @@ def filled(
         if name not in _OF_THE_SOURCE or as_text(value) != as_text(choices.get(name))
     }
     official = parse(model, kept | {"adopted": True}).model_dump(mode="json")
+    if with_other_fits := sources.in_force(station_ids).filter(kind__in=model.also_adopts):
+        partly = parse(model, choices | asked | {"adopted": True}).model_dump(mode="json")
+        requests |= dict.fromkeys((one.station_id for one in with_other_fits), partly)
     return requests | dict.fromkeys(sources.adoptions(station_ids), official)
+
+
+def usual_request(model: type[Parameters]) -> dict[str, Any]:
+    """What the pages ask for where nobody chooses anything: the official depths, at a station that has them."""
+    return {"adopted": WHERE_ADOPTED} if "adopted" in model.follows_standard else {}
+
+
+def form_defaults(model: type[Parameters]) -> dict[str, Any]:
+    """What a new form holds in place of the parameters' own defaults."""
+    official = {"adopted": True, "climate_factor": None} if "adopted" in model.follows_standard else {}
+    return choices_for(model) | official
+
+
+def reopened(model: type[Parameters], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A run's parameters for a form, without what was only filled in and would now pass for a choice."""
+    if "adopted" not in model.follows_standard:
+        return dict(stored)
+    # A factor of 1 was also stored where none was given, unless a finished source's own was set aside.
+    overrides = "depths_from" in stored and (stored.get("adopted") or stored["depths_from"])
+    unasked = {"climate_factor": None} if stored.get("climate_factor") == 1 and not overrides else {}
+    if stored.get("adopted"):
+        return {name: value for name, value in stored.items() if name not in model.fit_choices()} | unasked
+    return dict(stored) | unasked | {"depths_from": stored.get("depths_from") or "gauge"}
+
+
+def from_form(model: type[Parameters], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A form may be for stations with and without official depths, and a choice left empty is the standard's."""
+    asked = {name: value for name, value in given.items() if value != "" or name != "depths_from"}
+    return asked | usual_request(model) if given.get("adopted") else asked
 
 
 def _chooses_a_fit(asked: Parameters, choices: Mapping[str, Any]) -> bool:

@@ -11,6 +11,7 @@ from analysis.messages import InputError
 from rainportal.formats.writers import tables
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 from rainportal.runs.output import report, serializers
 
 GENERAL_FORMATS = ("csv", "xlsx", "json", "report")
@@ -73,7 +74,10 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
         raise InputError(
             "Run {id} has no table “{name}”. It has: {names}.", id=run.pk, name=name, names=list(sheets)
         )
-    return File(f"{stem}-{name}.csv", [tables.write_csv(sheets[name])])
+    # A CSV file has no place for a warning that would not break the programs that read it.
+    verdict = agreement.verdict(run)
+    mark = "-unofficial" if verdict and verdict.warns else ""
+    return File(f"{stem}-{name}{mark}.csv", [tables.write_csv(sheets[name])])
 
 
 def _sheets(run: Run) -> dict[str, list[dict[str, Any]]]:
@@ -81,6 +85,8 @@ def _sheets(run: Run) -> dict[str, list[dict[str, Any]]]:
     details = serializers.summary(run)
     details |= {f"parameters.{name}": value for name, value in details.pop("parameters").items()}
     del details["warnings"], details["error"]
+    if verdict := agreement.verdict(run):
+        details["official"] = " ".join(line.render(gettext) for line in verdict.lines)
     scalars = {name: value for name, value in run.result.items() if not isinstance(value, list)}
     return {
         "summary": [{"name": name, "value": value} for name, value in scalars.items()],

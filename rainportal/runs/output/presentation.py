@@ -16,6 +16,7 @@ from rainportal.charts.plotly import specification
 from rainportal.formats.writers.tables import write_csv
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 from rainportal.runs.output.ranking import MOST_BESIDE_ANSWER, Remark, remarks
 from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
@@ -120,7 +121,8 @@ def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notic
 
 def _with_warnings(sections: Iterable[Section], notices: list[Notice]) -> Layout:
     """The gravest few stand beside the answer. The rest go to a later section that claims them, or below."""
-    every = remarks(notices)
+    # The stored warning tells of the day on which it was made. Pages and reports say how it stands today.
+    every = remarks([notice for notice in notices if notice.code != agreement.WARNING])
     grave = [remark for remark in every if not remark.is_note]
     first = grave[:MOST_BESIDE_ANSWER]
     placed, parts = list(first), list[Part]()
@@ -161,7 +163,9 @@ def own_choices(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str
     """The same, for those that are not the defaults."""
     fields = kinds.get(kind).parameters.model_fields
     defaults = {name: as_text(field.get_default(call_default_factory=True)) for name, field in fields.items()}
-    return worded_parameters(kind, {n: v for n, v in parameters.items() if as_text(v) != defaults.get(n)})
+    return worded_parameters(
+        kind, {n: v for n, v in parameters.items() if v is not None and as_text(v) != defaults.get(n)}
+    )
 
 
 def worded_parameters(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:

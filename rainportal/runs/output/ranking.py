@@ -15,7 +15,7 @@ MOST_BESIDE_ANSWER = 3
 
 GRAVEST_FIRST = (
     # It is not the number to design with.
-    *("synthetic", "not_official", "measured_available"),
+    *("synthetic", "no_official_depths", "not_official", "choices_overruled", "measured_available"),
     # It is probably wrong.
     *("implausible_depth", "beyond_world_record", "far_beyond_record", "open_findings", "dry_years"),
     *("record_beyond_fit", "depth_under_record", "short_duration", "recursion_low", "runaway_peak"),

@@ -13,6 +13,7 @@ from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 from rainportal.runs.output import presentation
 from rainportal.runs.recalculation import staleness
 
@@ -48,6 +49,7 @@ def write(run: Run) -> bytes:
         "run": run,
         "summary": kinds.get(run.kind).summary,
         "sources": _sources([run, *fits], subjects),
+        "verdict": agreement.verdict(run),
         "standing": staleness.of(run),
         "adoptions": run.adoptions.select_related("station"),
         "fits": fits,

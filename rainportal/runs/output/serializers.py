@@ -3,6 +3,7 @@
 from typing import Any
 
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 
 
 def summary(run: Run) -> dict[str, Any]:
@@ -28,4 +29,8 @@ def summary(run: Run) -> dict[str, Any]:
 
 
 def in_full(run: Run) -> dict[str, Any]:
-    return summary(run) | {"result": run.result if run.status == Run.Status.DONE else None}
+    verdict = agreement.verdict(run)
+    return summary(run) | {
+        "official": verdict.to_json() if verdict else None,
+        "result": run.result if run.status == Run.Status.DONE else None,
+    }

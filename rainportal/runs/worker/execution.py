@@ -24,6 +24,7 @@ from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
 from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 from rainportal.runs.parameters import parse
 from rainportal.runs.worker.heartbeat import ClaimLostError, Heartbeat
 
@@ -141,6 +142,9 @@ def _compute(run: Run, heartbeat: Heartbeat) -> None:
     with transaction.atomic() if kind.writes else nullcontext():
         outcome = kind.compute(context, parameters)
         columns = results.columns_when_done(kind, context, outcome)
+        columns["warnings"] += [
+            one.to_json() for one in agreement.warnings_to_store(run, columns["result_json"])
+        ]
         with transaction.atomic():
             # Before the run's row is locked, so that its heartbeat goes on and it can still be cancelled.
             results.store_files(run, context, outcome, heartbeat.check_in)

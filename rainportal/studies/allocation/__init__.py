@@ -17,6 +17,7 @@ from rainportal.studies.allocation.neighbours import Lender, fallback_notices, l
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
 from rainportal.studies.frequency.record import spanned_changes
+from rainportal.studies.shared import point_depths
 from rainportal.studies.shared.depth_sources import open_source
 from rainportal.studies.shared.fields import within
 from rainportal.studies.shared.record_fingerprint import rain_fingerprint
@@ -150,5 +151,6 @@ KIND = Kind(
     second_table="gamma",
     stations=Stations.OPTIONAL,
     basis=basis,
+    point_depths=point_depths.of_allocation,
     version=3,
 )

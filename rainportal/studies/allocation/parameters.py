@@ -18,7 +18,7 @@ Depth = Annotated[float, Field(ge=0.001, le=100_000)]
 
 
 class AllocationParameters(ReturnPeriodChoices, DepthChoices):
-    basic = ("base_min", "durations", "return_periods", "method", "distribution")
+    basic = ("base_min", "durations", "return_periods", "method", "distribution", "adopted")
     calculator = ("base_min", "durations", "shape", "scale_mm", "rho")
 
     base_min: Duration = Field(

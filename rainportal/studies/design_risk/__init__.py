@@ -16,6 +16,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.studies.design_risk.page import page
 from rainportal.studies.design_risk.parameters import DesignRiskParameters
+from rainportal.studies.shared import point_depths
 from rainportal.studies.shared.depth_sources import has_depths, open_source
 
 
@@ -84,4 +85,5 @@ KIND = Kind(
     main_table="quantiles",
     stations=Stations.OPTIONAL,
     version=2,
+    point_depths=point_depths.of_quantiles,
 )

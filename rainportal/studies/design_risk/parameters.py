@@ -11,7 +11,7 @@ from rainportal.studies.shared.fields import LifeYears, Risk, checked_by
 
 
 class DesignRiskParameters(DepthChoices):
-    basic = ("life_years", "risk", "return_period", "durations")
+    basic = ("life_years", "risk", "return_period", "durations", "adopted")
     calculator = ("life_years", "risk", "return_period")
 
     life_years: LifeYears | None = Field(

@@ -13,6 +13,7 @@ from rainportal.studies.design_storm.page import page
 from rainportal.studies.design_storm.parameters import DesignStormParameters
 from rainportal.studies.design_storm.result import factor_notices, result_of
 from rainportal.studies.design_storm.site import Site
+from rainportal.studies.shared import point_depths
 from rainportal.studies.shared.depth_sources import has_depths
 
 
@@ -32,7 +33,7 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
     design = design_storm(method, loaded.inputs, brief)
     shaped_by_fit = method == "paper" or (design.depths is not None and design.depths.short_source == "paper")
     return Outcome(
-        result_of(method, brief, design, site),
+        result_of(method, brief, design, site) | {"source_depths": point_depths.source_rows([loaded.depths])},
         [
             *design.notices,
             *cross_check_notices(against_bell(design)),
@@ -77,5 +78,6 @@ KIND = Kind(
     stations=Stations.OPTIONAL,
     exports=EXPORTS,
     basis=basis,
+    point_depths=point_depths.of_storm,
     version=3,
 )

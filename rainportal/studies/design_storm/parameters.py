@@ -38,8 +38,9 @@ _PAPER_ONLY = ("sigma_u_mm_h", "k", "F", "F_after", "y_p", "hourly_mm", "ten_min
 class StormParameters(DepthChoices, StormChoices):
     """What a single storm and a comparison of methods have in common."""
 
+    also_adopts = ("storm-fit",)
     headings = {
-        phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor"),
+        phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor", "adopted"),
         phrase("Shape of the storm"): (
             *("method", "duration_min", "step_min", "pattern", "peak_position", "storm_date", "durations"),
         ),
@@ -102,7 +103,7 @@ class StormParameters(DepthChoices, StormChoices):
     adopted: bool = Field(
         False,
         title="Use the official depths",
-        description="The station's adopted source of depths and storm fit, in place of the choices for fitting.",
+        description="With the adopted storm fit. In a form: where the station has them, unless you choose another fit.",
     )
 
     @model_validator(mode="after")
@@ -144,7 +145,7 @@ class StormParameters(DepthChoices, StormChoices):
 
 class DesignStormParameters(StormParameters):
     basic = (
-        *("return_period", "life_years", "risk", "climate_factor"),
+        *("return_period", "life_years", "risk", "climate_factor", "adopted"),
         *("method", "duration_min", "step_min", "pattern", "radius_km", "catchment", "areal_factor"),
     )
     calculator = ("duration_min", "step_min", "pattern", "u_mm_h", *_PAPER_ONLY)

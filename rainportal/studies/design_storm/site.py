@@ -130,7 +130,7 @@ class Site:
         if isinstance(storm_fit, Run):
             unofficial = open_source(context, given.model_copy(update={"adopted": False}))
             notice = Notice(
-                "not_official",
+                "no_official_depths",
                 "The official depths were asked for, but {code} had none. Only the storm fit is an adopted one, "
                 "so the depths are not official, and change with the data.",
                 code=self._station.code,

@@ -42,7 +42,7 @@ class DepthChoices(SourceChoices, FitChoices):
     adopted: bool = Field(
         False,
         title="Use the official depths",
-        description="Take depths from the station's adopted source, in place of the choices for fitting.",
+        description="Those that are adopted. In a form: where the station has them, unless you choose another fit.",
     )
 
     @model_validator(mode="after")
@@ -174,7 +174,7 @@ class FrequencyDepths:
 
     def __init__(self, run: Run, station_id: int) -> None:
         self._fit = StoredFrequency(run)
-        self.climate_factor: float = run.result["climate_factor"]
+        self.climate_factor: float = run.parameters["climate_factor"]
 
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         return adopted_coverage(list(self._fit.distributions))

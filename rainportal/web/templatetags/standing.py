@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 
 from rainportal.runs import kinds
 from rainportal.runs.models import Run, Schedule
+from rainportal.runs.official import agreement
 from rainportal.runs.recalculation import staleness
 
 register = template.Library()
@@ -19,6 +20,7 @@ def standing_of(context: template.Context, run: Run) -> dict[str, Any]:
         "may": context.get("may", ""),
         "run": run,
         "standing": staleness.of(run),
+        "verdict": agreement.verdict(run),
         "adoptions": run.adoptions.select_related("station"),
     }
 

@@ -18,6 +18,7 @@ from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds, permission
 from rainportal.runs.models import Run
+from rainportal.runs.official import standard
 from rainportal.studies.frequency.parameters import DistributionChoices, ReturnPeriodChoices
 from rainportal.studies.storm_fit.parameters import StormChoices
 from rainportal.web.parameter_form import ParameterForm
@@ -94,7 +95,7 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     codes = request.GET.getlist("station") or [station.code for station in (like.stations if like else [])]
     posted = request.POST if request.method == "POST" else None
     where = WhereForm(posted, initial={"station": codes, "group": request.GET.get("group")})
-    start_from = (_as_asked(like) if like else {}) | request.GET.dict()
+    start_from = (standard.reopened(wanted.parameters, _as_asked(like)) if like else {}) | request.GET.dict()
     calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
     without = NEED_A_STATION - set(wanted.parameters.calculator) if calculator else ()
     form = ParameterForm(
@@ -104,10 +105,13 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
         start_from=start_from,
         without=without,
         calculator=calculator,
+        defaults={} if calculator else standard.form_defaults(wanted.parameters),
     )
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
-            runs = permission.submit(request, kind, where.chosen(), form.given)
+            runs = permission.submit(
+                request, kind, where.chosen(), standard.from_form(wanted.parameters, form.given)
+            )
         except InputError as error:
             where.add_error(None, error.text.render(gettext))
         else:
@@ -128,7 +132,7 @@ def form_for(request: HttpRequest, kind: str, chosen: Sequence[Station]) -> Http
         messages.warning(request, said % {"count": left_out})
     context = {
         "kind": wanted,
-        "form": ParameterForm(wanted.parameters),
+        "form": ParameterForm(wanted.parameters, defaults=standard.form_defaults(wanted.parameters)),
         "where": WhereForm(initial={"station": codes}),
         "action": reverse("new-run", args=[kind]),
     }

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from rainportal.cli import base
+from rainportal.runs.official import agreement
 from rainportal.runs.output import exports
 
 
@@ -22,4 +23,4 @@ class Command(base.RainportalCommand):
         base.require_file_if_binary(file_format, output)
         file = exports.export(run, file_format, options["table"])
         self.deliver(file.chunks, output, file.name if file_format == "swmm" else None)
-        self.warn(run.notices)
+        self.warn(agreement.notices_today(run))

@@ -9,6 +9,7 @@ from rainportal.gauges import stations
 from rainportal.gauges.models import Station
 from rainportal.runs import kinds, queue
 from rainportal.runs.models import Run
+from rainportal.runs.official import agreement
 from rainportal.runs.output import serializers
 from rainportal.runs.parameters import FileText, marker
 from rainportal.runs.worker import waiting
@@ -57,7 +58,7 @@ class Command(base.RainportalCommand):
             self.print_json(serializers.in_full(run))
         else:
             self.stdout.write("\n".join(terminal.run_text(run)) + "\n\n")
-        self.warn(run.notices, gettext("run {id}").format(id=run.pk))
+        self.warn(agreement.notices_today(run), gettext("run {id}").format(id=run.pk))
 
 
 def _stations(options: dict[str, Any]) -> list[Station]:

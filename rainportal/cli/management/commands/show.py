@@ -4,6 +4,7 @@ from typing import Any
 from django.utils.translation import gettext
 
 from rainportal.cli import base, terminal
+from rainportal.runs.official import agreement
 from rainportal.runs.output import serializers
 
 
@@ -24,4 +25,4 @@ class Command(base.RainportalCommand):
                 self.stdout.write(run.cause.render(gettext))
             given = [[name, str(value)[:80]] for name, value in run.parameters.items() if value is not None]
             self.stdout.write("\n" + terminal.table(["parameter", "value"], given))
-        self.warn(run.notices)
+        self.warn(agreement.notices_today(run))
