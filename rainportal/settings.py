@@ -39,6 +39,9 @@ TILE_URL = env.str("RAINPORTAL_TILE_URL", default="")
 """The map's background, with {z}, {x} and {y} for a tile. With none, maps draw their own coast."""
 TILE_CREDIT = env.str("RAINPORTAL_TILE_CREDIT", default="")
 
+PUBLIC_PER_MINUTE = int(env.str("RAINPORTAL_PUBLIC_PER_MINUTE", default="") or 240)
+"""How many requests one address may make of the published atlas. A download counts as several."""
+
 # PostgreSQL and Redis
 
 DATABASES = {"default": env.db() if env.str("DATABASE_URL", default="") else embedded.database_settings()}

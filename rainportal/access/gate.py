@@ -18,9 +18,12 @@ from rainportal.access.rights import RefusedError, Rights, Role
 class Gate(MiddlewareMixin):
     def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
         assert request.resolver_match
-        if _is_api(request):
+        rule = rules.of_route(request.resolver_match)
+        if rule and rule.anonymous:
+            request.user = AnonymousUser()
+        elif _is_api(request):
             _identify_api_caller(request)
-        rule, caller = rules.of_route(request.resolver_match), rights.of_request(request)
+        caller = rights.of_request(request)
         if rule is None:
             return _refusal(request, Text("This route states no rule, so nobody may use it."))
         needed = rule.role_for(request.method)

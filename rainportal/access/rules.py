@@ -28,6 +28,8 @@ class Rule:
 
     read: Role
     change: Role
+    anonymous: bool = False
+    """It never asks who is calling, so that nothing is kept of them."""
 
     def __call__(self, view: View) -> View:
         vars(view)["access_rule"] = self
@@ -38,6 +40,7 @@ class Rule:
 
 
 anyone = Rule(Role.NOBODY, Role.NOBODY)
+public = Rule(Role.NOBODY, Role.NOBODY, anonymous=True)
 viewers = Rule(Role.VIEWER, Role.VIEWER)
 analysts_change = Rule(Role.VIEWER, Role.ANALYST)
 analysts = Rule(Role.ANALYST, Role.ANALYST)

@@ -74,7 +74,8 @@ def _guarded(pattern: URLPattern, operations: Sequence[Operation]) -> None:
     roles = {method: rule.role_for(method) for method, rule in stated.items() if rule}
     if len(roles) == len(stated):
         read = roles.pop("GET", Role.VIEWER)
-        rules.Rule(read, max(roles.values(), default=read))(pattern.callback)
+        anonymous = all(rule == rules.public for rule in stated.values())
+        rules.Rule(read, max(roles.values(), default=read), anonymous)(pattern.callback)
     vars(pattern.callback)["actions"] = {
         one.methods[0]: f"api-v1:{one.view_func.__name__}" for one in operations
     }

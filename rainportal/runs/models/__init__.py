@@ -1,6 +1,7 @@
 from rainportal.runs.models.background import Pulse, Standing, StationMark, Verification
 from rainportal.runs.models.files import ResultChunk, ResultFile
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
+from rainportal.runs.models.publications import Publication
 from rainportal.runs.models.runs import Batch, FitClaim, Run, RunFit, RunStation
 from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
 from rainportal.runs.models.standard import Standard
@@ -11,6 +12,7 @@ __all__ = [
     "Firing",
     "FitClaim",
     "ParameterSet",
+    "Publication",
     "Pulse",
     "ResultChunk",
     "ResultFile",
