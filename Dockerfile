@@ -4,7 +4,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY analysis analysis
 COPY rainportal rainportal
-RUN /opt/rainportal/bin/pip install --no-cache-dir --constraint constraints.txt '.[dss]'
+RUN /opt/rainportal/bin/pip install --no-cache-dir --constraint constraints.txt '.[dss,netcdf,parquet]'
 
 FROM python:3.12-slim
 COPY --from=build /opt/rainportal /opt/rainportal

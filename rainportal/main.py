@@ -1,6 +1,8 @@
 """The `rainportal` command: Django's command line, with the embedded services running around it."""
 
+import codecs
 import gc
+import io
 import os
 import re
 import signal
@@ -48,6 +50,7 @@ _URL_SCHEMES = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    _print_any_script()
     try:
         try:
             return _dispatch(arguments)
@@ -59,6 +62,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes once more as it exits, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
+
+
+def _print_any_script() -> None:
+    """A station's name must not stop a command that runs in the C locale, as under cron."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -1,5 +1,6 @@
 """What the user can say about a file that the file does not say itself."""
 
+import datetime
 import re
 from typing import Annotated, Literal
 
@@ -10,7 +11,8 @@ from analysis.series import DAY_MIN, STEPS_MIN
 from rainportal.formats.limits import MAX_COLUMNS
 from rainportal.formats.zones import zone_named
 
-Unit = Literal["mm", "0.1mm", "cm", "in", "0.01in", "mm/h"]
+Unit = Literal["mm", "0.1mm", "cm", "m", "in", "0.01in", "mm/h", "in/h"]
+JmaNetwork = Literal["amedas", "observatory"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Words = Annotated[str, Field(max_length=500)]
 WordList = Annotated[tuple[Words, ...], Field(max_length=MAX_COLUMNS)]
@@ -94,8 +96,21 @@ class ReadOptions(BaseModel):
         description="The durations (min) whose window slid freely, or all, or none. "
         "The rest are clock steps.",
     )
+    jma_network: JmaNetwork | None = Field(
+        None,
+        title="Kind of JMA station",
+        description="For JMA's largest hours: those of AMeDAS came from fixed steps until 2008 or later.",
+    )
     year: int | None = Field(
         None, ge=1700, le=2200, title="Year", description="The year, for a sheet whose dates leave it out."
+    )
+    month: int | None = Field(
+        None, ge=1, le=12, title="Month", description="The month, for a sheet that only numbers its days."
+    )
+    date: Words | None = Field(
+        None,
+        title="Date",
+        description="The date, such as 2021-07-13, for a sheet that has only times of day.",
     )
     missing_codes: WordList = Field(
         (),
@@ -147,6 +162,14 @@ class ReadOptions(BaseModel):
         if step_min is not None and step_min not in STEPS_MIN:
             raise InputError("The step must be one of {steps} minutes.", steps=STEPS_MIN)
         return step_min
+
+    @field_validator("date")
+    @classmethod
+    def _calendar_date(cls, text: str | None) -> str | None:
+        try:
+            return text and datetime.date.fromisoformat(text.strip().replace("/", "-")).isoformat()
+        except ValueError:
+            raise InputError("Write the date as in 2021-07-13.") from None
 
     @field_validator("timezone")
     @classmethod

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Notice
 from rainportal.formats.cells.archives import Unpacker
-from rainportal.formats.cells.headings import column_named, listed
+from rainportal.formats.cells.headings import column_named, left_out, listed
 from rainportal.formats.cells.sheet import Sheet, cell_at
 from rainportal.formats.cells.values import number_in
 from rainportal.formats.cells.vocabulary import folded
@@ -29,7 +30,7 @@ _HEADINGS = {
     "name": ("name", "station name", "station_name", "観測所名", "地点名"),
     "lat": ("lat", "latitude", "緯度"),
     "lon": ("lon", "lng", "long", "longitude", "経度"),
-    "elevation_m": ("elevation_m", "elevation", "elev", "alt", "altitude", "標高"),
+    "elevation_m": ("elevation_m", "elevation", "elev", "alt", "altitude", "標高", "海面上の高さ"),
     "utc_offset_min": ("utc_offset_min",),
     "utc_offset": ("utc_offset",),
     "day_close_hour": ("day_close_hour",),
@@ -43,12 +44,25 @@ _RANGES = {
     "utc_offset_min": (-720, 840),
     "day_close_hour": (1, 47),
 }
+_UNIT = re.compile(r" ?[(\[].*[)\]]$|[ _](m|masl|met(?:er|re)s|ft|feet|dd|deg|degrees)$")
+_FOOT_M = 0.3048
 _DEGREES = re.compile(
     r"(-?[0-9]+) ?[°度] ?(?:([0-9.]+) ?['′分] ?(?:([0-9.]+) ?(?:\"|′′|''|秒))?)? ?([nsew]?)"
 )
 
 
+@dataclass(frozen=True)
+class StationList:
+    rows: list[StationRow]
+    notices: tuple[Notice, ...]
+
+
 def read_stations(name: str, data: bytes, columns: Mapping[str, str]) -> list[StationRow]:
+    """The rows of `read_station_list`, without its warnings."""
+    return read_station_list(name, data, columns).rows
+
+
+def read_station_list(name: str, data: bytes, columns: Mapping[str, str]) -> StationList:
     """`columns` gives, for a field whose column has some other heading, that heading or its number from 1."""
     columns = {_ALIASES.get(field, field): heading for field, heading in columns.items()}
     if unknown := sorted(set(columns) - set(_HEADINGS)):
@@ -61,19 +75,24 @@ def read_stations(name: str, data: bytes, columns: Mapping[str, str]) -> list[St
             raise InputError("A table of stations must be a single file.")
         sheet = sheets_in(files[0][1])[0][0]
         top, found = _header(sheet, columns)
+        headings, rows = sheet.head[top], sheet.rows_from(top + 1)
+        in_feet = "elevation_m" in found and re.search(
+            r"(?<![a-z])(ft|feet)", folded(headings[found["elevation_m"]])
+        )
         stations: dict[str, StationRow] = {}
-        for index in sheet.rows_from(top + 1).tolist():
-            if (row := sheet.row(index)) and not row[0].startswith("#"):
+        for index in rows.tolist():
+            if (row := sheet.row(index)) and not row[0].startswith(("#", "```")):
                 if len(row) > sheet.widths[top]:
                     raise InputError("Line {line} has more cells than there are headings.", line=index + 1)
-                station = _station(
-                    {field: cell_at(row, column) for field, column in found.items()}, index + 1
-                )
+                cells = {field: cell_at(row, column) for field, column in found.items()}
+                if in_feet and (feet := number_in(cells["elevation_m"])) is not None:
+                    cells["elevation_m"] = f"{feet * _FOOT_M:.2f}"
+                station = _station(cells, index + 1)
                 if (earlier := stations.setdefault(station.code, station)) is not station:
                     _check_same(earlier, station)
         if not stations:
             raise InputError("There are headings, but no rows of data under them.")
-        return list(stations.values())
+        return StationList(list(stations.values()), left_out(sheet, rows, headings, set(found.values())))
 
 
 def _header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[int, dict[str, int]]:
@@ -82,7 +101,7 @@ def _header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[int, dict[str, in
     }
     top = max(sheet.head, key=lambda index: len(wanted & set(map(folded, sheet.head[index]))))
     headings = sheet.head[top]
-    bare = [re.sub(r" ?\(.*\)$", "", folded(heading)) for heading in headings]
+    bare = [_UNIT.sub("", folded(heading)) for heading in headings]
     found = {field: column_named(heading, headings) for field, heading in columns.items()}
     for field, names in _HEADINGS.items():
         if field not in found and (known := next((name for name in names if name in bare), None)):

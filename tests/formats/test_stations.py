@@ -2,7 +2,7 @@ import pytest
 
 from analysis.messages import InputError
 from rainportal.formats.contents import StationRow
-from rainportal.formats.station_list import read_stations
+from rainportal.formats.station_list import read_station_list, read_stations
 from tests.formats.files import workbook
 
 
@@ -38,3 +38,17 @@ def test_other_headings_are_mapped():
 def test_faults_are_named(text, columns, said):
     with pytest.raises(InputError, match=said):
         read_stations("s.csv", text.encode(), columns)
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"), [("Elevation M", 1000), ("elev [ft]", 304.8), ("alt_feet", 304.8)]
+)
+def test_an_elevation_is_read_in_the_unit_of_its_heading(heading, metres):
+    table = read_station_list("s.csv", f"code,{heading}\nA,1000\n".encode(), {})
+    assert (table.rows[0].elevation_m, table.notices) == (metres, ())
+
+
+def test_numbers_that_are_not_read_are_named_and_a_code_fence_is_no_station():
+    table = read_station_list("s.csv", b"```\ncode,name,Hoehe,owner\nA,Hill,12,town\n```\n", {})
+    assert [row.code for row in table.rows] == ["A"]
+    assert [notice.message for notice in table.notices] == ["These columns were not read: Hoehe."]

@@ -1,13 +1,16 @@
 """Finding columns by their headings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Notice
 from rainportal.formats.cells.layout import NoRainTable
 from rainportal.formats.cells.sheet import Ints, Sheet
+from rainportal.formats.cells.values import starts_with_number
 from rainportal.formats.cells.vocabulary import folded
+
+_DATED = re.compile(r"\d+[-/:年月]\d")
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,27 @@ def listed(headings: Sequence[str], columns: Sequence[int] | None = None) -> lis
     return [headings[i][:60] or str(i + 1) for i in (range(len(headings)) if columns is None else columns)][
         :40
     ]
+
+
+def left_out(
+    sheet: Sheet, rows: Ints, headings: Sequence[str], accounted: Collection[int]
+) -> tuple[Notice, ...]:
+    """A warning that names every other column of numbers, so that none is lost in silence."""
+    sample = rows[:: max(1, len(rows) // 2000)]
+    columns = [
+        column
+        for column in range(len(headings))
+        if column not in accounted and _holds_numbers(sheet.cells(column, sample).texts)
+    ]
+    if not columns:
+        return ()
+    names = list(dict.fromkeys(listed(headings, columns)))
+    return (Notice("columns_left_out", "These columns were not read: {names}.", names=names),)
+
+
+def _holds_numbers(texts: list[str]) -> bool:
+    filled = [text for text in texts[:: max(1, len(texts) // 30)] if text]
+    return 3 * sum(starts_with_number(text) and not _DATED.match(text) for text in filled) >= len(filled) > 0
 
 
 def several_columns(headings: Sequence[str], columns: list[int]) -> InputError:

@@ -91,7 +91,7 @@ class Assembler:
                 readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
             )
         _check_period(
-            record, placement, rate=(self._options.unit or record.field.unit or layout.unit) == "mm/h"
+            record, placement, rate=(self._options.unit or record.field.unit or layout.unit) in depths.RATES
         )
         found_series = gridded(readings, placement, clock)
         notices += [*found_series.notices, *depths.implausible(found_series.series)]
@@ -173,7 +173,7 @@ class Assembler:
             notices.append(Notice("unit_assumed", "The file states no unit, and was read as mm."))
         elif stated not in (None, unit):
             notices.append(_overruled("unit", stated, unit))
-        return step_min / 60 if unit == "mm/h" else depths.MM_PER_UNIT[unit]
+        return depths.MM_PER_UNIT[unit] * (step_min / 60 if unit in depths.RATES else 1)
 
 
 def _check_period(record: Record, placement: Placement, *, rate: bool) -> None:

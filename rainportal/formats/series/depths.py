@@ -12,7 +12,17 @@ from rainportal.formats.cells.sheet import Ints
 from rainportal.formats.limits import MAX_DEPTH_MM
 from rainportal.formats.options import Unit
 
-MM_PER_UNIT: dict[Unit, float] = {"mm": 1, "0.1mm": 0.1, "cm": 10, "in": 25.4, "0.01in": 0.254, "mm/h": 1}
+MM_PER_UNIT: dict[Unit, float] = {
+    "mm": 1,
+    "0.1mm": 0.1,
+    "cm": 10,
+    "m": 1000,
+    "in": 25.4,
+    "0.01in": 0.254,
+    "mm/h": 1,
+    "in/h": 25.4,
+}
+RATES = ("mm/h", "in/h")
 _ENOUGH = 48
 """Values needed to judge a column by its numbers."""
 _YEARLY_MM = (100, 6000)

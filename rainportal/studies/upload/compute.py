@@ -22,10 +22,13 @@ CHARTED_SERIES = 6
 class UploadParameters(file_import.ImportOptions, Parameters):
     basic = ("station", "unit", "conflict", "analyse")
     headings = {
-        phrase("Times"): ("stamp", "timezone", "date_order", "step_min", "day_close_hour", "year"),
+        phrase("Times"): (
+            *("stamp", "timezone", "date_order", "step_min", "day_close_hour", "year", "month", "date"),
+        ),
         phrase("Values"): ("absent", "missing_codes", "dry_codes", "cumulative", "tip_mm", "decimal"),
         phrase("Layout of the file"): (
-            *("column", "time_column", "station_column", "rows", "sheet", "encoding", "durations", "sliding"),
+            *("column", "time_column", "station_column", "rows", "sheet", "encoding"),
+            *("durations", "sliding", "jma_network"),
         ),
     }
 

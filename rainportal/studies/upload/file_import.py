@@ -12,7 +12,7 @@ from pydantic import Field
 from analysis.messages import InputError, phrase
 from rainportal.access import rights
 from rainportal.access.rights import RefusedError, Rights, Role
-from rainportal.formats.options import DateOrder, ReadOptions, Unit
+from rainportal.formats.options import DateOrder, JmaNetwork, ReadOptions, Unit
 from rainportal.formats.read import read_file
 from rainportal.gauges.imports import importing
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
@@ -25,10 +25,13 @@ UNITS = {
     "mm": phrase("Millimetres"),
     "0.1mm": phrase("Tenths of a millimetre"),
     "cm": phrase("Centimetres"),
+    "m": phrase("Metres"),
     "in": phrase("Inches"),
     "0.01in": phrase("Hundredths of an inch"),
     "mm/h": phrase("Intensity in mm/h"),
+    "in/h": phrase("Intensity in inches per hour"),
 }
+JMA_NETWORKS = {"amedas": phrase("AMeDAS"), "observatory": phrase("Observatory")}
 STAMPS = {"end": phrase("The end of the interval"), "start": phrase("The start of the interval")}
 ABSENCES = {"missing": phrase("Are missing"), "dry": phrase("Had no rain")}
 ORDERS = {
@@ -50,6 +53,7 @@ class ImportOptions(ReadOptions):
     absent: Annotated[Literal["missing", "dry"] | None, Labels(ABSENCES)] = _as_read("absent")
     date_order: Annotated[DateOrder | None, Labels(ORDERS)] = _as_read("date_order")
     decimal: Annotated[Literal["point", "comma"] | None, Labels(DECIMAL_MARKS)] = _as_read("decimal")
+    jma_network: Annotated[JmaNetwork | None, Labels(JMA_NETWORKS)] = _as_read("jma_network")
 
     conflict: Annotated[
         Conflict,

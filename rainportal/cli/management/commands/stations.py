@@ -21,10 +21,12 @@ class Command(base.RainportalCommand):
     def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
         listed = Station.objects.all()
         if file:
-            from rainportal.formats.station_list import read_stations
+            from rainportal.formats.station_list import read_station_list
 
-            rows = read_stations(file.name, base.read_bytes(file), base.named_values(options["set"]))
-            outcome = stations.apply_table(file.name, rows)
+            table = read_station_list(file.name, base.read_bytes(file), base.named_values(options["set"]))
+            outcome = stations.apply_table(file.name, table.rows)
+            for notice in table.notices:
+                self.tell(terminal.warning(notice.text, file.name))
             line = gettext("Stations created: {created}. Updated: {updated}.")
             self.tell(line.format(created=outcome.created, updated=outcome.updated))
             listed = listed.filter(pk__in=[station.pk for station in outcome.stations])
