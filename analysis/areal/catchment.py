@@ -1,7 +1,7 @@
 """A catchment from GeoJSON, on a plane that keeps areas true."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,12 +9,14 @@ import numpy as np
 import pyproj
 import shapely
 
+from analysis.areal import intricacy
 from analysis.coordinates import geojson_shapes
 from analysis.messages import InputError
 from analysis.series import Floats
 
 _MAX_SPAN_DEGREES = 30
-_TOLERANCE = 0.001
+_MAX_CORNERS = 5000
+TOLERANCE = 0.001
 """Of the square root of the area: how far the outline may be straightened, to make clipping quick."""
 
 
@@ -35,21 +37,21 @@ class Catchment:
     projection: pyproj.Proj
 
     @classmethod
-    def from_geojson(cls, geojson: str | Mapping[str, Any]) -> Self:
-        """The union of all polygons in a geometry, a feature or a collection, in WGS 84 or its own `crs`."""
-        outline = shapely.union_all([_valid(polygon) for polygon in _polygons(geojson)])
-        west, south, east, north = outline.bounds
-        if max(east - west, north - south) > _MAX_SPAN_DEGREES:
-            raise InputError(
-                "The catchment spans more than {degrees} degrees, too much for one areal mean.",
-                degrees=_MAX_SPAN_DEGREES,
-            )
-        centre = outline.centroid
-        projection = pyproj.Proj(proj="laea", lon_0=centre.x, lat_0=centre.y, ellps="WGS84", units="km")
-        # GeoJSON's edges are straight in degrees, and so curved on the plane.
-        plane = shapely.transform(outline.segmentize(0.05), projection, interleaved=False)
-        plane = shapely.make_valid(plane, method="structure")
-        return cls(plane.area, plane.simplify(_TOLERANCE * plane.area**0.5), projection)
+    def from_geojson(cls, geojson: str | Mapping[str, Any], *, limited: bool = True) -> Self:
+        """The union of all polygons in a geometry, a feature or a collection, in WGS 84 or its own `crs`.
+
+        Unless `limited` is false, an outline that is too intricate to compute is refused.
+        """
+        polygons = in_one_piece([_in_degrees(polygon) for polygon in _polygons(geojson)])
+        if limited:
+            intricacy.require_uncrowded(polygons)
+        outline = shapely.union_all([_valid(polygon) for polygon in polygons])
+        projection = equal_area_projection(outline.centroid)
+        plane = on_plane(outline, projection)
+        straightened = plane.simplify(TOLERANCE * plane.area**0.5)
+        if limited:
+            intricacy.require_few_corners([straightened], _MAX_CORNERS)
+        return cls(plane.area, straightened, projection)
 
     def positions_km(self, lat: Floats, lon: Floats) -> Floats:
         return np.column_stack(self.projection(lon, lat))
@@ -58,6 +60,36 @@ class Catchment:
         """The outline's rings, each an array of longitude and latitude."""
         rings = shapely.get_rings(shapely.get_parts(self.outline_km))
         return [np.column_stack(self.projection(ring.xy[0], ring.xy[1], inverse=True)) for ring in rings]
+
+
+def in_one_piece(polygons: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
+    """Polygons that were cut at the antimeridian, side by side again at longitudes that go on beyond 180°."""
+    west, south, east, north = shapely.total_bounds(polygons)
+    if east - west > 180:
+        polygons = [_past_antimeridian(polygon) for polygon in polygons]
+        west, _, east, _ = shapely.total_bounds(polygons)
+    if max(east - west, north - south) > _MAX_SPAN_DEGREES:
+        raise InputError(
+            "The catchment spans more than {degrees} degrees, too much for one areal mean.",
+            degrees=_MAX_SPAN_DEGREES,
+        )
+    return list(polygons)
+
+
+def equal_area_projection(centre: shapely.Point) -> pyproj.Proj:
+    return pyproj.Proj(proj="laea", lon_0=centre.x, lat_0=centre.y, ellps="WGS84", units="km")
+
+
+def on_plane(outline: shapely.Geometry, projection: pyproj.Proj) -> shapely.Geometry:
+    # GeoJSON's edges are straight in degrees, and so curved on the plane.
+    plane = shapely.transform(outline.segmentize(0.05), projection, interleaved=False)
+    return shapely.make_valid(plane, method="structure")
+
+
+def _past_antimeridian(polygon: shapely.Geometry) -> shapely.Geometry:
+    """The halves of one shape would touch along the cut, which is not valid, so they make a collection."""
+    moved = shapely.transform(polygon, lambda lon, lat: (lon % 360, lat), interleaved=False)
+    return shapely.geometrycollections(shapely.get_parts(moved))
 
 
 def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
@@ -90,7 +122,7 @@ def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
     return [polygon for polygon in polygons if not polygon.is_empty]
 
 
-def _valid(polygon: shapely.Geometry) -> shapely.Geometry:
+def _in_degrees(polygon: shapely.Geometry) -> shapely.Geometry:
     points = shapely.get_coordinates(polygon)
     outside = ~(np.abs(points) <= (180, 90)).all(axis=1)
     if outside.any():
@@ -101,6 +133,10 @@ def _valid(polygon: shapely.Geometry) -> shapely.Geometry:
             x=x,
             y=y,
         )
+    return polygon
+
+
+def _valid(polygon: shapely.Geometry) -> shapely.Geometry:
     if not polygon.is_valid:
         raise InputError(
             "The catchment's outline crosses itself or encloses no area ({detail}). Repair it in a GIS.",
