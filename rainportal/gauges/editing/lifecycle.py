@@ -136,6 +136,8 @@ def remove_site_change(change: SiteChange) -> None:
 
 def _difference(one: Station, other: Station) -> Text | None:
     offsets = (one.utc_offset_min, other.utc_offset_min)
+    if one.is_basin or other.is_basin:
+        return Text("a basin's rain is derived from its gauges alone.")
     if one.synthetic != other.synthetic:
         return Text("one is synthetic, and the other real.")
     if None not in offsets and offsets[0] != offsets[1]:

@@ -93,6 +93,7 @@ def _match_stations(files: Sequence[Contents], synthetic: bool) -> tuple[dict[st
             if station is None:
                 station = stations.create(code, name=found.name, synthetic=synthetic, **place_of(found))
                 created.add(station.pk)
+            writing.require_gauge(station)
             if station.synthetic != synthetic:
                 raise InputError("Synthetic and measured values cannot share the station {code}.", code=code)
         except InputError as error:

@@ -1,3 +1,4 @@
+from rainportal.gauges.models.basins import Basin, BasinDefinition
 from rainportal.gauges.models.changes import BlockChange, Change, SourceFile, StoredOffer
 from rainportal.gauges.models.findings import Finding
 from rainportal.gauges.models.layers import MapLayer
@@ -6,6 +7,8 @@ from rainportal.gauges.models.presets import ImportPreset
 from rainportal.gauges.models.stations import FormerCode, Group, SiteChange, Station
 
 __all__ = [
+    "Basin",
+    "BasinDefinition",
     "Block",
     "BlockChange",
     "Change",

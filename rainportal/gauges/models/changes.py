@@ -63,6 +63,7 @@ class Change(models.Model):
         IMPORT = "import", _("import")
         CORRECTION = "correction", _("correction")
         UNDO = "undo", _("undo")
+        DERIVATION = "derivation", _("derivation of a basin's rain")
         REPEAT = "repeat", _("import with nothing new")
         REVIEW = "review", _("review of a finding")
         STATION = "station", _("edit of a station")

@@ -56,6 +56,8 @@ class Station(models.Model):
     )
     groups = models.ManyToManyField(Group, blank=True, related_name="stations", verbose_name=_("groups"))
     synthetic = models.BooleanField(_("synthetic"), default=False, editable=False)
+    is_basin = models.BooleanField(_("basin"), default=False, db_default=False, editable=False)
+    """Its rain is derived from gauges. It has an outline and no coordinates, so nothing can take it for a point."""
     closed_on = models.DateField(_("closed on"), null=True, blank=True)
     successor = models.ForeignKey(
         "self",
@@ -76,6 +78,12 @@ class Station(models.Model):
         ordering = ["code"]
         verbose_name = _("station")
         verbose_name_plural = _("stations")
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(is_basin=False) | models.Q(lat=None, lon=None, successor=None),
+                name="basin_is_no_point",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})" if self.name and self.name != self.code else self.code
@@ -84,6 +92,8 @@ class Station(models.Model):
         # This runs even where the code's own validator has refused it, and PostgreSQL cannot be asked for a NUL.
         if FormerCode.objects.filter(code=self.code.replace("\x00", "")).exclude(station=self.pk).exists():
             raise ValidationError({"code": _("Another station once had this code, and still answers to it.")})
+        if self.is_basin and (self.lat, self.lon, self.successor_id) != (None, None, None):
+            raise ValidationError(_("A basin has an outline, and can have no coordinates and no successor."))
         if (self.lat is None) != (self.lon is None):
             raise ValidationError(_("Give both latitude and longitude, or neither."))
         if self.pk and self.utc_offset_min is None and self.series.exclude(start=None).exists():

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from django.db.models import F
 
+from analysis.messages import InputError
 from analysis.series import Series
 from rainportal.gauges.models import Block, BlockChange, Change, Station, StoredSeries
 from rainportal.gauges.storage import blocks
@@ -16,7 +17,18 @@ def lock(stations: Iterable[Station]) -> dict[int, Station]:
     return {station.pk: station for station in rows.select_for_update(no_key=True)}
 
 
+def require_gauge(station: Station) -> None:
+    if station.is_basin:
+        raise InputError(
+            "{code} is a basin, whose rain is derived from its gauges. Change the values of those gauges instead.",
+            code=station.code,
+        )
+
+
 def touch(station: Station, change: Change) -> None:
+    """Every change ends here, within its transaction, so none but a derivation can alter a basin."""
+    if change.action != Change.Action.DERIVATION:
+        require_gauge(station)
     change.stations.add(station)
     Station.objects.filter(pk=station.pk).update(revision=F("revision") + 1)
 

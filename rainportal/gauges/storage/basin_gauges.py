@@ -1,0 +1,19 @@
+"""The gauges that a basin's rain may be derived from."""
+
+import numpy as np
+
+from analysis.distance import EARTH_RADIUS_KM, great_circle_km
+from rainportal.gauges.models import BasinDefinition, Station
+
+
+def candidates(definition: BasinDefinition, synthetic: bool) -> list[int]:
+    """Their ids: the members of its group, or else the gauges in a circle that holds all that are within reach."""
+    gauges = Station.objects.filter(is_basin=False, synthetic=synthetic, successor=None).order_by("id")
+    if definition.group_id:
+        return list(gauges.filter(groups=definition.group_id).values_list("id", flat=True))
+    within_km = (definition.radius_km + definition.reach_km) * 1.01
+    reach = float(np.degrees(within_km / EARTH_RADIUS_KM))
+    near = gauges.filter(lat__range=(definition.lat - reach, definition.lat + reach)).exclude(lon=None)
+    rows = np.array(near.values_list("id", "lat", "lon"), dtype=float).reshape(-1, 3)
+    distances_km = great_circle_km(definition.lat, definition.lon, rows[:, 1], rows[:, 2])
+    return [int(pk) for pk in rows[distances_km <= within_km, 0]]
