@@ -9,6 +9,7 @@ from analysis.messages import phrase
 from analysis.series import Floats
 
 FEWEST_DURATIONS = 3
+POOR_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,10 @@ class Form:
     exponent: float | None
     """n, or None where it is fitted."""
     has_offset: bool
+
+    @property
+    def coefficients(self) -> int:
+        return 1 + self.has_offset + (self.exponent is None)
 
 
 FORMS = {
@@ -50,8 +55,8 @@ def fit_formulas(durations_min: ArrayLike, intensity_mm_h: Floats) -> list[Inten
         return []
     fitted = []
     for name, form in FORMS.items():
-        n = form.exponent or _best_exponent(form, minutes, intensity_mm_h)
-        slope, offset, ratios = (v[0] for v in _solve(form, np.array([n]), minutes, intensity_mm_h))
+        n = form.exponent or best_exponent(form, minutes, intensity_mm_h)
+        slope, offset, ratios = (v[0] for v in least_squares(form, np.array([n]), minutes, intensity_mm_h))
         if slope > 0 and (ratios > 0).all():
             errors = np.abs(1 / ratios - 1)
             rms = float(np.sqrt(np.mean(errors**2)))
@@ -61,17 +66,17 @@ def fit_formulas(durations_min: ArrayLike, intensity_mm_h: Floats) -> list[Inten
     return fitted
 
 
-def _best_exponent(form: Form, minutes: Floats, intensity_mm_h: Floats) -> float:
+def best_exponent(form: Form, minutes: Floats, intensity_mm_h: Floats) -> float:
     low, high = 0.02, 2.0
     for _ in range(4):
         exponents = np.linspace(low, high, 67)
-        misses = ((_solve(form, exponents, minutes, intensity_mm_h)[2] - 1) ** 2).sum(axis=1)
+        misses = ((least_squares(form, exponents, minutes, intensity_mm_h)[2] - 1) ** 2).sum(axis=1)
         best = int(misses.argmin())
         low, high = exponents[max(best - 1, 0)], exponents[min(best + 1, len(exponents) - 1)]
     return float(exponents[best])
 
 
-def _solve(
+def least_squares(
     form: Form, exponents: Floats, minutes: Floats, intensity: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """For each exponent: 1/a and b/a, in which the problem is linear, and each I over the formula's."""

@@ -1,0 +1,129 @@
+"""Design depths under a scenario, and how they compare with today's."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.climate.scenario import PRESETS, Scenario
+from analysis.depths import DepthModels, Depths
+from analysis.frequency import DepthModel, DepthTable
+from analysis.messages import Notice, Text
+from analysis.series import Floats
+
+
+@dataclass(frozen=True)
+class FutureModel(DepthModel):
+    """Today's distribution, with every depth multiplied by a factor."""
+
+    present: DepthModel
+    factor: float
+
+    @property
+    def name(self) -> str | None:
+        return getattr(self.present, "name", None)
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return self.factor * self.present.quantile(probability)
+
+    def cdf(self, depth_mm: ArrayLike) -> Floats:
+        return self.present.cdf(np.divide(depth_mm, self.factor))
+
+
+def future_depths(present: Depths, scenario: Scenario) -> Depths:
+    """Change design depths, their limits and their distributions by a scenario's factor for each duration.
+
+    The limits hold the doubt of today's fit only. The scenario itself is taken as exact.
+
+    Args:
+        present: Today's depths, from any source.
+        scenario: The factors.
+
+    Returns:
+        The future depths in mm, consistent across durations.
+    """
+    return replace(
+        present, table=future_table(present.table, scenario), models=_changed(present.models, scenario)
+    )
+
+
+def future_table(present: DepthTable, scenario: Scenario) -> DepthTable:
+    minutes = present.durations_min
+    columns = {f.name: getattr(present, f.name) for f in fields(present) if f.name.endswith("_mm")}
+    changed = {name: scenario.apply(minutes, column) for name, column in columns.items()}
+    unrepaired = present.fitted_mm * scenario.factor(minutes)[:, None]
+    return DepthTable(minutes, present.return_periods, **changed | {"fitted_mm": unrepaired})
+
+
+def future_models(present: DepthModels, scenario: Scenario) -> DepthModels:
+    return replace(
+        present,
+        fitted=_changed(present.fitted, scenario),
+        plausible=_changed(present.plausible, scenario),
+        maxima_mm={minutes: mm * scenario.factor(minutes) for minutes, mm in present.maxima_mm.items()},
+    )
+
+
+def side_by_side(present: Depths, future: Depths, scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """Each depth today and in the future, with the return period that today's depth would then have."""
+    for today, then in zip(present.quantiles, future.quantiles, strict=True):
+        minutes = today["duration_min"]
+        known = minutes in future.models
+        yield {
+            "duration_min": minutes,
+            "return_period": today["return_period"],
+            "factor": float(scenario.factor(minutes)),
+            "present_mm": today["depth_mm"],
+            "future_mm": then["depth_mm"],
+            "future_return_period": future.return_period(minutes, today["depth_mm"]) if known else None,
+        }
+
+
+def scenario_notices(scenario: Scenario, last_year: int | None, climate_factor: float = 1) -> list[Notice]:
+    """`last_year` is the latest year that was fitted, if it is known."""
+    low, high = min(scenario.factors), max(scenario.factors)
+    notices = [
+        Notice(
+            "scenario",
+            "Depths are for the climate scenario {name}: today's, multiplied by {factors}.",
+            name=scenario.name,
+            factors=f"{low:.3g}" if low == high else Text("{low:.3g} to {high:.3g}", low=low, high=high),
+        )
+    ]
+    if scenario.name in PRESETS:
+        notices.append(
+            Notice(
+                "scenario_preset",
+                "The preset {name} is a starting point, taken at second hand. Check it against the guidance "
+                "in force.",
+                name=scenario.name,
+            )
+        )
+    if last_year is not None and last_year > scenario.baseline_end:
+        notices.append(
+            Notice(
+                "years_after_baseline",
+                "The fit uses years up to {last}, but the baseline of {name} ends in {end}, so some warming "
+                "counts twice. To avoid that, fit only the years up to {end}.",
+                last=last_year,
+                name=scenario.name,
+                end=scenario.baseline_end,
+            )
+        )
+    if climate_factor != 1:
+        notices.append(
+            Notice(
+                "scenario_and_factor",
+                "A climate factor of {factor:g} is applied as well as the scenario {name}. If both allow "
+                "for the same warming, it counts twice.",
+                factor=climate_factor,
+                name=scenario.name,
+            )
+        )
+    return notices
+
+
+def _changed(models: Mapping[int, DepthModel], scenario: Scenario) -> dict[int, DepthModel]:
+    return {minutes: FutureModel(model, float(scenario.factor(minutes))) for minutes, model in models.items()}
