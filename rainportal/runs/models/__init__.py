@@ -1,5 +1,6 @@
 from rainportal.runs.models.background import Pulse, Standing, StationMark, Verification
 from rainportal.runs.models.files import ResultChunk, ResultFile
+from rainportal.runs.models.guidance import ClimateScenario, FormulaEdition
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
 from rainportal.runs.models.publications import Publication
 from rainportal.runs.models.runs import Batch, FitClaim, Run, RunFit, RunStation
@@ -9,8 +10,10 @@ from rainportal.runs.models.standard import Standard
 __all__ = [
     "Adoption",
     "Batch",
+    "ClimateScenario",
     "Firing",
     "FitClaim",
+    "FormulaEdition",
     "ParameterSet",
     "Publication",
     "Pulse",
