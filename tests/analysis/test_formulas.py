@@ -48,8 +48,12 @@ def test_two_points_are_10_and_60_minutes_and_the_others_test_the_formula():
 
 @pytest.mark.parametrize(
     ("form", "a", "b", "n"),
-    [("talbot", 4860, 39, 1), ("sherman", 420, 0, 0.52), ("kuno-ishiguro", 380, -0.4, 0.5)]
-    + [("cleveland", 1452, 7.5, 0.7)],
+    [
+        ("talbot", 4860, 39, 1),
+        ("sherman", 420, 0, 0.52),
+        ("kuno-ishiguro", 380, -0.4, 0.5),
+        ("cleveland", 1452, 7.5, 0.7),
+    ],
 )
 def test_auto_recovers_each_form_from_its_own_depths(form, a, b, n):
     truth = Formula(10, form, a, b, n, 10, 180)
