@@ -18,6 +18,8 @@ class Coverage:
     """Shortest first."""
     why_not: Mapping[int, InputError] = field(default_factory=dict)
     """The source's own refusal of a duration that it lacks, where it can say more than `refusal` does."""
+    every_minute: bool = False
+    """It has a depth for any duration in its range, as a formula does."""
 
     def refusal(self, duration_min: int) -> InputError:
         return self.why_not.get(duration_min) or InputError(
@@ -38,6 +40,8 @@ class Depths:
         climate_factor: The factor that the table includes.
         confidence: The level of the limits, such as 0.9.
         sliding_correction: Whether maxima read at fixed steps were raised to sliding ones.
+        last_year: The latest year of the data behind them, if it is known.
+        by_minute: From a formula: the same table at every minute of its range.
     """
 
     table: DepthTable
@@ -47,6 +51,8 @@ class Depths:
     climate_factor: float = 1.0
     confidence: float | None = None
     sliding_correction: bool | None = None
+    last_year: int | None = None
+    by_minute: DepthTable | None = None
 
     @property
     def quantiles(self) -> list[dict[str, Any]]:

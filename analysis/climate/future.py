@@ -1,7 +1,7 @@
 """Design depths under a scenario, and how they compare with today's."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from analysis.climate.scenario import PRESETS, Scenario
 from analysis.depths import DepthModels, Depths
-from analysis.frequency import DepthModel, DepthTable
+from analysis.frequency import DepthModel, DepthTable, make_consistent
 from analysis.messages import Notice, Text
 from analysis.series import Floats
+
+NOTICE_CODES = ("scenario", "scenario_preset", "years_after_baseline", "scenario_and_factor")
 
 
 @dataclass(frozen=True)
@@ -44,26 +46,37 @@ def future_depths(present: Depths, scenario: Scenario) -> Depths:
     Returns:
         The future depths in mm, consistent across durations.
     """
-    return replace(
-        present, table=future_table(present.table, scenario), models=_changed(present.models, scenario)
-    )
+    if present.by_minute:
+        by_minute = _future_table(present.by_minute, scenario, 1.0)
+        return replace(present, table=by_minute.only(present.table.durations_min), by_minute=by_minute)
+    table = _future_table(present.table, scenario, _repair(present, scenario))
+    return replace(present, table=table, models=_changed(present.models, scenario))
 
 
-def future_table(present: DepthTable, scenario: Scenario) -> DepthTable:
+def _future_table(present: DepthTable, scenario: Scenario, repair: Floats | float) -> DepthTable:
     minutes = present.durations_min
-    columns = {f.name: getattr(present, f.name) for f in fields(present) if f.name.endswith("_mm")}
-    changed = {name: scenario.apply(minutes, column) for name, column in columns.items()}
-    unrepaired = present.fitted_mm * scenario.factor(minutes)[:, None]
-    return DepthTable(minutes, present.return_periods, **changed | {"fitted_mm": unrepaired})
+    columns = ("depth_mm", "lower_mm", "upper_mm", "uncorrected_mm")
+    changed = {name: scenario.apply(minutes, getattr(present, name) * repair) for name in columns}
+    fitted_mm = present.fitted_mm * scenario.factor(minutes)[:, None]
+    return DepthTable(minutes, present.return_periods, fitted_mm=fitted_mm, **changed)
+
+
+def _repair(present: Depths, scenario: Scenario) -> Floats | float:
+    """What the source's other durations raise these by, so that a depth is the same whichever are asked for."""
+    minutes, table = sorted(present.models), present.table
+    if not set(table.durations_min) < set(minutes):
+        return 1.0
+    today_mm = make_consistent(
+        minutes, np.array([present.models[one].depth_mm(table.return_periods) for one in minutes])
+    )
+    scaled_mm = np.maximum(today_mm * scenario.factor(minutes)[:, None], 1e-9)
+    return (make_consistent(minutes, scaled_mm) / scaled_mm)[np.isin(minutes, table.durations_min)]
 
 
 def future_models(present: DepthModels, scenario: Scenario) -> DepthModels:
-    return replace(
-        present,
-        fitted=_changed(present.fitted, scenario),
-        plausible=_changed(present.plausible, scenario),
-        maxima_mm={minutes: mm * scenario.factor(minutes) for minutes, mm in present.maxima_mm.items()},
-    )
+    """The annual maxima stay as they were measured."""
+    fitted, plausible = (_changed(models, scenario) for models in (present.fitted, present.plausible))
+    return replace(present, fitted=fitted, plausible=plausible)
 
 
 def side_by_side(present: Depths, future: Depths, scenario: Scenario) -> Iterator[dict[str, Any]]:

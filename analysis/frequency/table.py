@@ -39,6 +39,10 @@ class DepthTable:
     def intensity_mm_h(self) -> Floats:
         return self.depth_mm * 60 / np.array(self.durations_min)[:, None]
 
+    def scaled(self, factor: float) -> "DepthTable":
+        columns = (self.depth_mm, self.lower_mm, self.upper_mm, self.uncorrected_mm, self.fitted_mm)
+        return DepthTable(self.durations_min, self.return_periods, *(column * factor for column in columns))
+
     def only(self, durations_min: Collection[int]) -> "DepthTable":
         """The rows of these durations, as they were repaired among all."""
         rows = [i for i, duration in enumerate(self.durations_min) if duration in durations_min]

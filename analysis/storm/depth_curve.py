@@ -17,6 +17,8 @@ class DepthCurve:
 
     durations_min: Floats
     known_mm: Floats
+    finer: "DepthCurve | None" = None
+    """Where a formula gives the depth at every minute: the curve to follow between these durations."""
 
     @classmethod
     def through(cls, depths_mm: Mapping[int, float]) -> Self:
@@ -26,6 +28,11 @@ class DepthCurve:
         for i in reversed(range(len(depths) - 1)):
             depths[i] = np.clip(depths[i], depths[i + 1] * durations[i] / durations[i + 1], depths[i + 1])
         return cls(durations, depths)
+
+    def scaled(self, factor: float) -> "DepthCurve":
+        return DepthCurve(
+            self.durations_min, self.known_mm * factor, self.finer and self.finer.scaled(factor)
+        )
 
     def up_to(self, longest_min: int) -> "DepthCurve":
         """The curve cut off there, with a point at each standard duration from an hour on."""
@@ -39,6 +46,8 @@ class DepthCurve:
 
         Talbot's curve through the two shortest also continues the curve down to zero.
         """
+        if self.finer:
+            return self.finer.depth_mm(duration_min)
         t, knots = np.asarray(duration_min, dtype=float), self.durations_min
         positive = np.maximum(t, 1e-9)
         depths = np.exp(np.interp(np.log(positive), np.log(knots), np.log(self.known_mm)))

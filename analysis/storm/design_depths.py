@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from analysis.climate.scenario import Scenario
 from analysis.depths import Depths
 from analysis.frequency import DepthModel
 from analysis.messages import InputError, Notice
@@ -55,12 +56,12 @@ class DesignDepths:
     fitted: Mapping[int, FittedDepth]
     return_period: float
     short_source: str | None = None
-    """Of the depths under an hour: `own`, `own-ratios`, `neighbours` or `paper`. None where none are used."""
+    """Of the depths under an hour: `own`, `formula`, `own-ratios`, `neighbours` or `paper`. None if unused."""
     neighbours: tuple[GaugeRatios, ...] = ()
     notices: tuple[Notice, ...] = ()
 
     def scaled(self, factor: float) -> "DesignDepths":
-        return replace(self, curve=DepthCurve(self.curve.durations_min, self.curve.known_mm * factor))
+        return replace(self, curve=self.curve.scaled(factor))
 
     def return_period_of(self, duration_min: int, depth_mm: float) -> float:
         """How rare a depth is, by the fit of the nearest duration, stretched to pass through the curve.
@@ -90,6 +91,14 @@ def as_given(fitted: Mapping[int, FittedDepth], return_period: float) -> DesignD
     return DesignDepths(curve, fitted, return_period, "own" if min(fitted) < 60 else None)
 
 
+def following(depths: DesignDepths, by_minute: DepthCurve | None) -> DesignDepths:
+    """The same depths, with a formula's own curve between them."""
+    if by_minute is None:
+        return depths
+    source = depths.short_source and "formula"
+    return replace(depths, curve=replace(depths.curve, finer=by_minute), short_source=source)
+
+
 def completed(
     depths: DesignDepths,
     shortest_min: int,
@@ -97,6 +106,7 @@ def completed(
     own: GaugeRatios | None,
     neighbours: Sequence[GaugeRatios],
     shape: GaugeShape | InputError | None,
+    scenario: Scenario | None = None,
 ) -> DesignDepths:
     """Depths for every duration from `shortest_min` to `longest_min`."""
     if max(depths.fitted) < longest_min:
@@ -106,7 +116,7 @@ def completed(
             wanted=longest_min,
         )
     if shortest_min < 60 and depths.short_source is None:
-        depths = _with_borrowed_ratios(depths, own, tuple(neighbours), shape)
+        depths = _with_borrowed_ratios(depths, own, tuple(neighbours), shape, scenario)
     return replace(depths, notices=(*depths.notices, *_gap_notices(depths.curve, shortest_min, longest_min)))
 
 
@@ -115,6 +125,7 @@ def _with_borrowed_ratios(
     own: GaugeRatios | None,
     neighbours: tuple[GaugeRatios, ...],
     shape: GaugeShape | InputError | None,
+    scenario: Scenario | None,
 ) -> DesignDepths:
     if own:
         ratios, depths = own.by_duration, replace(depths, short_source="own-ratios")
@@ -124,6 +135,9 @@ def _with_borrowed_ratios(
     else:
         ratios, notices = _paper_ratios(shape, depths.fitted[60])
         depths = replace(depths, short_source="paper", notices=notices)
+    if scenario:
+        # The ratios are today's, and the hour already has its own factor.
+        ratios = {m: float(r * scenario.factor(m) / scenario.factor(60)) for m, r in ratios.items()}
     known = {minutes: fit.depth_mm for minutes, fit in depths.fitted.items()}
     short = {minutes: ratio * known[60] for minutes, ratio in ratios.items()}
     return replace(depths, curve=DepthCurve.through(known | short))

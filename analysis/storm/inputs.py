@@ -6,11 +6,13 @@ from typing import Self
 
 import numpy as np
 
+from analysis.climate.scenario import Scenario
 from analysis.depths import Coverage
 from analysis.frequency import Sources, YearRules, annual_maxima, usable_maxima
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.design_depths import FittedDepth, GaugeShape
 from analysis.storm.hashino.paper import needs_storm_fit
 from analysis.storm.observed import wettest_window
@@ -29,6 +31,8 @@ class StormInputs:
         shape: The gauge's storm fit, or the reason why it has none.
         observed: The storm to stretch.
         daily: Whether only daily rain is known, so that a storm of whole days has daily steps.
+        scenario: The scenario that `depths` include, for depths under an hour that come from ratios.
+        by_minute: A formula's depth at every minute of its range, to follow between those of `depths`.
     """
 
     depths: Mapping[int, FittedDepth]
@@ -37,6 +41,8 @@ class StormInputs:
     shape: GaugeShape | InputError | None = None
     observed: Series | None = None
     daily: bool = False
+    scenario: Scenario | None = None
+    by_minute: DepthCurve | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,10 @@ class RequiredInputs:
                 spanning_durations(coverage, 60, 60)  # refuses a daily gauge, and says what it can serve
             observed = storm_to_stretch(record.series, rules, request)
         shortest_min = shortest_needed_min(method, request, daily, observed)
-        durations = spanning_durations(coverage, shortest_min, request.longest_min)
+        if coverage.every_minute:
+            durations = _formula_durations(method, request, coverage, shortest_min)
+        else:
+            durations = spanning_durations(coverage, shortest_min, request.longest_min)
         if method == "paper":
             return cls(durations, shape=needs_storm_fit(request.paper), daily=daily)
         ratios = shortest_min < 60 <= durations[0]
@@ -95,6 +104,19 @@ def spanning_durations(coverage: Coverage, shortest_min: int, longest_min: int) 
     if not durations:
         raise coverage.refusal(DAY_MIN)
     return tuple(durations)
+
+
+def _formula_durations(
+    method: str, request: StormRequest, coverage: Coverage, shortest_min: int
+) -> tuple[int, ...]:
+    """All that the storm shows is asked for, so that the formula refuses what lies outside its range."""
+    shown = {request.longest_min, *request.durations_min}
+    if method in ("calibrated", "paper"):
+        shown |= {60, request.step_min or min(DEFAULT_STEP_MIN, request.duration_min)}
+    else:
+        shown.add(shortest_min)
+    first, last = min(shortest_min, *shown), max(shown)
+    return tuple(sorted(shown | {minutes for minutes in coverage.durations_min if first <= minutes <= last}))
 
 
 def storm_to_stretch(records: Sequence[Series], rules: YearRules, request: StormRequest) -> Series:

@@ -14,6 +14,7 @@ from analysis.storm.design_depths import (
     GaugeShape,
     as_given,
     completed,
+    following,
     required_shape,
 )
 from analysis.storm.hashino.calibrate import calibrate
@@ -60,7 +61,12 @@ def published_storm(inputs: StormInputs | None, request: StormRequest) -> Design
     """With no inputs, the request gives all of Hashino's parameters."""
     shape = depths = None
     if inputs is not None:
-        depths = as_given(inputs.depths, request.return_period)
+        given = request.paper
+        if inputs.scenario and (given.y_p or given.hourly_mm or given.ten_minute_mm):
+            raise InputError(
+                "A scenario cannot change a storm whose peak or depths are given. Leave one out."
+            )
+        depths = following(as_given(inputs.depths, request.return_period), inputs.by_minute)
         shape = required_shape(inputs.shape) if needs_storm_fit(request.paper) else None
     storm, F_source, notices = paper_storm(request, shape, depths)
     notices += check_peak(storm)
@@ -124,12 +130,13 @@ STORM_METHODS: dict[str, Callable[[StormInputs, StormRequest], DesignStorm]] = {
 
 def _depths(method: str, inputs: StormInputs, request: StormRequest) -> DesignDepths:
     return completed(
-        as_given(inputs.depths, request.return_period),
+        following(as_given(inputs.depths, request.return_period), inputs.by_minute),
         shortest_needed_min(method, request, inputs.daily, inputs.observed),
         request.longest_min,
         inputs.own_ratios,
         inputs.neighbours,
         inputs.shape,
+        inputs.scenario,
     ).scaled(request.areal_factor)
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext
 
 from analysis.messages import Text
-from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
+from rainportal.runs.output.presentation import sections_of
 
 MOST_ROWS = 80
 
@@ -55,7 +55,7 @@ def run_text(run: Run) -> Iterator[str]:
     # Where it warns, it goes with the other warnings.
     if (verdict := agreement.verdict(run)) and not verdict.warns:
         yield from (printable(line.render(gettext)) for line in verdict.lines)
-    for section in kinds.get(run.kind).page(run):
+    for section in sections_of(run):
         if section.folded or not (section.facts or section.rows):
             continue
         yield f"\n{section.title}"

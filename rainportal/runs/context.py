@@ -13,6 +13,7 @@ from rainportal.runs import kinds
 from rainportal.runs.inputs import DEPTHS, FitUsed, Inputs, Neighbourhood, adoption_key, named_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
+from rainportal.runs.scenario_use import ScenarioUse
 
 
 class DataSource(Protocol):
@@ -54,6 +55,8 @@ class Context:
         self.method_version = method_version
         """The kind's `version` for a new run, and the stored one when an old run is verified or checked. Keep an
         earlier behaviour under `if context.method_version < N`. Outside a run it is later than every version."""
+        self.climate = ScenarioUse()
+        """The run's climate scenario. Opening a source of depths sets it."""
         self.gauges = self._open(sorted(station_ids))
         """The stations that the run was asked for."""
 

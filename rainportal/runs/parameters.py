@@ -55,6 +55,17 @@ class Labels:
     of: Mapping[str, str]
 
 
+@dataclass(frozen=True, eq=False)
+class Offered:
+    """Annotates a string field whose choices are stored data, so that a form can list them.
+
+    Attributes:
+        choices: Gives each value and its translated label. The value "" stands for None.
+    """
+
+    choices: Callable[[], list[tuple[str, str]]]
+
+
 def _utf8(_name: str, data: bytes) -> str:
     return data.decode("utf-8-sig", errors="replace")
 

@@ -21,7 +21,9 @@ from rainportal.runs.models import ParameterSet, Run, RunFit, RunStation
 
 
 def result_of(context: Context, outcome: Outcome) -> dict[str, Any]:
-    result = {name: _entry(name, value) for name, value in outcome.result.items()}
+    result = {
+        name: _entry(name, value) for name, value in {**outcome.result, **context.climate.result}.items()
+    }
     if context.fits:
         sets = ParameterSet.objects.filter(run__in=context.fits)
         codes = {holding.id: holding.code for holding in context.inputs().gauges}
@@ -35,7 +37,7 @@ def result_of(context: Context, outcome: Outcome) -> dict[str, Any]:
 
 
 def columns_when_done(kind: Kind[Any], context: Context, outcome: Outcome) -> dict[str, Any]:
-    notices = list(outcome.notices)
+    notices = [*outcome.notices, *context.climate.notices]
     if any(gauge.synthetic for gauge in context.gauges):
         notices.append(Notice("synthetic", "The data is synthetic. Do not design with this result."))
     return {

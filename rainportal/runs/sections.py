@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext
@@ -81,6 +81,9 @@ class Section:
     """Detail: closed on the page until it is asked for, and left out in the terminal."""
     maps: Sequence["Map"] = ()
     """They stand above the charts, over the coast and the agency's layers."""
+
+    def with_facts(self, *more: Fact) -> "Section":
+        return replace(self, facts=[*self.facts, *more])
 
     @property
     def cells(self) -> list[list[str]]:

@@ -10,6 +10,7 @@ from analysis.messages import InputError
 from rainportal.runs.parameters import (
     FileText,
     Labels,
+    Offered,
     ParameterError,
     Parameters,
     alternatives,
@@ -125,6 +126,12 @@ def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) ->
         if value:
             words["help_text"] += " " + gettext("Unless you choose another, the earlier run's file is used.")
         return forms.FileField(**words)
+    if offered := marker(model, name, Offered):
+        # An earlier run's value may have been withdrawn since.
+        listed = {as_text(value): as_text(value)} | dict(offered.choices())
+        return forms.ChoiceField(
+            choices=sorted(listed.items(), key=lambda pair: bool(pair[0])), initial=as_text(value), **words
+        )
     if types == [bool] and default is not None:
         return forms.BooleanField(initial=as_text(value) == "true", **words)
     if choices := _choices(model, name, types):

@@ -10,6 +10,7 @@ from rainportal.gauges.models import Station
 from rainportal.runs import kinds
 from rainportal.runs.depths import Place, StoredDepths
 from rainportal.runs.models import Adoption, ParameterSet, Run
+from rainportal.runs.official import scenarios
 
 
 def is_source(kind: str) -> bool:
@@ -53,6 +54,13 @@ def adoption_of(station: Station) -> Adoption | None:
 
 def stored_depths(run: Run, station_id: int) -> StoredDepths:
     """The depths of a run whose kind `is_source`, at a station for which it has a parameter set."""
+    source = present_depths(run, station_id)
+    name = scenarios.own_scenario(source)
+    return scenarios.StoredUnderScenario(source, scenarios.find(name)) if name else source
+
+
+def present_depths(run: Run, station_id: int) -> StoredDepths:
+    """The same without the run's scenario, for a study that applies its own."""
     read = kinds.get(run.kind).stored_depths
     assert read
     return read(run, station_id)

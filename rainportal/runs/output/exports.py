@@ -31,9 +31,15 @@ def tables_of(run: Run) -> dict[str, list[dict[str, Any]]]:
     return {name: value for name, value in run.result.items() if isinstance(value, list)}
 
 
+def scenario_of(run: Run) -> dict[str, str]:
+    """The column that each row of a CSV file gains where the run has a climate scenario."""
+    name = run.result.get("scenario") if run.status == Run.Status.DONE else None
+    return {"scenario": name} if name else {}
+
+
 def file_stem(run: Run) -> str:
     station = [run.stations[0].code] if len(run.stations) == 1 else []
-    return "-".join([*station, run.kind, str(run.pk)])
+    return "-".join([*station, run.kind, str(run.pk), *scenario_of(run).values()])
 
 
 def export(run: Run, file_format: str, table: str | None = None) -> File:
@@ -77,7 +83,8 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     # A CSV file has no place for a warning that would not break the programs that read it.
     verdict = agreement.verdict(run)
     mark = "-unofficial" if verdict and verdict.warns else ""
-    return File(f"{stem}-{name}{mark}.csv", [tables.write_csv(sheets[name])])
+    scenario = scenario_of(run)
+    return File(f"{stem}-{name}{mark}.csv", [tables.write_csv([row | scenario for row in sheets[name]])])
 
 
 def _sheets(run: Run) -> dict[str, list[dict[str, Any]]]:

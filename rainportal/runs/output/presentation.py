@@ -18,6 +18,7 @@ from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output.ranking import MOST_BESIDE_ANSWER, Remark, remarks
+from rainportal.runs.output.scenario_section import with_scenario
 from rainportal.runs.parameters import FileText, Labels, as_text, marker
 from rainportal.runs.sections import Section, shown
 
@@ -103,15 +104,19 @@ class Layout:
     """What follows the sections: notes, and the warnings that were not given in full beside one."""
 
 
+def sections_of(run: Run) -> Iterable[Section]:
+    return with_scenario(run, kinds.get(run.kind).page(run))
+
+
 def layout(run: Run) -> Layout:
-    sections = kinds.get(run.kind).page(run) if run.status == Run.Status.DONE else []
+    sections = sections_of(run) if run.status == Run.Status.DONE else []
     return _with_warnings(sections, run.notices)
 
 
 def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notice] = ()) -> Layout:
     """The answer, and the first section with a chart. It carries every warning that has not been said."""
     sections: list[Section] = []
-    for section in kinds.get(run.kind).page(run):
+    for section in sections_of(run):
         if not sections or section.figures:
             sections.append(section)
         if section.figures or not with_chart:

@@ -23,9 +23,17 @@ GRAVEST_FIRST = (
     *("large_stretch", "large_misfit", "beyond_six_hours", "paper_bias", "rare_window", "mild_window"),
     *("storm_incomplete", "maximum_in_accumulation", "maxima_too_low", "sources_disagree", "mixed_steps"),
     *("heterogeneous_region", "maxima_not_reproduced", "below_threshold", "equal_depths"),
+    *(
+        "implausible_formula",
+        "formula_depth_falls",
+        "formula_curves_cross",
+        "poor_formula",
+        "scenario_and_factor",
+    ),
     # It is uncertain.
     *("short_durations_unmeasured", "allocated", "wide_limits", "short_record", "extrapolation"),
     *("storm_beyond_record", "suspect_maximum", "site_change", "poor_fit"),
+    *("formula_extrapolated", "formula_untested", "years_after_baseline"),
 )
 """Warnings that change whether the number can be used."""
 
@@ -38,6 +46,7 @@ NOTES = frozenset(
         *("short_gauges_left_out", "gauges_without_value", "circles_overlap", "stations_correlated"),
         *("pooled_not_independent", "counts_not_poisson", "hyperbolic_is_exponential"),
         *("peak_split", "uneven_steps", "depths_interpolated", "storm_in_fit"),
+        *("scenario", "scenario_preset", "poor_forms", "no_formulas", "formula_source"),
     }
 )
 """These say what was done or left out. The number can be used all the same."""

@@ -12,13 +12,14 @@ from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome, Stations
 from rainportal.studies.allocation.checks import measured_depths, recursion_check
+from rainportal.studies.allocation.future import under_scenario
 from rainportal.studies.allocation.laws import Row, gamma_rows, pair_sum_result
 from rainportal.studies.allocation.neighbours import Lender, fallback_notices, lenders
 from rainportal.studies.allocation.page import page
 from rainportal.studies.allocation.parameters import AllocationParameters
 from rainportal.studies.frequency.record import spanned_changes
 from rainportal.studies.shared import point_depths
-from rainportal.studies.shared.depth_sources import open_source
+from rainportal.studies.shared.depth_sources import has_depths, open_present
 from rainportal.studies.shared.fields import within
 from rainportal.studies.shared.record_fingerprint import rain_fingerprint
 
@@ -28,7 +29,7 @@ def compute(context: Context, parameters: AllocationParameters) -> Outcome:
         return _at_station(
             context, parameters.as_first_released() if context.method_version < 3 else parameters
         )
-    if parameters.depths_from:
+    if has_depths(context, parameters):
         raise InputError("An allocation divides a station's own record, so it needs a station.")
     base = parameters.given_base()
     gamma = gamma_rows(base, divide(base, parameters.durations_min))
@@ -42,7 +43,7 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
         raise InputError("At a station, shape, scale_mm and rho are fitted to its record. Leave them empty.")
     gauge, calibrated = context.gauge, parameters.method == "calibrated"
     record = within(gauge.series(parameters.base_min), parameters.years)
-    known = open_source(context, parameters).depths([parameters.base_min], parameters.return_periods)
+    known = open_present(context, parameters).depths([parameters.base_min], parameters.return_periods)
     base, notices = fit_intervals(record)
 
     lending = lenders(context, parameters) if calibrated else []
@@ -50,6 +51,7 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
     laws = divide(base, parameters.durations_min, borrowed)
     measured = measured_depths(context, parameters, known.climate_factor)
     gamma, quantiles = gamma_rows(base, laws), list(_quantiles(base, laws, known, measured))
+    quantiles = under_scenario(quantiles, known, context.climate)
     return Outcome(
         result={
             "base_min": parameters.base_min,

@@ -24,8 +24,8 @@ def _swmm_name(run: Run) -> str:
 
 
 def _swmm(run: Run) -> list[bytes]:
-    names = ("method", "return_period", "climate_factor", "areal_factor")
-    note = " ".join(f"{name}={run.result[name]}" for name in names if run.result[name] is not None)
+    names = ("method", "return_period", "climate_factor", "areal_factor", "scenario")
+    note = " ".join(f"{name}={run.result[name]}" for name in names if run.result.get(name) is not None)
     verdict = agreement.verdict(run)
     said = " ".join(map(str, verdict.lines)) if verdict else "Not official."
     return [swmm.write(_series(run), _swmm_name(run), note=f"rainportal run {run.pk}: {note}. {said}")]
@@ -34,6 +34,7 @@ def _swmm(run: Run) -> list[bytes]:
 def _dss(run: Run) -> list[bytes]:
     period, factor = run.result["return_period"], run.result["climate_factor"]
     parts = [f"RUN{run.pk}", f"T{period:.4g}" if period else "", f"CLIMATE{factor:g}" if factor != 1 else ""]
+    parts.append(run.result.get("scenario", "").upper())
     return [dss.write(_series(run), _name(run), version="-".join(filter(None, [*parts, _standing(run)])))]
 
 

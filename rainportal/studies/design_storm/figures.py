@@ -54,17 +54,23 @@ def intensity_curves(result: Row, frequency: StoredFrequency | None) -> Figure:
         name = _("Design depths") if measured else _("Design depths, estimated")
         traces.append(_intensities(name, rows, "design_mm", "points" if measured else "hollow", 1))
     if frequency:
-        traces += _backdrop(frequency, result["curve"][-1]["duration_min"])
+        traces += _backdrop(
+            frequency,
+            result["curve"][-1]["duration_min"],
+            "scenario" in result and "scenario" not in frequency.run.result,
+        )
     x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log")
     return Figure(_("Intensity by duration"), x, y, traces)
 
 
-def _backdrop(frequency: StoredFrequency, longest_min: float) -> Iterator[Trace]:
+def _backdrop(frequency: StoredFrequency, longest_min: float, today: bool) -> Iterator[Trace]:
     by_period = grouped(frequency.run.result["quantiles"], "return_period")
     for colour, period in enumerate(_BACKDROP_PERIODS, 2):
         rows = [row for row in by_period.get(period, ()) if row["duration_min"] <= longest_min]
         if len(rows) > 1:
             name = _("Gauge, %(period)s") % {"period": period_label(period)}
+            if today:
+                name = _("Gauge today, %(period)s") % {"period": period_label(period)}
             yield _intensities(name, rows, "depth_mm", "dashed", colour)
 
 

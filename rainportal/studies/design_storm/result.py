@@ -18,6 +18,7 @@ Row = dict[str, Any]
 
 TRUST = {
     "own": phrase("Depths under an hour are the station's own, and as sure as its frequency fit."),
+    "formula": phrase("Depths under an hour are those of the published formula."),
     "own-ratios": phrase(
         "Depths under an hour are the hourly depth times the station's own ratios, from a fine record that "
         "is too short for a fit. With so few years, a single storm can sway them."

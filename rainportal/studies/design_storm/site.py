@@ -14,6 +14,7 @@ from analysis.depths import Depths
 from analysis.distance import great_circle_km
 from analysis.frequency import Sources, YearRules
 from analysis.messages import InputError, Notice, or_refusal
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.design_depths import GaugeShape, fitted_depths, required_shape
 from analysis.storm.direct import StormGauge
 from analysis.storm.hashino.storm import Scale
@@ -58,8 +59,16 @@ class Site:
         own = measured_ratios("", self._record, rules) if wanted.ratios else None
         neighbours = [ratios for ratios, _ in self._neighbours] if wanted.ratios and not own else []
         fit = self._storm_fit if wanted.needs_shape(own, neighbours) else None
+        exact = depths.by_minute
         inputs = StormInputs(
-            fitted_depths(depths), own, neighbours, _shape(fit), wanted.observed, wanted.daily
+            fitted_depths(depths),
+            own,
+            neighbours,
+            _shape(fit),
+            wanted.observed,
+            wanted.daily,
+            scenario=self._context.climate.scenario,
+            by_minute=exact and DepthCurve(np.array(exact.durations_min, dtype=float), exact.depth_mm[:, 0]),
         )
         return LoadedInputs(inputs, depths, fit.notices if isinstance(fit, Run) else ())
 

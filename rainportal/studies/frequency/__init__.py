@@ -1,11 +1,13 @@
 """The `frequency` study: a station's T-year depths, with their limits."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from analysis.frequency import AnnualMaxima, analyse
+from analysis.depths import Depths
+from analysis.frequency import AnnualMaxima, FrequencyAnalysis, analyse
 from analysis.frequency.pipeline import extract
 from analysis.frequency.samples.peaks import Peaks
-from analysis.messages import phrase
+from analysis.messages import Text, phrase
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
@@ -15,11 +17,14 @@ from rainportal.studies.frequency.parameters import FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices, sources_of
 from rainportal.studies.frequency.result import parameter_sets, result_of
 from rainportal.studies.shared import open_findings
+from rainportal.studies.shared.scenarios import use_scenario
 
 
 def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
     gauge, config = context.gauge, parameters.whole_config()
     analysis = analyse(sources_of(gauge), config, context.rng())
+    if parameters.scenario:
+        analysis = _under_scenario(context, parameters, analysis)
     fits = analysis.fits.values()
     return Outcome(
         result=result_of(analysis, config),
@@ -31,6 +36,20 @@ def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
         parameter_sets=parameter_sets(gauge, analysis, config),
         rests_on=_fitted_values((fit.maxima, fit.peaks) for fit in fits),
     )
+
+
+def _under_scenario(
+    context: Context, parameters: FrequencyParameters, analysis: FrequencyAnalysis
+) -> FrequencyAnalysis:
+    """Only the table changes. The fits stay those of today's climate."""
+    present = Depths(
+        analysis.table,
+        {duration: fit.distribution for duration, fit in analysis.fits.items()},
+        Text.of_phrase(KIND.title),
+        climate_factor=parameters.climate_factor,
+        last_year=max(fit.maxima.used[-1].year for fit in analysis.fits.values()),
+    )
+    return replace(analysis, table=use_scenario(context, parameters.scenario).future(present).table)
 
 
 def basis(context: Context, parameters: FrequencyParameters) -> object:

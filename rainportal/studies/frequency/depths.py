@@ -107,6 +107,7 @@ class StationDepths:
             self.climate_factor,
             run.result["confidence"],
             run.parameters["sliding_correction"],
+            max(row["last_year"] for row in run.result["samples"]),
         )
 
     @property
@@ -175,6 +176,7 @@ class FrequencyDepths:
     def __init__(self, run: Run, station_id: int) -> None:
         self._fit = StoredFrequency(run)
         self.climate_factor: float = run.parameters["climate_factor"]
+        self.scenario: str | None = run.parameters.get("scenario")
 
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         return adopted_coverage(list(self._fit.distributions))

@@ -90,7 +90,12 @@ def candidates_plot(stored: StoredFrequency, duration_min: int) -> Figure:
     """One duration's annual maxima, with every candidate and the limits."""
     longest, result = _longest_period(stored), stored.run.result
     rows = stored.rows("quantiles", duration_min)
-    lower, upper = ([row[key] / result["climate_factor"] for row in rows] for key in ("lower_mm", "upper_mm"))
+    changes = [row for row in result.get("scenario_depths", ()) if row["duration_min"] == duration_min]
+    factors = [result["climate_factor"] * row["future_mm"] / (row["present_mm"] or 1) or 1 for row in changes]
+    factors = factors or [result["climate_factor"]] * len(rows)
+    lower, upper = (
+        np.divide([row[key] for row in rows], factors).tolist() for key in ("lower_mm", "upper_mm")
+    )
     periods = on_paper([row["return_period"] for row in rows])
     traces = [Trace(limits_label(result["confidence"]), periods, lower, "band", colour=0, upper=upper)]
     for place, fitted in enumerate(stored.candidates(duration_min), 1):

@@ -23,6 +23,7 @@ from rainportal.studies.shared.fields import (
     Years,
     year_range,
 )
+from rainportal.studies.shared.scenarios import ScenarioChoices
 
 Month = Annotated[int, Field(ge=1, le=12)]
 Family = Literal[
@@ -196,7 +197,8 @@ class ReturnPeriodChoices(Parameters):
         return self
 
 
-class FrequencyParameters(ReturnPeriodChoices, FitChoices):
+class FrequencyParameters(ScenarioChoices, ReturnPeriodChoices, FitChoices):
+    follows_standard = (*FitChoices.follows_standard, "scenario")
     basic = ("durations", "return_periods", "distribution", "years")
 
     durations: ServedDurations = None

@@ -34,10 +34,13 @@ class StoredFrequency:
         return self.run.result["climate_factor"] if asked == 1 else asked
 
     def table(self, periods: tuple[float, ...], climate_factor: float) -> DepthTable:
-        """Its table for any rising return periods. The bootstrap is drawn again only for a new one."""
+        """Its table for any rising return periods. It is of today's climate, whatever the run's scenario.
+
+        The bootstrap is drawn again only where the run's own table cannot serve.
+        """
         result = self.run.result
         rows = [row for row in result["quantiles"] if row["return_period"] in periods]
-        if len(rows) < len(periods) * len(self.distributions):
+        if "scenario" in result or len(rows) < len(periods) * len(self.distributions):
             config = FrequencyConfig(
                 return_periods=periods, confidence=result["confidence"], climate_factor=climate_factor
             )

@@ -23,12 +23,15 @@ from rainportal.studies.frequency.parameters import (
 from rainportal.studies.frequency.record import site_change_notices, sources_of
 from rainportal.studies.frequency.result import SHAPE_SIGN
 from rainportal.studies.regional.depths import RegionalDepths
+from rainportal.studies.regional.future import last_year, under_scenario
 from rainportal.studies.regional.page import page
 from rainportal.studies.shared import open_findings
 from rainportal.studies.shared.fields import Seed
+from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
 
-class RegionalParameters(ReturnPeriodChoices, RecordChoices):
+class RegionalParameters(ScenarioChoices, ReturnPeriodChoices, RecordChoices):
+    follows_standard = ("scenario",)
     basic = ("durations", "return_periods", "distribution", "years")
     follows_standard = ("sliding_correction", "years")
 
@@ -64,6 +67,7 @@ def compute(context: Context, parameters: RegionalParameters) -> Outcome:
             yield code, sources
 
     analysis = analyse_region(stations(), config, context.rng())
+    analysis = under_scenario(analysis, config, use_scenario(context, parameters.scenario))
     gauges = {gauge.code: gauge for gauge in context.gauges}
     sites = [(region, site) for region in analysis.regions for site in region.sites]
     return Outcome(
@@ -127,6 +131,7 @@ def _result(analysis: RegionalAnalysis, config: FrequencyConfig) -> dict[str, An
         "climate_factor": config.climate_factor,
         "confidence": config.confidence,
         "shape_sign": SHAPE_SIGN,
+        "last_year": last_year(analysis),
         "quantiles": [
             {
                 "station": station,

@@ -49,6 +49,10 @@ class RegionalDepths:
     def climate_factor(self) -> float:
         return self.run.parameters["climate_factor"]
 
+    @property
+    def scenario(self) -> str | None:
+        return self.run.parameters.get("scenario")
+
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         return adopted_coverage(list(self._curves))
 
@@ -78,6 +82,7 @@ class RegionalDepths:
             self.climate_factor,
             self.run.result["confidence"],
             self.run.parameters["sliding_correction"],
+            self.run.result.get("last_year"),
         )
 
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:

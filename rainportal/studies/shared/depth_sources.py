@@ -12,8 +12,10 @@ from analysis.frequency.notices import climate_notice
 from analysis.messages import InputError, Notice, Text, phrase
 from rainportal.runs.context import Context
 from rainportal.runs.depths import DepthSource as DepthSource
-from rainportal.runs.official import sources
+from rainportal.runs.official import scenarios, sources
 from rainportal.runs.parameters import Labels, Parameters
+from rainportal.runs.scenario_use import ScenarioUse
+from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ else:
 DepthsFrom = Annotated[SourceName | None, Labels({name: one.label for name, one in SOURCES.items()})]
 
 
-class SourceChoices(Parameters):
+class SourceChoices(ScenarioChoices):
     """Where a study's design depths come from. Every field defaults to None, which keeps earlier runs' keys."""
 
     depths_from: DepthsFrom = Field(
@@ -62,11 +64,46 @@ class SourceChoices(Parameters):
 
 def has_depths(context: Context, parameters: Parameters) -> bool:
     """False for a calculator: a run with no station, which names no source that does without one."""
-    return bool(context.gauges) or _name(parameters) != "gauge"
+    if context.gauges or _name(parameters) != "gauge":
+        return True
+    if getattr(parameters, "scenario", None) not in (None, scenarios.PRESENT):
+        raise InputError("A scenario changes design depths, so it needs a station, an atlas or a formula.")
+    return False
 
 
 def open_source(context: Context, parameters: Parameters) -> DepthSource:
-    """The station's official source with `adopted`, and else the one that `depths_from` names."""
+    """The station's official source with `adopted`, and else the one that `depths_from` names.
+
+    Its depths are those of the run's scenario, or else of the scenario that the source was made with.
+    """
+    source = _open(context, parameters)
+    choose_scenario(context, parameters, source)
+    return scenarios.UnderScenario(source, context.climate)
+
+
+def open_present(context: Context, parameters: Parameters) -> DepthSource:
+    """The same source in today's climate, for a method that must apply `context.climate` at a later step."""
+    source = _open(context, parameters)
+    choose_scenario(context, parameters, source)
+    return scenarios.UnderScenario(source, ScenarioUse())
+
+
+def choose_scenario(context: Context, parameters: Parameters, source: DepthSource) -> None:
+    """A kind that rates observed storms does not follow the standard's scenario, and so not its source's either."""
+    asked = getattr(parameters, "scenario", None)
+    if included := getattr(source, "included_scenario", None):
+        if asked not in (None, included):
+            raise InputError(
+                "The formulas already include the scenario {name}, which cannot be taken out or replaced.",
+                name=included,
+            )
+        context.climate.included = scenarios.find(included)
+    else:
+        inherited = scenarios.own_scenario(source) if "scenario" in parameters.follows_standard else None
+        use_scenario(context, asked or inherited)
+
+
+def _open(context: Context, parameters: Parameters) -> DepthSource:
     if not has_depths(context, parameters):
         raise InputError("Design depths from a gauge need a station.")
     if getattr(parameters, "adopted", False):
@@ -87,6 +124,14 @@ class Adjusted:
         """It keeps its own factor unless the parameters give one."""
         return cls(source, getattr(parameters, "climate_factor", None) or source.climate_factor, notices)
 
+    @property
+    def scenario(self) -> str | None:
+        return scenarios.own_scenario(self.source)
+
+    @property
+    def included_scenario(self) -> str | None:
+        return getattr(self.source, "included_scenario", None)
+
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         return self.source.coverage(also_min)
 
@@ -94,12 +139,11 @@ class Adjusted:
         own, factor = self.source.depths(durations_min, periods), self.climate_factor
         if factor == own.climate_factor:
             return replace(own, notices=[*self.notices, *own.notices])
-        columns = ("depth_mm", "lower_mm", "upper_mm", "uncorrected_mm", "fitted_mm")
-        scaled = {name: getattr(own.table, name) * factor / own.climate_factor for name in columns}
         notices = [*self.notices, *(notice for notice in own.notices if notice.code != "climate_factor")]
         return replace(
             own,
-            table=replace(own.table, **scaled),
+            table=own.table.scaled(factor / own.climate_factor),
+            by_minute=own.by_minute and own.by_minute.scaled(factor / own.climate_factor),
             climate_factor=factor,
             notices=notices + [climate_notice(factor)] * (factor != 1),
         )
@@ -125,7 +169,7 @@ def _official(context: Context, parameters: Parameters) -> DepthSource:
         run=run.pk,
         names=overruled,
     )
-    return Adjusted.of(sources.stored_depths(run, context.gauge.id), parameters, [notice] * bool(overruled))
+    return Adjusted.of(sources.present_depths(run, context.gauge.id), parameters, [notice] * bool(overruled))
 
 
 def _name(parameters: Parameters) -> str:

@@ -15,6 +15,7 @@ from rainportal.runs.parameters import Labels, Parameters, marker, parse
 from rainportal.studies.frequency.parameters import DistributionChoices
 from rainportal.studies.shared.depth_sources import DepthsFrom
 from rainportal.studies.shared.fields import Years
+from rainportal.studies.shared.scenarios import ScenarioName
 
 _LOCK = 0x7261696E14
 _DISTRIBUTION = DistributionChoices.model_fields["distribution"]
@@ -33,6 +34,7 @@ class StandardChoices(Parameters):
     ] = Field("auto", title="Distribution", description="For every fit of annual maxima at one station.")
     sliding_correction: bool = deepcopy(DistributionChoices.model_fields["sliding_correction"])  # type: ignore[assignment]
     years: Years = None
+    scenario: ScenarioName = None
     adopted: bool = Field(
         False,
         title="Commands and the API use the official depths",

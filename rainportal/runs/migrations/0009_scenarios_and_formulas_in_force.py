@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("runs", "0007_standard_and_one_official_source"),
+        ("runs", "0008_publications"),
     ]
 
     operations = [

@@ -1,0 +1,98 @@
+"""The climate scenarios that runs may name, and any source of depths under one of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.climate.future import NOTICE_CODES, future_depths, future_models
+from analysis.climate.scenario import PRESETS, Scenario
+from analysis.depths import Coverage, DepthModels, Depths
+from analysis.messages import InputError, Notice
+from rainportal.runs.depths import DepthSource, StoredDepths
+from rainportal.runs.models import ClimateScenario
+from rainportal.runs.scenario_use import ScenarioUse
+
+PRESENT = "none"
+"""As a run's `scenario`: today's climate, even where its source of depths has a scenario of its own."""
+
+
+def find(name: str) -> Scenario:
+    """A name always means the same numbers, so a withdrawn scenario is found too."""
+    if name in PRESETS:
+        return PRESETS[name]
+    if row := ClimateScenario.objects.filter(name=name).first():
+        return of_row(row)
+    raise InputError(
+        "There is no scenario called “{name}”. There are: {names}.", name=name, names=[*offered(), PRESENT]
+    )
+
+
+def of_row(row: ClimateScenario) -> Scenario:
+    return Scenario(row.name, row.source, row.baseline_end, tuple(row.durations_min), tuple(row.factors))
+
+
+def offered() -> list[str]:
+    return [*ClimateScenario.objects.filter(withdrawn_at=None).values_list("name", flat=True), *PRESETS]
+
+
+def own_scenario(source: DepthSource) -> str | None:
+    """A source always gives today's depths. One that was made with a scenario names it as `scenario`."""
+    return getattr(source, "scenario", None)
+
+
+@dataclass(frozen=True)
+class UnderScenario:
+    """A source's depths under the run's scenario. What the source's own run said of a scenario is dropped."""
+
+    source: DepthSource
+    use: ScenarioUse
+
+    @property
+    def climate_factor(self) -> float:
+        return self.source.climate_factor
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        return self.source.coverage(also_min)
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        present = self.source.depths(durations_min, periods)
+        return self.use.future(replace(present, notices=_others(present.notices)))
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        present = self.source.models(durations_min)
+        present = replace(present, notices=_others(present.notices))
+        return future_models(present, self.use.scenario) if self.use.scenario else present
+
+
+@dataclass(frozen=True)
+class StoredUnderScenario:
+    """A finished run's depths, with the scenario that it was made with."""
+
+    source: StoredDepths
+    applied: Scenario
+
+    @property
+    def climate_factor(self) -> float:
+        return self.source.climate_factor
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        return self.source.coverage(also_min)
+
+    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
+        return future_depths(self.source.depths(durations_min, periods), self.applied)
+
+    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
+        return future_models(self.source.models(durations_min), self.applied)
+
+    def depth_mm(self, duration_min: int, return_period: float) -> float | None:
+        # Where the factors differ, the repair across durations may raise this depth.
+        level = len(set(self.applied.factors)) == 1
+        minutes = [duration_min] if level else sorted({duration_min, *self.coverage().durations_min})
+        present_mm = np.array([[self.source.depth_mm(one, return_period)] for one in minutes], dtype=float)
+        depth_mm = float(self.applied.apply(minutes, present_mm)[minutes.index(duration_min), 0])
+        return None if np.isnan(depth_mm) else depth_mm
+
+
+def _others(notices: Sequence[Notice]) -> list[Notice]:
+    return [notice for notice in notices if notice.code not in NOTICE_CODES]
