@@ -9,6 +9,9 @@ from analysis.areal.storm import Storm, storm_at
 from analysis.messages import InputError, Notice
 from analysis.series import DECIMALS, new_year, year_of
 
+_BARELY_BEGUN = np.timedelta64(28, "D")
+"""Nobody misses a year of which the record has less than this."""
+
 
 def annual_storms(
     network: Network, duration_min: int, radii_km: Sequence[float], r0_mm_h: float = 10.0
@@ -28,6 +31,7 @@ def annual_storms(
     return storms, [
         Notice("year_left_out", "{year} is left out. {reason}", year=year, reason=refusal.text)
         for year, refusal in refusals.items()
+        if min(network.end, new_year(year + 1)) - max(network.start, new_year(year)) >= _BARELY_BEGUN
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from analysis.areal.catchment import Catchment
 from analysis.areal.network import Network
@@ -17,7 +18,11 @@ from analysis.series import Floats, Series
 
 REACH_KM = 50.0
 """A gauge further than this from a catchment says nothing about the rain on it."""
+_LEAST_COVER = 0.5
+"""The share of an area that must lie within reach of the gauges."""
 _FEW_GAUGES = 3
+_WIDER = 3
+"""Two gauges that share a round catchment evenly span under half of its width."""
 _DOMINANT_WEIGHT = 0.75
 _BLOCK_VALUES = 1_000_000
 
@@ -94,10 +99,14 @@ def circle_factors(
         For each radius and duration, the mean of the circles' ratios, limited to 1.
 
     Raises:
-        InputError: No circle has two gauges with enough usable years in common.
+        InputError: No circle has two gauges with enough usable years in common, or most of a circle is over
+            50 km from every gauge.
     """
     reducer = Reducer(network, config)
     network, radii_km = reducer.network, sorted(set(radii_km))
+    span_km = network.distances_km.max()
+    if (span_km / 2 + REACH_KM) ** 2 < _LEAST_COVER * radii_km[-1] ** 2:
+        raise _too_large(math.pi * radii_km[-1] ** 2, span_km)
     known: dict[bytes, dict[int, Reduction]] = {}
     factors, notices = [], reducer.notices()
     for done, radius_km in enumerate(radii_km):
@@ -138,7 +147,8 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
         The factors for each duration, limited to 1, and the gauges' weights.
 
     Raises:
-        InputError: Fewer than two gauges have weight, or they have too few usable years in common.
+        InputError: Fewer than two gauges have weight, they have too few usable years in common, or most of
+            the catchment is over 50 km from every gauge.
     """
     distances_km = Thiessen(catchment, network.lat, network.lon).distances_km
     near = distances_km <= REACH_KM
@@ -160,6 +170,10 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
             code=network.gauges[int(weights.argmax())].code,
             area=catchment.area_km2,
         )
+    span_km = network.only(weights > 0).distances_km.max()
+    sites = shapely.multipoints(catchment.positions_km(network.lat, network.lon))
+    if catchment.outline_km.intersection(sites.buffer(REACH_KM)).area < _LEAST_COVER * catchment.area_km2:
+        raise _too_large(catchment.area_km2, span_km)
     found = reducer.reduce(mean_series(network, thiessen.mean_mm), weights)
     if unserved := [duration for duration in config.durations_min if duration not in found]:
         raise InputError(
@@ -171,6 +185,16 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
     factors = [Factor(duration, catchment.area_km2, None, (area,)) for duration, area in found.items()]
     notices = [*reducer.notices(), *_factor_notices(factors, config)]
     notices += _catchment_notices(network, weights, thiessen.distances_km.min())
+    if catchment.area_km2 > math.pi * (_WIDER * span_km / 2) ** 2:
+        notices.append(
+            Notice(
+                "circle_wider_than_network",
+                "The catchment of {area:,.0f} km² is far wider than its gauges, which span {span:.1f} km. The "
+                "factor describes the smaller area that they cover, and is too high.",
+                area=catchment.area_km2,
+                span=span_km,
+            )
+        )
     return Factors(factors, network, weights, notices)
 
 
@@ -186,6 +210,16 @@ def mean_series(network: Network, mean_mm: Callable[[Floats], Floats]) -> Series
     block = np.timedelta64(network.step_min, "m") * (_BLOCK_VALUES // len(network))
     blocks = [mean_mm(network.depths_mm(at, min(at + block, end))) for at in np.arange(start, end, block)]
     return Series.of(start, network.step_min, np.concatenate(blocks))
+
+
+def _too_large(area_km2: float, span_km: float) -> InputError:
+    return InputError(
+        "An area of {area:,.0f} km² cannot get its factor from gauges that span {span:.0f} km: most of it is "
+        "over {reach:g} km from all of them. Check its size, or add gauges.",
+        area=area_km2,
+        span=span_km,
+        reach=REACH_KM,
+    )
 
 
 def _catchment_notices(network: Network, weights: Floats, nearest_km: float) -> Iterator[Notice]:

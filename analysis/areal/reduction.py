@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.areal.network import Network
-from analysis.frequency.config import FrequencyConfig, YearRules
+from analysis.frequency.config import ALL_MONTHS, FrequencyConfig, YearRules
 from analysis.frequency.distributions import ANNUAL_FAMILIES
 from analysis.frequency.samples.maxima import Sources, annual_maxima
 from analysis.messages import InputError, Notice
@@ -117,7 +117,12 @@ def _represented(year: int, gauges: Sequence[Maxima], weights: Floats) -> bool:
 
 
 def reduction_config(
-    durations_min: Sequence[int], return_periods: Sequence[float], distribution: str, min_years: int
+    durations_min: Sequence[int],
+    return_periods: Sequence[float],
+    distribution: str,
+    min_years: int,
+    months: Sequence[int] = ALL_MONTHS,
+    year_start_month: int = 1,
 ) -> FrequencyConfig:
     """Make the configuration for areal reduction factors.
 
@@ -128,6 +133,8 @@ def reduction_config(
         return_periods: In years.
         distribution: A family for annual maxima, such as `gumbel`.
         min_years: Gauges and areas with fewer usable years are left out.
+        months: The months that must be complete in a usable year.
+        year_start_month: The first month of a year.
 
     Returns:
         The configuration for `circle_factors` and `catchment_factors`.
@@ -139,5 +146,5 @@ def reduction_config(
         tuple(sorted(set(durations_min))),
         tuple(sorted(set(return_periods))),
         distribution,
-        YearRules(min_years=min_years, sliding_correction=False),
+        YearRules(None, year_start_month, tuple(months), min_years, sliding_correction=False),
     )

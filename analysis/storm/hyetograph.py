@@ -34,6 +34,10 @@ class Hyetograph:
     def scaled(self, factor: float) -> "Hyetograph":
         return Hyetograph(self.step_min, self.depth_mm * factor)
 
+    def resolves(self, duration_min: float, storm_min: int) -> bool:
+        """Whether a window is a whole number of steps inside a storm of `storm_min`, or all of it."""
+        return duration_min == storm_min or (duration_min < storm_min and duration_min % self.step_min == 0)
+
     def wettest_mm(self, duration_min: float) -> float:
         """The most rain in any window of this length, with rain falling evenly inside each step."""
         edges = np.arange(len(self.depth_mm) + 1) * float(self.step_min)

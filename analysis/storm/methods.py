@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import Flag, Series
+from analysis.series import Flag, Floats, Series
 from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.design_depths import (
     TOKUSHIMA,
@@ -24,7 +24,7 @@ from analysis.storm.hashino.storm import Storm
 from analysis.storm.hyetograph import Hyetograph
 from analysis.storm.inputs import StormInputs, shortest_needed_min
 from analysis.storm.nested import alternating_block, chicago, chicago_position
-from analysis.storm.notices import beyond_six_hours, misfit, split_peak, stretch, uneven_steps
+from analysis.storm.notices import beyond_six_hours, dry_steps, misfit, split_peak, stretch, uneven_steps
 from analysis.storm.observed import in_steps
 from analysis.storm.request import DEFAULT_STEP_MIN, DesignStorm, StormRequest, compare
 
@@ -104,18 +104,19 @@ def stretched_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     depths = _depths("observed", inputs, request)
     factor = float(depths.curve.depth_mm(request.duration_min)) / window.total_mm
     as_recorded = Hyetograph(window.step_min, window.depth_mm * factor)
-    durations = request.table_durations(window.step_min)
-    inside = [m for m in _compared_durations(depths, request) if m >= window.step_min]
-    reached = compare(depths, as_recorded.wettest_mm, inside)
     step_min = request.step_min or window.step_min
+    hyetograph = in_steps(window, step_min).scaled(factor)
+    depth_mm = _as_exported(hyetograph, as_recorded.wettest_mm, request)
+    durations = request.table_durations(max(window.step_min, 0 if request.as_first_released else step_min))
+    inside = [m for m in _compared_durations(depths, request) if m >= window.step_min]
+    reached = compare(depths, depth_mm, inside)
     notices = [
         *depths.notices,
         *stretch(factor, reached, request.return_period),
         *_record_notices(window, min(step_min, *durations)),
         *uneven_steps(request.duration_min, step_min),
     ]
-    hyetograph = in_steps(window, step_min).scaled(factor)
-    design = DesignStorm(hyetograph, as_recorded.wettest_mm, durations, depths, reached, tuple(notices))
+    design = DesignStorm(hyetograph, depth_mm, durations, depths, reached, tuple(notices))
     return replace(design, observed=window, stretch_factor=factor)
 
 
@@ -140,13 +141,22 @@ def _depths(method: str, inputs: StormInputs, request: StormRequest) -> DesignDe
     ).scaled(request.areal_factor)
 
 
-def _of_hashino(storm: Storm, request: StormRequest, depths: DesignDepths | None) -> DesignStorm:
-    def depth_mm(duration_min: float) -> float:
-        return float(storm.depth_mm(duration_min))
+def _as_exported(
+    hyetograph: Hyetograph, curve_mm: Callable[[float], float | Floats], request: StormRequest
+) -> Callable[[float], float]:
+    def depth_mm(minutes: float) -> float:
+        in_steps = hyetograph.resolves(minutes, request.duration_min) and not request.as_first_released
+        return hyetograph.wettest_mm(minutes) if in_steps else float(curve_mm(minutes))
 
-    hyetograph = storm.hyetograph(
-        request.duration_min, request.step_min or min(DEFAULT_STEP_MIN, request.duration_min)
-    )
+    return depth_mm
+
+
+def _of_hashino(storm: Storm, request: StormRequest, depths: DesignDepths | None) -> DesignStorm:
+    step_min = request.step_min or min(DEFAULT_STEP_MIN, request.duration_min)
+    arrange = storm.hyetograph if request.as_first_released else storm.nested_hyetograph
+    hyetograph = arrange(request.duration_min, step_min)
+    depth_mm = _as_exported(hyetograph, storm.depth_mm, request)
+    durations = request.table_durations(0 if request.as_first_released else step_min)
     notices = (
         *(depths.notices if depths else ()),
         *beyond_six_hours(request.longest_min),
@@ -154,7 +164,7 @@ def _of_hashino(storm: Storm, request: StormRequest, depths: DesignDepths | None
         *uneven_steps(request.duration_min, hyetograph.step_min),
     )
     reached = compare(depths, depth_mm, _compared_durations(depths, request)) if depths else ()
-    return DesignStorm(hyetograph, depth_mm, request.table_durations(0), depths, reached, notices, storm)
+    return DesignStorm(hyetograph, depth_mm, durations, depths, reached, notices, storm)
 
 
 def _nested(
@@ -170,11 +180,15 @@ def _nested(
     ]
     return DesignStorm(
         hyetograph,
-        lambda duration_min: float(depths.curve.depth_mm(duration_min)),
+        _as_exported(hyetograph, depths.curve.depth_mm, request),
         request.table_durations(step_min),
         depths,
         compare(depths, hyetograph.wettest_mm, [*in_steps, request.duration_min]),
-        (*depths.notices, *uneven_steps(request.duration_min, step_min)),
+        (
+            *depths.notices,
+            *uneven_steps(request.duration_min, step_min),
+            *dry_steps(hyetograph, depths.curve),
+        ),
         peak_position=request.peak_position,
     )
 

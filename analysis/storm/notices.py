@@ -1,8 +1,10 @@
 """What a user must know before building to a design storm."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
-from analysis.messages import Notice
+from analysis.messages import Notice, Text
+from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.hashino.storm import VALID_TO_MIN, Storm
 from analysis.storm.hyetograph import Hyetograph
 from analysis.storm.request import DesignStorm, WindowDepth
@@ -14,6 +16,7 @@ FAR_RARER = 5.0
 FAR_MILDER = 0.25
 """A window that falls short of its design depth by this share."""
 _RAREST_SHOWN_YEARS = 10_000
+_DRY_MM = 1e-6
 
 
 def misfit(design: DesignStorm) -> Iterator[Notice]:
@@ -50,6 +53,26 @@ def split_peak(storm: Storm, hyetograph: Hyetograph) -> Iterator[Notice]:
             block=block_mm,
             curve=float(curve_mm),
             step=hyetograph.step_min,
+        )
+
+
+def dry_steps(hyetograph: Hyetograph, curve: DepthCurve) -> Iterator[Notice]:
+    """A block storm has no rain wherever the depth does not grow with the duration."""
+    known = zip(curve.durations_min, curve.depth_mm(curve.durations_min), strict=True)
+    flat = [
+        Text("{short:g} and {long:g}", short=short, long=long)
+        for (short, short_mm), (long, long_mm) in pairwise(known)
+        if long_mm - short_mm < _DRY_MM and short < hyetograph.duration_min
+    ]
+    if flat and (dry := int((hyetograph.depth_mm < _DRY_MM).sum())):
+        yield Notice(
+            "dry_steps",
+            "{dry} of the storm's {steps} steps are dry, because the design depth is the same for {pairs} "
+            "minutes. That comes from fitting each duration on its own, and real rain is not like it. Try one "
+            "named distribution for all durations.",
+            dry=dry,
+            steps=len(hyetograph.depth_mm),
+            pairs=flat,
         )
 
 

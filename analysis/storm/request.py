@@ -70,6 +70,8 @@ class StormRequest:
     paper: PaperChoices = PaperChoices()
     climate_factor: float = 1.0
     areal_factor: float = 1.0
+    as_first_released: bool = False
+    """Repeats release 0.1.0, whose tables came from the storm's curve even where its steps held less."""
 
     @property
     def longest_min(self) -> int:
@@ -117,7 +119,7 @@ class DesignStorm:
 
     hyetograph: Hyetograph
     depth_mm: Callable[[float], float]
-    """The storm's depth-duration curve, by minutes."""
+    """The storm's depth by minutes: that of its wettest steps for a whole number of them, else of its curve."""
     durations_min: list[int]
     depths: DesignDepths | None = None
     """None without a gauge."""

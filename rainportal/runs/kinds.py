@@ -144,6 +144,8 @@ class Kind(Generic[P]):
     file_values: Mapping[str, FileValues] = field(default_factory=dict)
     """By file name, so that `verify` can compare a result file's floats within its tolerance. Without it, a `.npz`
     is compared by its arrays, a `.zip` by its members, and any other file byte for byte."""
+    corrections: Mapping[int, str] = field(default_factory=dict)
+    """For a `version` that corrected a wrong result: a `phrase` of what was wrong before it, which `verify` gives."""
     stored_depths: Callable[[Run, int], StoredDepths] | None = None
     """Makes it a source of depths: a finished run's, at a station's id. Adopting such a run makes it the station's
     official source. The run must store a parameter set with design depths for each station and duration."""

@@ -33,6 +33,8 @@ class Parameters(BaseModel):
     """The fields that it shows in their place where there is no station."""
     headings: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """For a long form: a `phrase`, and the fields that stand under it."""
+    shown_as_hint: ClassVar[tuple[str, ...]] = ()
+    """The fields that a form leaves empty, with the default as a hint, since giving it differs from omitting it."""
     follows_standard: ClassVar[tuple[str, ...]] = ()
     """The fields that the agency's standard fills in where a request omits them."""
     also_adopts: ClassVar[tuple[str, ...]] = ()

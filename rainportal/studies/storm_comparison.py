@@ -15,7 +15,7 @@ from rainportal.runs.sections import Column, Section
 from rainportal.studies.design_storm.figures import Row, time_axis
 from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
-from rainportal.studies.design_storm.result import blocks, factor_notices, short_source, totals
+from rainportal.studies.design_storm.result import CORRECTIONS, blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import LoadedInputs, Site
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 from rainportal.studies.shared import point_depths
@@ -28,7 +28,7 @@ class ComparisonParameters(StormParameters):
 def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
     site = Site(context, parameters)
     areal_factor, areal_notices = site.areal_factor()
-    brief = parameters.brief(site.climate_factor, areal_factor)
+    brief = site.request(areal_factor)
     tried = {method: or_refusal(site.load, method, brief) for method in METHOD_LABELS}
     found = compare_storms(
         {method: one.inputs if isinstance(one, LoadedInputs) else one for method, one in tried.items()}, brief
@@ -173,4 +173,5 @@ KIND = Kind(
     basis=basis,
     point_depths=point_depths.of_storm,
     version=3,
+    corrections=CORRECTIONS,
 )

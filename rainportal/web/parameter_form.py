@@ -138,6 +138,8 @@ def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) ->
         automatic = [("", gettext("Automatic"))] if default is None else []
         return forms.ChoiceField(choices=automatic + choices, initial=as_text(value), **words)
     hint = {"inputmode": "decimal"} if types in ([int], [float]) else {}
+    if name in model.shown_as_hint:
+        hint["placeholder"], value = as_text(default), start_from.get(name)
     return forms.CharField(initial=as_text(value), widget=forms.TextInput(hint), **words)
 
 

@@ -123,3 +123,19 @@ class Storm:
         if self.after is not None:
             mass = mass + self.after.integral(np.maximum(t, 0))
         return Hyetograph(step_min, np.diff(self.scale.u_mm_h * t + self.scale.sigma_u_mm_h * mass))
+
+    def nested_hyetograph(self, duration_min: int, step_min: int) -> Hyetograph:
+        """Steps whose wettest window of each whole number of them holds `depth_mm`.
+
+        A fixed grid cuts a central peak in two, which can take over a quarter off the wettest step. So the
+        window around the peak grows a step at a time, on the side where the storm's own does.
+        """
+        if self.after is None:
+            return self.hyetograph(duration_min, step_min)
+        ends_min = duration_min - block_edges_min(duration_min, step_min)[-2::-1]
+        increments = np.diff(self.depth_mm(ends_min), prepend=0)
+        steps_before = np.minimum(
+            np.floor(60 * self.lead_h(ends_min / 60) / step_min + 1e-9), np.arange(len(ends_min))
+        )
+        goes_before = np.diff(steps_before, prepend=0) > 0
+        return Hyetograph(step_min, np.concatenate((increments[goes_before][::-1], increments[~goes_before])))

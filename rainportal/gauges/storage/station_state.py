@@ -45,6 +45,10 @@ class StationState(BaseModel):
     maxima: list[int] | None
     findings: list[OpenFinding] | None = None
 
+    @property
+    def is_joined(self) -> bool:
+        return any(text["template"] == _handover("").template for _, text in self.site_changes)
+
     def narrowed(self, steps: Collection[int], maxima: bool, findings: bool = False) -> "StationState":
         """Without the references that were not read."""
         blocks = {step: refs if step in steps else None for step, refs in self.blocks.items()}
@@ -55,6 +59,10 @@ class StationState(BaseModel):
         """Whether reading this in the same way would give just what `read` gave."""
         steps = [step for step, refs in read.blocks.items() if refs is not None]
         return self.narrowed(steps, read.maxima is not None, read.findings is not None) == read
+
+
+def _handover(code: str) -> Text:
+    return Text("The record passes from {code} to its successor.", code=code)
 
 
 @contextmanager
@@ -100,11 +108,7 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
             for step_min, ref in blocks[member.pk]:
                 by_step[step_min].append(ref)
         station = line[-1]
-        handovers = [
-            (old.closed_on, Text("The record passes from {code} to its successor.", code=old.code).to_json())
-            for old in line[:-1]
-            if old.closed_on
-        ]
+        handovers = [(old.closed_on, _handover(old.code).to_json()) for old in line[:-1] if old.closed_on]
         return StationState(
             id=station.pk,
             code=station.code,

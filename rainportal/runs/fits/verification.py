@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils import translation
 
-from analysis.messages import InputError, Text
+from analysis.messages import InputError, Text, phrase
 from rainportal.gauges.gauge import BlockReader
 from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
@@ -18,6 +18,8 @@ from rainportal.runs.fits.file_comparison import ABSOLUTE_TOLERANCE, RELATIVE_TO
 from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
+
+_JOINED = phrase("In a joined record, a successor's smaller maximum or rejected value hid its predecessor's.")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Recomputation:
     def version_notes(self) -> list[Text]:
         """What a change of the method since the run means for this outcome."""
         if not self.method_changed:
-            return []
+            return self._corrections
         change = Text(
             "The method has changed since: it was version {then} (rainportal {release}), and is now version {now}.",
             then=self.run.method_version,
@@ -48,7 +50,20 @@ class Recomputation:
             )
         else:
             meaning = Text("The run was repeated with its own version. A new run may give another result.")
-        return [change, meaning]
+        return [change, meaning, *self._corrections]
+
+    @property
+    def _corrections(self) -> list[Text]:
+        faults = [
+            fault
+            for version, fault in kinds.get(self.run.kind).corrections.items()
+            if version > (self.run.method_version or 0)
+        ]
+        read = Inputs.model_validate(self.run.inputs).gauges
+        # Reading a joined record is no kind's method, so no version tells of it.
+        if self.differences and any(gauge.is_joined for gauge in read):
+            faults.append(_JOINED)
+        return [Text("Corrected since: {fault}", fault=Text.of_phrase(fault)) for fault in faults]
 
 
 class RecordedSource:

@@ -16,5 +16,6 @@ KIND = Kind(
     main_table="factors",
     stations=Stations.MANY,
     basis=basis,
-    version=2,
+    version=3,
+    corrections={3: phrase("An area that lay mostly beyond the reach of its gauges was given a factor.")},
 )

@@ -8,6 +8,8 @@ from analysis.areal.catchment import Catchment
 from analysis.areal.factors import Factor, Factors, catchment_factors, circle_factors
 from analysis.areal.network import Network
 from analysis.areal.reduction import MIN_GAUGES, reduction_config
+from analysis.areal.thiessen import Thiessen
+from analysis.frequency.config import ALL_MONTHS
 from analysis.messages import Notice
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
@@ -25,7 +27,12 @@ def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     catchment = Catchment.from_geojson(parameters.catchment) if parameters.catchment else None
     durations, step_min = _durations_and_step(context, parameters)
     config = reduction_config(
-        durations, parameters.return_periods, parameters.distribution, parameters.min_years
+        durations,
+        parameters.return_periods,
+        parameters.distribution,
+        parameters.min_years,
+        parameters.months or ALL_MONTHS,
+        parameters.year_start_month or 1,
     )
     network, notices = load_network(context, step_min, parameters.years, MIN_GAUGES)
     if catchment:
@@ -42,7 +49,12 @@ def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     if catchment:
         rings = enumerate(catchment.rings())
         result["outline"] = [{"ring": n, "lon": x, "lat": y} for n, ring in rings for x, y in ring.round(6)]
-    notices += [*found.notices, *_doubts(context, found.network)]
+    notices += found.notices
+    if catchment and found.weights is not None:
+        notices = list(_of_those_that_matter(notices, context, catchment))
+    notices += _doubts(
+        context, found.network if found.weights is None else found.network.only(found.weights > 0)
+    )
     return Outcome(result, notices, rests_on=_rests_on(durations, network))
 
 
@@ -55,6 +67,20 @@ def _durations_and_step(context: Context, parameters: ReductionParameters) -> tu
     hourly = sum(gauge.serves(60) for gauge in context.gauges) >= max(MIN_GAUGES, len(context.gauges) / 2)
     durations = parameters.durations or (HOURS_MIN if hourly and parameters.step_min != 1440 else DAYS_MIN)
     return durations, parameters.step_min or shared_step_min(context.gauges, math.gcd(*durations))
+
+
+def _of_those_that_matter(notices: list[Notice], context: Context, catchment: Catchment) -> Iterator[Notice]:
+    """A gauge that was left out is named only if it would have stood for a part of the catchment."""
+    placed = [gauge for gauge in context.gauges if gauge.lat is not None and gauge.lon is not None]
+    lat, lon = np.array([(gauge.lat, gauge.lon) for gauge in placed]).T
+    weights = Thiessen(catchment, lat, lon).weights(np.ones(len(placed), dtype=bool))
+    idle = {gauge.code for gauge, weight in zip(placed, weights, strict=True) if not weight}
+    for notice in notices:
+        values = notice.text.values
+        if "codes" not in values:
+            yield notice
+        elif codes := [code for code in values["codes"] if code not in idle]:
+            yield Notice.from_json(notice.to_json() | {"values": {**values, "codes": codes}})
 
 
 def _doubts(context: Context, used: Network) -> Iterator[Notice]:

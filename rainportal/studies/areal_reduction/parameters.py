@@ -1,17 +1,22 @@
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from analysis.frequency.config import FEWEST_YEARS
+from analysis.frequency.config import ALL_MONTHS, FEWEST_YEARS
 from analysis.frequency.distributions import ANNUAL_FAMILIES
 from analysis.messages import InputError
 from rainportal.formats.geo.shapes import shapes_text
 from rainportal.runs.parameters import FileText, Labels
 from rainportal.studies.areal.network import Radii, Step
-from rainportal.studies.frequency.parameters import ReturnPeriodChoices
+from rainportal.studies.frequency.parameters import Month, ReturnPeriodChoices
 from rainportal.studies.shared.fields import Durations, ReturnPeriods, Years
 
 Area = Annotated[float, Field(ge=0.001, le=1e6)]
+Months = Annotated[
+    tuple[Month, ...],
+    Field(min_length=1, max_length=12),
+    AfterValidator(lambda given: tuple(sorted(set(given)))),
+]
 CatchmentText = Annotated[
     str | None,
     FileText(shapes_text),
@@ -51,10 +56,22 @@ class ReductionParameters(ReturnPeriodChoices):
         title="Fewest usable years",
         description="Gauges and areas with fewer are left out.",
     )
+    months: Months | None = Field(
+        None,
+        title="Months that must be complete",
+        description="For a gauge that closes in winter, list only the months in which it is open.",
+    )
+    year_start_month: Month | None = Field(
+        None, title="First month of the year", description="4 counts years from April to March."
+    )
     step_min: Step = None
 
     @model_validator(mode="after")
     def _one_kind_of_area(self) -> Self:
+        for name, usual in (("months", ALL_MONTHS), ("year_start_month", 1)):
+            if getattr(self, name) == usual:
+                # The same question as with none given, so it has the same key.
+                object.__setattr__(self, name, None)
         if sum(given is not None for given in (self.radii_km, self.areas_km2, self.catchment)) > 1:
             raise InputError("Give only one of radii, areas and a catchment.")
         return self

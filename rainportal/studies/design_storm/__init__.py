@@ -11,7 +11,7 @@ from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.studies.design_storm.exports import EXPORTS
 from rainportal.studies.design_storm.page import page
 from rainportal.studies.design_storm.parameters import DesignStormParameters
-from rainportal.studies.design_storm.result import factor_notices, result_of
+from rainportal.studies.design_storm.result import CORRECTIONS, factor_notices, result_of
 from rainportal.studies.design_storm.site import Site
 from rainportal.studies.shared import point_depths
 from rainportal.studies.shared.depth_sources import has_depths
@@ -19,7 +19,7 @@ from rainportal.studies.shared.depth_sources import has_depths
 
 def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
     if not has_depths(context, parameters):
-        return _without_station(parameters)
+        return _without_station(parameters, context.method_version < 3)
     method = parameters.method
     if method != "paper" and parameters.paper_only:
         raise InputError(
@@ -28,7 +28,7 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
         )
     site = Site(context, parameters)
     areal_factor, areal_notices = site.areal_factor()
-    brief = _brief(parameters, site.climate_factor, areal_factor)
+    brief = _with_own_choices(site.request(areal_factor), parameters)
     loaded = site.load(method, brief)
     design = design_storm(method, loaded.inputs, brief)
     shaped_by_fit = method == "paper" or (design.depths is not None and design.depths.short_source == "paper")
@@ -52,18 +52,18 @@ def basis(context: Context, parameters: DesignStormParameters) -> object:
     )
 
 
-def _without_station(parameters: DesignStormParameters) -> Outcome:
+def _without_station(parameters: DesignStormParameters, as_first_released: bool) -> Outcome:
     if parameters.method not in ("calibrated", "paper"):
         raise InputError("The method {method} needs a station.", method=parameters.method)
-    if parameters.radius_km or parameters.catchment or parameters.adopted:
+    if parameters.radius_km or parameters.catchment or parameters.areal_run or parameters.adopted:
         raise InputError("A radius, a catchment and adopted fits all need a station.")
-    brief = _brief(parameters, parameters.climate_factor or 1.0, parameters.areal_factor or 1.0)
+    shared = parameters.brief(parameters.climate_factor or 1.0, parameters.areal_factor or 1.0)
+    brief = _with_own_choices(replace(shared, as_first_released=as_first_released), parameters)
     design = published_storm(None, brief)
     return Outcome(result_of("paper", brief, design, None), [*design.notices, *factor_notices(brief)])
 
 
-def _brief(parameters: DesignStormParameters, climate_factor: float, areal_factor: float) -> StormRequest:
-    shared = parameters.brief(climate_factor, areal_factor)
+def _with_own_choices(shared: StormRequest, parameters: DesignStormParameters) -> StormRequest:
     return replace(shared, durations_min=parameters.durations or (), paper=parameters.paper_choices)
 
 
@@ -80,4 +80,5 @@ KIND = Kind(
     basis=basis,
     point_depths=point_depths.of_storm,
     version=3,
+    corrections=CORRECTIONS,
 )

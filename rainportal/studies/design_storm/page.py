@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
-from rainportal.studies.design_storm import figures
+from rainportal.studies.design_storm import figures, tables
 from rainportal.studies.design_storm.figures import Row
 from rainportal.studies.design_storm.parameters import F_SOURCE_LABELS, METHOD_LABELS
-from rainportal.studies.frequency.figures import duration_label, probability_plot, years_text
+from rainportal.studies.frequency.figures import duration_label, probability_plot
 from rainportal.studies.frequency.page import labelled
 from rainportal.studies.frequency.stored import StoredFrequency
 from rainportal.studies.storm_fit.page import PATTERN_LABELS, freund_figure
@@ -26,23 +26,16 @@ def page(run: Run) -> Iterator[Section]:
         facts=[
             Fact(_("Method"), _(METHOD_LABELS[result["method"]])),
             *brief_facts(run),
+            Fact(_("Step (min)"), result["step_min"]),
             Fact(_("Total (mm)"), result["total_mm"], ".1f"),
             Fact(_("Wettest step (mm/h)"), result["peak_mm_h"], ".1f"),
             *_method_facts(result),
         ],
         figures=[figures.hyetograph(result), figures.intensity_curves(result, frequency)],
     )
-    yield Section(
-        _("Intensity and depth"),
-        columns=[
-            Column("duration", _("Duration")),
-            Column("intensity_mm_h", _("Intensity (mm/h)"), ".1f"),
-            Column("depth_mm", _("Depth (mm)"), ".1f"),
-        ],
-        rows=labelled(result["intensity"]),
-    )
+    yield from tables.intensities(run)
     if result["depths"]:
-        yield _against_depths(result)
+        yield tables.against_depths(result)
     if result.get("cross_check"):
         yield _against_bell(result)
     yield from neighbour_sections(result)
@@ -98,38 +91,13 @@ def _method_facts(result: Row) -> Iterator[Fact]:
         yield Fact(_("Stretch factor"), result["stretch_factor"], ".2f")
 
 
-def _against_depths(result: Row) -> Section:
-    rows = [
-        {
-            **row,
-            "limits": None if row["lower_mm"] is None else f"{row['lower_mm']:.0f}–{row['upper_mm']:.0f}",
-            "period": years_text(row["return_period"]),
-        }
-        for row in labelled(result["depths"])
-    ]
-    return Section(
-        _("Against the design depths"),
-        note=_(result["short_source_note"]) if result["short_source_note"] else "",
-        columns=[
-            Column("duration", _("Duration")),
-            Column("design_mm", _("Design depth (mm)"), ".1f"),
-            Column("limits", _("Confidence limits (mm)")),
-            Column("measured", _("From the station's own fit")),
-            Column("storm_mm", _("In the storm (mm)"), ".1f"),
-            Column("misfit", _("Misfit"), "+z.1%"),
-            Column("period", _("Return period reached (years)")),
-        ],
-        rows=rows,
-    )
-
-
 def _against_bell(result: Row) -> Section:
     return Section(
         _("A second opinion under an hour"),
         note=_("No measurement stands behind these depths. Bell's are fixed shares of the hourly depth."),
         columns=[
             Column("duration", _("Duration")),
-            Column("storm_mm", _("In the storm (mm)"), ".1f"),
+            Column("storm_mm", _("On the storm's curve (mm)"), ".1f"),
             Column("bell_mm", _("By Bell's ratios (mm)"), ".1f"),
         ],
         rows=labelled(result["cross_check"]),

@@ -1,4 +1,5 @@
 import datetime
+import math
 from dataclasses import fields
 from typing import Annotated, Any, Literal, Self
 
@@ -39,12 +40,18 @@ class StormParameters(DepthChoices, StormChoices):
     """What a single storm and a comparison of methods have in common."""
 
     also_adopts = ("storm-fit",)
+    shown_as_hint = ("return_period",)
     headings = {
         phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor", "adopted"),
         phrase("Shape of the storm"): (
             *("method", "duration_min", "step_min", "pattern", "peak_position", "storm_date", "durations"),
         ),
-        phrase("Catchment, if the storm is not for a point"): ("radius_km", "catchment", "areal_factor"),
+        phrase("Catchment, if the storm is not for a point"): (
+            "radius_km",
+            "catchment",
+            "areal_run",
+            "areal_factor",
+        ),
         phrase("Hashino's parameters"): ("u_mm_h", *_PAPER_ONLY, "F_source"),
     }
 
@@ -100,6 +107,13 @@ class StormParameters(DepthChoices, StormChoices):
         description="Computes the areal reduction for a circle, from the station and its neighbours.",
     )
     catchment: CatchmentText = None
+    areal_run: int | None = Field(
+        None,
+        ge=1,
+        lt=2**53,
+        title="Areal reduction run",
+        description="The number of a finished areal reduction, to take the factor of its area and its gauges.",
+    )
     adopted: bool = Field(
         False,
         title="Use the official depths",
@@ -109,8 +123,8 @@ class StormParameters(DepthChoices, StormChoices):
     @model_validator(mode="after")
     def _settle_shared(self) -> Self:
         if period := design_return_period(self.life_years, self.risk):
-            # A form sends the default back, and a stored run sends the period that was worked out here.
-            if self.return_period not in (DEFAULT_RETURN_PERIOD, period):
+            # A stored run sends the period that was worked out here.
+            if "return_period" in self.model_fields_set and not math.isclose(self.return_period, period):
                 raise InputError("Give either a return period, or a service life and a risk.")
             if not 1 < period <= 100_000:
                 raise InputError(
@@ -121,6 +135,10 @@ class StormParameters(DepthChoices, StormChoices):
             object.__setattr__(self, "return_period", period)
         if sum(given is not None for given in (self.areal_factor, self.radius_km, self.catchment)) > 1:
             raise InputError("Give only one of an areal reduction factor, a radius and a catchment.")
+        if self.areal_run and (self.areal_factor or self.catchment):
+            raise InputError(
+                "An areal reduction run brings its own area and factor, so give neither with it."
+            )
         if self.step_min and self.step_min > self.duration_min:
             raise InputError(
                 "A step of {step} minutes is longer than the storm of {duration} minutes.",
@@ -146,7 +164,8 @@ class StormParameters(DepthChoices, StormChoices):
 class DesignStormParameters(StormParameters):
     basic = (
         *("return_period", "life_years", "risk", "climate_factor", "adopted"),
-        *("method", "duration_min", "step_min", "pattern", "radius_km", "catchment", "areal_factor"),
+        *("method", "duration_min", "step_min", "pattern"),
+        *("radius_km", "catchment", "areal_run", "areal_factor"),
     )
     calculator = ("duration_min", "step_min", "pattern", "u_mm_h", *_PAPER_ONLY)
 

@@ -32,6 +32,12 @@ TRUST = {
         "was off by a median 8 to 13% in Rio de Janeiro, and 50% low at a Danish gauge."
     ),
 }
+CORRECTIONS = {
+    3: phrase(
+        "A central peak was split between two steps, and tables claimed depths that the steps did not hold. "
+        "Areal reduction ignored the choice of months, and took a gauge far outside its catchment."
+    )
+}
 _CURVE_POINTS = 60
 
 
@@ -58,7 +64,9 @@ def result_of(method: str, brief: StormRequest, design: DesignStorm, site: Site 
         **short_source(design if method != "paper" else None, site),
         "hyetograph": [row | {"climate_factor": brief.climate_factor} for row in blocks(design.hyetograph)],
         "intensity": [
-            _point(design, minutes) | {"climate_factor": brief.climate_factor}
+            _point(design, minutes)
+            | {"climate_factor": brief.climate_factor}
+            | {"in_hyetograph": design.hyetograph.resolves(minutes, brief.duration_min)}
             for minutes in design.durations_min
         ],
         "curve": [_point(design, minutes) for minutes in _curve_durations(design, brief)],

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -24,7 +24,7 @@ from analysis.storm.request import StormRequest
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
-from rainportal.studies.areal_reduction.site import site_factor
+from rainportal.studies.areal_reduction.site import factor_of_run, passed_on, place_notices, site_factor
 from rainportal.studies.design_storm.parameters import StormParameters
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, open_source
@@ -56,6 +56,11 @@ class Site:
         rules, coverage = self._parameters.rules, self._source.coverage([request.longest_min])
         wanted = RequiredInputs.of(method, request, coverage, self._record, rules)
         depths = self._source.depths(wanted.durations_min, [request.return_period])
+        if not depths.table.depth_mm.all():
+            raise InputError(
+                "The {period:g}-year depth is 0 mm, as so many years are dry, so there is no storm to make.",
+                period=request.return_period,
+            )
         own = measured_ratios("", self._record, rules) if wanted.ratios else None
         neighbours = [ratios for ratios, _ in self._neighbours] if wanted.ratios and not own else []
         fit = self._storm_fit if wanted.needs_shape(own, neighbours) else None
@@ -74,21 +79,41 @@ class Site:
 
     def areal_factor(self) -> tuple[float, list[Notice]]:
         """One factor for the whole storm: that of its duration, rounded up to whole hours."""
-        given = self._parameters
+        given, hours_min = self._parameters, 60 * math.ceil(self._parameters.duration_min / 60)
+        if given.areal_run:
+            run = self._context.named_run("areal-reduction", given.areal_run)
+            factor = factor_of_run(run, hours_min, given.return_period, given.radius_km)
+            return factor, [*self._place_notices(run), *passed_on(run)]
         if given.radius_km is None and given.catchment is None:
             return given.areal_factor or 1.0, []
         if self._station is None:
             raise InputError("A radius, a catchment and adopted fits all need a station.")
+        same_years = self._context.method_version >= 3
         return site_factor(
             self._context,
             self._station,
-            60 * math.ceil(given.duration_min / 60),
+            hours_min,
             given.return_period,
             area_km2=None if given.radius_km is None else math.pi * given.radius_km**2,
             catchment=given.catchment,
             neighbour_km=given.neighbour_km,
             years=given.years,
             min_years=given.min_years,
+            months=given.months if same_years else None,
+            year_start_month=given.year_start_month if same_years else None,
+        )
+
+    def request(self, areal_factor: float) -> StormRequest:
+        asked = self._parameters.brief(self.climate_factor, areal_factor)
+        return replace(asked, as_first_released=self._context.method_version < 3)
+
+    def _place_notices(self, reduction: Run) -> list[Notice]:
+        place = self._station or self._parameters
+        lat, lon = getattr(place, "lat", None), getattr(place, "lon", None)
+        if lat is None or lon is None:
+            return []
+        return place_notices(
+            reduction, self._station.code if self._station else f"{lat:g}, {lon:g}", lat, lon
         )
 
     def neighbour_rows(self, used: tuple[GaugeRatios, ...]) -> list[dict[str, Any]]:
@@ -119,7 +144,7 @@ class Site:
                 storm_mm = storm_to_stretch(
                     self._record.series, given.rules, given.brief(1, 1)
                 ).depth_mm.tolist()
-        reduced = given.radius_km is not None or given.catchment is not None
+        reduced = not given.areal_run and (given.radius_km is not None or given.catchment is not None)
         around = (
             self._context.neighbours(self._station, given.neighbour_km) if reduced and self._station else []
         )

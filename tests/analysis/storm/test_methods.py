@@ -47,7 +47,9 @@ def test_calibration_recovers_a_storm_of_hashino_s_own_shape(shape):
 
 @pytest.mark.parametrize("method", ["calibrated", "paper", "alternating-block", "chicago"])
 def test_the_hour_is_the_gauge_s_own_depth(method):
-    assert design(method).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60))
+    # Chicago's wettest hour does not begin on the edge of a step.
+    within = 0.01 if method == "chicago" else 1e-6
+    assert design(method).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60), rel=within)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -140,7 +142,7 @@ def test_a_short_record_is_refused(method):
         ("paper", {"return_period": 29}, "paper_bias"),
         ("calibrated", {"duration_min": 720}, "beyond_six_hours"),
         ("calibrated", {"step_min": 7}, "uneven_steps"),
-        ("calibrated", {"pattern": "central", "step_min": 60}, "peak_split"),
+        ("calibrated", {"pattern": "central", "step_min": 60, "as_first_released": True}, "peak_split"),
         ("chicago", {"step_min": 1}, "peak_extrapolated"),
         ("observed", {"step_min": 10}, "coarse_record"),
     ],
