@@ -1,0 +1,218 @@
+"""Fitting an atlas, from the longest duration to the shortest."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.atlas import screening
+from analysis.atlas.blocks import BLOCK_GAUGES, Blocks, Integers, split
+from analysis.atlas.estimates import Estimates
+from analysis.atlas.field import Field
+from analysis.atlas.grid import Raster
+from analysis.atlas.kriging import AtGauges, fit_covariance
+from analysis.atlas.network import MaximaNetwork, count_years, own_statistics
+from analysis.atlas.screening import LeftOut, Unusual
+from analysis.atlas.shared_storms import fit_correlation
+from analysis.atlas.surface import Atlas, Progress, no_progress
+from analysis.frequency.config import FEWEST_YEARS
+from analysis.frequency.pooled.statistics import MEAN, SKEW, SPREAD, SamplingErrors
+from analysis.messages import InputError
+from analysis.series import Floats
+
+FEWEST_STATIONS = 5
+
+_USUAL_SD = (0.2, 0.1, 0.03)
+"""How much ln l₁, ln L-CV and t₃ may be expected to vary within a region. They matter only with few gauges."""
+_FOLLOWS_LONGER = (1.0, 0.5)
+"""The slope of ln l₁ on that of the next longer duration, and its spread, before the gauges are heard."""
+_MASKING_GAUGES = 60
+"""Among fewer, one bad record can so widen the fitted scatter that it hides in it."""
+
+
+@dataclass(frozen=True, eq=False)
+class AtlasFit:
+    """The result of `fit_atlas`.
+
+    Attributes:
+        atlas: Gives the estimates at stations and at other places.
+        hidden: The estimates at each station from the other stations alone.
+        left_out: The stations whose records were not believed, each for a duration and all shorter ones.
+        unusual: The stations whose mean is unlike that of their neighbours. Each keeps its own.
+    """
+
+    atlas: Atlas
+    hidden: Estimates
+    left_out: list[LeftOut]
+    unusual: list[Unusual]
+
+
+class _Guide(NamedTuple):
+    """What ln l₁ follows, at every station."""
+
+    value: Floats
+    variance: Floats
+    hidden: Floats
+    slope_prior: tuple[float, float]
+
+
+class _Solved(NamedTuple):
+    field: Field
+    at: AtGauges
+    slope: Floats
+
+
+def fit_atlas(
+    network: MaximaNetwork, covariate: Raster | None = None, seed: int = 0, progress: Progress = no_progress
+) -> AtlasFit:
+    """Estimate the distribution of the annual maximum everywhere at once, from a network of gauges.
+
+    Each station's ln l₁, ln L-CV and t₃ are kriged, with sampling errors that allow for storms which
+    neighbours share. That is max-and-smooth (Hrafnkelsson and others, 2021), with L-moments (Hosking) in place
+    of likelihoods. The mean of each duration follows that of the next longer one, so a daily gauge gets
+    hourly depths. The GEV with the three L-moments gives the depths.
+
+    Args:
+        network: The stations and their maxima. A station lends to a duration where it has 5 years, and a
+            duration is fitted where 5 stations lend to it.
+        covariate: A raster that the longest duration's mean may follow. It needs a value at every station.
+        seed: Seeds the simulation of sampling errors.
+        progress: Is called with the share of the work that is done.
+
+    Returns:
+        The atlas, and the stations that were left out or are unusual.
+
+    Raises:
+        InputError: No duration has 5 stations.
+    """
+    guide = _first_guide(network, covariate)
+    fields: dict[int, Field] = {}
+    estimates, left_out, unusual = [], [], []
+    for done, duration in enumerate(sorted(network.maxima_mm, reverse=True)):
+        progress(done / len(network.maxima_mm))
+        solved, rejected = _fit_duration(network, duration, [one.station for one in left_out], guide, seed)
+        left_out += rejected
+        if solved:
+            odd = screening.unusual(duration, solved.field, solved.at)
+            mean, variance, hidden = _at_stations(network, solved, guide, odd)
+            guide = _Guide(mean[MEAN], variance[MEAN], hidden[MEAN], _FOLLOWS_LONGER)
+            fields = {duration: solved.field} | fields
+            estimates.append((mean, variance, hidden))
+            unusual += odd
+    if not fields:
+        raise too_few_stations(network, len(left_out))
+    mean, variance, hidden = np.stack(estimates[::-1], axis=2)
+    correlation = np.stack([field.error_correlation for field in fields.values()], axis=-1)
+    return AtlasFit(
+        Atlas(fields, Estimates.smoothed(list(fields), mean, variance, correlation), covariate),
+        Estimates.smoothed(list(fields), hidden, variance * np.nan, correlation),
+        left_out,
+        unusual,
+    )
+
+
+def too_few_stations(network: MaximaNetwork, left_out: int) -> InputError:
+    counts = [(count_years(table) >= FEWEST_YEARS).sum() for table in network.maxima_mm.values()]
+    return InputError(
+        "An atlas needs five stations that have coordinates and five usable years of one duration, and there "
+        "are {count}. For a gauge alone, run a frequency analysis with distribution=joint.",
+        count=min(max(max(counts, default=0) - left_out, 0), FEWEST_STATIONS - 1),
+    )
+
+
+def _first_guide(network: MaximaNetwork, covariate: Raster | None) -> _Guide:
+    zeros = np.zeros(len(network.lat))
+    if covariate is None:
+        return _Guide(zeros, zeros, zeros, (0.0, 0.0))
+    values = covariate.at(network.lat, network.lon)
+    spread = float(np.nanstd(values))
+    varies = spread > 1e-6 * np.nanmax(np.abs(values))
+    return _Guide(values, zeros, values, (0.0, _USUAL_SD[MEAN] / spread if varies else 0.0))
+
+
+def _fit_duration(
+    network: MaximaNetwork, duration_min: int, barred: list[int], guide: _Guide, seed: int
+) -> tuple[_Solved | None, list[LeftOut]]:
+    """Leaves out the worst record of each block, and fits again, until none is beyond belief."""
+    maxima_mm = network.maxima_mm[duration_min]
+    own = own_statistics(maxima_mm, FEWEST_YEARS)
+    lenders = np.setdiff1d(np.flatnonzero(np.isfinite(own[MEAN])), barred)
+    left_out: list[LeftOut] = []
+    rejected = screening.constant(duration_min, lenders, own)
+    while True:
+        left_out += rejected
+        lenders = np.setdiff1d(lenders, [one.station for one in rejected]).astype(np.int64)
+        if len(lenders) < FEWEST_STATIONS:
+            return None, left_out
+        field = _field(network.xyz_km[lenders], maxima_mm[lenders], own[:, lenders], lenders, guide, seed)
+        at, slope = field.at_lenders()
+        if not (rejected := screening.beyond_belief(duration_min, field, _unmasked(field, at))):
+            return _Solved(field, at, slope), left_out
+
+
+def _field(
+    xyz_km: Floats, maxima_mm: Floats, own: Floats, lenders: Integers, guide: _Guide, seed: int
+) -> Field:
+    years = count_years(maxima_mm)
+    errors = _sampling_errors(own, years, seed)
+    groups, blocks = split(xyz_km, BLOCK_GAUGES), Blocks.of(xyz_km)
+    field = Field(
+        lenders=lenders,
+        xyz_km=xyz_km,
+        recorded=np.isfinite(maxima_mm),
+        observed=own - errors.bias(years),
+        error_sd=errors.sd(years),
+        error_correlation=errors.correlation,
+        storms=fit_correlation(xyz_km, maxima_mm, groups),
+        covariate=guide.value[lenders],
+        slope_prior=np.array(guide.slope_prior),
+        covariances=np.empty(0),
+        home=blocks.home,
+        members=blocks.members,
+    )
+    return _with_covariances(field, groups)
+
+
+def _with_covariances(field: Field, groups: list[Integers]) -> Field:
+    by_statistic = zip(*(field.samples(rows) for rows in groups), strict=True)
+    return replace(field, covariances=np.array(list(map(fit_covariance, by_statistic, _USUAL_SD))))
+
+
+def _sampling_errors(own: Floats, years: Integers, seed: int) -> SamplingErrors:
+    """From the network's mean ratios, since a station's own would give calm records too much weight."""
+    middle = np.median(own, axis=1, keepdims=True)
+    tamed = np.clip(own, middle - 1, middle + 1)
+    rough = SamplingErrors.simulate(*np.average(tamed[SPREAD:], axis=1, weights=years), seed)
+    mean = np.average(tamed - rough.bias(years), axis=1, weights=years)
+    return SamplingErrors.simulate(mean[SPREAD], mean[SKEW], seed)
+
+
+def _unmasked(field: Field, at: AtGauges) -> AtGauges:
+    """In a small network, the residuals under the scatter of the stations other than the worst."""
+    badness = np.abs(at.score[:SKEW]).max(axis=0)
+    if len(badness) > _MASKING_GAUGES or badness.max() < screening.SUSPECT_SCORE:
+        return at
+    return _with_covariances(field, [np.delete(np.arange(len(badness)), badness.argmax())]).at_lenders()[0]
+
+
+def _at_stations(
+    network: MaximaNetwork, solved: _Solved, guide: _Guide, unusual: list[Unusual]
+) -> tuple[Floats, Floats, Floats]:
+    """The statistics at every station, their variances, and the statistics with each station hidden."""
+    field, at, slope = solved
+    lenders = field.lenders
+    mean, variance, hidden = np.empty((3, 3, len(network.lat)))
+    mean[:, lenders], variance[:, lenders], hidden[:, lenders] = at.value, at.variance, at.hidden
+    # The guide is an estimate too. Its error counts as far as the gauge leans on it and not on its own record.
+    variance[MEAN, lenders] += slope**2 * guide.variance[lenders] * np.clip(1 - at.own_weight[MEAN], 0, 1)
+    hidden[MEAN, lenders] += slope * (guide.hidden - guide.value)[lenders]
+    others = np.setdiff1d(np.arange(len(network.lat)), lenders)
+    if len(others):
+        xyz_km, guide_variance = network.xyz_km[others], guide.variance[others]
+        mean[:, others], variance[:, others] = field.at_places(xyz_km, guide.value[others], guide_variance)
+        hidden[:, others] = mean[:, others]
+        hidden[MEAN, others] += slope.mean() * (guide.hidden - guide.value)[others]
+    rows = np.searchsorted(lenders, [one.station for one in unusual])
+    mean[MEAN, lenders[rows]] = field.observed[MEAN, rows]
+    variance[MEAN, lenders[rows]] = field.error_sd[MEAN, rows] ** 2
+    return mean, variance, hidden

@@ -1,0 +1,94 @@
+"""A fitted atlas: estimates at its stations, and at any other place."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.atlas.blocks import positions_km
+from analysis.atlas.estimates import Estimates
+from analysis.atlas.field import Field
+from analysis.atlas.grid import Raster
+from analysis.frequency.pooled.statistics import MEAN
+from analysis.series import Floats
+
+Progress = Callable[[float], None]
+Arrays = dict[str, NDArray[Any]]
+
+REACH_RANGE_KM = (25.0, 250.0)
+
+
+def no_progress(fraction: float) -> None:
+    """For a caller that does not follow the work."""
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """The result of `fit_atlas`. `at` gives its estimates at any place.
+
+    Attributes:
+        fields: What was fitted, by duration in minutes, shortest first.
+        at_stations: The estimates at the network's stations, in its order, each with its own site effect.
+        covariate: The raster that the longest duration's mean follows, if any.
+    """
+
+    fields: Mapping[int, Field]
+    at_stations: Estimates
+    covariate: Raster | None = None
+
+    @property
+    def durations_min(self) -> tuple[int, ...]:
+        return tuple(self.fields)
+
+    def at(self, lat: ArrayLike, lon: ArrayLike, progress: Progress = no_progress) -> Estimates:
+        """The estimates at places with no gauge, however far away. NaN where the covariate has no value."""
+        xyz_km = positions_km(lat, lon)
+        covariate_variance = np.zeros(len(xyz_km))
+        covariate = self.covariate.at(lat, lon) if self.covariate else covariate_variance
+        mean, variance = np.empty((2, 3, len(self.fields), len(xyz_km)))
+        for row, field in reversed(list(enumerate(self.fields.values()))):
+            progress(1 - (row + 1) / len(self.fields))
+            mean[:, row], variance[:, row] = field.at_places(xyz_km, covariate, covariate_variance)
+            covariate, covariate_variance = mean[MEAN, row], variance[MEAN, row]
+        return Estimates.smoothed(self.durations_min, mean, variance, self.at_stations.correlation)
+
+    def nearest_km(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """The distance to the nearest gauge that lends to each duration, as durations × places."""
+        xyz_km = positions_km(lat, lon)
+        return np.array([field.blocks.tree.query(xyz_km)[0] for field in self.fields.values()])
+
+    def usual_reach_km(self) -> float:
+        """How far from a gauge the atlas should answer: twice the distance within which nine gauges in ten
+        have a neighbour, and from 25 to 250 km. Its scores say little about places that are further off."""
+        field = max(self.fields.values(), key=lambda field: len(field.lenders))
+        spacing_km = np.quantile(field.blocks.tree.query(field.xyz_km, 2)[0][:, 1], 0.9)
+        return float(np.clip(np.ceil(2 * spacing_km), *REACH_RANGE_KM))
+
+    def to_arrays(self) -> Arrays:
+        arrays = estimate_arrays(self.at_stations)
+        for duration, field in self.fields.items():
+            arrays |= {f"{duration}.{part.name}": getattr(field, part.name) for part in fields(Field)}
+        return arrays | (self.covariate.to_arrays("covariate") if self.covariate else {})
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        at_stations = estimates_from(arrays)
+        return cls(
+            {
+                duration: Field(**{part.name: arrays[f"{duration}.{part.name}"] for part in fields(Field)})
+                for duration in at_stations.durations_min
+            },
+            at_stations,
+            Raster.from_arrays(arrays, "covariate") if "covariate" in arrays else None,
+        )
+
+
+def estimate_arrays(estimates: Estimates) -> Arrays:
+    return {part.name: np.asarray(getattr(estimates, part.name)) for part in fields(Estimates)}
+
+
+def estimates_from(arrays: Arrays) -> Estimates:
+    durations_min = tuple(arrays["durations_min"].tolist())
+    return Estimates(durations_min, arrays["statistics"], arrays["sd"], arrays["correlation"])
