@@ -7,4 +7,14 @@ from analysis.atlas.network import MaximaNetwork
 from analysis.atlas.surface import Atlas
 from analysis.atlas.validation import Score, validate
 
-__all__ = ["Atlas", "AtlasFit", "Estimates", "Grid", "MaximaNetwork", "Raster", "Score", "fit_atlas", "validate"]
+__all__ = [
+    "Atlas",
+    "AtlasFit",
+    "Estimates",
+    "Grid",
+    "MaximaNetwork",
+    "Raster",
+    "Score",
+    "fit_atlas",
+    "validate",
+]

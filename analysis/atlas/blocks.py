@@ -26,7 +26,9 @@ _VOTERS = 8
 def positions_km(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Points in space, whose straight distances are chords. They know no antimeridian and no pole."""
     phi, lam = np.radians(np.atleast_1d(lat)), np.radians(np.atleast_1d(lon))
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+    return EARTH_RADIUS_KM * np.column_stack(
+        [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]
+    )
 
 
 def split(xyz_km: Floats, most: int) -> list[Integers]:

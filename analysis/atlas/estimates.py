@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from analysis.frequency import DepthTable, Gev, make_consistent
-from analysis.frequency.pooled.statistics import MEAN, depth_and_error, gev_of, plausible_gevs
+from analysis.frequency.config import STANDARD_DURATIONS_MIN
+from analysis.frequency.pooled.statistics import depth_and_error, gev_of, plausible_gevs
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -35,34 +36,25 @@ class Estimates:
     sd: Floats
     correlation: Floats
 
-    @classmethod
-    def smoothed(cls, durations_min: Sequence[int], mean: Floats, variance: Floats, correlation: Floats) -> Self:
-        """From each duration's own estimates. The two ratios are averaged with weights exp(−½·ln²(d/d′))."""
-        logs = np.log(durations_min)
-        weights = np.exp(-0.5 * (logs[:, None] - logs) ** 2)
-        weights /= weights.sum(axis=1, keepdims=True)
-        sd = np.sqrt(np.maximum(variance, 0))
-        # One storm makes the maxima of like durations, so averaging them is taken to remove no error.
-        statistics, sd = (np.concatenate([values[:1], weights @ values[1:]]) for values in (mean, sd))
-        return cls(tuple(durations_min), statistics, sd, correlation)
-
     def only(self, places: ArrayLike) -> Self:
         rows = np.atleast_1d(places)
         return replace(self, statistics=self.statistics[..., rows], sd=self.sd[..., rows])
 
     def depths(self, durations_min: Sequence[int], return_period: float, repair: bool = True) -> Floats:
         """The depth and its lower and upper 90% limits in mm, as 3 × durations × places."""
-        depth_mm, error = depth_and_error(self.statistics, self.sd, self.correlation[..., None], return_period)
+        depth_mm, error = depth_and_error(
+            self.statistics, self.sd, self.correlation[..., None], return_period
+        )
         factor = np.exp(ndtri((1 + CONFIDENCE) / 2) * error)
         tables = [depth_mm, depth_mm / factor, depth_mm * factor]
         if repair:
             tables = [make_consistent(self.durations_min, table) for table in tables]
         return np.exp(self._interpolation(durations_min) @ np.log(tables))
 
-    def table(self, durations_min: Sequence[int], periods: Sequence[float], factor: float = 1.0) -> DepthTable:
-        """The first place's depths, multiplied by a climate factor."""
+    def table(self, durations_min: Sequence[int], periods: Sequence[float]) -> DepthTable:
+        """The first place's depths."""
         repaired, fitted = (
-            factor * np.stack([self.depths(durations_min, period, repair)[..., 0] for period in periods], axis=-1)
+            np.stack([self.depths(durations_min, period, repair)[..., 0] for period in periods], axis=-1)
             for repair in (True, False)
         )
         depth_mm, lower_mm, upper_mm = repaired
@@ -73,10 +65,6 @@ class Estimates:
     def gevs(self, durations_min: Sequence[int]) -> Gev:
         """With parameters of durations × places, before the repair across durations."""
         return gev_of(self._interpolation(durations_min) @ self.statistics)
-
-    def mean_mm(self, durations_min: Sequence[int]) -> Floats:
-        """The mean annual maximum, as durations × places."""
-        return np.exp(self._interpolation(durations_min) @ self.statistics[MEAN])
 
     def distributions(self, durations_min: Sequence[int]) -> dict[int, Gev]:
         """The first place's."""
@@ -89,7 +77,9 @@ class Estimates:
         deviates, found = rng.standard_normal((3, 1000)), {}
         for duration, shares in zip(durations_min, self._interpolation(durations_min), strict=True):
             statistics, sd = self.statistics[..., 0] @ shares, self.sd[..., 0] @ shares
-            found[duration] = plausible_gevs(statistics, self.correlation @ shares * np.outer(sd, sd), deviates)
+            found[duration] = plausible_gevs(
+                statistics, self.correlation @ shares * np.outer(sd, sd), deviates
+            )
         return found
 
     def _interpolation(self, durations_min: Sequence[int]) -> Floats:
@@ -97,6 +87,11 @@ class Estimates:
         require_durations(self.durations_min, durations_min)
         logs = np.log(self.durations_min)
         return np.array([np.interp(np.log(durations_min), logs, unit) for unit in np.eye(len(logs))]).T
+
+
+def usual_durations(fitted_min: Sequence[int]) -> list[int]:
+    """The fitted durations, and the standard ones between them."""
+    return sorted({*fitted_min, *(d for d in STANDARD_DURATIONS_MIN if fitted_min[0] < d < fitted_min[-1])})
 
 
 def require_durations(fitted_min: Sequence[int], wanted_min: Sequence[int]) -> None:

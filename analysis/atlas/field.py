@@ -33,8 +33,10 @@ class Field:
     """Among one gauge's three errors."""
     storms: Floats
     """r₀ and L of `shared_storms`."""
+    guide_min: Integers
+    """One number: the duration whose ln l₁ this one's follows, or 0 for the field that is fitted first."""
     covariate: Floats
-    """What ln l₁ follows: the next longer duration's ln l₁, or else the agency's raster, or else zeros."""
+    """That ln l₁ at the lenders. For the first field it is the agency's raster, or else zeros."""
     slope_prior: Floats
     """The mean and spread of the slope on it, before the gauges are heard."""
     covariances: Floats
@@ -52,9 +54,13 @@ class Field:
         correlations = error_correlations(km, self.recorded[rows], self.storms)
         values = self.observed[:, rows] - self._expected(self.covariate[rows])
         covariates, sds = self._scaled(self.covariate[rows]), self.error_sd[:, rows]
-        return [Sample(km, values[s], correlations[s] * np.outer(sds[s], sds[s]), covariates[s]) for s in range(3)]
+        return [
+            Sample(km, values[s], correlations[s] * np.outer(sds[s], sds[s]), covariates[s]) for s in range(3)
+        ]
 
-    def at_places(self, xyz_km: Floats, covariate: Floats, covariate_variance: Floats) -> tuple[Floats, Floats]:
+    def at_places(
+        self, xyz_km: Floats, covariate: Floats, covariate_variance: Floats
+    ) -> tuple[Floats, Floats]:
         """The three statistics and their variances, where there is no gauge."""
         mean, variance = self._expected(covariate), np.zeros((3, len(xyz_km)))
         scaled = self._scaled(covariate)

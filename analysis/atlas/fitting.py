@@ -1,4 +1,4 @@
-"""Fitting an atlas, from the longest duration to the shortest."""
+"""Fitting an atlas, one duration after another."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from analysis.atlas.kriging import AtGauges, fit_covariance
 from analysis.atlas.network import MaximaNetwork, count_years, own_statistics
 from analysis.atlas.screening import LeftOut, Unusual
 from analysis.atlas.shared_storms import fit_correlation
-from analysis.atlas.surface import Atlas, Progress, no_progress
+from analysis.atlas.surface import Atlas, Progress, no_progress, smoothed
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.pooled.statistics import MEAN, SKEW, SPREAD, SamplingErrors
 from analysis.messages import InputError
@@ -24,8 +24,7 @@ FEWEST_STATIONS = 5
 
 _USUAL_SD = (0.2, 0.1, 0.03)
 """How much ln l₁, ln L-CV and t₃ may be expected to vary within a region. They matter only with few gauges."""
-_FOLLOWS_LONGER = (1.0, 0.5)
-"""The slope of ln l₁ on that of the next longer duration, and its spread, before the gauges are heard."""
+_MOST = 0.8
 _MASKING_GAUGES = 60
 """Among fewer, one bad record can so widen the fitted scatter that it hides in it."""
 
@@ -50,10 +49,11 @@ class AtlasFit:
 class _Guide(NamedTuple):
     """What ln l₁ follows, at every station."""
 
+    duration_min: int
     value: Floats
     variance: Floats
     hidden: Floats
-    slope_prior: tuple[float, float]
+    slope_prior: tuple[float, float] = (0.0, 0.0)
 
 
 class _Solved(NamedTuple):
@@ -85,30 +85,48 @@ def fit_atlas(
     Raises:
         InputError: No duration has 5 stations.
     """
-    guide = _first_guide(network, covariate)
+    guides = {0: _first_guide(network, covariate)}
     fields: dict[int, Field] = {}
-    estimates, left_out, unusual = [], [], []
-    for done, duration in enumerate(sorted(network.maxima_mm, reverse=True)):
+    estimates, left_out, unusual = {}, [], []
+    for done, duration in enumerate(_in_order(network)):
         progress(done / len(network.maxima_mm))
+        guide = _guide_for(network, duration, fields, guides)
         solved, rejected = _fit_duration(network, duration, [one.station for one in left_out], guide, seed)
         left_out += rejected
         if solved:
             odd = screening.unusual(duration, solved.field, solved.at)
-            mean, variance, hidden = _at_stations(network, solved, guide, odd)
-            guide = _Guide(mean[MEAN], variance[MEAN], hidden[MEAN], _FOLLOWS_LONGER)
-            fields = {duration: solved.field} | fields
-            estimates.append((mean, variance, hidden))
+            mean, variance, hidden = estimates[duration] = _at_stations(network, solved, guide, odd)
+            guides[duration] = _Guide(duration, mean[MEAN], variance[MEAN], hidden[MEAN])
+            fields[duration] = solved.field
             unusual += odd
     if not fields:
         raise too_few_stations(network, len(left_out))
-    mean, variance, hidden = np.stack(estimates[::-1], axis=2)
-    correlation = np.stack([field.error_correlation for field in fields.values()], axis=-1)
-    return AtlasFit(
-        Atlas(fields, Estimates.smoothed(list(fields), mean, variance, correlation), covariate),
-        Estimates.smoothed(list(fields), hidden, variance * np.nan, correlation),
-        left_out,
-        unusual,
-    )
+    fields = dict(sorted(fields.items()))
+    mean, variance, hidden = np.stack([estimates[duration] for duration in fields], axis=2)
+    atlas = Atlas(fields, smoothed(fields, mean, variance), covariate)
+    return AtlasFit(atlas, smoothed(fields, hidden, variance * np.nan), left_out, unusual)
+
+
+def _in_order(network: MaximaNetwork) -> list[int]:
+    """First the longest duration that most stations have, then any longer ones, and then down to the shortest."""
+    counts = {d: (count_years(table) >= FEWEST_YEARS).sum() for d, table in network.maxima_mm.items()}
+    counts = {duration: count for duration, count in counts.items() if count >= FEWEST_STATIONS}
+    first = max((d for d, count in counts.items() if count >= _MOST * max(counts.values())), default=0)
+    return sorted(counts, key=lambda duration: (duration < first, abs(duration - first)))
+
+
+def _guide_for(
+    network: MaximaNetwork, duration_min: int, fields: dict[int, Field], guides: dict[int, _Guide]
+) -> _Guide:
+    """The nearest fitted duration that this one's stations measure too. As a rule it is the next longer."""
+    if not fields:
+        return guides[0]
+    lends = count_years(network.maxima_mm[duration_min]) >= FEWEST_YEARS
+    shared = {duration: lends[field.lenders].sum() for duration, field in fields.items()}
+    steps = {d: abs(np.log(d / duration_min)) for d in fields if shared[d] >= _MOST * max(shared.values())}
+    nearest = min(steps, key=lambda duration: steps[duration])
+    # Like durations keep nearly in proportion from place to place. An hour and a day need not.
+    return guides[nearest]._replace(slope_prior=(1.0, 0.05 + 0.15 * steps[nearest]))
 
 
 def too_few_stations(network: MaximaNetwork, left_out: int) -> InputError:
@@ -123,11 +141,11 @@ def too_few_stations(network: MaximaNetwork, left_out: int) -> InputError:
 def _first_guide(network: MaximaNetwork, covariate: Raster | None) -> _Guide:
     zeros = np.zeros(len(network.lat))
     if covariate is None:
-        return _Guide(zeros, zeros, zeros, (0.0, 0.0))
+        return _Guide(0, zeros, zeros, zeros)
     values = covariate.at(network.lat, network.lon)
     spread = float(np.nanstd(values))
     varies = spread > 1e-6 * np.nanmax(np.abs(values))
-    return _Guide(values, zeros, values, (0.0, _USUAL_SD[MEAN] / spread if varies else 0.0))
+    return _Guide(0, values, zeros, values, (0.0, _USUAL_SD[MEAN] / spread if varies else 0.0))
 
 
 def _fit_duration(
@@ -164,6 +182,7 @@ def _field(
         error_sd=errors.sd(years),
         error_correlation=errors.correlation,
         storms=fit_correlation(xyz_km, maxima_mm, groups),
+        guide_min=np.array(guide.duration_min),
         covariate=guide.value[lenders],
         slope_prior=np.array(guide.slope_prior),
         covariances=np.empty(0),

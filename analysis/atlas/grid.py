@@ -85,7 +85,9 @@ class Grid:
 
     def near(self, lat: Floats, lon: Floats, reach_km: float) -> Self:
         """With only the cells that are within reach of one of these places."""
-        km = KDTree(positions_km(lat, lon)).query(positions_km(*self.centres()), distance_upper_bound=reach_km)[0]
+        km = KDTree(positions_km(lat, lon)).query(
+            positions_km(*self.centres()), distance_upper_bound=reach_km
+        )[0]
         return self.keeping(np.isfinite(km))
 
     @property
@@ -126,6 +128,13 @@ class Raster:
                 weight += share
         return total / np.where(weight > 0, weight, np.nan)
 
+    def filled(self, cells: float) -> Self:
+        """With each gap taking the nearest value, if that is within so many cells."""
+        from scipy.ndimage import distance_transform_edt
+
+        distance, nearest = distance_transform_edt(np.isnan(self.values), return_indices=True)
+        return type(self)(self.grid, np.where(distance <= cells, self.values[tuple(nearest)], np.nan))
+
     def to_arrays(self, name: str) -> dict[str, NDArray[Any]]:
         return {name: self.values, f"{name}.placement": self.grid.placement}
 
@@ -152,11 +161,14 @@ def box_around(lat: Floats, lon: Floats, margin_km: float) -> Box:
     return float(west - sideways + turn), float(south), float(east + turn), float(north)
 
 
+def area_km2(box: Box) -> float:
+    west, south, east, north = box
+    return (east - west) * (north - south) * KM_PER_DEGREE**2 * math.cos(math.radians((south + north) / 2))
+
+
 def usual_cell_km(box: Box) -> float:
     """The smallest round size that covers the box with no more cells than a screen shows well."""
-    west, south, east, north = box
-    area_km2 = (east - west) * (north - south) * KM_PER_DEGREE**2 * math.cos(math.radians((south + north) / 2))
-    return next((km for km in _ROUND_KM if area_km2 / km**2 <= _USUAL_CELLS_IN_BOX), _ROUND_KM[-1])
+    return next((km for km in _ROUND_KM if area_km2(box) / km**2 <= _USUAL_CELLS_IN_BOX), _ROUND_KM[-1])
 
 
 def too_many_cells(cell_km: float) -> InputError:

@@ -133,6 +133,11 @@ def fit_covariance(samples: Sequence[Sample], usual_sd: float) -> Covariance:
         return total, gradient
 
     best = minimize(
-        cost, [-1, 0, -1.5], jac=True, method="L-BFGS-B", bounds=[(-7, 4)] * 3, options={"gtol": 0.02, "ftol": 0}
+        cost,
+        [-1, 0, -1.5],
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(-7, 4)] * 3,
+        options={"gtol": 0.02, "ftol": 0},
     )
     return Covariance(*np.exp(usual + best.x))

@@ -9,11 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.atlas.blocks import positions_km
+from analysis.frequency import Sources, YearRules, annual_maxima
+from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.frequency.pooled.statistics import statistics_of
+from analysis.frequency.samples.maxima import LONGEST_DURATION_MIN
 from analysis.series import Floats
 
-Maxima = Mapping[int, Mapping[int, float]]
-"""One station's corrected annual maxima in mm, by duration in minutes and then by year."""
+Maxima = Mapping[int, tuple[NDArray[np.int64], Floats]]
+"""One station's annual maxima, by duration in minutes: their years, and their corrected depths in mm."""
+
+DURATIONS_MIN = (5, *STANDARD_DURATIONS_MIN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +40,15 @@ class MaximaNetwork:
 
     @classmethod
     def of(cls, lat: Sequence[float], lon: Sequence[float], stations: Sequence[Maxima]) -> Self:
-        """From each station's maxima by duration and year. A station may have none."""
-        years = sorted({year for station in stations for by_year in station.values() for year in by_year})
-        column = {year: place for place, year in enumerate(years)}
+        """A station may have no maxima, and still gets estimates."""
+        each = [years for station in stations for years, _ in station.values()]
+        years = np.unique(np.concatenate([np.empty(0, dtype=np.int64), *each]))
         durations = sorted({duration for station in stations for duration in station})
         tables = {duration: np.full((len(stations), len(years)), np.nan) for duration in durations}
         for row, station in enumerate(stations):
-            for duration, by_year in station.items():
-                tables[duration][row, [column[year] for year in by_year]] = list(by_year.values())
-        return cls(np.array(lat, dtype=float), np.array(lon, dtype=float), np.array(years, dtype=int), tables)
+            for duration, (own_years, depths_mm) in station.items():
+                tables[duration][row, np.searchsorted(years, own_years)] = depths_mm
+        return cls(np.array(lat, dtype=float), np.array(lon, dtype=float), years, tables)
 
     @cached_property
     def xyz_km(self) -> Floats:
@@ -55,6 +60,21 @@ class MaximaNetwork:
         return replace(
             self, years=self.years[kept], maxima_mm={d: table[:, kept] for d, table in self.maxima_mm.items()}
         )
+
+
+def maxima_of(sources: Sources, also_min: Sequence[int], rules: YearRules) -> Maxima:
+    """Of the usual durations, the imported ones and these others, where the station has enough years."""
+    wanted = {
+        *DURATIONS_MIN,
+        *also_min,
+        *(d for d in sources.imported_durations_min if d <= LONGEST_DURATION_MIN),
+    }
+    found = [annual_maxima(sources, duration, rules) for duration in sorted(filter(sources.gives, wanted))]
+    return {
+        one.duration_min: (np.array([year.year for year in one.used]), one.corrected_mm)
+        for one in found
+        if len(one.used) >= rules.min_years
+    }
 
 
 def count_years(maxima_mm: Floats) -> NDArray[np.int64]:

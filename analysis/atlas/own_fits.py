@@ -28,7 +28,9 @@ def _chosen_depths(ordered_mm: Floats, periods: Sequence[float]) -> Floats:
         fitted = family.fit(ordered_mm[:, None])
         misfit = fitted.variate(ordered_mm) - fitted.variate(fitted.quantile(cunnane_positions(n)))
         low, high = fitted.variate(fitted.quantile([0.01, 0.99])).T
-        slsc.append(np.where(fitted.is_valid[:, 0], np.sqrt((misfit**2).mean(axis=1)) / abs(high - low), np.inf))
+        slsc.append(
+            np.where(fitted.is_valid[:, 0], np.sqrt((misfit**2).mean(axis=1)) / abs(high - low), np.inf)
+        )
         error.append(family.fit(one_left_out).depth_mm(FrequencyConfig.selection_return_period).var(axis=1))
         depths_mm.append(fitted.depth_mm(periods))
     slscs = np.nan_to_num(slsc, nan=np.inf)

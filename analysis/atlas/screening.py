@@ -58,10 +58,14 @@ def beyond_belief(duration_min: int, field: Field, at: AtGauges) -> list[LeftOut
         ]
     )
     worst = excess.max(axis=0)
-    rows = [row for row in np.flatnonzero(worst > 1) if worst[row] == worst[field.members[field.home[row]]].max()]
+    rows = [
+        row for row in np.flatnonzero(worst > 1) if worst[row] == worst[field.members[field.home[row]]].max()
+    ]
     # One huge value raises the mean too, so the spread has the first word.
     reasons = (TOO_VARIABLE, TOO_EVEN, WRONG_UNIT)
-    return [LeftOut(int(field.lenders[row]), duration_min, reasons[(excess[:, row] > 1).argmax()]) for row in rows]
+    return [
+        LeftOut(int(field.lenders[row]), duration_min, reasons[(excess[:, row] > 1).argmax()]) for row in rows
+    ]
 
 
 def unusual(duration_min: int, field: Field, at: AtGauges) -> list[Unusual]:

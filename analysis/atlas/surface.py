@@ -31,7 +31,7 @@ class Atlas:
     Attributes:
         fields: What was fitted, by duration in minutes, shortest first.
         at_stations: The estimates at the network's stations, in its order, each with its own site effect.
-        covariate: The raster that the longest duration's mean follows, if any.
+        covariate: The raster that the mean follows, if any.
     """
 
     fields: Mapping[int, Field]
@@ -42,17 +42,24 @@ class Atlas:
     def durations_min(self) -> tuple[int, ...]:
         return tuple(self.fields)
 
+    @property
+    def lenders(self) -> NDArray[np.int64]:
+        """The stations that lend to any duration, as rows of the network."""
+        return np.unique(np.concatenate([field.lenders for field in self.fields.values()]))
+
     def at(self, lat: ArrayLike, lon: ArrayLike, progress: Progress = no_progress) -> Estimates:
         """The estimates at places with no gauge, however far away. NaN where the covariate has no value."""
         xyz_km = positions_km(lat, lon)
-        covariate_variance = np.zeros(len(xyz_km))
-        covariate = self.covariate.at(lat, lon) if self.covariate else covariate_variance
+        zeros = np.zeros(len(xyz_km))
+        guides = {0: (self.covariate.at(lat, lon) if self.covariate else zeros, zeros)}
         mean, variance = np.empty((2, 3, len(self.fields), len(xyz_km)))
-        for row, field in reversed(list(enumerate(self.fields.values()))):
-            progress(1 - (row + 1) / len(self.fields))
-            mean[:, row], variance[:, row] = field.at_places(xyz_km, covariate, covariate_variance)
-            covariate, covariate_variance = mean[MEAN, row], variance[MEAN, row]
-        return Estimates.smoothed(self.durations_min, mean, variance, self.at_stations.correlation)
+        while len(guides) <= len(self.fields):
+            for row, (duration, field) in enumerate(self.fields.items()):
+                if duration not in guides and int(field.guide_min) in guides:
+                    progress((len(guides) - 1) / len(self.fields))
+                    mean[:, row], variance[:, row] = field.at_places(xyz_km, *guides[int(field.guide_min)])
+                    guides[duration] = mean[MEAN, row], variance[MEAN, row]
+        return smoothed(self.fields, mean, variance)
 
     def nearest_km(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The distance to the nearest gauge that lends to each duration, as durations × places."""
@@ -83,6 +90,27 @@ class Atlas:
             at_stations,
             Raster.from_arrays(arrays, "covariate") if "covariate" in arrays else None,
         )
+
+
+def smoothed(by_duration: Mapping[int, Field], mean: Floats, variance: Floats) -> Estimates:
+    """Averages the two ratios across durations, with weights exp(−½·ln²(d/d′)).
+
+    A duration also counts by the root of its stations, so that one with a handful cannot spoil the rest. One
+    storm makes the maxima of like durations, so the averaging is taken to remove no error.
+    """
+    logs = np.log(list(by_duration))
+    near = np.exp(-0.5 * (logs[:, None] - logs) ** 2)
+    weights = near * np.sqrt([len(field.lenders) for field in by_duration.values()])
+
+    def averaged(values: Floats, by: Floats) -> Floats:
+        return np.concatenate([values[:1], by / by.sum(axis=1, keepdims=True) @ values[1:]])
+
+    return Estimates(
+        tuple(by_duration),
+        averaged(mean, weights),
+        averaged(np.sqrt(np.maximum(variance, 0)), weights),
+        np.stack([field.error_correlation for field in by_duration.values()], axis=-1),
+    )
 
 
 def estimate_arrays(estimates: Estimates) -> Arrays:

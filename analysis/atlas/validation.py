@@ -11,10 +11,10 @@ import numpy as np
 
 from analysis.atlas.fitting import FEWEST_STATIONS, AtlasFit, fit_atlas
 from analysis.atlas.network import MaximaNetwork, count_years, stacks
+from analysis.atlas.own_fits import auto_depths
 from analysis.atlas.surface import Progress, no_progress
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.pooled.statistics import MEAN
-from analysis.atlas.own_fits import auto_depths
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -65,7 +65,9 @@ class HiddenError:
     """One station in ten is missed by this or more."""
 
 
-def validate(network: MaximaNetwork, whole: AtlasFit, seed: int = 0, progress: Progress = no_progress) -> list[Score]:
+def validate(
+    network: MaximaNetwork, whole: AtlasFit, seed: int = 0, progress: Progress = no_progress
+) -> list[Score]:
     """Score the atlas's method on this network, against each station's own `auto` fit.
 
     A station is scored where its fitting half has 10 years, or 5 in a network of short records. With
@@ -85,7 +87,9 @@ def validate(network: MaximaNetwork, whole: AtlasFit, seed: int = 0, progress: P
     halves, fits = [network.half(parity) for parity in (0, 1)], []
     with suppress(InputError):
         for done, half in enumerate(halves):
-            fits.append(fit_atlas(half, whole.atlas.covariate, seed, lambda f, n=done: progress(0.45 * (n + f))))  # type: ignore[misc]
+            fits.append(
+                fit_atlas(half, whole.atlas.covariate, seed, lambda f, n=done: progress(0.45 * (n + f)))
+            )  # type: ignore[misc]
     shared = [d for d in whole.atlas.fields if len(fits) == 2 and all(d in fit.atlas.fields for fit in fits)]
     scores = []
     for duration in _nearest(shared):
@@ -94,7 +98,9 @@ def validate(network: MaximaNetwork, whole: AtlasFit, seed: int = 0, progress: P
         maxima_mm = [half.maxima_mm[duration][rows] for half in halves]
         auto_mm = own_auto_depths(maxima_mm, SCORED_PERIODS)
         for place, period in enumerate(SCORED_PERIODS):
-            atlas_mm = np.array([fit.atlas.at_stations.depths([duration], period)[0, 0, rows] for fit in fits])
+            atlas_mm = np.array(
+                [fit.atlas.at_stations.depths([duration], period)[0, 0, rows] for fit in fits]
+            )
             hidden_mm = np.array([fit.hidden.depths([duration], period)[0, 0, rows] for fit in fits])
             scores.append(score(duration, period, maxima_mm, atlas_mm, hidden_mm, auto_mm[..., place]))
     return [one for one in scores if one]
@@ -111,14 +117,21 @@ def own_auto_depths(maxima_mm: Sequence[Floats], periods: Sequence[float]) -> Fl
 
 
 def score(
-    duration_min: int, period: float, maxima_mm: Sequence[Floats], depth_mm: Floats, hidden_mm: Floats, auto_mm: Floats
+    duration_min: int,
+    period: float,
+    maxima_mm: Sequence[Floats],
+    depth_mm: Floats,
+    hidden_mm: Floats,
+    auto_mm: Floats,
 ) -> Score | None:
     """The depths are halves × stations. Each half's are judged on the other half's maxima."""
     scored = np.isfinite(auto_mm) & np.isfinite(depth_mm)
     mean_mm = np.nanmean(np.hstack(maxima_mm), axis=1)
 
     def excess(depths_mm: Floats) -> Floats:
-        parts = [((maxima_mm[1 - h] - depths_mm[h, :, None]) / mean_mm[:, None])[scored[h]].ravel() for h in (0, 1)]
+        parts = [
+            ((maxima_mm[1 - h] - depths_mm[h, :, None]) / mean_mm[:, None])[scored[h]].ravel() for h in (0, 1)
+        ]
         u = np.concatenate(parts)
         return u[np.isfinite(u)]
 
@@ -161,4 +174,6 @@ def hidden_errors(fit: AtlasFit) -> list[HiddenError]:
 def _nearest(fitted_min: Sequence[int]) -> list[int]:
     if not fitted_min:
         return []
-    return sorted({fitted_min[np.abs(np.log(np.divide(fitted_min, d))).argmin()] for d in SCORED_DURATIONS_MIN})
+    return sorted(
+        {fitted_min[np.abs(np.log(np.divide(fitted_min, d))).argmin()] for d in SCORED_DURATIONS_MIN}
+    )

@@ -1,7 +1,7 @@
 """A study's only way to its data, so that what it read is known and can be read again."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,8 +10,17 @@ from analysis.messages import InputError
 from rainportal.gauges.gauge import BlockReader, Gauge
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
-from rainportal.runs.inputs import DEPTHS, FitUsed, Inputs, Neighbourhood, adoption_key, named_key, run_key
-from rainportal.runs.models import Run
+from rainportal.runs.inputs import (
+    DEPTHS,
+    FitUsed,
+    Inputs,
+    Neighbourhood,
+    adoption_key,
+    current_key,
+    named_key,
+    run_key,
+)
+from rainportal.runs.models import ResultFile, Run
 from rainportal.runs.parameters import Parameters, parse
 from rainportal.runs.scenario_use import ScenarioUse
 
@@ -25,6 +34,8 @@ class DataSource(Protocol):
     def nearby(self, centre: StationState, within_km: float) -> list[int]: ...
     def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run: ...
     def adopted(self, kind: str, station_id: int) -> Run | None: ...
+    def current(self, kind: str) -> list[Run]: ...
+    def earlier(self, kind: str) -> list[Run]: ...
 
 
 class Context:
@@ -120,11 +131,30 @@ class Context:
 
     def named_run(self, kind: str, run_id: int) -> Run:
         """The finished run that a parameter names. It serves however stale it is, as an adopted fit does."""
-        run = Run.objects.filter(pk=run_id, kind=kind, status=Run.Status.DONE).first()
+        run = Run.objects.finished_of(kind).filter(pk=run_id).first()
         if run is None:
             raise InputError("Run {id} is not a finished {kind} run.", id=run_id, kind=kind)
         self._fits[named_key(run_id)] = run
         return run
+
+    def chosen_run(self, kind: str, run_id: int | None, suits: Callable[[Run], bool]) -> Run:
+        """The run that a parameter names. With none named, an adopted one, or else the latest.
+
+        Where several are adopted, each for its own stations, it is the newest that `suits`.
+        """
+        if run_id is not None:
+            return self.named_run(kind, run_id)
+        if not (runs := self._supply.current(kind)):
+            raise InputError("There is no finished {kind} run yet. Make one first.", kind=kind)
+        run = self._fits[current_key(kind)] = next(filter(suits, runs), runs[0])
+        return run
+
+    def earlier_files(self, kind: str, name: str) -> Iterator[ResultFile]:
+        """A result file of each of the latest runs, newest first, to save work that would give the same again.
+
+        It is not recorded, so the outcome must not depend on it. `verify` is given none, and does all the work.
+        """
+        return (run.file(name) for run in self._supply.earlier(kind))
 
     @property
     def fits(self) -> list[Run]:

@@ -69,6 +69,10 @@ def named_key(run_id: int) -> str:
     return f"run {run_id}"
 
 
+def current_key(kind: str) -> str:
+    return f"current {kind}"
+
+
 def digest(value: object) -> str:
     """A fingerprint of numbers, strings, arrays, and dataclasses and collections of them."""
 

@@ -25,8 +25,8 @@ def result_of(context: Context, outcome: Outcome) -> dict[str, Any]:
         name: _entry(name, value) for name, value in {**outcome.result, **context.climate.result}.items()
     }
     if context.fits:
-        sets = ParameterSet.objects.filter(run__in=context.fits)
         codes = {holding.id: holding.code for holding in context.inputs().gauges}
+        sets = ParameterSet.objects.filter(run__in=context.fits, station__in=codes)
         result["parameter_sets_used"] = [
             {"id": pk, "run": run, "station": codes.get(station), "model": model, "duration_min": duration}
             for pk, run, station, model, duration in sets.values_list(

@@ -4,6 +4,8 @@ KINDS = (
     "frequency",
     "storm-rarity",
     "regional",
+    "atlas",
+    "site-depths",
     "storm-fit",
     "design-storm",
     "storm-comparison",

@@ -106,15 +106,15 @@ def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network,
     chosen = {
         "storm-rarity": brief,
         "regional": {"durations": "1440"},
+        "site-depths": {"lat": network[1].lat, "lon": network[1].lon},
         "design-risk": brief,
         "areal-reduction": {"durations": "1440"},
         "simulation": {"years": 200},
     }
     for name in sorted(set(kinds.names()) - {"upload", "frequency", "design-storm", "storm-fit"}):
         kind = kinds.get(name)
-        run = done(
-            name, *stations[: None if kind.stations is kinds.Stations.MANY else 1], **chosen.get(name, {})
-        )
+        count = {kinds.Stations.MANY: None, kinds.Stations.NONE: 0}.get(kind.stations, 1)
+        run = done(name, *stations[:count], **chosen.get(name, {}))
         own = report_of(run).partition("</article>")[0]
         sections = list(kind.page(run))
         assert own.count("<h3>") == len(sections) + 1 + ("Other warnings and notes" in own), name

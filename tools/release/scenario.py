@@ -39,6 +39,8 @@ RUNS: list[tuple[str, list[str], dict[str, Any]]] = [
     ("frequency", [DAILY], {"bootstrap_samples": 100, "durations": [1440], "series": "peaks"}),
     ("storm-rarity", [HOURLY], {"durations": [60, 1440], "storms": 3, "distribution": "gumbel"}),
     ("regional", _NEAR, {"durations": [1440], "simulations": 100}),
+    ("atlas", [*_NEAR, DAILY], {"durations": [60, 1440], "return_periods": [10, 100], "cell_km": 10}),
+    ("site-depths", [], {"lat": 35.2, "lon": 137.25}),
     # HOURLY borrows its short durations from FINE.
     *(
         ("design-storm", [HOURLY], {"method": method, "distribution": "gumbel"})

@@ -14,9 +14,11 @@ from rainportal.runs.fits import claims
 from rainportal.runs.fits.staleness_check import StalenessCheck, adopted_runs
 from rainportal.runs.inputs import Inputs, adoption_key, run_key
 from rainportal.runs.models import Run
+from rainportal.runs.official.sources import current_runs
 from rainportal.runs.parameters import Parameters
 
 POLL_S = 0.1
+_EARLIER_RUNS = 10
 
 
 class LiveSource(Snapshot):
@@ -57,6 +59,12 @@ class LiveSource(Snapshot):
     def adopted(self, kind: str, station_id: int) -> Run | None:
         run_id = adopted_runs([station_id]).get(adoption_key(kind, station_id))
         return Run.objects.get(pk=run_id) if run_id else None
+
+    def current(self, kind: str) -> list[Run]:
+        return current_runs(kind)
+
+    def earlier(self, kind: str) -> list[Run]:
+        return list(Run.objects.finished_of(kind)[:_EARLIER_RUNS])
 
     def still_gives(self, run: Run) -> bool:
         """Whether a finished run can stand in for a new one."""

@@ -14,7 +14,7 @@ from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.context import Context, DataSource
-from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, digest, named_key, run_key
+from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, current_key, digest, named_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.official import sources
 from rainportal.runs.parameters import Parameters, parse
@@ -62,6 +62,7 @@ class _AsTheRunKnewIt:
     def __init__(self, source: DataSource, inputs: Inputs) -> None:
         self._source = source
         self.read_blocks, self.nearby, self.adopted = source.read_blocks, source.nearby, source.adopted
+        self.current, self.earlier = source.current, source.earlier
         self.names = {read.id: {"code": read.code, "name": read.name} for read in inputs.gauges}
         self.fits = {used.key: used.run for used in inputs.fits}
 
@@ -108,6 +109,10 @@ class StalenessCheck:
             return Text("A fit that it would use has been adopted since.")
         for used in inputs.fits:
             if used.key == named_key(used.run):
+                continue
+            if used.key == current_key(kind := fits[used.run].kind):
+                if fits[used.run] not in self._source.current(kind):
+                    return Text("Run #{run}, which it rests on, has been replaced by another.", run=used.run)
                 continue
             if used.key != fits[used.run].key:
                 if adopted.get(used.key) != used.run:

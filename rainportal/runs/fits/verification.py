@@ -15,7 +15,7 @@ from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
 from rainportal.runs.fits import file_comparison
 from rainportal.runs.fits.file_comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
-from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, run_key
+from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, current_key, run_key
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters, parse
 
@@ -101,6 +101,12 @@ class RecordedSource:
         raise InputError(
             "The method now needs a {kind} fit that the original run did not use.", kind=kind.name
         )
+
+    def current(self, kind: str) -> list[Run]:
+        return list(Run.objects.finished_of(kind).filter(pk=self._fits.get(current_key(kind), 0)))
+
+    def earlier(self, kind: str) -> list[Run]:
+        return []
 
     def adopted(self, kind: str, station_id: int) -> Run | None:
         key = adoption_key(kind, station_id)

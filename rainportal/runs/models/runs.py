@@ -46,6 +46,11 @@ class RunQuerySet(models.QuerySet["Run"]):
     def of(self, station: Station) -> "RunQuerySet":
         return self.filter(links__station=station, links__subject=True)
 
+    def finished_of(self, kind: str) -> "RunQuerySet":
+        """Those that are done, newest first, without the columns that can be large."""
+        done = self.filter(kind=kind, status=Run.Status.DONE).order_by("-id")
+        return done.defer("result_json", "inputs", "parameters")
+
     def listed(self) -> "RunQuerySet":
         """For lists: with their stations, and without the large columns."""
         links = RunStation.objects.filter(subject=True).select_related("station")

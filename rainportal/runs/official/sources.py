@@ -52,6 +52,12 @@ def adoption_of(station: Station) -> Adoption | None:
     return adoptions([station.pk]).get(station.pk)
 
 
+def current_runs(kind: str) -> list[Run]:
+    """The runs of a kind that are adopted at any station, newest first. With none adopted, the latest."""
+    done = Run.objects.finished_of(kind)
+    return list(done.filter(pk__in=in_force().filter(kind=kind).values("run"))) or list(done[:1])
+
+
 def stored_depths(run: Run, station_id: int) -> StoredDepths:
     """The depths of a run whose kind `is_source`, at a station for which it has a parameter set."""
     source = present_depths(run, station_id)

@@ -31,6 +31,7 @@ GRAVEST_FIRST = (
         "scenario_and_factor",
     ),
     # It is uncertain.
+    *("far_from_gauges", "unusual_neighbour", "records_left_out"),
     *("short_durations_unmeasured", "allocated", "wide_limits", "short_record", "extrapolation"),
     *("storm_beyond_record", "suspect_maximum", "site_change", "poor_fit"),
     *("formula_extrapolated", "formula_untested", "years_after_baseline"),

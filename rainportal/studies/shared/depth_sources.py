@@ -15,6 +15,7 @@ from rainportal.runs.depths import DepthSource as DepthSource
 from rainportal.runs.official import scenarios, sources
 from rainportal.runs.parameters import Labels, Parameters
 from rainportal.runs.scenario_use import ScenarioUse
+from rainportal.studies.shared.fields import AtlasRun, Latitude, Longitude
 from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
 
@@ -32,6 +33,7 @@ class Source:
 
 SOURCES = {
     "gauge": Source(phrase("The station's own fit"), "rainportal.studies.frequency.depths"),
+    "atlas": Source(phrase("An atlas"), "rainportal.studies.atlas.depths", ("atlas", "lat", "lon")),
 }
 
 if TYPE_CHECKING:
@@ -47,6 +49,9 @@ class SourceChoices(ScenarioChoices):
     depths_from: DepthsFrom = Field(
         None, title="Depths from", description="The source of design depths, unless the official one is used."
     )
+    atlas: AtlasRun = None
+    lat: Latitude = None
+    lon: Longitude = None
 
     @model_validator(mode="after")
     def _suits_the_source(self) -> Self:

@@ -76,6 +76,20 @@ NeighbourKm = Annotated[
     float,
     Field(ge=0, le=500, title="Neighbours within (km)", description="How far to look for other gauges."),
 ]
+AtlasRun = Annotated[
+    Annotated[int, Field(ge=1, lt=2**63)] | None,
+    Field(
+        title="Atlas", description="The number of its run. If empty, the adopted atlas, or else the latest."
+    ),
+]
+Latitude = Annotated[
+    Annotated[float, Field(ge=-90, le=90)] | None,
+    Field(title="Latitude", description="Of a place with no station, in degrees. South is negative."),
+]
+Longitude = Annotated[
+    Annotated[float, Field(ge=-180, le=180)] | None,
+    Field(title="Longitude", description="Of a place with no station, in degrees. West is negative."),
+]
 Seed = Annotated[
     int, Field(ge=0, lt=2**53, title="Seed", description="The same seed gives the same random numbers.")
 ]

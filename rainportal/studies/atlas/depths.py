@@ -1,0 +1,44 @@
+"""`depths_from=atlas`: which atlas serves a run, and at which place."""
+
+from analysis.messages import InputError
+from rainportal.gauges.gauge import Gauge
+from rainportal.runs.context import Context
+from rainportal.runs.models import Run
+from rainportal.studies.atlas.place import Place
+from rainportal.studies.atlas.stored import StoredAtlas
+from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, SourceChoices
+
+
+def depth_source(context: Context, parameters: SourceChoices) -> DepthSource:
+    if not context.gauges:
+        place = at_point(context, parameters.atlas, parameters.lat, parameters.lon)
+    elif parameters.lat is None and parameters.lon is None:
+        place = _at_station(context, parameters.atlas, context.gauge)
+    else:
+        raise InputError("Give either a station, or lat and lon, and not both.")
+    return Adjusted.of(place, parameters)
+
+
+def at_point(context: Context, run_id: int | None, lat: float | None, lon: float | None) -> Place:
+    if lat is None or lon is None:
+        raise InputError("Give lat and lon, in degrees: the place for which the atlas is to give depths.")
+    run = context.chosen_run("atlas", run_id, lambda run: StoredAtlas.of(run).reaches(lat, lon))
+    return StoredAtlas.of(run).point(lat, lon)
+
+
+def _at_station(context: Context, run_id: int | None, gauge: Gauge) -> Place:
+    """A station that is not in the atlas, such as a new one, is a place like any other."""
+    stored = StoredAtlas.of(
+        context.chosen_run("atlas", run_id, lambda run: gauge.id in StoredAtlas.of(run).rows)
+    )
+    if gauge.id in stored.rows:
+        return stored.station(gauge.id)
+    if gauge.lat is None or gauge.lon is None:
+        raise InputError(
+            "Station {code} has no coordinates, so an atlas has no depths for it.", code=gauge.code
+        )
+    return stored.point(gauge.lat, gauge.lon)
+
+
+def stored_depths(run: Run, station_id: int) -> Place:
+    return StoredAtlas.of(run).station(station_id)
