@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from analysis.frequency.config import FEWEST_YEARS, STANDARD_RETURN_PERIODS
+from analysis.messages import InputError, Text
 from rainportal.runs.parameters import FileText
 from rainportal.studies.frequency.parameters import RecordChoices
 from rainportal.studies.shared.fields import Durations, ReturnPeriods, Seed
@@ -22,6 +23,23 @@ def _raster_text(name: str, data: bytes) -> str:
     from rainportal.formats.geo.rasters import raster_text
 
     return raster_text(name, data)
+
+
+def _begins_as(starts: tuple[str, ...], refusal: Text) -> AfterValidator:
+    """A quick look, which catches a file's name that was sent in place of its contents."""
+
+    def checked(text: str | None) -> str | None:
+        if text is not None and not text.lstrip().startswith(starts):
+            raise InputError("{cause}", cause=refusal)
+        return text
+
+    return AfterValidator(checked)
+
+
+_IS_GEOJSON = _begins_as(
+    ("{",), Text("Give GeoJSON or a zipped shapefile. The API takes the text of GeoJSON.")
+)
+_IS_TIFF = _begins_as(("SUk", "TU0"), Text("Give a GeoTIFF file. The API takes it in Base64."))
 
 
 class AtlasParameters(RecordChoices):
@@ -54,13 +72,13 @@ class AtlasParameters(RecordChoices):
         title="Reach (km)",
         description="A place further than this from every gauge is refused. If empty, it follows from their spacing.",
     )
-    boundary: Annotated[str | None, FileText(_shapes_text)] = Field(
+    boundary: Annotated[str | None, FileText(_shapes_text), _IS_GEOJSON] = Field(
         None,
         max_length=_MOST_FILE_CHARACTERS,
         title="Boundary",
         description="GeoJSON or a zipped shapefile. The map's grid is clipped to it.",
     )
-    covariate: Annotated[str | None, FileText(_raster_text)] = Field(
+    covariate: Annotated[str | None, FileText(_raster_text), _IS_TIFF] = Field(
         None,
         max_length=_MOST_FILE_CHARACTERS,
         title="Covariate",
