@@ -9,8 +9,15 @@ WORLD_RECORDS_MM = {
 """By minutes: Barot 1970, Füssen 1920, Plumb Point 1916, Holt 1947, Rockport 1889, Smethport 1942, and from
 9 hours to 31 days La Réunion and Cherrapunji."""
 
+_REPORTED_MM = {60: 401.0, 72: 440.0}
+"""Shangdi 1975 and Gaojiahe 1985, which some lists of records have and others doubt."""
 
-def world_record_mm(duration_min: int) -> float:
-    """Interpolated between the records, in the logarithms of both depth and duration."""
-    minutes, depths = np.log(list(WORLD_RECORDS_MM.items())).T
+
+def world_record_mm(duration_min: int, *, or_reported: bool = False) -> float:
+    """Interpolated between the records, in the logarithms of both depth and duration.
+
+    `or_reported` counts the doubted ones too: it is for refusing a depth, and not only for asking about it.
+    """
+    records_mm = WORLD_RECORDS_MM | _REPORTED_MM if or_reported else WORLD_RECORDS_MM
+    minutes, depths = np.log(sorted(records_mm.items())).T
     return round(float(np.exp(np.interp(np.log(duration_min), minutes, depths))), 1)

@@ -46,6 +46,8 @@ class YearRules:
     """The months that are tested for completeness. Maxima still come from the whole year."""
     min_years: int = 10
     sliding_correction: bool = True
+    dry_years_real: bool = False
+    """Whether a complete year with no rain is used, and not taken for a gauge that was out of order."""
 
     def __post_init__(self) -> None:
         if self.min_years < FEWEST_YEARS:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.frequency.config import FrequencyConfig
+from analysis.frequency.config import FEWEST_YEARS, FrequencyConfig
 from analysis.frequency.distributions import (
     ANNUAL_FAMILIES,
     PEAK_FAMILIES,
@@ -13,6 +13,7 @@ from analysis.frequency.distributions import (
     Distribution,
     PeakDistribution,
 )
+from analysis.frequency.distributions.dry_years import WithDryYears
 from analysis.frequency.limits import Bootstrap
 from analysis.frequency.samples.maxima import AnnualMaxima
 from analysis.frequency.samples.peaks import Peaks
@@ -72,6 +73,16 @@ def fit_duration(
 ) -> DurationFit:
     """Fit the peaks where there are any, and else the annual maxima."""
     sample_mm, measured_mm = (peaks or maxima).corrected_mm, (peaks or maxima).measured_mm
+    # A distribution is fitted to the years with rain. Dry ones are used only if the rules call them real.
+    wet_mm, measured_mm = sample_mm[sample_mm > 0], measured_mm[sample_mm > 0]
+    if len(wet_mm) < min(FEWEST_YEARS, len(sample_mm)):
+        raise InputError(
+            "For {duration} minutes only {wet} of the {years} years had rain, and a fit needs {needed}.",
+            duration=maxima.duration_min,
+            wet=len(wet_mm),
+            years=len(sample_mm),
+            needed=FEWEST_YEARS,
+        )
     if np.ptp(measured_mm) == 0:
         raise InputError(
             "Every maximum for {duration} minutes is {depth:g} mm, so no distribution can be fitted. "
@@ -80,7 +91,10 @@ def fit_duration(
             depth=measured_mm[0],
         )
     over = (peaks.threshold_mm, peaks.per_year) if peaks else None
-    candidates = fit_candidates(sample_mm, config, over)
+    if len(wet_mm) < len(sample_mm):
+        candidates = _with_dry_years(wet_mm, 1 - len(wet_mm) / len(sample_mm), config)
+    else:
+        candidates = fit_candidates(sample_mm, config, over)
     if not candidates:
         raise InputError(
             "The distribution {name} cannot be fitted to the maxima for {duration} minutes: their skew or "
@@ -90,6 +104,13 @@ def fit_duration(
         )
     plausible = bootstrap.pooled([candidate.distribution for candidate in candidates], sample_mm)
     return DurationFit(maxima, peaks, tuple(candidates), choose(candidates), plausible)
+
+
+def _with_dry_years(wet_mm: Floats, dry_share: float, config: FrequencyConfig) -> list[Candidate]:
+    """The T-year depth of all years is the T·(1 − p)-year depth of the wet ones, so they are judged there."""
+    period = max(config.selection_return_period * (1 - dry_share), 2)
+    wet = fit_candidates(wet_mm, replace(config, selection_return_period=period))
+    return [replace(one, distribution=WithDryYears(one.distribution, dry_share)) for one in wet]
 
 
 def fit_candidates(

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from analysis.frequency.distributions import DepthModel, Distribution, PeakDistribution
+from analysis.frequency.distributions.dry_years import WithDryYears
 from analysis.frequency.distributions.pareto import GeneralisedPareto
 from analysis.frequency.lmoments import LMoments, order_weights
 from analysis.series import Floats
@@ -82,6 +83,8 @@ class Bootstrap:
         For peaks the one rival is the generalised Pareto at shape 0, so its own bootstrap holds all the
         doubt. Mixing the exponential's in would count that shape twice, and cover it up to 97% of the time.
         """
+        if wet := [one.wet for one in candidates if isinstance(one, WithDryYears)]:
+            return self._with_dry_years(self.pooled(wet, sample_mm[sample_mm > 0]), sample_mm)
         candidates = [one for one in candidates if isinstance(one, GeneralisedPareto)] or candidates
         members = []
         for place, fitted in enumerate(candidates):
@@ -91,6 +94,13 @@ class Bootstrap:
             }
             members.append(replace(drawn, **{k: v[place :: len(candidates)] for k, v in whole.items()}))
         return Pool(tuple(members))
+
+    def _with_dry_years(self, wet: Pool, sample_mm: Floats) -> Pool:
+        """The share of dry years is uncertain too: its count leaves it beta-distributed (Jeffreys)."""
+        years, dry, count = len(sample_mm), int((sample_mm == 0).sum()), len(wet.members)
+        rng = np.random.default_rng([self._seed, years, 2])
+        shares = rng.beta(dry + 0.5, years - dry + 0.5, size=(self.samples, 1))
+        return Pool(tuple(WithDryYears(one, shares[place::count]) for place, one in enumerate(wet.members)))
 
     def plausible(self, fitted: Distribution, sample_mm: Floats) -> Distribution:
         """The distributions that could have given this sample, as parameters of shape (samples, 1)."""

@@ -8,7 +8,7 @@ from analysis.frequency.config import ALL_MONTHS, FrequencyConfig, YearRules, we
 from analysis.frequency.distributions import Distribution, PeakDistribution
 from analysis.frequency.fitting import DurationFit
 from analysis.frequency.samples.maxima import AnnualMaxima, Sources, offered_durations
-from analysis.frequency.samples.years import YearMaximum
+from analysis.frequency.samples.years import NO_RAIN, YearMaximum
 from analysis.frequency.selection import GOOD_SLSC
 from analysis.frequency.table import DepthTable, ceiling_mm
 from analysis.frequency.trend import SIGNIFICANCE, Trend
@@ -19,11 +19,27 @@ SHORT_RECORD_YEARS = 25
 FURTHEST_EXTRAPOLATION = 3
 WIDE_LIMITS_RATIO = 3
 UNLIKE_STEPS_RATIO = 1.05
+_BARELY_BEGUN = 1 / 13
+"""A first or last year with under four weeks of record is not worth a warning."""
 
 
 def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearRules) -> Iterator[Notice]:
     """Warnings about the years behind these maxima."""
-    if left_out := _years_where(found, lambda year: not year.used):
+    if dry := _years_where(found, lambda year: not year.used and year.flaw == NO_RAIN):
+        yield Notice(
+            "dry_years",
+            "No rain at all was recorded in these years, so they are left out as if the gauge was out of order: "
+            "{years}. If they were truly dry, the depths are too high: set dry_years=real.",
+            years=_spans(dry),
+        )
+    barely_begun = {
+        year.year
+        for maxima in found
+        for year in (*maxima.years[:1], *maxima.years[-1:])
+        if year.coverage is not None and year.coverage < _BARELY_BEGUN
+    }
+    left_out = _years_where(found, lambda year: not year.used and year.flaw != NO_RAIN)
+    if left_out := [year for year in left_out if year not in barely_begun]:
         yield Notice(
             "years_left_out",
             "These years are left out for one duration or more, being incomplete: {years}.",
@@ -195,7 +211,7 @@ def range_notices(durations_min: Sequence[int], depth_mm: Floats, upper_mm: Floa
             "record's unit and its largest values, or choose another distribution.",
             durations=np.compress(absurd.any(axis=1), durations_min),
         )
-    if (wide := upper_mm >= np.minimum(WIDE_LIMITS_RATIO * depth_mm, ceilings_mm)).any():
+    if (wide := (upper_mm > 0) & (upper_mm >= np.minimum(WIDE_LIMITS_RATIO * depth_mm, ceilings_mm))).any():
         yield Notice(
             "wide_limits",
             "For {durations} minutes an upper limit is over three times the depth, or was cut off at what "

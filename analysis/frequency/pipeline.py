@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.frequency import notices
+from analysis.frequency import notices, plausibility
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.fitting import DurationFit, fit_duration
 from analysis.frequency.limits import Bootstrap
@@ -49,20 +49,26 @@ def analyse(sources: Sources, config: FrequencyConfig, rng: np.random.Generator)
         The fits, the table of depths in mm, the trend tests and the warnings.
 
     Raises:
-        InputError: There are too few usable years, no source gives a duration, or the distribution cannot be
-            fitted.
+        InputError: There are too few usable years, no source gives a duration, the distribution cannot be
+            fitted, or a maximum or a depth is above the world record.
     """
     samples = extract(sources, config)
     found = [maxima for maxima, _ in samples]
+    for maxima in found:
+        plausibility.require_possible_maxima(maxima)
     bootstrap = Bootstrap(rng, config.bootstrap_samples)
     fits = [fit_duration(maxima, peaks, config, bootstrap) for maxima, peaks in samples]
     table = depth_table(fits, config)
+    plausibility.require_possible_depths(table.durations_min, table.return_periods, table.depth_mm)
     trends = {maxima.duration_min: trend_of(maxima) for maxima in found}
     warnings = (
         *notices.record_notices(sources, found, config.rules),
         *notices.length_notices({fit.duration_min: fit.years for fit in fits}, table.return_periods),
         *notices.fit_notices(sources, fits, config),
         *notices.table_notices(table),
+        *plausibility.depth_notices(
+            table, {m.duration_min: m.corrected_mm for m in found}, config.climate_factor
+        ),
         *notices.threshold_notices({fit.duration_min: fit.distribution for fit in fits}, config.periods),
         *notices.trend_notices(trends),
     )

@@ -135,7 +135,9 @@ def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) ->
     if types == [bool] and default is not None:
         return forms.BooleanField(initial=as_text(value) == "true", **words)
     if choices := _choices(model, name, types):
-        automatic = [("", gettext("Automatic"))] if default is None else []
+        labels = marker(model, name, Labels)
+        unset = gettext(labels.of[""]) if labels and "" in labels.of else gettext("Automatic")
+        automatic = [("", unset)] if default is None else []
         return forms.ChoiceField(choices=automatic + choices, initial=as_text(value), **words)
     hint = {"inputmode": "decimal"} if types in ([int], [float]) else {}
     if name in model.shown_as_hint:

@@ -4,6 +4,8 @@ from scipy import stats
 
 from analysis.frequency import Gumbel
 from analysis.messages import InputError
+from analysis.series import Flag
+from rainportal.runs import kinds
 from rainportal.runs.parameters import parse
 from rainportal.studies.storm_rarity import RarityParameters
 from tests.analysis.frequency.records import gumbel_depths, imported, lose, one_storm_a_year, put, showery
@@ -19,14 +21,45 @@ DEPTHS_MM = gumbel_depths(30)
 def test_a_storm_is_rated_against_the_corrected_fit(time):
     station = add_station("A", one_storm_a_year(DEPTHS_MM))
     run = done("storm-rarity", station, time=time, durations=[60], distribution="gumbel")
-    (row,), fit = run.result["rarity"], Gumbel.fit(DEPTHS_MM)
-    # The same factor corrects the storm and the maxima, so it cancels.
+    # The maxima are corrected. The storm is not, since the hours beside it were dry.
+    (row,), fit = run.result["rarity"], Gumbel.fit(DEPTHS_MM * 8 / 7)
     assert row["return_period"] == pytest.approx(
         1 / stats.gumbel_r.sf(DEPTHS_MM[9], fit.location_mm, fit.scale_mm)
     )
     assert row["lower_years"] < row["return_period"] < row["upper_years"]
     assert (row["end"], row["depth_mm"]) == ("1990-07-15T01:00", DEPTHS_MM[9])
     assert row["rank"] == np.sum(DEPTHS_MM[9] <= DEPTHS_MM)
+
+
+@pytest.mark.parametrize(
+    ("day_after_mm", "corrected_mm"), [(10, 298), (100, 288 * 8 / 7), (np.nan, 288 * 8 / 7)]
+)
+def test_a_corrected_depth_is_no_more_than_the_steps_around_it_held(day_after_mm, corrected_mm):
+    series = put(one_storm_a_year(DEPTHS_MM, step_min=1440), "2010-07-24", 6, 288)
+    put(series, "2010-07-26", day_after_mm, flag=Flag.MISSING if np.isnan(day_after_mm) else Flag.VALID)
+    run = done(
+        "storm-rarity", add_station("A", series), time="2010-07-25", durations=[1440], distribution="gumbel"
+    )
+    (row,) = run.result["rarity"]
+    assert (row["corrected_mm"], row["rank"]) == (pytest.approx(corrected_mm), 1)
+
+
+def test_a_storm_is_rated_first_by_the_years_before_it():
+    station = add_station("A", one_storm_a_year([*DEPTHS_MM, 400], step_min=1440))
+    asked = {"durations": [1440], "distribution": "gumbel", "sliding_correction": False}
+    run = done("storm-rarity", station, time="2011-07-15", **asked)
+    (row,) = run.result["rarity"]
+    for suffix, sample in (("_before", DEPTHS_MM), ("", np.append(DEPTHS_MM, 400))):
+        fit = Gumbel.fit(sample)
+        expected = 1 / stats.gumbel_r.sf(400, fit.location_mm, fit.scale_mm)
+        assert row[f"return_period{suffix}"] == pytest.approx(expected)
+    facts = next(iter(kinds.get("storm-rarity").page(run))).facts
+    assert [fact.text for fact in facts if "Return period" in fact.label] == [
+        "over 90 years",
+        "over 93 years",
+    ]
+    (early,) = done("storm-rarity", station, time="1985-07-15", **asked).result["rarity"]
+    assert early["in_fit"] and early["record_years_before"] is None
 
 
 def test_a_cloudburst_and_a_long_soak_are_each_rarest_at_their_own_duration():

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from analysis.frequency.distributions.base import AnnualDistribution, DepthModel, Distribution
+from analysis.frequency.distributions.dry_years import WithDryYears
 from analysis.frequency.distributions.extreme import Gev, Gumbel
 from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
 from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto, PeakDistribution
@@ -51,4 +52,5 @@ def rebuild(fit: Mapping[str, Any]) -> Distribution:
         KeyError: The family is unknown, or a parameter is missing.
     """
     family = FAMILIES[fit["distribution"]]
-    return family(**{field.name: fit[field.name] for field in fields(family)})
+    fitted = family(**{field.name: fit[field.name] for field in fields(family)})
+    return WithDryYears(fitted, fit["dry_share"]) if fit.get("dry_share") else fitted

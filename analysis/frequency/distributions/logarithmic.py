@@ -50,12 +50,12 @@ class LogNormal3(AnnualDistribution):
     log_sd: Parameter
 
     name = "ln3"
-    label = phrase("Log-normal, 3 parameters (Iwai)")
+    label = phrase("Log-normal, 3 parameters (quantile method)")
     plausible_shapes = (0.01, 1.3)
 
     @classmethod
     def fit(cls, sample_mm: Floats) -> Self:
-        """Iwai's quantile method: the bound is (least·largest − median²) / (least + largest − 2·median).
+        """The quantile method: the bound is (least·largest − median²) / (least + largest − 2·median).
 
         There is none unless the largest value lies further from the median than the least does.
         """

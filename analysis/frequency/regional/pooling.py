@@ -9,12 +9,15 @@ import numpy as np
 from analysis.frequency.config import FrequencyConfig
 from analysis.frequency.consistency import make_consistent
 from analysis.frequency.notices import FURTHEST_EXTRAPOLATION, climate_notice, range_notices, repair_notices
+from analysis.frequency.plausibility import require_possible_depths
 from analysis.frequency.regional.growth import GROWTH_FAMILIES
 from analysis.frequency.regional.index_flood import Region, fit_region
 from analysis.frequency.regional.measures import ACCEPTABLE_Z, FEWEST_FOR_DISCORDANCY
 from analysis.frequency.samples.maxima import AnnualMaxima, Sources, annual_maxima, offered_durations
+from analysis.frequency.samples.years import NO_RAIN
 from analysis.messages import InputError, Notice, phrase
 from analysis.series import Floats
+from analysis.world_records import world_record_mm
 
 FEWEST_SITES = 2
 STRONG_CORRELATION = 0.3
@@ -94,6 +97,7 @@ def analyse_region(
     largest_mm = np.array(
         [np.max([depths_mm[s.station][r.duration_min] for s in r.sites], axis=0) for r in regions]
     )
+    require_possible_depths(served, config.periods, largest_mm[:, 0])
     notices = (
         *_record_notices(regions, left_out, config),
         *_region_notices(regions),
@@ -122,6 +126,14 @@ def _pool(
             left_out.append(LeftOut(station, duration_min, len(maxima.used), TOO_SHORT))
         elif np.ptp(maxima.measured_mm) == 0:
             left_out.append(LeftOut(station, duration_min, len(maxima.used), CONSTANT))
+        elif maxima.measured_mm.max() > world_record_mm(duration_min, or_reported=True):
+            raise InputError(
+                "{code} has {depth:g} mm in {duration} minutes, above the world record. Correct it under Review, "
+                "or leave the station out.",
+                code=station,
+                depth=maxima.measured_mm.max(),
+                duration=duration_min,
+            )
         else:
             pooled[station] = maxima
     return pooled, left_out
@@ -165,6 +177,14 @@ def _record_notices(
             "incomplete_years_kept",
             "Incomplete years whose maximum ranks in the top tenth are used at these stations: {stations}.",
             stations=sorted(broken),
+        )
+    sites = [site for region in regions for site in region.sites]
+    if dry := {site.station for site in sites if any(year.flaw == NO_RAIN for year in site.maxima.years)}:
+        yield Notice(
+            "dry_years",
+            "Years with no rain at all are left out at these stations. If they were truly dry, the depths are "
+            "too high: {stations}.",
+            stations=sorted(dry),
         )
     contradicted = {s.station for region in regions for s in region.sites if s.maxima.contradicted}
     if low := contradicted | {station for station, year in used if year.outdone}:

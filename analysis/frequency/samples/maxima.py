@@ -153,6 +153,12 @@ def _require_years(maxima: AnnualMaxima, rules: YearRules) -> None:
     flaws = Counter(year.flaw for year in maxima.years if year.flaw and not year.used)
     if not flaws:
         raise refusal
+    if flaws.most_common(1)[0][0] == NO_RAIN:
+        raise InputError(
+            "{refusal} No rain at all was recorded in {count} years. If they were truly dry, set dry_years=real.",
+            refusal=refusal.text,
+            count=flaws[NO_RAIN],
+        )
     raise InputError(
         "{refusal} The commonest reason for leaving a year out: {reason}.",
         refusal=refusal.text,
@@ -197,7 +203,8 @@ def _imported_maxima(rows: Sequence[AnnualMaximum], duration_min: int, rules: Ye
     for row in rows:
         known = row.flag not in (Flag.MISSING, Flag.REJECTED) and np.isfinite(row.depth_mm)
         if known and row.duration_min == duration_min and rules.covers(row.year):
-            flaw = LOWER_BOUND if row.flag == Flag.LOWER_BOUND else None if row.depth_mm > 0 else NO_RAIN
+            usable = row.depth_mm > 0 or rules.dry_years_real
+            flaw = LOWER_BOUND if row.flag == Flag.LOWER_BOUND else None if usable else NO_RAIN
             found.append(
                 YearMaximum(
                     year=row.year,
@@ -216,7 +223,8 @@ def _imported_maxima(rows: Sequence[AnnualMaximum], duration_min: int, rules: Ye
 def _best_offer(year: int, offers: list[YearMaximum]) -> YearMaximum:
     """The finest complete source (a series before imported maxima of its step), else the largest depth."""
     if complete := [offer for offer in offers if offer.used]:
-        return min(complete, key=lambda offer: offer.step_min or 0)
+        # A year is dry only if every complete source says so.
+        return min(complete, key=lambda offer: (not offer.depth_mm, offer.step_min or 0))
     if offers:
         return max(offers, key=lambda offer: offer.corrected_mm)
     return YearMaximum(year, None, flaw=NO_RECORD)

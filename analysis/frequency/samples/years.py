@@ -82,7 +82,12 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
 
     last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)))
     flaws = np.select(
-        [coverage < LEAST_COVERAGE, month_missing, sums == 0, windows.are_lower_bounds(last, width)],
+        [
+            coverage < LEAST_COVERAGE,
+            month_missing,
+            (sums == 0) & (not rules.dry_years_real),
+            windows.are_lower_bounds(last, width),
+        ],
         [TOO_MANY_HOLES, MONTH_MISSING, NO_RAIN, LOWER_BOUND],
         default="",
     ).tolist()

@@ -46,7 +46,7 @@ NOTES = frozenset(
         *("no_coordinates", "step_too_coarse", "no_record_in_years", "intervals_differ"),
         *("short_gauges_left_out", "gauges_without_value", "circles_overlap", "stations_correlated"),
         *("pooled_not_independent", "counts_not_poisson", "hyperbolic_is_exponential"),
-        *("peak_split", "uneven_steps", "depths_interpolated", "storm_in_fit"),
+        *("peak_split", "uneven_steps", "depths_interpolated"),
         *("scenario", "scenario_preset", "poor_forms", "no_formulas", "formula_source"),
     }
 )

@@ -83,5 +83,6 @@ KIND = Kind(
     basis=basis,
     sample=sample,
     stored_depths=FrequencyDepths,
-    version=2,
+    version=3,
+    corrections={3: phrase("A maximum or a depth above the world record was given as a finished result.")},
 )

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from analysis.depths import Coverage, DepthModels, Depths
-from analysis.frequency import DepthTable, FrequencyConfig, Sources, make_consistent, notices
+from analysis.frequency import DepthTable, FrequencyConfig, Sources, make_consistent, notices, plausibility
 from analysis.messages import InputError, Notice, Text
 from analysis.storm.inputs import adopted_coverage, record_coverage
 from rainportal.runs.context import Context
@@ -23,6 +23,7 @@ from rainportal.studies.shared.depth_sources import SOURCES, SourceChoices
 TABLE_WARNINGS = (
     *("climate_factor", "short_record", "extrapolation"),
     *("consistency_repaired", "wide_limits", "implausible_depth", "below_threshold"),
+    *("equal_depths", "depth_under_record"),
 )
 """These speak of the fit's own table, and are given afresh for the depths that are taken from it."""
 
@@ -94,7 +95,9 @@ class StationDepths:
                 known=list(fit.distributions),
             )
         table = fit.table(FrequencyConfig(return_periods=tuple(periods)).periods, climate_factor)
-        return cls(fit, climate_factor, table.only(wanted))
+        table = table.only(wanted)
+        plausibility.require_possible_depths(table.durations_min, table.return_periods, table.depth_mm)
+        return cls(fit, climate_factor, table)
 
     @property
     def values(self) -> Depths:
@@ -125,6 +128,9 @@ class StationDepths:
             *(notice for notice in run.notices if notice.code not in dropped),
             *notices.length_notices({d: years[d] for d in fitted}, table.return_periods),
             *notices.table_notices(table),
+            *plausibility.depth_notices(
+                table, {d: self.fit.maxima_mm(d) for d in fitted}, self.climate_factor
+            ),
             *notices.threshold_notices(fitted, table.return_periods),
             *[notices.climate_notice(self.climate_factor)] * (self.climate_factor != 1),
         ]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from analysis.frequency import Distribution
 from analysis.frequency.distributions.base import gumbel_variate
+from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
 from analysis.frequency.selection import cunnane_positions
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.studies.frequency.stored import StoredFrequency
@@ -33,6 +34,19 @@ def years_text(period: float | None) -> str:
     if period is None or period > LONGEST_SHOWN_YEARS:
         return f"> {LONGEST_SHOWN_YEARS:,}"
     return f"{period:.1f}" if period < 9.95 else f"{period:,.0f}"
+
+
+def is_beyond_record(period: float | None, record_years: int | None) -> bool:
+    return period is None or period > (
+        FURTHEST_EXTRAPOLATION * record_years if record_years else LONGEST_SHOWN_YEARS
+    )
+
+
+def rarity_text(period: float | None, record_years: int | None) -> str:
+    """An observed storm's return period, as far as a record of this length can tell it."""
+    if record_years and is_beyond_record(period, record_years):
+        return _("over %(years)s years") % {"years": f"{FURTHEST_EXTRAPOLATION * record_years:,}"}
+    return years_text(period)
 
 
 def paper_axis(longest_period: float) -> Axis:

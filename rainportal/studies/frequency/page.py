@@ -82,6 +82,7 @@ def _depths(run: Run) -> Section:
     columns, rows = by_return_period(run.result["quantiles"], depth_with_limits)
     span = f"{min(row['first_year'] for row in samples)}–{max(row['last_year'] for row in samples)}"
     counts = sorted({row["years"] for row in samples})
+    dry_share = max(row.get("dry_share") or 0 for row in run.result["fits"])
     return Section(
         _("Design depths (mm)"),
         note=_("In brackets: the %(limits)s.") % {"limits": limits_label(run.result["confidence"])},
@@ -89,6 +90,7 @@ def _depths(run: Run) -> Section:
             Fact(_("Record"), span),
             Fact(_("Years used"), f"{counts[0]}–{counts[-1]}" if len(counts) > 1 else counts[0]),
             *[Fact(_("Values to fit"), _("Peaks over a threshold"))] * (run.parameters["series"] == "peaks"),
+            *[Fact(_("Share of dry years"), dry_share, ".0%")] * bool(dry_share),
             *design_facts(run.parameters),
         ],
         columns=columns,

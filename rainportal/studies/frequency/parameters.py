@@ -126,6 +126,18 @@ class DistributionChoices(RecordChoices):
     peaks_per_year: float = Field(
         3.0, ge=1, le=12, title="Peaks per year", description="Sets the threshold, where peaks are fitted."
     )
+    dry_years: Annotated[
+        Literal["real"] | None,
+        Labels({"": phrase("Left out, as a gauge out of order"), "real": phrase("Truly dry")}),
+    ] = Field(
+        None,
+        title="Years with no rain",
+        description="In a desert they are real. They then count as a share of years with a depth of 0.",
+    )
+
+    @property
+    def rules(self) -> YearRules:
+        return replace(super().rules, dry_years_real=self.dry_years == "real")
 
     @model_validator(mode="before")
     @classmethod

@@ -19,6 +19,7 @@ _VALUES = {
     "b_per_mm": phrase("b (1/mm)"),
     "threshold_mm": phrase("Threshold (mm)"),
     "peaks_per_year": phrase("Peaks per year"),
+    "dry_share": phrase("Share of dry years"),
     "years": phrase("Years used"),
     "slsc": phrase("SLSC"),
     "climate_factor": phrase("Climate factor"),

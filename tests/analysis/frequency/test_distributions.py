@@ -98,7 +98,7 @@ def test_sqrt_et_maximises_the_likelihood():
     assert list(SqrtEt.fit(PEER_SAMPLE).parameters.values()) == pytest.approx(np.exp(best.x), rel=1e-5)
 
 
-def test_iwais_bound_by_hand():
+def test_the_quantile_methods_bound_by_hand():
     fitted = LogNormal3.fit(np.array([11.0, 12, 14, 18, 26]))
     assert list(fitted.parameters.values()) == pytest.approx([10, np.log(4), np.log(2) * np.sqrt(2.5)])
     assert not LogNormal3.fit(np.array([11.0, 19, 23, 25, 26])).is_valid

@@ -50,8 +50,13 @@ def test_an_outlier_in_ten_years_does_not_send_the_upper_limit_to_absurdity(dist
     assert table.depth_mm[0, 0] < table.upper_mm[0, 0] < 2900
 
 
-def test_a_depth_beyond_every_world_record_carries_a_warning():
-    assert "implausible_depth" in codes(analysed(maxima=imported(10 * gumbel_depths(30), 60)).notices)
+def test_a_maximum_or_a_depth_beyond_the_world_record_fails():
+    with pytest.raises(InputError, match="In 2011 the record has 2016 mm in 1440 minutes, above the world"):
+        analysed(maxima=imported([*gumbel_depths(30), 2016]))
+    with pytest.raises(InputError, match=r"1000-year depth for 60 minutes .* world record of about 401 mm"):
+        analysed(
+            maxima=imported(np.linspace(60, 260, 30), 60), distribution="gumbel", return_periods=(10, 1000)
+        )
 
 
 def test_limits_that_say_little_carry_a_warning():
@@ -64,7 +69,7 @@ def test_any_sample_gives_ordered_finite_limits_or_a_refusal(tenths_mm, distribu
     try:
         table = analysed(maxima=imported(np.array(tenths_mm) / 10), distribution=distribution).table
     except InputError as refusal:
-        assert "fitted" in str(refusal)
+        assert "fitted" in str(refusal) or "world record" in str(refusal)
         return
     tables = np.array([table.lower_mm, table.depth_mm, table.upper_mm])
     assert np.isfinite(tables).all() and (tables >= 0).all()

@@ -87,7 +87,7 @@ def test_warnings_on_the_length_of_the_record(years, period, expected):
 
 
 def test_warnings_on_suspect_values_poor_fits_and_durations_left_out():
-    daily = put(one_storm_a_year(DEPTHS_MM, step_min=1440), "1990-09-01", 2000, flag=Flag.SUSPECT)
+    daily = put(one_storm_a_year(DEPTHS_MM, step_min=1440), "1990-09-01", 900, flag=Flag.SUSPECT)
     found = analysed(daily, one_storm_a_year([100]), distribution="gumbel")
     assert codes(found.notices) >= {"suspect_maximum", "poor_fit", "durations_left_out"}
 

@@ -89,7 +89,7 @@ def test_limits_allow_for_stations_that_share_storms():
 def test_two_climates_are_heterogeneous_and_one_odd_station_is_discordant():
     rows = samples(np.random.default_rng(1))
     assert "heterogeneous_region" in codes(pooled([*rows[:6], *(rows[6:] + 200)]).notices)
-    rows[3, 0] = 2000
+    rows[3, 0] = 1500
     assert [site.station for site in pooled(rows).regions[0].sites if site.discordant] == ["S3"]
 
 
@@ -107,10 +107,9 @@ def test_a_region_needs_two_stations_for_each_duration(sites, durations):
         pooled(samples(np.random.default_rng(1), sites=sites), durations_min=durations)
 
 
-@pytest.mark.parametrize(("factor", "warned"), [(1, False), (25.4, True)])
-def test_regional_depths_beyond_every_world_record_carry_a_warning(factor, warned):
-    found = pooled(factor * samples(np.random.default_rng(0)))
-    assert ("implausible_depth" in codes(found.notices)) == warned
+def test_a_region_with_maxima_beyond_the_world_record_fails():
+    with pytest.raises(InputError, match="above the world record"):
+        pooled(25.4 * samples(np.random.default_rng(0)))
 
 
 def test_a_station_whose_sources_disagree_is_named():

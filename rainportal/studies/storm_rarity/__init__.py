@@ -2,35 +2,24 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 import numpy as np
-from django.utils.translation import gettext as _
 from pydantic import BeforeValidator, Field
 
 from analysis.frequency.rarity import Rarity, ReferenceFits, rarest_storms, rarity_notices, rate_storm
+from analysis.frequency.rarity.earlier_years import EarlierYears
 from analysis.frequency.samples.maxima import Sources, require_duration
 from analysis.messages import InputError, phrase
-from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
-from rainportal.runs.models import Run
-from rainportal.runs.sections import Column, Fact, Section
-from rainportal.studies.frequency.figures import (
-    LONGEST_SHOWN_YEARS,
-    duration_label,
-    grouped,
-    limits_label,
-    years_text,
-)
-from rainportal.studies.frequency.page import Row, labelled
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
+from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import SourceChoices, open_source
+from rainportal.studies.storm_rarity.page import page, rarest
 
-MOST_CURVES = 8
 # These speak of the fit's own table of return periods, which this result does not hold.
-TABLE_WARNINGS = ("extrapolation", "wide_limits", "below_threshold")
+TABLE_WARNINGS = ("extrapolation", "wide_limits", "below_threshold", "equal_depths", "depth_under_record")
 
 
 def _spelled_out(given: object) -> object:
@@ -71,17 +60,28 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
         parameters.rules,
         models.confidence,
         parameters.durations or (),
+        capped=context.method_version >= 3,
     )
     within_min = 60 * parameters.search_hours
     if parameters.time:
         storms = [rate_storm(sources, reference, _moment(parameters.time, gauge.utc_offset_min), within_min)]
     else:
         storms = rarest_storms(sources, reference, parameters.storms, within_min)
-    rated = [[_row(number, rarity) for rarity in storm] for number, storm in enumerate(storms, 1)]
+    earlier = _earlier_years(context, parameters, reference)
+    rated = []
+    for number, storm in enumerate(storms, 1):
+        in_fit = earlier.is_fitted(storm) if earlier else None
+        before = earlier.rate(storm) if earlier and in_fit else {}
+        rated.append(
+            [
+                _row(number, one) | {"in_fit": in_fit} | _before(before.get(one.window.duration_min))
+                for one in storm
+            ]
+        )
     return Outcome(
         result={
             "confidence": reference.confidence,
-            "storms": [_rarest(rows) for rows in rated],
+            "storms": [rarest(rows) for rows in rated],
             "rarity": [row for rows in rated for row in rows],
         },
         notices=[
@@ -91,47 +91,13 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
     )
 
 
-def page(run: Run) -> Iterator[Section]:
-    storms = [_worded(row) for row in run.result["storms"]]
-    rated = [_worded(row) for row in run.result["rarity"]]
-    limits = limits_label(run.result["confidence"])
-    columns = [
-        Column("duration", _("Duration")),
-        Column("end", _("Ending")),
-        Column("depth", _("Depth (mm)")),
-        Column("corrected_mm", _("Corrected (mm)"), ".1f"),
-        Column("period", _("Return period (years)")),
-        Column("limits", limits),
-    ]
-    several = len(storms) > 1
-    if several:
-        yield Section(
-            _("The rarest storms on record"),
-            note=_("Each at the duration for which it was rarest."),
-            columns=[Column("storm", _("Storm")), *columns],
-            rows=storms,
-        )
-    yield Section(
-        _("Return period by duration"),
-        facts=[]
-        if several
-        else [
-            Fact(_("Rarest at"), storms[0]["duration"]),
-            Fact(_("Return period (years)"), storms[0]["period"]),
-            Fact(limits, storms[0]["limits"]),
-        ],
-        figures=[_figure(run.result["rarity"], limits)],
-    )
-    yield Section(
-        _("Wettest windows"),
-        note=_(
-            "The corrected depth, with the sliding correction if the fit has it, is the one that is rated."
-        ),
-        columns=[Column("storm", _("Storm"))] * several
-        + [*columns, Column("rank", _("Rank among annual maxima"))],
-        rows=rated,
-        folded=several,
-    )
+def _earlier_years(
+    context: Context, parameters: RarityParameters, fits: ReferenceFits
+) -> EarlierYears | None:
+    """Only the station's own fit, in today's climate, can be made again from fewer years."""
+    if context.method_version < 3 or parameters.depths_from or parameters.scenario:
+        return None
+    return EarlierYears(sources_of(context.gauge), parameters.config(), list(fits.fitted), context.rng())
 
 
 def _moment(time: datetime.datetime, utc_offset_min: int) -> np.datetime64:
@@ -153,50 +119,17 @@ def _row(number: int, rarity: Rarity) -> dict[str, Any]:
         "return_period": rarity.return_period,
         "lower_years": rarity.lower_years,
         "upper_years": rarity.upper_years,
+        "record_years": rarity.record_years,
         "rank": rarity.rank,
         "lower_bound": window.lower_bound,
         "suspect": window.doubtful,
     }
 
 
-def _rarest(rows: Sequence[Row]) -> Row:
-    return max(rows, key=lambda row: row["return_period"] or np.inf)
-
-
-def _worded(row: Row) -> Row:
-    return {
-        **labelled([row])[0],
-        "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
-        "period": years_text(row["return_period"]),
-        "limits": _limits_text(years_text(row["lower_years"]), years_text(row["upper_years"])),
-    }
-
-
-def _limits_text(lower: str, upper: str) -> str:
-    """An upper limit beyond what is shown leaves the range open."""
-    if lower.startswith(">"):
-        return lower
-    return f"≥ {lower}" if upper.startswith(">") else f"{lower} – {upper}"
-
-
-def _figure(rated: Sequence[Row], limits: str) -> Figure:
-    def capped(rows: Sequence[Row], key: str) -> list[float]:
-        return [min(row[key] or LONGEST_SHOWN_YEARS, LONGEST_SHOWN_YEARS) for row in rows]
-
-    storms = grouped(rated, "storm")
-    traces = []
-    for colour, (number, rows) in enumerate(list(storms.items())[:MOST_CURVES]):
-        minutes = [row["duration_min"] for row in rows]
-        if len(storms) == 1:
-            upper = capped(rows, "upper_years")
-            traces.append(Trace(limits, minutes, capped(rows, "lower_years"), "band", colour, upper))
-        name = f"{number}: {_rarest(rows)['end'][:10]}"
-        labels = [duration_label(duration) for duration in minutes]
-        traces.append(
-            Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)
-        )
-    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Return period (years)"), "log")
-    return Figure(_("Return period, shown up to 10,000 years"), x, y, traces)
+def _before(rarity: Rarity | None) -> dict[str, Any]:
+    """The rating by the years before the storm. Without enough of them, `record_years_before` is None."""
+    names = ("return_period", "lower_years", "upper_years", "record_years")
+    return {f"{name}_before": getattr(rarity, name, None) for name in names}
 
 
 KIND = Kind(
@@ -207,5 +140,10 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="rarity",
-    version=2,
+    version=3,
+    corrections={
+        3: phrase(
+            "The sliding correction could give a storm more rain than the steps around its window held."
+        )
+    },
 )

@@ -39,6 +39,8 @@ class ReferenceFits:
     confidence: float = 0.9
     only_min: Sequence[int] = ()
     """The durations to rate, if not all. The others still bear on them, through the repair."""
+    capped: bool = True
+    """Whether a corrected depth is held to the steps around its window. Release 0.1.0 did not."""
 
     @property
     def rated_min(self) -> Sequence[int]:
@@ -68,6 +70,8 @@ class StormWindow:
     corrected_mm: float
     lower_bound: bool
     doubtful: bool
+    uncapped_mm: float | None = None
+    """With the whole sliding correction, as an annual maximum would have it."""
 
     @property
     def start(self) -> np.datetime64:
@@ -91,6 +95,8 @@ class Rarity:
     upper_years: float
     rank: int
     """Its place among the annual maxima that were fitted, 1 being the largest."""
+    record_years: int | None = None
+    """How many of those there are. Quote no return period beyond three times as many."""
 
 
 def rate_storm(
@@ -98,7 +104,8 @@ def rate_storm(
 ) -> list[Rarity]:
     """Find the return period of an observed storm, T = 1 / (1 − F(x)), for each duration.
 
-    The depth x is corrected in the same way as the annual maxima behind F.
+    The depth x is corrected in the same way as the annual maxima behind F. That factor is an average, so x is
+    never more than the total of the steps that could enclose its window.
 
     Args:
         sources: The station's record.
@@ -113,7 +120,7 @@ def rate_storm(
     Raises:
         InputError: The record has no rain near `moment`.
     """
-    windows = [_wettest(sources, yardstick.rules, d, moment, within_min) for d in yardstick.rated_min]
+    windows = [_wettest(sources, yardstick, d, moment, within_min) for d in yardstick.rated_min]
     found = [window for window in windows if window]
     if not any(window.depth_mm > 0 for window in found):
         raise InputError(
@@ -122,7 +129,7 @@ def rate_storm(
             hours=within_min / 60,
             time=moment,
         )
-    return [_rate(window, yardstick) for window in found]
+    return [rate_window(window, yardstick) for window in found]
 
 
 def rarest_storms(
@@ -175,16 +182,19 @@ def rarity_notices(storms: Sequence[Sequence[Rarity]], yardstick: ReferenceFits)
         )
 
 
-def _rate(window: StormWindow, yardstick: ReferenceFits) -> Rarity:
+def rate_window(window: StormWindow, yardstick: ReferenceFits) -> Rarity:
     duration_min, depth_mm = window.duration_min, window.corrected_mm
     period = consistent_return_period(yardstick.fitted, duration_min, depth_mm)
     low, high = yardstick.limits(duration_min, depth_mm)
-    rank = 1 + int((yardstick.maxima_mm[duration_min] > depth_mm + 1e-3).sum())
-    return Rarity(window, period, min(low, period), max(high, period), rank)
+    # The maxima are not capped, and the storm must not rank below itself.
+    rank = 1 + int((yardstick.maxima_mm[duration_min] > (window.uncapped_mm or depth_mm) + 1e-3).sum())
+    return Rarity(
+        window, period, min(low, period), max(high, period), rank, len(yardstick.maxima_mm[duration_min])
+    )
 
 
 def _wettest(
-    sources: Sources, rules: YearRules, duration_min: int, moment: np.datetime64, within_min: int
+    sources: Sources, yardstick: ReferenceFits, duration_min: int, moment: np.datetime64, within_min: int
 ) -> StormWindow | None:
     """From the finest series that has all of the time searched; failing that, from the wettest."""
     reach_min = max(within_min, duration_min // 2)
@@ -196,7 +206,7 @@ def _wettest(
         known = windows.known_steps(np.array([first + 1 - width, last + 1]), width)[0]
         inside = max(first, 0), min(last + 1, len(series))
         if known and inside[0] < inside[1]:
-            offer = _window(windows, duration_min, *windows.wettest(width, *inside), rules)
+            offer = _window(windows, duration_min, *windows.wettest(width, *inside), yardstick)
             if known == last - first + width and not offer.lower_bound:
                 return offer
             offers.append(offer)
@@ -213,21 +223,37 @@ def _peaks_by_rarity(sources: Sources, yardstick: ReferenceFits, count: int) -> 
                 last, sums = (np.concatenate(arrays) for arrays in zip(*years, strict=True))
                 # Spares, since one storm's longer windows can swallow several peaks.
                 for i in np.argsort(-sums, kind="stable")[: 3 * count]:
-                    peaks.append(_window(windows, duration_min, last[i], sums[i], yardstick.rules))
+                    peaks.append(_window(windows, duration_min, last[i], sums[i], yardstick))
     return sorted(
         peaks, key=lambda p: -consistent_return_period(yardstick.fitted, p.duration_min, p.corrected_mm)
     )
 
 
-def _window(windows: Windows, duration_min: int, last: int, total: int, rules: YearRules) -> StormWindow:
+def _window(
+    windows: Windows, duration_min: int, last: int, total: int, yardstick: ReferenceFits
+) -> StormWindow:
     series, width = windows.series, duration_min // windows.series.step_min
     depth_mm = float(total / UNITS_PER_MM)
+    uncapped_mm = depth_mm * yardstick.rules.factor(duration_min, series.step_min)
     return StormWindow(
         duration_min=duration_min,
         end=series.start + (last + 1) * series.step,
         stamp=series.stamp(last),
         depth_mm=depth_mm,
-        corrected_mm=depth_mm * rules.factor(duration_min, series.step_min),
+        corrected_mm=min(uncapped_mm, _enclosing_mm(windows, int(last), width))
+        if yardstick.capped
+        else uncapped_mm,
+        uncapped_mm=uncapped_mm,
         lower_bound=bool(windows.are_lower_bounds(np.array([last]), width)[0]),
         doubtful=bool(windows.are_doubtful(np.array([last]), width)[0]),
     )
+
+
+def _enclosing_mm(windows: Windows, last: int, width: int) -> float:
+    """The window with the wetter of the two steps beside it. Where one is not known, nothing bounds the rain."""
+    if (
+        last + 2 > len(windows.series)
+        or windows.are_lower_bounds(np.array([last, last + 1]), width + 1).any()
+    ):
+        return np.inf
+    return float(windows.sums(width + 1, last, last + 2).max() / UNITS_PER_MM)

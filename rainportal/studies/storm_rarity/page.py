@@ -1,0 +1,133 @@
+"""The page of a `storm-rarity` run. The rating by the years before a storm comes first."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.runs.models import Run
+from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.frequency.figures import (
+    LONGEST_SHOWN_YEARS,
+    duration_label,
+    grouped,
+    is_beyond_record,
+    limits_label,
+    rarity_text,
+)
+from rainportal.studies.frequency.page import Row, labelled
+
+MOST_CURVES = 8
+
+
+def page(run: Run) -> Iterator[Section]:
+    # An earlier version left the length of the record to its fit.
+    years = {
+        row["duration_min"]: row["years"] for fit in run.fits("frequency") for row in fit.result["samples"]
+    }
+    storms, rated = (
+        [_worded({"record_years": years.get(row["duration_min"]), **row}) for row in run.result[table]]
+        for table in ("storms", "rarity")
+    )
+    limits = limits_label(run.result["confidence"])
+    periods = [Column("period", _("Return period (years)")), Column("limits", limits)]
+    if any(row.get("record_years_before") for row in rated):
+        periods = [
+            Column("period_before", _("Return period by the years before it")),
+            Column("limits_before", limits),
+            Column("period", _("Return period by the fit that contains it")),
+            periods[1],
+        ]
+    columns = [
+        Column("duration", _("Duration")),
+        Column("end", _("Ending")),
+        Column("depth", _("Depth (mm)")),
+        Column("corrected_mm", _("Corrected (mm)"), ".1f"),
+        *periods,
+    ]
+    several = len(storms) > 1
+    if several:
+        yield Section(
+            _("The rarest storms on record"),
+            note=_("Each at the duration for which it was rarest."),
+            columns=[Column("storm", _("Storm")), *columns],
+            rows=storms,
+        )
+    facts = [Fact(_("Rarest at"), storms[0]["duration"]), *(Fact(c.label, storms[0][c.key]) for c in periods)]
+    yield Section(
+        _("Return period by duration"),
+        note=_("A record cannot tell return periods apart beyond three times its length."),
+        facts=[] if several else facts,
+        figures=[_figure(run.result["rarity"], limits)],
+    )
+    yield Section(
+        _("Wettest windows"),
+        note=_(
+            "The corrected depth is the one that is rated. It has the fit's sliding correction, but is never more "
+            "than the steps around its window held."
+        )
+        if (run.method_version or 0) >= 3
+        else _(
+            "The corrected depth, with the sliding correction if the fit has it, is the one that is rated."
+        ),
+        columns=[Column("storm", _("Storm"))] * several
+        + [*columns, Column("rank", _("Rank among annual maxima"))],
+        rows=rated,
+        folded=several,
+    )
+
+
+def rarest(rows: Sequence[Row]) -> Row:
+    return max(rows, key=lambda row: row["return_period"] or np.inf)
+
+
+def _worded(row: Row) -> Row:
+    before = _rating(row, "_before") if row.get("record_years_before") else (None, None)
+    return {
+        **labelled([row])[0],
+        "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
+        **dict(
+            zip(("period", "limits", "period_before", "limits_before"), (*_rating(row), *before), strict=True)
+        ),
+    }
+
+
+def _rating(row: Row, suffix: str = "") -> tuple[str, str]:
+    """The return period and its limits. An upper limit beyond what the record can tell leaves the range open."""
+    period, lower, upper, years = (
+        row[name + suffix] for name in ("return_period", "lower_years", "upper_years", "record_years")
+    )
+    limits = rarity_text(lower, years)
+    if not is_beyond_record(lower, years):
+        limits = (
+            f"≥ {limits}" if is_beyond_record(upper, years) else f"{limits} – {rarity_text(upper, years)}"
+        )
+    return rarity_text(period, years), limits
+
+
+def _figure(rated: Sequence[Row], limits: str) -> Figure:
+    def capped(rows: Sequence[Row], key: str) -> list[float]:
+        return [min(row[key] or LONGEST_SHOWN_YEARS, LONGEST_SHOWN_YEARS) for row in rows]
+
+    storms = grouped(rated, "storm")
+    traces = []
+    for colour, (number, rows) in enumerate(list(storms.items())[:MOST_CURVES]):
+        minutes = [row["duration_min"] for row in rows]
+        if len(storms) == 1:
+            upper = capped(rows, "upper_years")
+            traces.append(Trace(limits, minutes, capped(rows, "lower_years"), "band", colour, upper))
+        if len(storms) == 1 and (before := [row for row in rows if row.get("record_years_before")]):
+            periods = capped(before, "return_period_before")
+            traces.append(
+                Trace(
+                    _("By the years before it"), [row["duration_min"] for row in before], periods, "dashed", 1
+                )
+            )
+        name = f"{number}: {rarest(rows)['end'][:10]}"
+        labels = [duration_label(duration) for duration in minutes]
+        traces.append(
+            Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)
+        )
+    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Return period (years)"), "log")
+    return Figure(_("Return period, shown up to 10,000 years"), x, y, traces)
