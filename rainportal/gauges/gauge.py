@@ -2,6 +2,9 @@
 
 import datetime
 from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
 
 from analysis.messages import InputError, Text
 from analysis.series import AnnualMaximum, Series, combine
@@ -22,6 +25,8 @@ class Gauge:
         self.lat, self.lon, self.elevation_m = holding.lat, holding.lon, holding.elevation_m
         self.utc_offset_min, self.day_close_hour = holding.utc_offset_min, holding.day_close_hour
         self.synthetic = holding.synthetic
+        self.is_basin = holding.basin is not None
+        """Its rain is a mean over an area, derived from gauges. It has no coordinates."""
         self.steps = tuple(sorted(holding.blocks))
         """The steps that were measured, in minutes, finest first."""
         self._read_blocks = read_blocks
@@ -69,6 +74,32 @@ class Gauge:
             )
         sources = [self.measured(step) for step in self.steps if step_min % step == 0]
         return combine(sources, step_min, self.day_close_hour)
+
+    @property
+    def years(self) -> list[int]:
+        """The calendar years for which it has a series."""
+        return sorted({start.year for start in self._starts.values()})
+
+    @cached_property
+    def _starts(self) -> dict[int, datetime.datetime]:
+        """Of its blocks. Where a series has values is also something learnt from it, so they all count as read."""
+        held = {step: refs for step, refs in self.holding.blocks.items() if refs}
+        self._steps_read.update(held)
+        return blocks.starts([block for refs in held.values() for block, _ in refs])
+
+    def between(self, start: np.datetime64, end: np.datetime64) -> "Gauge":
+        """The same station with only the years that reach into this period, so that the others are not loaded."""
+        refs = self.holding.blocks
+        starts, first, last = self._starts, start.astype("M8[m]").item(), end.astype("M8[m]").item()
+        kept = {}
+        for step, of_step in refs.items():
+            one = datetime.timedelta(minutes=step)
+            inside = [
+                (pk, n) for pk, n in of_step or () if starts[pk] < last and starts[pk] + n * one > first
+            ]
+            if inside or of_step is None:
+                kept[step] = inside or None
+        return Gauge(self.holding.model_copy(update={"blocks": kept, "maxima": None}), self._read_blocks)
 
     def maxima(self) -> list[AnnualMaximum]:
         """The imported annual maxima, by duration and year."""

@@ -8,8 +8,8 @@ import numpy as np
 from analysis.distance import EARTH_RADIUS_KM, great_circle_km
 from analysis.series import Series
 from rainportal.gauges.gauge import Gauge
-from rainportal.gauges.models import Station
-from rainportal.gauges.storage import blocks, station_state
+from rainportal.gauges.models import BasinDefinition, Station
+from rainportal.gauges.storage import basin_gauges, blocks, station_state
 from rainportal.gauges.storage.station_state import StationState
 
 
@@ -35,7 +35,13 @@ class Snapshot:
         return [self._holdings[pk] for pk in station_ids]
 
     def nearby(self, centre: StationState, within_km: float) -> list[int]:
-        """The centre's neighbours, nearest first. A station joined to a successor is part of that one."""
+        """The centre's neighbours, nearest first. A station joined to a successor is part of that one.
+
+        For a basin they are the gauges that its rain may be derived from, as its definition says.
+        """
+        if centre.basin:
+            definition = BasinDefinition.objects.defer("parts").get(pk=centre.basin.definition)
+            return basin_gauges.candidates(definition, centre.synthetic)
         if centre.lat is None or centre.lon is None:
             return []
         reach = float(np.degrees(within_km / EARTH_RADIUS_KM)) * 1.001

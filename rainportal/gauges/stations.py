@@ -18,14 +18,20 @@ from rainportal.gauges.models import FormerCode, Group, ImportedMaximum, Station
 from rainportal.gauges.storage import writing
 
 
+def match_code(code: str) -> Station | None:
+    """The station with this code, else this former code."""
+    if "\x00" in code:
+        return None
+    return (
+        Station.objects.filter(code=code).first() or Station.objects.filter(former_codes__code=code).first()
+    )
+
+
 def match(text: str) -> Station | None:
     """The station with this code, else this former code, else this name."""
     if "\x00" in text:
         return None
-    by_code = (
-        Station.objects.filter(code=text).first() or Station.objects.filter(former_codes__code=text).first()
-    )
-    if by_code or not text:
+    if (by_code := match_code(text)) or not text:
         return by_code
     named = list(Station.objects.filter(name=text))
     if len(named) > 1:

@@ -39,6 +39,20 @@ class Stations(Enum):
     MANY = "many"
 
 
+class Basins(Enum):
+    """Whether a kind takes basins. Those that it does not take are left out of a request.
+
+    A basin's rain is made from gauges and is no point's, so ALONE keeps it out of a run on several stations.
+    WITH_GAUGES is for a kind that lists stations without pooling them. DERIVES is for the kind that makes their
+    rain: it takes only whole basins, and follows the data by itself.
+    """
+
+    NEVER = "never"
+    ALONE = "alone"
+    WITH_GAUGES = "with gauges"
+    DERIVES = "derives"
+
+
 @dataclass(frozen=True)
 class Fitted:
     """A parameter set to store, which later runs can use and an agency can adopt.
@@ -144,6 +158,8 @@ class Kind(Generic[P]):
     file_values: Mapping[str, FileValues] = field(default_factory=dict)
     """By file name, so that `verify` can compare a result file's floats within its tolerance. Without it, a `.npz`
     is compared by its arrays, a `.zip` by its members, and any other file byte for byte."""
+    basins: Basins = Basins.ALONE
+    """Whether it takes basins. By default it does, but never pools one with other stations."""
     corrections: Mapping[int, str] = field(default_factory=dict)
     """For a `version` that corrected a wrong result: a `phrase` of what was wrong before it, which `verify` gives."""
     stored_depths: Callable[[Run, int], StoredDepths] | None = None

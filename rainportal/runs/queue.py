@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from analysis.messages import InputError
-from rainportal.gauges.models import Station
+from rainportal.gauges.models import Basin, Station
 from rainportal.runs import broker, kinds
 from rainportal.runs.inputs import run_key
-from rainportal.runs.kinds import Stations
+from rainportal.runs.kinds import Basins, Stations
 from rainportal.runs.models import Batch, Run, RunStation
 from rainportal.runs.official import standard
 
@@ -44,6 +44,10 @@ def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) 
     wanted = kinds.get(kind)
     stations = list({station.pk: station for station in stations}.values())
     filled = standard.filled(wanted.parameters, parameters, [station.pk for station in stations])
+    if stations and not (stations := suited(wanted, stations)):
+        if wanted.basins is Basins.DERIVES:
+            raise InputError("A {kind} run needs a whole basin.", kind=kind)
+        raise InputError("A {kind} run needs gauges. A basin's rain is derived from them.", kind=kind)
     if wanted.stations is Stations.NONE and stations:
         raise InputError("A {kind} run takes no station.", kind=kind)
     if wanted.stations in (Stations.ONE, Stations.MANY) and not stations:
@@ -55,6 +59,15 @@ def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) 
     if wanted.stations is Stations.MANY or not stations:
         return [Request(kind, filled[None], stations)]
     return [Request(kind, filled.get(station.pk, filled[None]), [station]) for station in stations]
+
+
+def suited(kind: kinds.Kind[Any], stations: Sequence[Station]) -> list[Station]:
+    """Those of the stations that the kind takes together."""
+    if kind.basins is Basins.DERIVES:
+        wholes = set(Basin.objects.filter(definition__station=F("station")).values_list("pk", flat=True))
+        return [station for station in stations if station.pk in wholes]
+    pooled = kind.basins is Basins.ALONE and kind.stations is Stations.MANY and len(stations) > 1
+    return [s for s in stations if not (s.is_basin and (pooled or kind.basins is Basins.NEVER))]
 
 
 @transaction.atomic

@@ -110,6 +110,13 @@ def extent(refs: Sequence[BlockRef], step_min: int) -> tuple[datetime.datetime, 
     return edge(first, 0), edge(last, 1)
 
 
+def starts(block_ids: Sequence[int]) -> dict[int, datetime.datetime]:
+    with _cursor() as cursor:
+        return dict(
+            cursor.execute("SELECT id, start FROM gauges_block WHERE id = ANY(%s)", [list(block_ids)])
+        )
+
+
 def insert(series: StoredSeries, years: Mapping[int, Series]) -> list[int]:
     """A new block for each year. The next is packed here while PostgreSQL stores the last."""
     with _cursor() as cursor:

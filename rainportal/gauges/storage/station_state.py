@@ -10,7 +10,7 @@ from django.db import connection, transaction
 from pydantic import BaseModel, ConfigDict
 
 from analysis.messages import Text
-from rainportal.gauges.models import Block, Finding, ImportedMaximum, SiteChange, Station
+from rainportal.gauges.models import Basin, Block, Finding, ImportedMaximum, SiteChange, Station
 from rainportal.gauges.storage.blocks import BlockRef
 
 
@@ -23,6 +23,15 @@ class OpenFinding(BaseModel):
     start: datetime.datetime
     end: datetime.datetime
     touches_maximum: bool
+
+
+class BasinState(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    definition: int
+    area_km2: float
+    parts: list[int]
+    """The stations of its sub-basins. A sub-basin has none."""
 
 
 class StationState(BaseModel):
@@ -44,6 +53,8 @@ class StationState(BaseModel):
     """By step. In a run's record, None stands for a series that the run did not read."""
     maxima: list[int] | None
     findings: list[OpenFinding] | None = None
+    """For a basin, those of its gauges."""
+    basin: BasinState | None = None
 
     @property
     def is_joined(self) -> bool:
@@ -93,10 +104,11 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
         maxima[station_id].append(maximum)
     for change in SiteChange.objects.filter(station__in=ids):
         changes[change.station_id].append((change.date, change.text.to_json()))
+    basins, sources = _basins([station.pk for station in stations if station.is_basin])
     findings = defaultdict(list)
     for row in (
         Finding.objects.open()
-        .filter(station__in=ids)
+        .filter(station__in=ids.union(*sources.values()))
         .order_by("id")
         .values("station", *OpenFinding.model_fields)
     ):
@@ -122,10 +134,30 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
             site_changes=sorted([c for s in line for c in changes[s.pk]] + handovers, key=lambda c: c[0]),
             blocks=by_step,
             maxima=[maximum for member in line for maximum in maxima[member.pk]],
-            findings=[finding for member in line for finding in findings[member.pk]],
+            findings=[f for pk in sources.get(station.pk) or [s.pk for s in line] for f in findings[pk]],
+            basin=basins.get(station.pk),
         )
 
     return {station_id: holding(line) for station_id, line in lines.items()}
+
+
+def _basins(station_ids: list[int]) -> tuple[dict[int, BasinState], dict[int, list[int]]]:
+    """The state of each, and the gauges that have a share in its rain."""
+    if not station_ids:
+        return {}, {}
+    rows = Basin.objects.filter(station__in=station_ids)
+    areas = list(Basin.objects.filter(definition__in=rows.values("definition")).order_by("station_id"))
+    states, sources = {}, defaultdict(list)
+    for pk, definition, whole, area_km2 in rows.values_list(
+        "pk", "definition", "definition__station", "area_km2"
+    ):
+        parts = [
+            area.pk for area in areas if pk == whole and area.definition_id == definition and area.pk != pk
+        ]
+        states[pk] = BasinState(definition=definition, area_km2=area_km2, parts=parts)
+    for pk, gauge in rows.exclude(gauges=None).order_by("gauges__id").values_list("pk", "gauges"):
+        sources[pk].append(gauge)
+    return states, sources
 
 
 def lineage(station: Station, joined: list[Station]) -> list[Station]:

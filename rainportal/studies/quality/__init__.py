@@ -16,7 +16,7 @@ from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Finding
 from rainportal.gauges.storage import writing
 from rainportal.runs.context import Context
-from rainportal.runs.kinds import Kind, Outcome
+from rainportal.runs.kinds import Basins, Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
 from rainportal.studies.quality.page import page
@@ -136,4 +136,5 @@ KIND = Kind(
     page=page,
     main_table="findings",
     goes_first=True,
+    basins=Basins.NEVER,
 )
