@@ -1,20 +1,27 @@
 """Running totals over simulated years, and the same statistics of the observed ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from analysis.frequency import Sources, YearRules
+from analysis.frequency import annual_maxima as annual_maxima_of
+from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
 from analysis.messages import Notice
 from analysis.model_rain.model import RainModel
 from analysis.model_rain.record import WHOLE_YEAR, DailyRecord
 from analysis.model_rain.seasons import SLOTS, Ints
 from analysis.model_rain.simulate import Chunk
 from analysis.model_rain.tally import Tally
-from analysis.series import Floats
+from analysis.series import DAY_MIN, Floats
 
 MAXIMUM_DAYS = (1, 2, 3)
 WORLD_RECORD_MM = 1825.0
 """The most rain measured in 24 hours: Foc-Foc, La Réunion, January 1966."""
+FAR_BEYOND = 2.0
+"""A day of this many times the wettest observed is not to be expected in a few times the record's length."""
+_HEAVY_TAIL = 0.2
+"""Rare depths grow as the number of years to at most about this power, the shape of a heavy-tailed GEV."""
 
 
 class Summary:
@@ -53,6 +60,27 @@ class Summary:
                 "law has no upper limit: do not trust the rarest years.",
                 depth=self.maxima[1].largest,
             )
+        yield from self._against_the_record()
+
+    def _against_the_record(self) -> Iterator[Notice]:
+        """By the model itself as well as by its draws, so that a lucky seed cannot hide a bad law."""
+        seasons, drawn_mm = self.model.seasons, self.maxima[1].largest
+        years = max(len(part.observed) for part in seasons)
+        wettest_mm = max(mm for part in seasons for year in part.observed for mm in year.depths_mm)
+        far_mm = FAR_BEYOND * wettest_mm
+        per_year = sum(part.counts.mean * float(part.depths.law.exceedance(far_mm)) for part in seasons)
+        too_often = per_year * FURTHEST_EXTRAPOLATION * years > 1
+        if too_often or drawn_mm > far_mm * max(self.years / years, 1) ** _HEAVY_TAIL:
+            yield Notice(
+                "far_beyond_record",
+                "The wettest simulated day has {drawn:,.0f} mm, and the wettest of {years} observed years "
+                "{wettest:,.0f} mm. The model passes twice that once in {period:,.0f} years, so its largest days "
+                "cannot be trusted. Raise the threshold: a law that is fitted to light rain overstates storms.",
+                drawn=drawn_mm,
+                years=years,
+                wettest=wettest_mm,
+                period=1 / per_year,
+            )
 
 
 def annual_maxima(years: int, year: Ints, day_of_year: Ints, depth_mm: Floats) -> Floats:
@@ -72,14 +100,21 @@ def annual_maxima(years: int, year: Ints, day_of_year: Ints, depth_mm: Floats) -
     return maxima_mm
 
 
-def observed_maxima(record: DailyRecord) -> tuple[list[int], Floats]:
-    """The complete calendar years, and their maxima counted as the simulated ones are."""
-    years = record.observed(WHOLE_YEAR)
-    return [year.year for year in years], annual_maxima(
-        len(years),
-        np.array([index for index, year in enumerate(years) for _ in year.days], dtype=np.int64),
-        np.array([day - 1 for year in years for day in year.days], dtype=np.int64),
-        np.array([mm for year in years for mm in year.depths_mm]),
+def observed_years(record: DailyRecord) -> list[int]:
+    """The complete years, and those that frequency analysis would use: a missing day must not hide a great storm."""
+    used = annual_maxima_of(Sources([record.series]), DAY_MIN, YearRules(dry_years_real=True)).used
+    return sorted({*record.complete(WHOLE_YEAR)[0].tolist(), *(year.year for year in used)})
+
+
+def observed_maxima(record: DailyRecord, years: Sequence[int] | None = None) -> tuple[list[int], Floats]:
+    """The calendar years, by default `observed_years`, and their maxima counted as the simulated ones are."""
+    years = observed_years(record) if years is None else list(years)
+    dates = record.series.stamps(np.flatnonzero(record.rainy)).astype("M8[D]")
+    year = dates.astype("M8[Y]").astype(np.int64) + 1970
+    day_of_year, kept = (dates - dates.astype("M8[Y]")).astype(np.int64), np.isin(year, years)
+    depth_mm = record.series.depth_mm[record.rainy]
+    return years, annual_maxima(
+        len(years), np.searchsorted(years, year[kept]), day_of_year[kept], depth_mm[kept]
     )
 
 

@@ -160,7 +160,7 @@ def test_the_wettest_and_driest_climates_with_no_complete_year_are_served(chance
     station = add_station("C", Series.of(record.start, 1440, record.recorded_mm))
     run = done("simulation", station, years=400, seasons=seasons, placement=placement)
     assert run.result["rain_days_per_year"] == pytest.approx(365.2425 * chance, rel=0.002, abs=0.4)
-    assert run.result["annual_maxima"] == []
+    assert len(run.result["annual_maxima"]) == 3 * 24
     assert done("model-rain-fit", station, seasons=seasons).result["seasons"]
 
 

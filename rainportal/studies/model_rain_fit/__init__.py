@@ -5,7 +5,8 @@ import numpy as np
 from analysis.messages import phrase
 from analysis.model_rain.fit import fit_model
 from analysis.model_rain.record import WHOLE_YEAR, DailyRecord
-from analysis.model_rain.seasons import TEN_DAY_PERIODS
+from analysis.model_rain.seasons import TEN_DAY_PERIODS, Ints
+from analysis.model_rain.summary import observed_years
 from analysis.series import DAY_MIN
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Fitted, Kind, Outcome
@@ -37,24 +38,36 @@ def compute(context: Context, parameters: ModelFitParameters) -> Outcome:
         *spanned_changes(context.gauge, daily),
         *open_findings.of_steps(context.gauge, daily, threshold_mm),
     ]
-    return Outcome(result_of(model, record), notices, sets, _rests_on(record, parameters))
+    years = _years_of_maxima(context, record)
+    return Outcome(
+        result_of(model, record, years.tolist()), notices, sets, _rests_on(record, parameters, years)
+    )
 
 
 def basis(context: Context, parameters: ModelFitParameters) -> object:
-    return _rests_on(_record(context, parameters), parameters)
+    record = _record(context, parameters)
+    return _rests_on(record, parameters, _years_of_maxima(context, record))
+
+
+def _years_of_maxima(context: Context, record: DailyRecord) -> Ints:
+    return (
+        record.complete(WHOLE_YEAR)[0]
+        if context.method_version < 2
+        else np.array(observed_years(record), np.int64)
+    )
 
 
 def _record(context: Context, parameters: ModelFitParameters) -> DailyRecord:
     return DailyRecord(within(context.gauge.series(DAY_MIN), parameters.years), parameters.threshold_mm)
 
 
-def _rests_on(record: DailyRecord, parameters: ModelFitParameters) -> object:
+def _rests_on(record: DailyRecord, parameters: ModelFitParameters, years_of_maxima: Ints) -> object:
     """The rain days, and the years in which each season, or each possible part of one, is complete.
 
     Seasons that end after the last rain day wait for the next one, or for the year to be complete.
     """
     last_rain_day = np.flatnonzero(record.rainy).max(initial=-1)
-    complete = [record.complete(WHOLE_YEAR)[0]]
+    complete = [years_of_maxima]
     for season in parameters.stated_seasons or TEN_DAY_PERIODS:
         years, _, stops = record.complete(season)
         complete.append(years[stops <= last_rain_day + 1])
@@ -70,4 +83,6 @@ KIND = Kind(
     page=page,
     main_table="seasons",
     basis=basis,
+    version=2,
+    corrections={2: phrase("One missing day left a whole year out of the observed annual maxima.")},
 )

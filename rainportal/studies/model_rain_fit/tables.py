@@ -16,8 +16,8 @@ from analysis.model_rain.summary import MAXIMUM_DAYS, observed_maxima
 Row = dict[str, Any]
 
 
-def result_of(model: RainModel, record: DailyRecord) -> dict[str, Any]:
-    years, maxima_mm = observed_maxima(record)
+def result_of(model: RainModel, record: DailyRecord, maxima_years: list[int] | None = None) -> dict[str, Any]:
+    years, maxima_mm = observed_maxima(record, maxima_years)
     return {
         "threshold_mm": model.threshold_mm,
         "rain_days": int(record.rainy.sum()),

@@ -80,7 +80,8 @@ def _notices(parameters: SimulationParameters, maxima: Mapping[int, Compared]) -
         yield Notice(
             "few_simulated_years", "With under 1,000 simulated years, bands and quantiles are rough."
         )
-    elif unlike := [days for days, found in maxima.items() if found.departs]:
+    # Fewer years than this give no band to be outside of.
+    if parameters.years >= 100 and (unlike := [days for days, found in maxima.items() if found.departs]):
         yield Notice(
             "maxima_not_reproduced",
             "Over a third of the observed annual maxima of {days} days lie outside the model's band. "

@@ -116,7 +116,7 @@ def _maxima(result: Result) -> Section:
             ),
         ],
         rows=list(rows.values()),
-        warnings=["maxima_not_reproduced", "beyond_world_record"],
+        warnings=["maxima_not_reproduced", "beyond_world_record", "far_beyond_record"],
     )
 
 
