@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from analysis.messages import InputError
-from rainportal.access.models import Analyst
+from rainportal.access import tokens
+from rainportal.access.models import Analyst, Token
 from rainportal.access.rights import Role
 from rainportal.gauges.models import Group
 
@@ -50,9 +53,18 @@ def check_role(role: Role, has_groups: bool, all_stations: bool) -> None:
 
 
 def require_another_administrator(user: User) -> None:
-    active = set(User.objects.filter(is_superuser=True, is_active=True).values_list("pk", flat=True))
-    if active == {user.pk}:
+    """Before `user` stops being one. An administrator who cannot sign in does not count."""
+    active = User.objects.filter(is_superuser=True, is_active=True)
+    others = [other for other in active if other.pk != user.pk and other.has_usable_password()]
+    if any(one.pk == user.pk for one in active) and not others:
         raise InputError("{name} is the only administrator. Make another first.", name=user.username)
+
+
+def end_access(user: User) -> None:
+    """End its sessions and revoke its tokens, so that none of them works if it is made active again."""
+    tokens.revoke(Token.objects.filter(user=user))
+    own = [row.pk for row in Session.objects.iterator() if row.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    Session.objects.filter(pk__in=own).delete()
 
 
 @transaction.atomic

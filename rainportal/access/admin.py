@@ -55,6 +55,19 @@ class RoleFields(forms.ModelForm):
                 self.add_error("role", error.text.render(gettext))
         return given
 
+    def save_role(self, request: HttpRequest) -> None:
+        """Once the account itself is saved."""
+        user, given = self.instance, self.cleaned_data
+        role, groups = Role(given["role"]), given["station_groups"]
+        accounts.set_role(user, role, groups, all_stations=given["all_stations"])
+        # On the way back too, since an earlier release left an inactive account its sessions and tokens.
+        if "is_active" in self.changed_data:
+            accounts.end_access(user)
+        reach = ["all stations"] if given["all_stations"] else [group.name for group in groups]
+        audit.note(
+            request, f"[{', '.join([role.name.lower(), *reach, *['inactive'] * (not user.is_active)])}]"
+        )
+
 
 class NewAccountForm(RoleFields, auth_forms.AdminUserCreationForm):
     pass
@@ -64,6 +77,16 @@ class AccountForm(RoleFields, auth_forms.UserChangeForm):
     pass
 
 
+class PasswordForm(auth_forms.AdminPasswordChangeForm):
+    def clean(self) -> dict[str, Any] | None:
+        if self.cleaned_data.get("usable_password") == "false":
+            try:
+                accounts.require_another_administrator(self.user)
+            except InputError as error:
+                raise forms.ValidationError(error.text.render(gettext)) from None
+        return super().clean()
+
+
 _ROLE: Any = (_("Role"), {"fields": ["role", "station_groups", "all_stations"]})
 
 
@@ -71,7 +94,7 @@ _ROLE: Any = (_("Role"), {"fields": ["role", "station_groups", "all_stations"]})
 class AccountAdmin(auth_admin.UserAdmin):
     """Runs and changes name their authors, so an account is made inactive, and never renamed or deleted."""
 
-    form, add_form = AccountForm, NewAccountForm
+    form, add_form, change_password_form = AccountForm, NewAccountForm, PasswordForm
     list_display = ["username", "role_name", "group_names", "email", "is_active", "last_login"]
     list_filter = ["is_active", "analyst__groups"]
     filter_horizontal = []
@@ -96,13 +119,7 @@ class AccountAdmin(auth_admin.UserAdmin):
         return False
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        user, given = form.instance, form.cleaned_data
-        role, groups = Role(given["role"]), given["station_groups"]
-        accounts.set_role(user, role, groups, all_stations=given["all_stations"])
-        reach = ["all stations"] if given["all_stations"] else [group.name for group in groups]
-        audit.note(
-            request, f"[{', '.join([role.name.lower(), *reach, *['inactive'] * (not user.is_active)])}]"
-        )
+        form.save_role(request)
 
     @admin.display(description=_("role"))
     def role_name(self, user: auth.User) -> str:

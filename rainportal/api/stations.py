@@ -13,7 +13,7 @@ from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body, Name, Page, Paging, answer, or_error, page
 from rainportal.gauges import serializers, stations
 from rainportal.gauges.http import station_or_404
-from rainportal.gauges.models import Group, Station
+from rainportal.gauges.models import FormerCode, Group, Station
 from rainportal.gauges.storage import writing
 
 router = Router(tags=["stations"])
@@ -58,7 +58,7 @@ class FeatureCollection(BaseModel):
 
 class StationFilters(Paging):
     group: Name | None = None
-    q: Name | None = Field(None, description="Part of a code or a name.")
+    q: Name | None = Field(None, description="Part of a code, a former code or a name.")
 
 
 class MapFilters(StationFilters):
@@ -189,7 +189,8 @@ def _filtered(asked: StationFilters) -> QuerySet[Station]:
         with blaming("group"):
             found = found.filter(groups=stations.find_group(asked.group))
     if asked.q:
-        found = found.filter(Q(code__icontains=asked.q) | Q(name__icontains=asked.q))
+        once = FormerCode.objects.filter(code__icontains=asked.q).values("station")
+        found = found.filter(Q(code__icontains=asked.q) | Q(name__icontains=asked.q) | Q(pk__in=once))
     return found
 
 

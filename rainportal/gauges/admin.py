@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.messages import InputError
 from analysis.quality import TITLES
 from rainportal.gauges import authors, models
-from rainportal.gauges.editing import lifecycle
+from rainportal.gauges.editing import details, lifecycle, log
 
 
 class ReadOnly:
@@ -97,7 +97,9 @@ class StationAdmin(admin.ModelAdmin):
             return
         # Only what was edited, since an import may have counted a revision while the form was open.
         station.save(update_fields=set(form.changed_data) - {"code", "groups"})
-        lifecycle.rename(station, station.code)
+        lifecycle.rename(station, station.code, request.user.get_username())
+        texts = details.in_words(form.initial, details.of(station))
+        log.record(models.Change.Action.STATION, [station], texts, request.user.get_username(), "")
 
 
 class MemberInline(admin.TabularInline):

@@ -3,6 +3,7 @@ from django.urls import include, path
 
 from rainportal.access import rules
 from rainportal.web import language
+from rainportal.web.manage import urls as manage
 from rainportal.web.views import (
     account,
     batches,
@@ -32,6 +33,7 @@ urlpatterns = [
     path("stations/<code:code>/compare/", history.compare, name="station-compare"),
     path("stations/<code:code>/adopt/<int:run_id>/", history.adopt, name="station-adopt"),
     path("stations/<code:code>/life/", life.life, name="station-life"),
+    *manage.urlpatterns,
     path("findings/", findings.finding_list, name="findings"),
     path("findings/<int:finding_id>/", findings.finding_page, name="finding"),
     path("changes/", changes.change_list, name="changes"),

@@ -8,16 +8,10 @@ from django.db import transaction
 
 from analysis.quality import QualityIssue
 from rainportal.gauges.models import Finding, Station, StoredSeries
-from rainportal.gauges.storage import station_state, writing
+from rainportal.gauges.storage import writing
+from rainportal.gauges.storage.joined import lineage as lineage
 
 _REFRESHED = ["station", "start", "end", "wording", "largest_mm", "touches_maximum", "neighbours", "status"]
-
-
-def lineage(station: Station) -> list[Station]:
-    """The stations whose values make up this one's record, oldest first."""
-    return station_state.lineage(
-        station, list(Station.objects.exclude(successor=None).order_by("closed_on", "id"))
-    )
 
 
 @transaction.atomic

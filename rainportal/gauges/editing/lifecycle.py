@@ -9,19 +9,30 @@ from django.db.models import F, Model
 from django.utils import timezone
 
 from analysis.messages import InputError, Text
-from rainportal.gauges.models import FormerCode, SiteChange, Station
-from rainportal.gauges.storage import writing
+from rainportal.gauges.editing import log
+from rainportal.gauges.models import Change, FormerCode, SiteChange, Station
+from rainportal.gauges.storage import recorded_days, writing
 
 _LOCK = 0x7261696E03
 
 
-def close(station: Station, on: datetime.date) -> None:
+@transaction.atomic
+def close(station: Station, on: datetime.date, author: str = "", reason: str = "") -> None:
     """Its record and its fits stay."""
+    _require_past(on)
+    if (days := recorded_days.of([station.pk]).get(station.pk)) and on < days[1]:
+        raise InputError(
+            "{code} has values until {last}, so it cannot have closed on {date}.",
+            code=station.code,
+            last=days[1],
+            date=on,
+        )
     _update(station, closed_on=on)
+    _log([station], Text("Closed on {date}.", date=on), author, reason)
 
 
 @transaction.atomic
-def reopen(station: Station) -> None:
+def reopen(station: Station, author: str = "", reason: str = "") -> None:
     _take_turns()
     station.refresh_from_db()
     if station.successor:
@@ -31,10 +42,11 @@ def reopen(station: Station) -> None:
             successor=station.successor.code,
         )
     _update(station, closed_on=None)
+    _log([station], Text("The station is open again."), author, reason)
 
 
 @transaction.atomic
-def rename(station: Station, code: str) -> None:
+def rename(station: Station, code: str, author: str = "", reason: str = "") -> None:
     """Give it another code. The former one goes on finding it, and no other station can have that."""
     _take_turns()
     former, code = writing.lock([station])[station.pk].code, code.strip()
@@ -49,10 +61,11 @@ def rename(station: Station, code: str) -> None:
     station.former_codes.filter(code=code).delete()
     FormerCode.objects.create(station=station, code=former, until=timezone.localdate())
     _update(station, code=code)
+    _log([station], Text("Renamed from {old} to {new}.", old=former, new=code), author, reason)
 
 
 @transaction.atomic
-def join(station: Station, successor: Station, on: datetime.date) -> None:
+def join(station: Station, successor: Station, on: datetime.date, author: str = "", reason: str = "") -> None:
     """Close the station, and make its record part of the successor's, whose values count where both have one."""
     _take_turns()
     locked = writing.lock([station, successor])
@@ -73,7 +86,17 @@ def join(station: Station, successor: Station, on: datetime.date) -> None:
     other_line = joined_with(new)
     for mine in line:
         require_alike(mine, other_line)
+    days = recorded_days.of([old.pk, new.pk])
+    _check_handover(on, old, new, days)
     _update(station, successor=new, closed_on=on)
+    handover = recorded_days.handover(on, days.get(old.pk), days.get(new.pk))
+    text = Text(
+        "{code} was joined to {successor}, with the handover on {date}.",
+        code=old.code,
+        successor=new.code,
+        date=handover,
+    )
+    _log([old, new], text, author, reason)
     members = Station.objects.filter(pk__in=[member.pk for member in (*line, *other_line)])
     # Otherwise a first import could give an empty member another clock.
     if offsets := [member.utc_offset_min for member in members if member.utc_offset_min is not None]:
@@ -82,10 +105,13 @@ def join(station: Station, successor: Station, on: datetime.date) -> None:
 
 
 @transaction.atomic
-def separate(station: Station) -> None:
+def separate(station: Station, author: str = "", reason: str = "") -> None:
     """Take its record out of its successor's again. It stays closed, and earlier runs keep what they read."""
     _take_turns()
     members = [member.pk for member in joined_with(station)]
+    if successor := Station.objects.filter(predecessors=station).first():
+        text = Text("{code} was separated from {successor}.", code=station.code, successor=successor.code)
+        _log([station, successor], text, author, reason)
     _update(station, successor=None)
     Station.objects.filter(pk__in=members).update(revision=F("revision") + 1)
 
@@ -119,19 +145,52 @@ def require_alike(station: Station, others: list[Station]) -> None:
             )
 
 
-def add_site_change(station: Station, date: datetime.date, note: str) -> SiteChange:
+def add_site_change(station: Station, date: datetime.date, note: str, author: str = "") -> SiteChange:
     change = SiteChange(station=station, date=date, note=note.strip())
     _validate(change, "note")
     change.save()
+    _log([station], Text("Site change added: {date}.", date=date), author, change.note)
     return change
 
 
-def remove_site_change(change: SiteChange) -> None:
+def remove_site_change(change: SiteChange, author: str = "") -> None:
     if change.change_id:
         raise InputError(
             "This site change came with import {id}. Undo that to remove it.", id=change.change_id
         )
+    _log([change.station], Text("Site change removed: {date}.", date=change.date), author, change.note)
     change.delete()
+
+
+def _log(stations: list[Station], text: Text, author: str, reason: str) -> None:
+    log.record(Change.Action.STATION, stations, [text], author, reason)
+
+
+def _require_past(on: datetime.date) -> None:
+    # A day's grace, since the station's clock may be ahead of the server's.
+    if on > timezone.localdate() + datetime.timedelta(days=1):
+        raise InputError("{given} lies in the future.", given=on)
+
+
+def _check_handover(
+    on: datetime.date, old: Station, new: Station, days: dict[int, recorded_days.Days]
+) -> None:
+    """The two may have run side by side for a time, but one of them must have been measuring by then."""
+    _require_past(on)
+    own, other = days.get(old.pk), days.get(new.pk)
+    if own and other and other[1] < own[0]:
+        raise InputError(
+            "The record of {successor} ends before that of {code} begins. Join them the other way round.",
+            code=old.code,
+            successor=new.code,
+        )
+    if own and on < (earliest := max(own[0], min(own[1], other[0] if other else own[1]))):
+        raise InputError(
+            "By their records, {code} cannot have handed over to {successor} before {date}.",
+            code=old.code,
+            successor=new.code,
+            date=earliest,
+        )
 
 
 def _difference(one: Station, other: Station) -> Text | None:

@@ -78,7 +78,7 @@ class NetworkChoices(forms.Form):
             row
             for row in rows
             if is_shown(row)
-            and all(word in table.folded(row.label) for word in words)
+            and all(word in table.folded(" ".join([row.label, *row.former_codes])) for word in words)
             and (not asked["group"] or asked["group"] in row.groups)
             and (not asked["within"] or _lies_within(row, *asked["within"]))
         ]

@@ -11,8 +11,9 @@ from typing import Any
 from django.db.models import Count, Max, Min, QuerySet
 from django.utils.translation import gettext
 
-from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
+from rainportal.gauges.models import Finding, FormerCode, ImportedMaximum, Station, StoredSeries
 from rainportal.gauges.models.observations import years_in
+from rainportal.gauges.storage import joined
 from rainportal.runs.fits.design_values import DesignValue, design_values
 
 
@@ -29,6 +30,7 @@ class Row:
     value: DesignValue | None
     findings: int
     groups: list[str]
+    former_codes: list[str] = field(default_factory=list)
     steps_min: list[int] = field(default_factory=list)
     first_year: int | None = None
     last_year: int | None = None
@@ -105,7 +107,28 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
     for pk, _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year")):
         if row := by_id.get(pk):
             row.add_record(*record)
+    for pk, code in FormerCode.objects.values_list("station", "code"):
+        if row := by_id.get(pk):
+            row.former_codes.append(code)
+    for successor in Station.objects.filter(pk__in=Station.objects.values("successor")):
+        if row := by_id.get(successor.pk):
+            _add_predecessors(row, successor, findings)
     return list(by_id.values())
+
+
+def _add_predecessors(row: Row, station: Station, findings: dict[int, int]) -> None:
+    line, series = joined.lineage(station), joined.series_of(station)
+    row.findings = sum(findings.get(member.pk, 0) for member in line)
+    row.steps_min = [one.step_min for one in series]
+    for one in series:
+        row.add_record(one.start.year, (one.end - _INSTANT).year, one.known_years)
+    maxima = (
+        ImportedMaximum.objects.filter(station__in=line, retired_by=None)
+        .order_by()
+        .values_list("duration_min")
+    )
+    for _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year", distinct=True)):
+        row.add_record(*record)
 
 
 def folded(text: str) -> str:

@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from analysis.series import DAY_MIN
 from rainportal.gauges.models import StoredSeries
+from rainportal.gauges.storage import joined
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Coverage:
     series: StoredSeries
     percents: dict[int, list[int]]
     """By year and month. Only a whole month is 100, and only an empty one 0."""
+    total_mm: float = 0
 
     @property
     def last_day(self) -> datetime.date:
@@ -48,13 +50,14 @@ class Coverage:
 
 
 def of(series: StoredSeries) -> Coverage:
-    known = dict(series.blocks.filter(current=True).values_list("year", "known_by_month"))
+    years = joined.by_year(series)
+    known = {year: by_month for year, (by_month, _) in years.items()}
     percents = {}
     for year in range(series.start.year, (series.end - datetime.timedelta(minutes=1)).year + 1):
         steps = [calendar.monthrange(year, month)[1] * DAY_MIN // series.step_min for month in range(1, 13)]
         held = zip(known.get(year, [0] * 12), steps, strict=True)
         percents[year] = [max(100 * count // whole, int(count > 0)) for count, whole in held]
-    return Coverage(series, percents)
+    return Coverage(series, percents, sum(total_mm for _, total_mm in years.values()))
 
 
 def _grade(percent: int) -> str:

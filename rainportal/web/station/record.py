@@ -12,7 +12,7 @@ from analysis.overview import Totals, totals
 from analysis.series import DAY_MIN, Series, year_of
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.gauges.models import StoredSeries
-from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage import blocks, joined
 from rainportal.studies.frequency.figures import duration_label
 
 MOST_BARS = 800
@@ -90,15 +90,13 @@ def _calendar_edges(stretch: Stretch, unit: str) -> NDArray[np.datetime64]:
 
 def _read(series: StoredSeries, start: np.datetime64, end: np.datetime64) -> Series:
     # With a year on each side, for an accumulation that runs over the edge.
-    near = series.blocks.filter(current=True, year__range=(year_of(start) - 1, year_of(end) + 1))
-    refs = list(near.order_by("year").values_list("id", "length"))
+    refs = joined.refs_of(series, year_of(start) - 1, year_of(end) + 1)
     return blocks.read(refs, series.step_min) if refs else Series.of(start, series.step_min, [])
 
 
 def _by_year(series: StoredSeries, stretch: Stretch) -> Totals:
     edges = _calendar_edges(stretch, "Y")
-    summaries = series.blocks.filter(current=True).values_list("year", "known_by_month", "total_mm")
-    known = {year: (sum(by_month), total_mm) for year, by_month, total_mm in summaries}
+    known = {year: (sum(by_month), total_mm) for year, (by_month, total_mm) in joined.by_year(series).items()}
     steps, depth_mm = np.array([known.get(year_of(edge), (0, 0)) for edge in edges[:-1]], dtype=float).T
     whole = np.diff(edges) / np.timedelta64(series.step_min, "m")
     return Totals(

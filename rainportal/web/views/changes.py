@@ -13,6 +13,7 @@ from rainportal.gauges import stations
 from rainportal.gauges.editing import corrections, undoing
 from rainportal.gauges.http import download
 from rainportal.gauges.models import Change, SourceFile, Station
+from rainportal.gauges.storage import joined
 from rainportal.studies.upload import file_import
 from rainportal.web.responses import page_of
 
@@ -25,7 +26,7 @@ def change_list(request: HttpRequest) -> HttpResponse:
     if code:
         try:
             station = stations.find(code)
-            rows = rows.filter(stations=station)
+            rows = rows.filter(pk__in=Change.objects.filter(stations__in=joined.lineage(station)))
         except InputError as error:
             rows, fault = rows.none(), error.text.render(gettext)
     if action in Change.Action.values:

@@ -19,6 +19,7 @@ from rainportal.gauges.editing import corrections, decisions, findings
 from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station
+from rainportal.gauges.storage import joined
 from rainportal.runs.output.presentation import chart
 from rainportal.studies.quality.figures import figures
 from rainportal.studies.upload import file_import
@@ -61,6 +62,7 @@ def finding_list(request: HttpRequest) -> HttpResponse:
         "page": page,
         "cards": [Card(finding) for finding in page],
         "station": station,
+        "analysed": station and joined.latest_of(station),
         "codes": [(code, code) for code in sorted(codes)],
         "checks": [(name, gettext(title)) for name, title in TITLES.items()],
         "statuses": Finding.Status.choices,

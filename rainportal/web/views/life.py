@@ -16,10 +16,11 @@ from rainportal.gauges import stations
 from rainportal.gauges.editing import lifecycle
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
+from rainportal.gauges.storage import recorded_days
 
 
 def _date(label: Any) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}))
+    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"))
 
 
 class SiteChangeForm(forms.Form):
@@ -31,15 +32,21 @@ class RemovalForm(forms.Form):
     id = forms.IntegerField()
 
 
-class RenameForm(forms.Form):
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=2000, required=False)
+
+    field_order = ["code", "successor", "date"]
+
+
+class RenameForm(ReasonForm):
     code = forms.CharField(label=_("New code"), max_length=100)
 
 
-class CloseForm(forms.Form):
+class CloseForm(ReasonForm):
     date = _date(_("Closed on"))
 
 
-class JoinForm(forms.Form):
+class JoinForm(ReasonForm):
     successor = forms.CharField(label=_("Code of the successor"), max_length=200)
     date = _date(_("Handed over on"))
 
@@ -49,9 +56,9 @@ FORMS: dict[str, type[forms.Form]] = {
     "remove_change": RemovalForm,
     "rename": RenameForm,
     "close": CloseForm,
-    "reopen": forms.Form,
+    "reopen": ReasonForm,
     "join": JoinForm,
-    "separate": forms.Form,
+    "separate": ReasonForm,
 }
 
 
@@ -61,8 +68,14 @@ def life(request: HttpRequest, code: str) -> HttpResponse:
     station, action = station_or_404(code), request.POST.get("action")
     if request.method == "POST":
         rules.require_stations(request, [station])
+    days = recorded_days.of([station.pk]).get(station.pk)
+    ended = {"date": station.closed_on or (days and days[1])}
     shown = {
-        name: form(request.POST if name == action else None, auto_id=f"{name}_%s")
+        name: form(
+            request.POST if name == action else None,
+            auto_id=f"{name}_%s",
+            initial=ended if name in ("close", "join") else None,
+        )
         for name, form in FORMS.items()
     }
     if action in shown and shown[action].is_valid():
@@ -78,23 +91,24 @@ def life(request: HttpRequest, code: str) -> HttpResponse:
 
 
 def _act(request: HttpRequest, station: Station, action: str, given: dict[str, Any]) -> None:
+    author, reason = request.user.get_username(), given.get("reason", "")
     match action:
         case "add_change":
-            lifecycle.add_site_change(station, given["date"], given["note"])
+            lifecycle.add_site_change(station, given["date"], given["note"], author)
         case "remove_change":
             if (change := station.site_changes.filter(pk=given["id"]).first()) is None:
                 raise Http404
-            lifecycle.remove_site_change(change)
+            lifecycle.remove_site_change(change, author)
         case "rename":
-            lifecycle.rename(station, given["code"])
+            lifecycle.rename(station, given["code"], author, reason)
         case "close":
-            lifecycle.close(station, given["date"])
+            lifecycle.close(station, given["date"], author, reason)
         case "reopen":
-            lifecycle.reopen(station)
+            lifecycle.reopen(station, author, reason)
         case "join":
             successor = stations.find(given["successor"])
             rules.require_stations(request, lifecycle.joined_with(successor))
-            lifecycle.join(station, successor, given["date"])
+            lifecycle.join(station, successor, given["date"], author, reason)
         case "separate":
             rules.require_stations(request, lifecycle.joined_with(station))
-            lifecycle.separate(station)
+            lifecycle.separate(station, author, reason)

@@ -12,13 +12,22 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis.messages import InputError
-from rainportal.access import rules
+from rainportal.access import rights, rules
+from rainportal.access.rights import Rights
+from rainportal.gauges.models import Group
 from rainportal.runs import kinds
 from rainportal.runs.models import Firing, Schedule, ScheduleStep
 from rainportal.runs.output import presentation
 from rainportal.runs.recalculation import mail, periods, schedules
 from rainportal.web.parameter_form import ParameterForm
 from rainportal.web.responses import page_of
+
+_USED_BY = {
+    "time": ("daily", "weekly", "monthly", "yearly"),
+    "weekday": ("weekly",),
+    "day": ("monthly", "yearly"),
+    "month": ("yearly",),
+}
 
 
 class ScheduleForm(forms.ModelForm):
@@ -35,9 +44,17 @@ class ScheduleForm(forms.ModelForm):
         fields = ["name", "group", "repeat", "time", "weekday", "day", "month", "notify", "enabled"]
         widgets = {"time": forms.TimeInput({"type": "time"}, format="%H:%M")}
 
-    def __init__(self, data: Any, instance: Schedule | None) -> None:
+    def __init__(self, data: Any, instance: Schedule | None, caller: Rights | None = None) -> None:
         super().__init__(data, instance=instance)
-        self.fields["group"].empty_label = _("All stations")  # type: ignore[attr-defined]
+        group: Any = self.fields["group"]
+        group.empty_label = _("All stations")
+        if caller and not caller.all_stations:
+            own = Group.objects.filter(pk__in=caller.group_ids)
+            # Only what is offered. The view refuses any other group in the usual words.
+            group.widget.choices, group.help_text = [(one.pk, one.name) for one in own], ""
+        # The page hides those that the chosen timing does not use.
+        for name in _USED_BY:
+            self.fields[name].required = False
         if instance:
             del self.fields["methods"]
 
@@ -47,6 +64,15 @@ class ScheduleForm(forms.ModelForm):
         for kind in self.cleaned_data.get("methods", []):
             schedule.steps.create(kind=kind, parameters=schedules.valid_parameters(kind, {}))
         return schedule
+
+    def clean(self) -> None:
+        super().clean()
+        for name, timings in _USED_BY.items():
+            if self.cleaned_data.get(name) in (None, "") and name not in self.errors:
+                if self.cleaned_data.get("repeat") in timings:
+                    self.add_error(name, self.fields[name].error_messages["required"])
+                else:
+                    self.cleaned_data[name] = getattr(self.instance, name)
 
     def clean_methods(self) -> list[str]:
         for kind in self.cleaned_data["methods"]:
@@ -85,7 +111,9 @@ def schedule_page(request: HttpRequest, schedule_id: int) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit(request: HttpRequest, schedule_id: int | None = None) -> HttpResponse:
     schedule = None if schedule_id is None else _own_schedule(request, schedule_id)
-    form = ScheduleForm(request.POST if request.method == "POST" else None, schedule)
+    form = ScheduleForm(
+        request.POST if request.method == "POST" else None, schedule, rights.of_request(request)
+    )
     if form.is_valid():
         rules.require_group(request, form.cleaned_data["group"])
         return redirect("schedule", form.save().pk)

@@ -9,6 +9,8 @@ from analysis.series import DAY_MIN
 from rainportal.access import rules
 from rainportal.gauges import exports
 from rainportal.gauges.http import download, station_or_404
+from rainportal.gauges.models import Finding, ImportedMaximum
+from rainportal.gauges.storage import joined
 from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
 from rainportal.studies.shared.series_export import series_file
@@ -24,15 +26,19 @@ RUNS_LISTED = 10
 @require_safe
 def station(request: HttpRequest, code: str) -> HttpResponse:
     found = station_or_404(code)
-    series = list(found.series.exclude(start=None))
+    line, series = joined.lineage(found), joined.series_of(found)
     depths = answers.answer(found, "frequency")
     storm = answers.answer(found, "design-storm", said=depths.notices)
-    maxima = found.maxima.filter(retired_by=None).order_by("duration_min").values("duration_min")
+    maxima = (
+        ImportedMaximum.objects.filter(station__in=line, retired_by=None)
+        .order_by("duration_min")
+        .values("duration_min")
+    )
     measured = {one.step_min for one in series}
     context = {
         "station": found,
-        "predecessors": found.predecessors.all(),
-        "open_findings": found.findings.open().count(),
+        "predecessors": line[:-1],
+        "open_findings": Finding.objects.open().filter(station__in=line).count(),
         "depths": depths,
         "against_adopted": answers.against_adopted(found, depths.fit) if depths.fit else None,
         "storm": storm,
@@ -41,7 +47,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
         "has_gaps": any(one.missing_steps for one in series),
         "steps": sorted(measured | {step for step in (60, DAY_MIN) if step > min(measured, default=DAY_MIN)}),
         "series_formats": exports.FORMATS,
-        "maxima": maxima.annotate(count=Count("id"), first=Min("year"), last=Max("year")),
+        "maxima": maxima.annotate(count=Count("year", distinct=True), first=Min("year"), last=Max("year")),
         "kinds": offered_kinds(),
         "page": page_of(request, Run.objects.of(found).listed(), RUNS_LISTED),
     }
@@ -52,7 +58,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
 @require_safe
 def chart(request: HttpRequest, code: str) -> HttpResponse:
     """The record's chart from `?start=` to `?end=`, for the series at `?step=`. Each may be left out."""
-    measured, step = station_or_404(code).series.exclude(start=None), request.GET.get("step", "")
+    measured, step = joined.series_of(station_or_404(code)), request.GET.get("step", "")
     try:
         series = next((one for one in measured if step in ("", str(one.step_min))), None)
         if series is None:

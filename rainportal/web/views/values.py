@@ -1,6 +1,6 @@
 """A station's values, a day at a time (a month, for a daily series), to look at and to correct."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from rainportal.gauges.editing.corrections import Edit, Period, Value
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station, StoredSeries
 from rainportal.gauges.models.observations import FLAG_LABELS
+from rainportal.gauges.storage import joined
 from rainportal.studies.upload import file_import
 from rainportal.web.responses import refusal
 from rainportal.web.typed import typed_number, typed_stamp
@@ -36,6 +37,8 @@ class Row:
     flag: str
     seen: str
     doubted: bool = False
+    holder: str = ""
+    """The code of the predecessor whose value this is, and on whose page it is corrected."""
 
     @property
     def edited(self) -> bool:
@@ -52,16 +55,17 @@ def values(request: HttpRequest, code: str) -> HttpResponse:
     station = station_or_404(code)
     if request.method == "POST":
         rules.require_stations(request, [station])
-    held = list(station.series.exclude(start=None))
+    held = joined.series_of(station)
     try:
         period = _asked_period(station, held, request.GET)
     except InputError as error:
         return refusal(request, error)
-    near = station.findings.open().filter(
-        step_min=period.step_min, start__lt=period.end.item(), end__gt=period.start.item()
+    line = joined.lineage(station)
+    near = Finding.objects.open().filter(
+        station__in=line, step_min=period.step_min, start__lt=period.end.item(), end__gt=period.start.item()
     )
-    stored, findings, fault = period.values(), list(near), ""
-    rows = _rows(stored, findings)
+    (stored, holders), findings, fault = _with_predecessors(period, line[:-1]), list(near), ""
+    rows = _rows(stored, findings, holders)
     if request.method == "POST":
         typed = [_as_posted(row, request.POST) for row in rows]
         try:
@@ -82,6 +86,10 @@ def values(request: HttpRequest, code: str) -> HttpResponse:
         "unknown": int(stored.holes.sum()),
         "flags": [(name, FLAG_LABELS[flag]) for name, flag in _FLAGS.items()],
         "findings": findings,
+        "own_findings": [finding for finding in findings if finding.station_id == station.pk],
+        "holders": sorted(set(holders) - {""}),
+        "editable": not all(holders),
+        "analysed": joined.latest_of(station),
         "settles": request.POST.get("settles") if fault else _settled_here(period, findings, request.GET),
         "fault": fault,
         "reason": request.POST.get("reason", ""),
@@ -108,19 +116,35 @@ def _settled_here(period: Period, findings: list[Finding], asked: QueryDict) -> 
     return asked.get("finding", "") if asked.get("finding") in whole else ""
 
 
-def _rows(stored: Series, findings: list[Finding]) -> list[Row]:
+def _with_predecessors(period: Period, predecessors: list[Station]) -> tuple[Series, list[str]]:
+    """The values as fits read them, and for each step the code of the predecessor that it belongs to, if any."""
+    shown = period.values()
+    holders = np.full(len(shown), "", dtype=object)
+    own = period.station.series.filter(step_min=period.step_min).exclude(start=None).first()
+    for old in reversed(predecessors):
+        values = replace(period, station=old).values()
+        taken = (shown.flags == Flag.MISSING) & (values.flags != Flag.MISSING)
+        shown.recorded_mm[taken], shown.flags[taken] = values.recorded_mm[taken], values.flags[taken]
+        holders[taken] = old.code
+    # A gap from before the station's own record began is a predecessor's too.
+    if predecessors and (own is None or period.end.item() <= own.start):
+        holders[holders == ""] = next(filter(None, holders), predecessors[-1].code)
+    return shown, holders.tolist()
+
+
+def _rows(stored: Series, findings: list[Finding], holders: list[str]) -> list[Row]:
     doubted, rows = np.zeros(len(stored), dtype=bool), []
     for period in map(decisions.period_of, findings):
         doubted[max(stored.index_at(period.start), 0) : stored.index_at(period.end)] = True
     for index, stamp in enumerate(stored.stamps()):
         value = Value.at(stored, index)
         depth, flag = "" if value.depth_mm is None else f"{value.depth_mm:.10g}", value.flag.name.lower()
-        rows.append(Row(str(stamp), depth, flag, f"{depth}|{flag}", bool(doubted[index])))
+        rows.append(Row(str(stamp), depth, flag, f"{depth}|{flag}", bool(doubted[index]), holders[index]))
     return rows
 
 
 def _as_posted(row: Row, posted: QueryDict) -> Row:
-    if f"seen-{row.stamp}" not in posted:
+    if row.holder or f"seen-{row.stamp}" not in posted:
         return row
     depth, flag, seen = (posted.get(f"{name}-{row.stamp}", "") for name in ("depth", "flag", "seen"))
     return Row(row.stamp, depth, flag, seen, row.doubted)

@@ -25,3 +25,14 @@ for (const form of document.querySelectorAll("form[data-ask-before-leaving]")) {
   form.addEventListener("submit", () => (unsaved = false));
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 }
+
+// A search box that narrows a long list of tick boxes.
+for (const search of document.querySelectorAll("input[data-narrows]")) {
+  const folded = (text) => text.normalize("NFKC").toLowerCase();
+  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  search.addEventListener("input", () => {
+    for (const row of document.querySelector(search.dataset.narrows).children) {
+      row.style.display = folded(row.textContent).includes(folded(search.value)) ? "" : "none";
+    }
+  });
+}

@@ -1,0 +1,1 @@
+"""The pages that set a network up: station lists, stations, groups and accounts."""
