@@ -45,8 +45,11 @@ def note(request: HttpRequest, text: str, outcome: str | None = None) -> None:
 
 def note_stations(request: HttpRequest, stations: Sequence[Station]) -> None:
     if stations:
-        codes = ", ".join(station.code for station in stations[:50])
-        note(request, f"[{codes}{f', … ({len(stations)})' if len(stations) > 50 else ''}]")
+        note(request, listed([station.code for station in stations]))
+
+
+def listed(codes: Sequence[str]) -> str:
+    return f"[{', '.join(codes[:50])}{f', … ({len(codes)})' if len(codes) > 50 else ''}]"
 
 
 def record(

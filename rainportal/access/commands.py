@@ -8,7 +8,7 @@ from django.db import Error
 
 from rainportal.access import audit
 
-_ONLY_READ = {"kinds", "runs", "show", "status", "check", "showmigrations", "help"}
+_ONLY_READ = {"kinds", "runs", "show", "compare", "status", "check", "showmigrations", "help"}
 _BAD_USAGE = 2
 
 

@@ -52,9 +52,11 @@ class AuditEntry(models.Model):
         ADMIN = "admin", _("admin")
         API = "api", _("API")
         COMMAND = "command", _("command")
+        WORKER = "worker", _("worker")
 
     class Outcome(models.TextChoices):
         DONE = "done", _("done")
+        QUEUED = "queued", _("queued")
         FAILED = "failed", _("not done")
         REFUSED = "refused", _("refused")
 

@@ -15,7 +15,7 @@ from analysis.messages import Text
 from rainportal.access import rights, rules
 from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
-from rainportal.api import errors, observations, parameter_sets, runs, stations
+from rainportal.api import errors, observations, parameter_sets, review, runs, schedules, stations
 from rainportal.api.shapes import answer, or_error
 from rainportal.gauges.models import Group
 
@@ -50,7 +50,15 @@ def get_caller(request: HttpRequest) -> HttpResponse:
     return answer({"name": caller.name, "role": role, "all_stations": caller.all_stations, "groups": groups})
 
 
-ROUTERS = (stations.router, observations.router, runs.router, parameter_sets.router, account)
+ROUTERS = (
+    stations.router,
+    observations.router,
+    runs.router,
+    parameter_sets.router,
+    review.router,
+    schedules.router,
+    account,
+)
 
 api = errors.Api(
     title="rainportal",

@@ -45,6 +45,7 @@ _RANGES = {
     "day_close_hour": (1, 47),
 }
 _UNIT = re.compile(r" ?[(\[].*[)\]]$|[ _](m|masl|met(?:er|re)s|ft|feet|dd|deg|degrees)$")
+_TIMES = ("date", "time", "datetime", "timestamp", "year", "年月日", "年月日時", "日時")
 _FOOT_M = 0.3048
 _DEGREES = re.compile(
     r"(-?[0-9]+) ?[°度] ?(?:([0-9.]+) ?['′分] ?(?:([0-9.]+) ?(?:\"|′′|''|秒))?)? ?([nsew]?)"
@@ -55,6 +56,25 @@ _DEGREES = re.compile(
 class StationList:
     rows: list[StationRow]
     notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class Columns:
+    headings: list[str]
+    found: dict[str, int]
+    """The place, from 0, of each field that a heading names."""
+
+    @property
+    def has_times(self) -> bool:
+        return any(folded(heading) in _TIMES for heading in self.headings)
+
+
+def columns_of(name: str, data: bytes) -> Columns:
+    """The headings of a table of stations, for a person to match with the fields."""
+    with located(name):
+        sheet = _only_sheet(name, data)
+        top, found = _header(sheet, {})
+        return Columns(list(sheet.head[top]), found)
 
 
 def read_stations(name: str, data: bytes, columns: Mapping[str, str]) -> list[StationRow]:
@@ -69,12 +89,14 @@ def read_station_list(name: str, data: bytes, columns: Mapping[str, str]) -> Sta
         raise InputError(
             "A station has no field {names}. The fields are {fields}.", names=unknown, fields=list(_HEADINGS)
         )
-    files = list(Unpacker().files(name, data))
     with located(name):
-        if len(files) != 1:
-            raise InputError("A table of stations must be a single file.")
-        sheet = sheets_in(files[0][1])[0][0]
+        sheet = _only_sheet(name, data)
         top, found = _header(sheet, columns)
+        if "code" not in found:
+            raise InputError(
+                "No column is headed code. Set code to the one that holds the stations' codes: {names}.",
+                names=listed(sheet.head[top]),
+            )
         headings, rows = sheet.head[top], sheet.rows_from(top + 1)
         in_feet = "elevation_m" in found and re.search(
             r"(?<![a-z])(ft|feet)", folded(headings[found["elevation_m"]])
@@ -95,6 +117,13 @@ def read_station_list(name: str, data: bytes, columns: Mapping[str, str]) -> Sta
         return StationList(list(stations.values()), left_out(sheet, rows, headings, set(found.values())))
 
 
+def _only_sheet(name: str, data: bytes) -> Sheet:
+    files = list(Unpacker().files(name, data))
+    if len(files) != 1:
+        raise InputError("A table of stations must be a single file.")
+    return sheets_in(files[0][1])[0][0]
+
+
 def _header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[int, dict[str, int]]:
     wanted = {folded(heading) for heading in columns.values()} | {
         n for names in _HEADINGS.values() for n in names
@@ -106,11 +135,6 @@ def _header(sheet: Sheet, columns: Mapping[str, str]) -> tuple[int, dict[str, in
     for field, names in _HEADINGS.items():
         if field not in found and (known := next((name for name in names if name in bare), None)):
             found[field] = bare.index(known)
-    if "code" not in found:
-        raise InputError(
-            "No column is headed code. Set code to the one that holds the stations' codes: {names}.",
-            names=listed(headings),
-        )
     return top, found
 
 

@@ -1,11 +1,11 @@
-"""Stations as JSON, for the command line and the API."""
+"""Stations and findings as JSON, for the command line and the API."""
 
 from collections import defaultdict
 from typing import Any
 
 from django.db.models import F, QuerySet
 
-from rainportal.gauges.models import FormerCode, Group, Station, StoredSeries
+from rainportal.gauges.models import Finding, FormerCode, Group, Station, StoredSeries
 
 _PLAIN = ("code", "name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 
@@ -37,3 +37,18 @@ def describe(stations: QuerySet[Station]) -> list[dict[str, Any]]:
         }
         for row in rows
     ]
+
+
+def describe_finding(finding: Finding) -> dict[str, Any]:
+    return {
+        name: getattr(finding, name) for name in ("id", "step_min", "largest_mm", "touches_maximum", "status")
+    } | {
+        "station": finding.station.code,
+        "check": finding.check_name,
+        "first": finding.first.replace(" ", "T"),
+        "last": finding.last.replace(" ", "T"),
+        "message": str(finding.text),
+        "decided_by": finding.decided_by or None,
+        "reason": finding.reason or None,
+        "change": finding.change_id,
+    }

@@ -46,4 +46,7 @@ def submit(
     audit.note(
         request, f"{kind}: batch {runs[0].batch_id}." if runs[0].batch_id else f"{kind}: run {runs[0].pk}."
     )
+    if kinds.get(kind).writes:
+        # Whether anything is stored is for the worker to say, in an entry of its own.
+        audit.draft(request).outcome = audit.Outcome.QUEUED
     return runs

@@ -31,10 +31,12 @@ OWN_BUSINESS = {"sign-out", "password", "account", "token-revoke"}
 """What a viewer may send, since it concerns only their own account."""
 CHECKED_BY_THE_WORKER = {"upload", "upload-review", "api-v1:upload_files"}
 """Their stations are known only once the file is read: see test_imports.py."""
+CHECKED_BY_THE_FORM = {"station-new", "station-list"}
+"""They offer only one's own groups: see test_setting_up.py."""
 CHECKED_BY_THE_VIEW = {"network-bulk"}
 """A viewer may send it to download a table. The body below asks it for runs."""
 ADMINISTRATORS_ALONE = {"station-adopt", "api-v1:adopt_fit"}
-NEEDS_ALL_STATIONS = {"api-v1:create_group"}
+NEEDS_ALL_STATIONS = {"group-new", "api-v1:create_group"}
 
 
 def routes(patterns=None, prefix="", namespace=""):
@@ -74,6 +76,8 @@ class Walk:
             "schedule_id": found.schedule.pk,
             "step_id": found.schedule.steps.get().pk,
             "token_id": self.token.pk,
+            "group_id": found.north.pk,
+            "file_id": found.change.source_id,
             "kind": "frequency",
             "name": "frequency",
             "file_format": "csv",
@@ -99,6 +103,17 @@ class Walk:
             "network-bulk": {"station": ["A", "B"], "action": "run", "kind": "frequency"},
             "schedule-new": {"name": "New", "group": self.world.north.pk, "methods": "frequency", **timing},
             "api-v1:create_station": {"code": "C", "groups": ["north"]},
+            "api-v1:decide_finding": {"decision": "accept", "reason": "Radar"},
+            "api-v1:correct_values": {
+                "step_min": 60,
+                "values": [{"time": "2020-01-01T01:00", "mm": 5}],
+                "reason": "Chart",
+            },
+            "api-v1:undo_change": {"reason": "Wrong file"},
+            "api-v1:create_schedule": (
+                scheduled := {"name": "New", "group": "north", "steps": [{"kind": "frequency"}]}
+            ),
+            "api-v1:replace_schedule": scheduled,
             "api-v1:create_group": {"name": "east"},
             "api-v1:update_station": {"name": "New"},
             "api-v1:add_observations": {"step_min": 60, "values": [{"time": "2021-01-01T01:00", "mm": 1}]},
@@ -127,7 +142,11 @@ class Walk:
             return "refused" if self.role else "asked who"
         if self.role == Role.ANALYST and name in NEEDS_ALL_STATIONS:
             return "refused"
-        if self.caller == "outsider" and needed == Role.ANALYST and name not in CHECKED_BY_THE_WORKER:
+        if (
+            self.caller == "outsider"
+            and needed == Role.ANALYST
+            and name not in CHECKED_BY_THE_WORKER | CHECKED_BY_THE_FORM
+        ):
             return "either" if method == "GET" else "refused"
         return "let in"
 

@@ -63,6 +63,14 @@ def reopen(finding: Finding, author: str, reason: str) -> None:
     finding.refresh_from_db()
 
 
+BY_NAME: dict[str, Callable[[Finding, str, str], None]] = {
+    "accept": accept,
+    "reject": reject,
+    "reopen": reopen,
+}
+"""Those that need only an author and a reason."""
+
+
 @transaction.atomic
 def _decide(
     finding: Finding,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.messages import Notice
+from analysis.messages import Notice, Text
 from analysis.series import Series
 
 
@@ -29,9 +29,15 @@ class Imported:
     changed: int
     notices: tuple[Notice, ...]
     series: Series | None = None
+    details_set: tuple[Text, ...] = ()
+    """The coordinates and the clock that the file gave its station."""
 
     def row(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("notices", "series")}
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("notices", "series", "details_set")
+        }
 
     def to_json(self) -> dict[str, Any]:
         return self.row() | {"warnings": [{"code": n.code, "message": n.message} for n in self.notices]}

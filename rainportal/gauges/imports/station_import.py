@@ -1,7 +1,7 @@
 """One station's part of an import: its details, series and annual maxima. The caller holds its lock."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -11,7 +11,7 @@ from analysis.messages import InputError, Notice, Text
 from analysis.series import DECIMALS, AnnualMaximum, Flag, Series
 from rainportal.formats.contents import Contents, FileSeries, FileStation
 from rainportal.gauges.editing import details
-from rainportal.gauges.imports import conflicts
+from rainportal.gauges.imports import conflicts, doubts
 from rainportal.gauges.imports.clocks import on_station_clock, shift_of
 from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import Change, ImportedMaximum, Station
@@ -35,23 +35,33 @@ class StationImport:
     conflict: Conflict
 
     def run(self) -> Iterator[Imported]:
-        self._describe_station()
-        for file_series in self.found.series:
-            yield self._store_series(file_series)
+        doubted = tuple(doubts.of_file(self.station, self.found, self.is_new))
+        before = self._describe_station()
+        items = [self._store_series(file_series) for file_series in self.found.series]
         ordered = sorted(self.found.maxima, key=lambda maximum: (maximum.duration_min, maximum.year))
-        for _, maxima in groupby(ordered, key=lambda maximum: maximum.duration_min):
-            yield self._store_maxima(list(maxima))
+        items += [
+            self._store_maxima(list(same)) for _, same in groupby(ordered, key=lambda one: one.duration_min)
+        ]
+        if self.is_new and self.found.utc_offset_min is None:
+            # The installation's own clock, which is no news.
+            before["utc_offset_min"] = self.station.utc_offset_min
+        after = {name: getattr(self.station, name) for name in ("lat", "lon", "utc_offset_min")}
+        sets = tuple(details.in_words(before, after))
+        if items:
+            items[0] = replace(items[0], notices=(*doubted, *items[0].notices), details_set=sets)
         offer = offers.Offer(self.found, self.conflict, details.installation_offset_min())
         shift_min = shift_of(self.station, self.found) if self.found.series else 0
         offers.keep(offer, self.station, self.change, shift_min)
+        yield from items
 
-    def _describe_station(self) -> None:
-        """The file fills in what is not known of the station, and overrides nothing."""
+    def _describe_station(self) -> dict[str, Any]:
+        """The file fills in what is not known of the station, and overrides nothing. Returns what was known."""
         station = self.station
         offered = details.offered(self.found)
         if self.is_new and not station.revision and not station.from_files:
             # It was made with these, a moment ago.
             vars(station).update({name: details.blank(name) for name in offered})
+        before = details.of(station)
         if new := {name: value for name, value in offered.items() if getattr(station, name) in (None, "")}:
             details.set_from_file(station, new)
             writing.touch(station, self.change)
@@ -62,6 +72,7 @@ class StationImport:
                     date=site_change.date, note=str(text), wording=text.to_json(), change=self.change
                 )
                 writing.touch(station, self.change)
+        return before
 
     def _store_series(self, file_series: FileSeries) -> Imported:
         incoming, notices = on_station_clock(self.station, self.found, file_series.series)

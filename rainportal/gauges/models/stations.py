@@ -96,6 +96,16 @@ class Station(models.Model):
             raise ValidationError(_("A basin has an outline, and can have no coordinates and no successor."))
         if (self.lat is None) != (self.lon is None):
             raise ValidationError(_("Give both latitude and longitude, or neither."))
+        offset_min = self.utc_offset_min
+        # One that an earlier release let in does not stand in the way of other edits.
+        if (
+            isinstance(offset_min, int)
+            and offset_min % 15
+            and not Station.objects.filter(pk=self.pk, utc_offset_min=offset_min).exists()
+        ):
+            raise ValidationError(
+                {"utc_offset_min": _("A UTC offset is in minutes, and a multiple of 15: +09:00 is 540.")}
+            )
         if self.pk and self.utc_offset_min is None and self.series.exclude(start=None).exists():
             raise ValidationError({"utc_offset_min": _("A station with observations needs its UTC offset.")})
 

@@ -1,15 +1,18 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from django.db import transaction
 from pydantic import Field
 
-from analysis.messages import InputError, Notice, phrase
+from analysis.messages import InputError, Notice, Text, phrase
 from analysis.series import DECIMALS, Flag
+from rainportal.access import audit
 from rainportal.gauges.imports.importing import Stored
 from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import SourceFile
+from rainportal.gauges.storage import joined
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
 from rainportal.runs.parameters import Parameters
@@ -47,6 +50,28 @@ class UploadParameters(file_import.ImportOptions, Parameters):
 
 
 def compute(context: Context, parameters: UploadParameters) -> Outcome:
+    """The request only queued this, so it is here that the audit log learns how it ended."""
+    names = ", ".join(SourceFile.objects.filter(pk__in=parameters.files).values_list("name", flat=True))
+    log = partial(
+        audit.record,
+        context.author,
+        audit.Channel.WORKER,
+        "upload-preview" if parameters.preview else "upload",
+        names,
+    )
+    try:
+        outcome = _import_files(context, parameters)
+    except InputError as error:
+        log(audit.Outcome.FAILED, str(error))
+        raise
+    log(
+        audit.Outcome.DONE,
+        audit.listed(list(dict.fromkeys(row["station"] for row in outcome.result["series"]))),
+    )
+    return outcome
+
+
+def _import_files(context: Context, parameters: UploadParameters) -> Outcome:
     items: list[Imported] = []
     imports: list[Stored] = []
     with transaction.atomic():
@@ -57,6 +82,7 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
                 raise InputError("The file {id} is no longer kept. Upload it again.", id=file_id)
             imports.append(file_import.import_file(source.name, source.data, parameters, context.author))
             items += imports[-1].items
+        records = list(_records(imports))
         # A preview does all that an import does, so that it cannot promise what the import would refuse.
         transaction.set_rollback(parameters.preview)
 
@@ -65,6 +91,7 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
         "added": sum(item.added for item in items),
         "changed": sum(item.changed for item in items),
         "series": [item.row() for item in items],
+        "records": records,
         "totals": [row for item in items[:CHARTED_SERIES] for row in _totals(item)],
     }
     if not parameters.preview:
@@ -73,7 +100,31 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
         following += file_import.queue_checks(changed, context.author)
         result["changes"] = [{"id": stored.change.pk} for stored in imports if stored.change]
         result["runs"] = [{"id": run.pk, "kind": run.kind} for run in following]
-    return Outcome(result, [_placed(item, notice) for item in items for notice in item.notices])
+    return Outcome(result, [_placed(item, notice) for item in items for notice in _notices(item)])
+
+
+def _records(imports: list[Stored]) -> Iterator[dict[str, Any]]:
+    """Each station's whole series with the files in it. Files may overlap, so their own totals do not add up."""
+    for station in {station.pk: station for stored in imports for station in stored.stations}.values():
+        for series in station.series.exclude(start=None):
+            total_mm = round(sum(total_mm for _, total_mm in joined.by_year(series).values()), DECIMALS)
+            span = {"first": series.first, "last": series.last, "missing": series.missing_steps}
+            yield {"station": station.code, "step_min": series.step_min, **span, "total_mm": total_mm}
+
+
+def _notices(item: Imported) -> Iterator[Notice]:
+    yield from item.notices
+    if item.details_set:
+        yield Notice(
+            "details_set",
+            "The file sets details of {code}. {details}",
+            code=item.station,
+            details=_joined(item.details_set),
+        )
+
+
+def _joined(texts: Sequence[Text]) -> Text:
+    return texts[0] if len(texts) == 1 else Text("{first} {rest}", first=texts[0], rest=_joined(texts[1:]))
 
 
 def _placed(item: Imported, notice: Notice) -> Notice:

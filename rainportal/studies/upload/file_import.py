@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from django.db import transaction
@@ -88,6 +89,7 @@ def storable_name(name: str) -> str:
 def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
     """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
     name = storable_name(name)
+    _refuse_split_decimals(options)
     reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
     files = read_file(name, data, reading)
     with transaction.atomic():
@@ -104,6 +106,20 @@ def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> 
         )
 
 
+def _refuse_split_decimals(options: ImportOptions) -> None:
+    """A comma parts the items of a list, so “999,0” arrives as 999 and 0, and every dry step would be missing."""
+    for name in ("missing_codes", "dry_codes"):
+        for whole, tenths in pairwise(getattr(options, name)):
+            if re.fullmatch(r"-?[0-9]{2,}", whole) and re.fullmatch("[0-9]|0+", tenths):
+                raise InputError(
+                    "“{whole},{tenths}” in {option} could be one code or two. Write {whole}.{tenths} for one, which"
+                    " also matches a decimal comma, or {whole}, {tenths}.0 for two.",
+                    whole=whole,
+                    tenths=tenths,
+                    option=name,
+                )
+
+
 def _admit(author: Rights, group_name: str, known: list[Station], new: list[Station]) -> None:
     if author.role == Role.NOBODY:
         raise InputError("No active account is named “{name}”, so nothing was stored.", name=author.name)
@@ -116,10 +132,17 @@ def _admit(author: Rights, group_name: str, known: list[Station], new: list[Stat
 
 
 def save_preset(name: str, options: ImportOptions) -> None:
-    """Keep how a file was read. Its station and the reason belong to that one file."""
-    kept = set(ImportOptions.model_fields) - {"station", "reason"}
-    saved = options.model_dump(mode="json", include=kept, exclude_defaults=True)
+    """Keep how a file was read."""
+    saved = reusable(
+        options.model_dump(mode="json", include=set(ImportOptions.model_fields), exclude_defaults=True)
+    )
     ImportPreset.objects.update_or_create(name=name, defaults={"options": saved})
+
+
+def reusable(options: dict[str, Any]) -> dict[str, Any]:
+    """Without the answers that belong to one file, and would misdate the next or overwrite with it."""
+    one_off = {"station", "reason", "year", "month", "date"}
+    return {n: v for n, v in options.items() if n not in one_off and (n, v) != ("conflict", "replace")}
 
 
 def preset_options(name: str) -> dict[str, Any]:

@@ -26,6 +26,10 @@ def page(run: Run) -> Iterator[Section]:
     span = [Column("first", _("First")), Column("last", _("Last"))]
     if series := [row for row in result["series"] if row["step_min"]]:
         sums = [Column("missing", _("Missing steps"), ",d"), Column("total_mm", _("Total (mm)"), ",.1f")]
+        if records := result.get("records"):
+            columns = [Column("station", _("Station")), Column("step_min", _("Step (min)")), *span, *sums]
+            note = _("What was stored before and the files, merged. A step that several hold counts once.")
+            yield Section(_("Each station's whole record"), note, columns=columns, rows=records)
         yield _table(_("Series"), series, [Column("step_min", _("Step (min)")), *span, *sums])
         figures = list(_figures(run))
         counts = {"drawn": len(figures), "total": len(series)}
