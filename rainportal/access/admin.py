@@ -83,7 +83,8 @@ class PasswordForm(auth_forms.AdminPasswordChangeForm):
             try:
                 accounts.require_another_administrator(self.user)
             except InputError as error:
-                raise forms.ValidationError(error.text.render(gettext)) from None
+                self.add_error("usable_password", error.text.render(gettext))
+                return self.cleaned_data
         return super().clean()
 
 

@@ -60,6 +60,8 @@ class FileStation:
     series: tuple[FileSeries, ...] = ()
     maxima: tuple[AnnualMaximum, ...] = ()
     site_changes: tuple[SiteChange, ...] = ()
+    own_code: str = ""
+    """The file's own code, where another was asked for."""
 
 
 @dataclass(frozen=True)

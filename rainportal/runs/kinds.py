@@ -153,6 +153,8 @@ class Kind(Generic[P]):
     """The depths that a stored run was fitted to, by duration and year, for comparing two fits."""
     writes: bool = False
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
+    on_end: Callable[[Run], None] | None = None
+    """Called once a worker has ended the run, in whatever state."""
     goes_first: bool = False
     """Other runs heed what it leaves, so one that is waiting for a station is done before that station's others."""
     file_values: Mapping[str, FileValues] = field(default_factory=dict)

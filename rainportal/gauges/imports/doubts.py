@@ -12,12 +12,17 @@ from rainportal.gauges.models import Station
 def of_file(station: Station, found: FileStation, is_new: bool) -> Iterator[Notice]:
     """Asked before the file has filled in any of the station's details."""
     names = [station.code, station.name, *station.former_codes.values_list("code", flat=True)]
-    # A new station has just been given the file's name, which is no sign either way.
-    if found.name and not is_new and folded(found.name) not in map(folded, names):
+    own = [name for name in (found.name, found.own_code) if name]
+    # The first file of a station made under another code is no sign, unless its own station is there too.
+    if is_new:
+        doubted = Station.objects.filter(code=found.own_code).exists()
+    else:
+        doubted = bool(own) and {*map(folded, own)}.isdisjoint(map(folded, names))
+    if doubted:
         yield Notice(
             "other_station_named",
             "The file names the station “{named}”, and its values go to {station}.",
-            named=found.name[:100],
+            named=own[0][:100],
             station=str(station),
         )
     ends = [(one.series.end - one.series.step).astype("M8[D]").item() for one in found.series]

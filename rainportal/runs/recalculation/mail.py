@@ -2,10 +2,12 @@
 
 import datetime
 import logging
+import smtplib
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
+from django.core.mail.message import sanitize_address
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.template.loader import render_to_string
@@ -60,12 +62,33 @@ def _send(batch: Batch) -> None:
     else:
         try:
             with translation.override(settings.LANGUAGE_CODE):
-                _message(batch).send()
-            batch.mailed_at, batch.mail_error = timezone.now(), ""
+                refused = _deliver(_message(batch))
+            batch.mailed_at, batch.mail_error = timezone.now(), "\n".join(refused)
         except (OSError, ValueError) as error:
             logger.warning("The e-mail for batch %s was not sent: %s", batch.pk, error)
             batch.mail_error = f"{type(error).__name__}: {error}".replace("\x00", "")
     batch.save()
+
+
+def _deliver(message: EmailMessage) -> list[str]:
+    """A line for each address that the server refused while it took others. Django's `send` drops those."""
+    with get_connection() as backend:
+        if not isinstance(smtp := getattr(backend, "connection", None), smtplib.SMTP):
+            message.send()
+            return []
+        to = {sanitize_address(address, "utf-8"): address for address in message.to}
+        sender = sanitize_address(message.from_email, "utf-8")
+        refused = smtp.sendmail(sender, list(to), message.message().as_bytes(linesep="\r\n"))
+    return [
+        f"{to[address]}: {code} {' '.join(reply.decode(errors='replace').replace(chr(0), '').split())}"
+        for address, (code, reply) in refused.items()
+    ]
+
+
+def delivered_to(batch: Batch) -> list[str]:
+    """Once it is sent, `mail_error` lists the addresses that were refused."""
+    refused = {line.partition(": ")[0] for line in batch.mail_error.splitlines()}
+    return [address for address in addresses(batch.notify) if batch.mailed_at and address not in refused]
 
 
 def _message(batch: Batch) -> EmailMessage:

@@ -40,6 +40,9 @@ def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     run = _claim(run_id)
     if run:
         _carry_out(run, show)
+        on_end = kinds.get(run.kind).on_end if run.kind in kinds.names() else None
+        if on_end and (ended := Run.objects.filter(pk=run_id).exclude(status__in=Run.UNFINISHED).first()):
+            on_end(ended)
     return run is not None
 
 

@@ -2,7 +2,7 @@
 
 from analysis.messages import phrase
 from rainportal.runs.kinds import Kind, Stations
-from rainportal.studies.upload.compute import UploadParameters, compute
+from rainportal.studies.upload.compute import UploadParameters, compute, note_in_audit_log
 from rainportal.studies.upload.page import page
 
 KIND = Kind(
@@ -15,4 +15,5 @@ KIND = Kind(
     main_table="series",
     stations=Stations.NONE,
     writes=True,
+    on_end=note_in_audit_log,
 )

@@ -1,5 +1,4 @@
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from rainportal.gauges.models import SourceFile
 from rainportal.gauges.storage import joined
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
+from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
 from rainportal.studies.upload import file_import
 
@@ -50,28 +50,6 @@ class UploadParameters(file_import.ImportOptions, Parameters):
 
 
 def compute(context: Context, parameters: UploadParameters) -> Outcome:
-    """The request only queued this, so it is here that the audit log learns how it ended."""
-    names = ", ".join(SourceFile.objects.filter(pk__in=parameters.files).values_list("name", flat=True))
-    log = partial(
-        audit.record,
-        context.author,
-        audit.Channel.WORKER,
-        "upload-preview" if parameters.preview else "upload",
-        names,
-    )
-    try:
-        outcome = _import_files(context, parameters)
-    except InputError as error:
-        log(audit.Outcome.FAILED, str(error))
-        raise
-    log(
-        audit.Outcome.DONE,
-        audit.listed(list(dict.fromkeys(row["station"] for row in outcome.result["series"]))),
-    )
-    return outcome
-
-
-def _import_files(context: Context, parameters: UploadParameters) -> Outcome:
     items: list[Imported] = []
     imports: list[Stored] = []
     with transaction.atomic():
@@ -153,3 +131,18 @@ def _totals(item: Imported) -> Iterator[dict[str, Any]]:
             "start": start.astype("M8[D]"),
             "depth_mm": round(depth_mm, DECIMALS) if is_known else None,
         }
+
+
+def note_in_audit_log(run: Run) -> None:
+    """The request only queued the upload. This says how it ended, and for which stations."""
+    names = SourceFile.objects.filter(pk__in=run.parameters["files"]).values_list("name", flat=True)
+    done, action = run.status == Run.Status.DONE, "upload-preview" if run.parameters["preview"] else "upload"
+    codes = list(dict.fromkeys(row["station"] for row in run.result["series"])) if done else []
+    audit.record(
+        run.requested_by,
+        audit.Channel.WORKER,
+        action,
+        f"run {run.pk}: {', '.join(names)}",
+        audit.Outcome.DONE if done else audit.Outcome.FAILED,
+        audit.listed(codes) if done else str(run.cause or run.status),
+    )

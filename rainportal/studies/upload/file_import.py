@@ -17,6 +17,7 @@ from rainportal.formats.options import DateOrder, JmaNetwork, ReadOptions, Unit
 from rainportal.formats.read import read_file
 from rainportal.gauges.imports import importing
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
+from rainportal.gauges.storage import joined
 from rainportal.gauges.storage.merging import Conflict
 from rainportal.runs import queue
 from rainportal.runs.models import Batch, Run
@@ -175,9 +176,10 @@ def queue_first_analysis(stations: Sequence[Station], author: str) -> list[Run]:
     requests = []
     for station in stations:
         requests += queue.plan("frequency", [station], {})
-        if station.series.filter(step_min__lte=60).exclude(start=None).exists():
+        steps_min = [series.step_min for series in joined.series_of(station)]
+        if steps_min and min(steps_min) <= 60:
             requests += queue.plan("design-storm", [station], {})
-        if station.series.exclude(start=None).exists():
+        if steps_min:
             requests += queue.plan("storm-rarity", [station], {})
     return queue.enqueue(
         requests, author, Batch.objects.create(requested_by=author) if len(stations) > 1 else None
