@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from analysis.messages import Text
 from rainportal.gauges.models import Basin, Block, Finding, ImportedMaximum, SiteChange, Station
+from rainportal.gauges.storage import recorded_days
 from rainportal.gauges.storage.blocks import BlockRef
 
 
@@ -114,13 +115,22 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
     ):
         findings[row["station"]].append(OpenFinding.model_validate(row))
 
+    days = recorded_days.of({member.pk for line in lines.values() if len(line) > 1 for member in line})
+
     def holding(line: list[Station]) -> StationState:
         by_step: dict[int, Any] = defaultdict(list)
         for member in line:
             for step_min, ref in blocks[member.pk]:
                 by_step[step_min].append(ref)
         station = line[-1]
-        handovers = [(old.closed_on, _handover(old.code).to_json()) for old in line[:-1] if old.closed_on]
+        handovers = [
+            (
+                recorded_days.handover(old.closed_on, days.get(old.pk), days.get(old.successor_id or 0)),
+                _handover(old.code).to_json(),
+            )
+            for old in line[:-1]
+            if old.closed_on
+        ]
         return StationState(
             id=station.pk,
             code=station.code,
