@@ -77,6 +77,9 @@ class StationForm(forms.Form):
                 self.initial["utc_offset_min"] = utc_offset(station.utc_offset_min)
             self.fields["utc_offset_min"].disabled = station.series.exclude(start=None).exists()
             del self.fields["code"]
+            if station.is_basin:
+                # It has an outline, and its gauges' clock.
+                self.fields = {name: self.fields[name] for name in ("name", "groups", "notes", "reason")}
         if caller.all_stations and not offered:
             del self.fields["groups"]
 
@@ -89,7 +92,7 @@ class StationForm(forms.Form):
     def save(self, station: Station | None) -> Station:
         given, author = self.cleaned_data, self._caller.name
         groups = [*given.get("groups", []), *self._others_groups]
-        details = {name: given[name] for name in (*stations.DETAILS, "notes")}
+        details = {name: given[name] for name in (*stations.DETAILS, "notes") if name in given}
         if station is None:
             return station_edits.add(given["code"], details, groups, author)
         return station_edits.edit(station, details, groups, author, given["reason"])
@@ -100,7 +103,7 @@ class StationForm(forms.Form):
 def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "groups": Group.objects.annotate(size=Count("stations")).order_by("name"),
-        "unplaced": Station.objects.filter(lat=None),
+        "unplaced": Station.objects.filter(lat=None, is_basin=False),
         "synthetic": Station.objects.filter(synthetic=True).count(),
     }
     return render(request, "web/manage/overview.html", context)
