@@ -70,7 +70,7 @@ class RainportalCommand(BaseCommand):
                 self.stdout.write(text, ending="")
             return
         if known_as and known_as != path.name:
-            chunks = [b"".join(chunks).replace(f'"{known_as}"'.encode(), f'"{path.name}"'.encode(), 1)]
+            chunks = [b"".join(chunks).replace(f'"{known_as}"'.encode(), f'"{path.name}"'.encode())]
         # A device or a pipe cannot be replaced by renaming.
         draft = (
             path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")

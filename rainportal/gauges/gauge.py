@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.messages import InputError, Text
-from analysis.series import AnnualMaximum, Series, combine
+from analysis.series import DAY_MIN, AnnualMaximum, Series, combine
 from rainportal.gauges.models import ImportedMaximum
 from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.merging import joined_maximum
@@ -79,6 +79,20 @@ class Gauge:
     def years(self) -> list[int]:
         """The calendar years for which it has a series."""
         return sorted({start.year for start in self._starts.values()})
+
+    @property
+    def end(self) -> np.datetime64 | None:
+        """The moment at which its latest value ends."""
+        ends = [
+            np.datetime64(blocks.extent(refs, step)[1], "m") + self.lag(step)
+            for step, refs in self.holding.blocks.items()
+            if refs and self._starts
+        ]
+        return max(ends, default=None)
+
+    def lag(self, step_min: int) -> np.timedelta64:
+        """What to add to the times of a series to get true ones. A daily series has its rain days at midnight."""
+        return np.timedelta64(self.day_close_hour - 24 if step_min == DAY_MIN else 0, "h")
 
     @cached_property
     def _starts(self) -> dict[int, datetime.datetime]:

@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -41,12 +42,17 @@ def write(series: Series, name: str, day_close_hour: int = 24, version: str = "O
     Raises:
         InputError: No depth is known, DSS has no such interval, or the `dss` extra is not installed.
     """
-    path = pathname(series.step_min, name, version)
-    first_end = (first_moment(series, day_close_hour) + series.step).astype(datetime)
-    values = np.where(np.isnan(series.depth_mm), UNDEFINED, series.depth_mm)
+    return write_several([(series, name, version)], day_close_hour)
+
+
+def write_several(records: Sequence[tuple[Series, str, str]], day_close_hour: int = 24) -> bytes:
+    """One file for several series, each with its name and version."""
     with tempfile.TemporaryDirectory() as folder, _library:
         file = Path(folder, "rain.dss")
-        _store(file, path, first_end, values)
+        for series, name, version in records:
+            path = pathname(series.step_min, name, version)
+            first_end = (first_moment(series, day_close_hour) + series.step).astype(datetime)
+            _store(file, path, first_end, np.where(np.isnan(series.depth_mm), UNDEFINED, series.depth_mm))
         return file.read_bytes()
 
 

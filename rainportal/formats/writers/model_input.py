@@ -3,6 +3,8 @@
 import hashlib
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
 
 _LONGEST_NAME = 40
+_LONGEST_SHARED_NAME = 27
 
 
 def plain_name(name: str, longest: int = _LONGEST_NAME) -> str:
@@ -26,6 +29,13 @@ def plain_name(name: str, longest: int = _LONGEST_NAME) -> str:
     if len(plain) <= longest:
         return plain
     return f"{plain[: longest - 9]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Plain names that differ by more than their case, with room for a short prefix."""
+    plain = [plain_name(name)[-_LONGEST_SHARED_NAME:] for name in names]
+    counts = Counter(name.upper() for name in plain)
+    return [name if counts[name.upper()] == 1 else f"{name}-{place}" for place, name in enumerate(plain)]
 
 
 def first_moment(series: Series, day_close_hour: int) -> np.datetime64:

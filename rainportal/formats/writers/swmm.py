@@ -1,6 +1,6 @@
 """EPA SWMM's user-prepared rain file: `station year month day hour minute mm`, stamped at the start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -36,10 +36,23 @@ def write(series: Series, name: str, day_close_hour: int = 24, note: str = "") -
     return "\n".join([*lines, ""]).encode("ascii", "replace")
 
 
-def raingage_line(step_min: int, name: str) -> str:
-    """The model's line for the rain file, when that is saved beside the model as `<plain name>.dat`."""
+def write_several(gauges: Mapping[str, Series], file_name: str, note: str) -> bytes:
+    """One file for several gauges, by their plain names. Their lines for [RAINGAGES] are at its end."""
+    lines = [f"; {note}", "; The lines for the model's [RAINGAGES] are at the end."]
+    ending = ["; [RAINGAGES]"]
+    for name, series in gauges.items():
+        lines += _data_lines(series, series.start, name)
+        ending.append(f"; {raingage_line(series.step_min, name, file_name)}")
+    for name, series in gauges.items():
+        lines += [f"; WARNING: {name}, taken as dry:{gap[1:]}" for gap in _gap_lines(series, series.start)]
+    return "\n".join([*lines, *ending, ""]).encode("ascii", "replace")
+
+
+def raingage_line(step_min: int, name: str, file_name: str = "") -> str:
+    """The model's line for the rain file, when that is saved beside the model, by default as `<plain name>.dat`."""
     station = plain_name(name)
-    return f'{station} VOLUME {step_min // 60}:{step_min % 60:02d} 1.0 FILE "{station}.dat" {station} MM'
+    file = file_name or f"{station}.dat"
+    return f'{station} VOLUME {step_min // 60}:{step_min % 60:02d} 1.0 FILE "{file}" {station} MM'
 
 
 def notices(series: Series) -> list[Notice]:

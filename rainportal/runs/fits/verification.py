@@ -75,6 +75,7 @@ class RecordedSource:
         self._inputs = inputs
         self._holdings = {holding.id: holding for holding in inputs.gauges}
         self._fits = {used.key: used.run for used in inputs.fits}
+        self.run_ids = list(self._fits.values())
 
     def holdings(self, station_ids: Sequence[int]) -> list[StationState]:
         return [self._holdings[pk] for pk in station_ids]

@@ -30,6 +30,7 @@ GRAVEST_FIRST = (
         "poor_formula",
         "scenario_and_factor",
     ),
+    *("no_basin_rain", "gauges_shift", "storms_with_gaps", "not_checked", "storm_suspect"),
     # It is uncertain.
     *("far_from_gauges", "unusual_neighbour", "records_left_out"),
     *("short_durations_unmeasured", "allocated", "wide_limits", "short_record", "extrapolation"),

@@ -1,7 +1,7 @@
 """A run as one HTML file with no script and no link to anything else, to attach to a design submission."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from django.template.loader import render_to_string
@@ -16,6 +16,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output import presentation
 from rainportal.runs.recalculation import staleness
+from rainportal.runs.sections import Section
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,12 @@ def write(run: Run) -> bytes:
         "on_paper": True,
     }
     return render_to_string("runs/report.html", context).encode()
+
+
+def write_sheets(run: Run, sections: Sequence[Section]) -> bytes:
+    """Each section on a page of its own."""
+    parts = [presentation.Part(section, []) for section in sections]
+    return render_to_string("runs/sheets.html", {"run": run, "parts": parts, "on_paper": True}).encode()
 
 
 def _fits_under(run: Run) -> Iterator[Run]:

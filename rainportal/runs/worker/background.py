@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from rainportal.runs import broker
 from rainportal.runs.models import Pulse, Run
-from rainportal.runs.recalculation import changes, mail, schedules, staleness
+from rainportal.runs.recalculation import basins, changes, mail, schedules, staleness
 from rainportal.runs.worker import verification_requests
 
 TICK = "tick"
@@ -22,6 +22,7 @@ def tick() -> None:
     Pulse.objects.update_or_create(name=TICK, defaults={"at": timezone.now()})
     schedules.fire_due(timezone.now())
     verification_requests.sweep()
+    basins.follow_gauges()
     changes.notice()
     if schedules.has_work() or staleness.due().exists() or mail.due().exists():
         broker.send_once("rainportal.upkeep", Run.Queue.BATCH)

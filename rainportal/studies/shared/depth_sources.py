@@ -93,6 +93,11 @@ def open_present(context: Context, parameters: Parameters) -> DepthSource:
     return scenarios.UnderScenario(source, ScenarioUse())
 
 
+def open_without_scenario(context: Context, parameters: Parameters) -> DepthSource:
+    """A further source in today's climate, whose own scenario does not become the run's."""
+    return scenarios.UnderScenario(_open(context, parameters), ScenarioUse())
+
+
 def choose_scenario(context: Context, parameters: Parameters, source: DepthSource) -> None:
     """A kind that rates observed storms does not follow the standard's scenario, and so not its source's either."""
     asked = getattr(parameters, "scenario", None)
@@ -113,6 +118,13 @@ def _open(context: Context, parameters: Parameters) -> DepthSource:
         raise InputError("Design depths from a gauge need a station.")
     if getattr(parameters, "adopted", False):
         return _official(context, parameters)
+    if _name(parameters) != "gauge" and any(gauge.is_basin for gauge in context.gauges):
+        notice = Notice(
+            "choices_overruled",
+            "A basin's depths come from its own fit, since an atlas or a formula gives those at a point.",
+        )
+        own = import_module(SOURCES["gauge"].module).depth_source(context, parameters)
+        return Adjusted.of(own, parameters, [notice])
     return import_module(SOURCES[_name(parameters)].module).depth_source(context, parameters)
 
 

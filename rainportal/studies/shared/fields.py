@@ -1,8 +1,11 @@
 """Parameter types that several kinds of run share."""
 
+import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -38,6 +41,32 @@ def _years(given: object) -> str | None:
     if not match or int(match[1]) > int(match[2] or match[1]):
         raise InputError("“{given}” is not a range of years such as 1959-2020.", given=str(given)[:60])
     return f"{int(match[1]):04}-{int(match[2] or match[1]):04}"
+
+
+def moment_or_date(hour: int) -> Callable[[object], object]:
+    """A date alone is this hour of it. A bare number is refused, which pydantic would count as seconds from 1970."""
+
+    def spelled_out(given: object) -> object:
+        text = str(given).strip().replace("/", "-")
+        if given is None:
+            return None
+        if not re.match(r"\d{4}-\d\d-\d\d", text):
+            raise InputError("“{given}” is not a time such as 2019-10-12T21:00.", given=given)
+        with suppress(ValueError, OverflowError):
+            if len(text) == 10:
+                return datetime.datetime.fromisoformat(text) + datetime.timedelta(hours=hour)
+        return text
+
+    return spelled_out
+
+
+def _threshold(given: str) -> str:
+    match = re.fullmatch(r"(\d{1,5}) *: *(\d{1,5}(?:\.\d{1,3})?)", unicodedata.normalize("NFKC", given))
+    if match and int(match[1]) and float(match[2]):
+        return f"{int(match[1])}:{float(match[2]):.10g}"
+    if given != "none":
+        raise InputError("“{given}” is not minutes and mm, such as 1440:80.", given=given[:60])
+    return given
 
 
 def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -90,6 +119,15 @@ Longitude = Annotated[
     Annotated[float, Field(ge=-180, le=180)] | None,
     Field(title="Longitude", description="Of a place with no station, in degrees. West is negative."),
 ]
+Thresholds = Annotated[
+    tuple[Annotated[str, AfterValidator(_threshold)], ...],
+    Field(
+        max_length=10,
+        title="Thresholds for storm reports",
+        description="Each is minutes:mm, or “none”. MLIT's criteria for disaster relief are 1440:80,60:20.",
+    ),
+]
+DISASTER_RELIEF = ("1440:80", "60:20")
 Seed = Annotated[
     int, Field(ge=0, lt=2**53, title="Seed", description="The same seed gives the same random numbers.")
 ]

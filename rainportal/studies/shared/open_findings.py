@@ -1,6 +1,6 @@
 """The warning of a fit that rests on values which are still in doubt."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,12 @@ def of_steps(gauge: Gauge, series: Series, at_least_mm: float) -> Iterator[Notic
     """For a fit to the steps that reach a threshold."""
     ends = series.stamps(np.flatnonzero(series.depth_mm >= at_least_mm))
     return _notices(gauge, [_windows(gauge, ends, series.step_min)], series.years)
+
+
+def of_windows(gauge: Gauge, windows: Sequence[Series]) -> Iterator[Notice]:
+    """For a result that is made of these stretches of the record."""
+    spans = [_windows(gauge, one.stamps([len(one) - 1]), len(one) * one.step_min) for one in windows]
+    return _notices(gauge, spans, ())
 
 
 def of_years(gauge: Gauge, years: Collection[int]) -> Iterator[Notice]:

@@ -1,7 +1,6 @@
 """The `storm-rarity` study: the return period of an observed storm, duration by duration."""
 
 import datetime
-import re
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,24 +15,17 @@ from rainportal.runs.kinds import Kind, Outcome
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import SourceChoices, open_source
+from rainportal.studies.shared.fields import moment_or_date
 from rainportal.studies.storm_rarity.page import page, rarest
 
 # These speak of the fit's own table of return periods, which this result does not hold.
 TABLE_WARNINGS = ("extrapolation", "wide_limits", "below_threshold", "equal_depths", "depth_under_record")
 
 
-def _spelled_out(given: object) -> object:
-    """A date alone is its noon. A bare number is refused, since pydantic would count it as seconds from 1970."""
-    text = str(given).strip().replace("/", "-")
-    if given is not None and not re.match(r"\d{4}-\d\d-\d\d", text):
-        raise InputError("“{given}” is not a time such as 2019-10-12T21:00.", given=given)
-    return given and (f"{text}T12:00" if len(text) == 10 else text)
-
-
 class RarityParameters(SourceChoices, DistributionChoices):
     basic = ("time", "durations", "distribution")
 
-    time: Annotated[datetime.datetime | None, BeforeValidator(_spelled_out)] = Field(
+    time: Annotated[datetime.datetime | None, BeforeValidator(moment_or_date(12))] = Field(
         None,
         title="Time of the storm",
         description="A date or a moment in it, in the station's standard time. If empty, the record's rarest storms.",
