@@ -34,6 +34,8 @@ COMMANDS = {
     "export": "Write a run's result to a file",
     "compare": "Say how two fits of a station differ, and why",
     "verify": "Recompute a run from the inputs that it read",
+    "adopt": "Make runs official for their stations, or end that",
+    "standard": "Print or change the agency's standard",
     "status": "Show the workers, the queues and the scheduler",
     "adduser": "Create an account",
     "token": "Make, list and revoke API tokens",

@@ -17,6 +17,7 @@ from rainportal.gauges.models import Station
 from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
 from rainportal.runs.models import Adoption, ParameterSet, Run
+from rainportal.studies.shared import adopting
 
 router = Router(tags=["parameter sets"])
 
@@ -97,7 +98,7 @@ def adopt_fit(request: HttpRequest, given: NewAdoption) -> HttpResponse:
     with blaming("run" if given.note.strip() else "note"):
         if (run := Run.objects.filter(pk=given.run).first()) is None:
             raise InputError("There is no run {id}.", id=given.run)
-        made = adoption.adopt(station, run, given.note, request.user.get_username())
+        (made,) = adopting.adopt([adoption.of_one(station, run)], given.note, request.user.get_username())
     audit.note(request, f"Adopted run {run.pk}.")
     details = {"station": station.code, "kind": made.kind, "run": run.pk, "note": made.note}
     when = made.adopted_at.isoformat(timespec="seconds")

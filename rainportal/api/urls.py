@@ -15,7 +15,7 @@ from analysis.messages import Text
 from rainportal.access import rights, rules
 from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
-from rainportal.api import errors, observations, parameter_sets, review, runs, schedules, stations
+from rainportal.api import errors, observations, official, parameter_sets, review, runs, schedules, stations
 from rainportal.api.shapes import answer, or_error
 from rainportal.gauges.models import Group
 
@@ -55,6 +55,7 @@ ROUTERS = (
     observations.router,
     runs.router,
     parameter_sets.router,
+    official.router,
     review.router,
     schedules.router,
     account,

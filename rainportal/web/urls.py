@@ -4,6 +4,7 @@ from django.urls import include, path
 from rainportal.access import rules
 from rainportal.web import language
 from rainportal.web.manage import urls as manage
+from rainportal.web.official import adopting, standard
 from rainportal.web.views import (
     account,
     batches,
@@ -50,6 +51,9 @@ urlpatterns = [
     path("runs/<int:run_id>/export/<slug:file_format>/", runs.export, name="run-export"),
     path("runs/<int:run_id>/verify/", history.verify, name="run-verify"),
     path("runs/<int:run_id>/verification/", history.verification, name="run-verification"),
+    path("runs/<int:run_id>/withdraw/", adopting.withdraw, name="run-withdraw"),
+    path("adopt/", adopting.adopt, name="adopt"),
+    path("standard/", standard.standard_page, name="standard"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:batch_id>/", batches.batch_page, name="batch"),
     path("batches/<int:batch_id>/cancel/", batches.cancel, name="batch-cancel"),

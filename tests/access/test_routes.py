@@ -35,7 +35,12 @@ CHECKED_BY_THE_FORM = {"station-new", "station-list"}
 """They offer only one's own groups: see test_setting_up.py."""
 CHECKED_BY_THE_VIEW = {"network-bulk"}
 """A viewer may send it to download a table. The body below asks it for runs."""
-ADMINISTRATORS_ALONE = {"station-adopt", "api-v1:adopt_fit"}
+ADMINISTRATORS_ALONE = {
+    *("adopt", "run-withdraw", "standard"),
+    *("api-v1:adopt_many", "api-v1:withdraw_adoptions", "api-v1:change_standard"),
+    "station-adopt",
+    "api-v1:adopt_fit",
+}
 NEEDS_ALL_STATIONS = {"group-new", "api-v1:create_group"}
 
 

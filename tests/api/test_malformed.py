@@ -8,8 +8,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
+from rainportal.runs.fits import adoption
 from tests.access import world
 from tests.api.caller import OPERATIONS
+from tests.builders import done
 
 pytestmark = pytest.mark.django_db
 
@@ -54,6 +56,8 @@ ODD_BODIES = [
 
 
 def sound_bodies(found):
+    adopted = done("frequency", found.fit.stations[0], **found.fit.parameters)
+    adoption.adopt(adopted.stations[0], adopted, "Agreed", "chief")
     details = {"name": "N", "lat": 1, "lon": 1, "elevation_m": 1, "day_close_hour": 9, "groups": ["north"]}
     value = {"time": "2021-01-01T01:00", "mm": 1, "flag": "valid"}
     parameters = {"years": "1990-2000", "durations": [60], "risk": 0.1, "life_years": 10, "seed": 1}
@@ -69,6 +73,15 @@ def sound_bodies(found):
             "all": False,
             "parameters": parameters,
         },
+        "adopt_many": {
+            "runs": [found.fit.pk],
+            "batch": None,
+            "stations": ["A"],
+            "kind": None,
+            "note": "Agreed",
+        },
+        "withdraw_adoptions": {"runs": [adopted.pk], "group": None, "note": "", "dry_run": False},
+        "change_standard": {"choices": {"distribution": "gev", "years": "1990-2000", "adopted": True}},
         "adopt_fit": {"station": "A", "run": found.fit.pk, "note": "Agreed"},
     }
 

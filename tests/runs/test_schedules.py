@@ -235,8 +235,8 @@ def test_the_end_is_mailed_once_with_the_values_that_moved_most(toy, settings, m
     batch = Batch.objects.first()
     assert message.to == ["a@example.org", "b@example.org"] and "2 of 3 runs done" in message.subject
     assert [line.strip() for line in message.body.splitlines() if "%" in line] == [
-        "B&<: -50.0%, from 10.0 to 5.0 mm in 60 minutes at 10 years",
-        "A: +10.0%, from 10.0 to 11.0 mm in 60 minutes at 10 years (adopted: 10.0 mm)",
+        "B&<: -50.0%, from 10.0 to 5.0 mm in 60 minutes at 10 years, picky",
+        "A: +10.0%, from 10.0 to 11.0 mm in 60 minutes at 10 years, picky (adopted: 10.0 mm)",
     ]
     assert (
         "1 × picky (D): Only 1.0 mm at D." in message.body

@@ -46,9 +46,11 @@ def test_the_adopted_depths_stand_against_the_latest(viewer_client):
     station = with_maxima()
     adopted = done("frequency", station, climate_factor=1.25)
     adoption.adopt(station, adopted, "with an allowance", "chief")
-    assert viewer_client.get("/stations/A/").context["against_adopted"] is None
+    assert viewer_client.get("/stations/A/").context["official"].refit_run_id is None
+    measured_mm = [row["depth_mm"] for row in adopted.result["annual_maxima"]]
+    add_station("A", maxima=imported([0.8 * mm for mm in measured_mm]), conflict="replace")
     done("frequency", station)
-    part = viewer_client.get("/stations/A/").context["against_adopted"]
+    part = viewer_client.get("/stations/A/").context["official"].part
     assert part.section.cells == [
         ["24 h", *(f"* {q['depth_mm']:.1f} (-20.0%)" for q in adopted.result["quantiles"])]
     ]

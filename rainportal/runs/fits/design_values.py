@@ -1,38 +1,26 @@
-"""Each station's latest and adopted fit, and the design depths that they give.
-
-A station's latest fit is not simply its newest run, which may be one person's trial, asked for directly or made
-inside another run. It is the newest with a schedule's parameters; failing that, the newest with the adopted
-fit's parameters or the defaults. Only where there is none of those is it a trial, and then it says so.
-"""
+"""Each station's latest and official design depth, and how far newer data has moved the official one."""
 
 import json
-from collections import defaultdict
-from collections.abc import Collection, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, Literal
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 from django.conf import settings
-from django.db.models import BooleanField, Max, Q, QuerySet
+from django.db.models import Max, Min, Q
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
-from analysis.messages import InputError, Text
-from rainportal.gauges.models import Station
-from rainportal.runs import kinds
-from rainportal.runs.inputs import run_keys
-from rainportal.runs.models import Adoption, ParameterSet, Run, RunStation, ScheduleStep, Standing
-from rainportal.runs.parameters import parse
+from analysis.messages import Text
+from rainportal.runs.fits import latest, refits
+from rainportal.runs.fits.latest import Choices as Choices
+from rainportal.runs.fits.latest import LatestFit as LatestFit
+from rainportal.runs.fits.latest import latest_fits as latest_fits
+from rainportal.runs.models import Adoption, ParameterSet, Standing
+from rainportal.runs.official import sources
+from rainportal.runs.official.agreement import SAME_WITHIN
 
-Choices = Literal["scheduled", "adopted", "default", "trial"]
-
-
-@dataclass(frozen=True)
-class LatestFit:
-    run_id: int
-    choices: Choices
-    """Whose parameters it has."""
-    adopted_run_id: int | None
+_Depths = dict[tuple[int, int], float | None]
+"""By run and station. None where the run has the duration, and does not list the return period."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +35,22 @@ class DesignValue:
     """Its data has changed, and whether that matters is not known yet."""
     adopted_run_id: int | None
     adopted_mm: float | None
+    """The official depth, from a source of any kind."""
+    refit_run_id: int | None = None
+    """The fit by the adopted method that has read the newest data. None while the adopted fit is stale and alone."""
+    refit_mm: float | None = None
+    """Its depth, with the adopted fit's climate factor."""
+
+    @property
+    def official(self) -> bool:
+        """Whether the latest depth is the official one."""
+        latest_mm, adopted_mm = self.latest_mm, self.adopted_mm
+        return bool(latest_mm and adopted_mm and math.isclose(latest_mm, adopted_mm, rel_tol=SAME_WITHIN))
+
+    @property
+    def awaits_refit(self) -> bool:
+        """Its data has changed since the adoption, and no fit by the adopted method says by how much."""
+        return self.adopted_mm is not None and self.refit_mm is None
 
     @property
     def trial(self) -> bool:
@@ -58,8 +62,8 @@ class DesignValue:
 
     @property
     def change(self) -> float | None:
-        """The latest depth against the adopted one: 0.1 is 10% more."""
-        return share_moved(self.adopted_mm, self.latest_mm)
+        """What newer data makes of the official depth, by the same method: 0.1 is 10% more."""
+        return share_moved(self.adopted_mm, self.refit_mm)
 
     @property
     def moved(self) -> bool:
@@ -73,89 +77,113 @@ def share_moved(then_mm: float | None, now_mm: float | None) -> float | None:
 def design_values(
     kind: str, duration_min: int, return_period: float, station_ids: Collection[int] | None = None
 ) -> dict[int, DesignValue]:
-    """By station id, for those that have a fit of this kind. The number of queries is constant."""
-    fits = latest_fits(kind, station_ids)
-    latest = [fit.run_id for fit in fits.values()]
-    wanted = {*latest, *(fit.adopted_run_id for fit in fits.values() if fit.adopted_run_id)}
-    sets = ParameterSet.objects.filter(_of_runs(wanted), duration_min=duration_min).order_by()
+    """By station id, for those that have a fit of this kind or an official source.
+
+    The number of queries does not grow with the stations, unless an adopted run does not list this depth.
+    """
+    offered = latest.offers(kind, station_ids)
+    ranked = latest.ranked(kind, offered)
+    in_force = sources.in_force(station_ids).only("station", "kind", "run")
+    held = sources.of_sources(in_force) if sources.is_source(kind) else {}
+    held = held or {one.station_id: one for one in in_force if one.kind == kind}
+    again = refits.of(held, {kind: offered})
+    wanted = {one.run_id for own in (*offered.values(), *again.values()) for one in own}
+    listed = _listed(wanted | {one.run_id for one in held.values()}, duration_min, return_period, station_ids)
+    official_mm = _official(held, listed, duration_min, return_period)
+    shown = _shown(ranked, offered, listed) | {
+        pk: LatestFit(again[pk][0].run_id if again[pk] else one.run_id, "adopted", one.run_id)
+        for pk, one in held.items()
+        if pk not in ranked
+    }
+    standings, values = _standings([fit.run_id for fit in shown.values()]), {}
+    for pk, fit in shown.items():
+        adopted_run_id = held[pk].run_id if pk in held else None
+        if adopted_run_id:
+            listed[adopted_run_id, pk] = official_mm[pk]
+        refit = next((one for one in again.get(pk, []) if listed.get((one.run_id, pk)) is not None), None)
+        cause, unchecked = standings.get(fit.run_id, (None, False))
+        values[pk] = DesignValue(
+            latest_run_id=fit.run_id,
+            latest_mm=listed.get((fit.run_id, pk)),
+            choices=fit.choices,
+            stale_reason=cause,
+            unchecked=unchecked,
+            adopted_run_id=adopted_run_id,
+            adopted_mm=official_mm.get(pk),
+            refit_run_id=refit.run_id if refit else None,
+            refit_mm=refit.scale * (listed[refit.run_id, pk] or 0) if refit else None,
+        )
+    return values
+
+
+def _listed(
+    run_ids: Collection[int], duration_min: int, return_period: float, station_ids: Collection[int] | None
+) -> _Depths:
+    sets = ParameterSet.objects.filter(sources.any_of("run_id", run_ids), duration_min=duration_min)
+    if station_ids is not None:
+        sets = sets.filter(sources.any_of("station_id", station_ids))
     # Picked out by PostgreSQL, since decoding every station's list here takes longer than the query.
     depth_mm = RawSQL(
         "(jsonb_path_query_first(design_depths, 'strict $[*] ? (@[0] == $period)', %s::jsonb) ->> 1)::float8",
         [json.dumps({"period": return_period})],
     )
-    depths_mm = {(run_id, pk): mm for run_id, pk, mm in sets.values_list("run", "station", depth_mm)}
+    return {(run_id, pk): mm for run_id, pk, mm in sets.order_by().values_list("run", "station", depth_mm)}
+
+
+def _official(
+    held: Mapping[int, Adoption], listed: _Depths, duration_min: int, return_period: float
+) -> dict[int, float | None]:
+    """As `sources.depth_mm`, without opening the run of every daily gauge to learn that it has no hour."""
+    found = {pk: listed.get((one.run_id, pk)) for pk, one in held.items()}
+    unlisted = {
+        pk: one.run_id for pk, one in held.items() if found[pk] is None and sources.is_source(one.kind)
+    }
+    if unlisted:
+        sets = ParameterSet.objects.filter(sources.any_of("run_id", set(unlisted.values()))).order_by()
+        spans = sets.values_list("run", "station").annotate(low=Min("duration_min"), high=Max("duration_min"))
+        places = [
+            (pk, duration_min, return_period)
+            for run_id, pk, *_ in spans.filter(low__lte=duration_min, high__gte=duration_min)
+            if unlisted.get(pk) == run_id
+        ]
+        found |= {place[0]: mm for place, mm in sources.depths_mm(unlisted, places).items()}
+    return found
+
+
+def _shown(
+    ranked: Mapping[int, list[LatestFit]], offered: Mapping[int, list[latest.Offer]], listed: _Depths
+) -> dict[int, LatestFit]:
+    """Each station's latest fit. Where that lacks this depth, an earlier one by the same method stands in."""
+
+    def gives(pk: int, run_id: int) -> bool:
+        return listed.get((run_id, pk)) is not None
+
+    shown = {pk: fits[0] for pk, fits in ranked.items()}
+    others = {
+        pk: found
+        for pk, fit in shown.items()
+        if not gives(pk, fit.run_id)
+        and (found := [one.run_id for one in offered[pk] if gives(pk, one.run_id)])
+    }
+    wanted = [run_id for pk, found in others.items() for run_id in (shown[pk].run_id, *found)]
+    parameters = refits.parameters_of(wanted) if others else {}
+
+    def method(run_id: int) -> object:
+        return refits.method_of(parameters[run_id]), parameters[run_id].get("climate_factor")
+
+    for pk, found in others.items():
+        fit = shown[pk]
+        same = [replace(fit, run_id=run_id) for run_id in found if method(run_id) == method(fit.run_id)]
+        usual = [one for one in ranked[pk] if one.choices != "trial" and gives(pk, one.run_id)]
+        shown[pk] = next(iter([*same, *usual]), fit)
+    return shown
+
+
+def _standings(run_ids: Collection[int]) -> dict[int, tuple[Text | None, bool]]:
     # As `Standing.unchecked`. After rain everywhere that is every station, too many to make a model of each.
     waits = Q(changes__gt=0, due_at__lte=timezone.now())
-    doubted = Standing.objects.filter(Q(stale=True) | waits, _of_runs(latest)).annotate(waits=waits)
-    standings = {run_id: found for run_id, *found in doubted.values_list("run", "cause", "waits")}
-    values = {}
-    for pk, fit in fits.items():
-        cause, unchecked = standings.get(fit.run_id, (None, False))
-        values[pk] = DesignValue(
-            latest_run_id=fit.run_id,
-            latest_mm=depths_mm.get((fit.run_id, pk)),
-            choices=fit.choices,
-            stale_reason=Text.from_json(cause) if cause else None,
-            unchecked=bool(unchecked),
-            adopted_run_id=fit.adopted_run_id,
-            adopted_mm=depths_mm.get((fit.adopted_run_id or 0, pk)),
-        )
-    return values
-
-
-def latest_fits(kind: str, station_ids: Collection[int] | None = None) -> dict[int, LatestFit]:
-    """By station id, for a kind that works on one station."""
-
-    def chosen(rows: QuerySet[Any]) -> QuerySet[Any]:
-        return (rows if station_ids is None else rows.filter(station__in=station_ids)).order_by()
-
-    links = chosen(RunStation.objects.filter(subject=True, run__kind=kind, run__status=Run.Status.DONE))
-    newest: dict[int, dict[str, int]] = defaultdict(dict)
-    trials: dict[int, int] = {}
-    for pk, key, run_id, asked_for in links.values_list("station", "run__key").annotate(
-        newest=Max("run"), asked_for=Max("run", filter=Q(run__made_for=None))
-    ):
-        newest[pk][key] = run_id
-        trials[pk] = max(trials.get(pk, 0), asked_for or 0)
-    official = chosen(Adoption.objects.filter(kind=kind, superseded_at=None))
-    adopted = {pk: (run_id, key) for pk, run_id, key in official.values_list("station", "run", "run__key")}
-    scheduled: dict[int, list[str]] = defaultdict(list)
-    for pk, key in _scheduled_keys(kind, newest):
-        scheduled[pk].append(key)
-    defaults = run_keys(kind, newest, _filled(kind, {}))
-    fits = {}
-    for pk, runs in newest.items():
-        adopted_run_id, adopted_key = adopted.get(pk, (None, ""))
-        usual: dict[str, Choices] = {defaults[pk]: "default", adopted_key: "adopted"}
-        offers: list[tuple[int, Choices]] = [(runs[key], "scheduled") for key in scheduled[pk] if key in runs]
-        offers = offers[:1] or [(runs[key], choices) for key, choices in usual.items() if key in runs]
-        run_id, choices = max(offers, default=(trials[pk], "trial"))
-        if run_id:
-            fits[pk] = LatestFit(run_id, choices, adopted_run_id)
-    return fits
-
-
-def _scheduled_keys(kind: str, station_ids: Collection[int]) -> Iterator[tuple[int, str]]:
-    """A group's schedule comes before one for all stations, and an older step before a newer."""
-    steps = ScheduleStep.objects.filter(kind=kind, schedule__enabled=True).order_by(
-        "schedule__group_id", "id"
-    )
-    found = list(steps.values_list("schedule__group", "parameters"))
-    members: dict[int | None, list[int]] = defaultdict(list, {None: list(station_ids)})
-    memberships = Station.groups.through.objects.filter(group__in=[group for group, _ in found if group])
-    for group_id, station_id in memberships.values_list("group", "station"):
-        if station_id in station_ids:
-            members[group_id].append(station_id)
-    for group_id, parameters in found:
-        # A step that is no longer valid says so on its schedule's page.
-        with suppress(InputError):
-            yield from run_keys(kind, members[group_id], _filled(kind, parameters)).items()
-
-
-def _of_runs(ids: Collection[int]) -> RawSQL:
-    """Django prepares a list for `__in` item by item, which for a whole network takes longer than the query."""
-    return RawSQL("run_id = ANY(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"], BooleanField())
-
-
-def _filled(kind: str, parameters: dict[str, Any]) -> dict[str, Any]:
-    return parse(kinds.get(kind).parameters, parameters).model_dump(mode="json")
+    doubted = Standing.objects.filter(Q(stale=True) | waits, sources.any_of("run_id", run_ids))
+    return {
+        run_id: (Text.from_json(cause) if cause else None, bool(unchecked))
+        for run_id, cause, unchecked in doubted.annotate(waits=waits).values_list("run", "cause", "waits")
+    }

@@ -11,8 +11,8 @@ from rainportal.runs import kinds
 from rainportal.runs.fits import design_values
 from rainportal.runs.models import Adoption, ParameterSet, Run
 from rainportal.runs.models.runs import RunQuerySet
-
-USUAL_DURATION_MIN, USUAL_RETURN_PERIOD = 1440, 100
+from rainportal.runs.official.agreement import USUAL_DURATION_MIN as USUAL_DURATION_MIN
+from rainportal.runs.official.agreement import USUAL_RETURN_PERIOD as USUAL_RETURN_PERIOD
 
 
 @dataclass(frozen=True)

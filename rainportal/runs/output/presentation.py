@@ -19,7 +19,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output.ranking import MOST_BESIDE_ANSWER, Remark, remarks
 from rainportal.runs.output.scenario_section import with_scenario
-from rainportal.runs.parameters import FileText, Labels, as_text, marker
+from rainportal.runs.parameters import FileText, Labels, Parameters, as_text, marker
 from rainportal.runs.sections import Section, shown
 
 _FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
@@ -174,7 +174,11 @@ def own_choices(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str
 
 
 def worded_parameters(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:
-    model, rows = kinds.get(kind).parameters, []
+    return worded_values(kinds.get(kind).parameters, parameters)
+
+
+def worded_values(model: type[Parameters], parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    rows = []
     for name, value in parameters.items():
         field, text = (
             model.model_fields.get(name),

@@ -9,9 +9,10 @@ from django.db.models import Count, OuterRef, Q, Subquery
 
 from analysis.messages import InputError, Text
 from rainportal.gauges.models import Station
-from rainportal.runs import queue
+from rainportal.runs import kinds, queue
 from rainportal.runs.fits.design_values import share_moved
-from rainportal.runs.models import Adoption, Batch, ParameterSet, Run
+from rainportal.runs.models import Batch, ParameterSet, Run
+from rainportal.runs.official import sources
 
 UNSUCCESSFUL = (Run.Status.FAILED, Run.Status.ERRORED)
 LEAST_MOVE = 0.0005
@@ -62,6 +63,11 @@ class Move:
     depth_mm: float
     share: float
     adopted_mm: float | None
+    kind: str = "frequency"
+
+    @property
+    def method(self) -> str:
+        return kinds.title(self.kind)
 
     @property
     def percent(self) -> str:
@@ -101,7 +107,11 @@ def retry(batch: Batch, author: str) -> Batch:
 def moves(batch: Batch, most: int = 10) -> list[Move]:
     """Each station's design depth that moved most against the same fit before the batch, largest first."""
     done = Run.objects.filter(status=Run.Status.DONE)
-    earlier = done.filter(key=OuterRef("key"), finished_at__lt=batch.created_at).values("id")[:1]
+    earlier = (
+        done.filter(key=OuterRef("key"), finished_at__lt=batch.created_at)
+        .order_by("-started_at")
+        .values("id")[:1]
+    )
     own = list(batch.runs.values_list("id", flat=True))
     fits = done.filter(Q(pk__in=own) | Q(made_for__in=own)).annotate(before=Subquery(earlier))
     pairs = {
@@ -116,9 +126,13 @@ def moves(batch: Batch, most: int = 10) -> list[Move]:
                 largest[place[0]] = abs(share), share, run_id, place
     top = sorted(largest.values(), reverse=True)[:most]
     found = Station.objects.in_bulk([place[0] for *_, place in top])
-    official = Adoption.objects.filter(station__in=found, superseded_at=None)
-    adopted = {(one.station_id, one.kind): one.run_id for one in official}
-    adopted_depths = _depths(list(adopted.values()))
+    adopted = {pk: one.run_id for pk, one in sources.adoptions(list(found)).items()}
+    official_mm = sources.depths_mm(adopted, [place for *_, place in top if place[0] in adopted])
+    # A kind that is no source of depths, such as an allocation, may have an adopted fit of its own.
+    own_kind = {(one.station_id, one.kind): one.run_id for one in sources.in_force(list(found))}
+    adopted_depths = _depths(
+        [run_id for (_, kind), run_id in own_kind.items() if not sources.is_source(kind)]
+    )
     return [
         Move(
             found[place[0]],
@@ -128,7 +142,9 @@ def moves(batch: Batch, most: int = 10) -> list[Move]:
             run_id=run_id,
             depth_mm=depths[run_id][place],
             share=share,
-            adopted_mm=adopted_depths[adopted.get((place[0], pairs[run_id][1]), 0)].get(place),
+            adopted_mm=official_mm.get(place)
+            or adopted_depths[own_kind.get((place[0], pairs[run_id][1]), 0)].get(place),
+            kind=pairs[run_id][1],
         )
         for _, share, run_id, place in top
     ]

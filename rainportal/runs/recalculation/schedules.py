@@ -3,7 +3,8 @@
 import datetime
 import logging
 import math
-from collections.abc import Callable, Iterable
+import uuid
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,9 +14,11 @@ from django.utils import timezone
 
 from analysis.messages import InputError, Text
 from rainportal.gauges import stations
+from rainportal.gauges.models import Station
 from rainportal.runs import kinds, queue
 from rainportal.runs.inputs import digest
 from rainportal.runs.models import Batch, Firing, Run, Schedule, Standing
+from rainportal.runs.official import standard
 from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import due_runs, periods, staleness
 
@@ -43,6 +46,13 @@ def valid_parameters(kind: str, given: dict[str, Any]) -> dict[str, Any]:
     if not _can_be_scheduled(wanted := kinds.get(kind)):
         raise InputError("A {kind} run cannot be scheduled.", kind=kind)
     return parse(wanted.parameters, given).model_dump(mode="json")
+
+
+def first_parameters(kind: str) -> dict[str, Any]:
+    """Those of a new step: the standard's. It keeps them when the standard changes."""
+    choices = standard.choices_for(kinds.get(kind).parameters)
+    # A step has one set of parameters, and some of its stations may have nothing adopted.
+    return {name: value for name, value in choices.items() if name != "adopted"}
 
 
 def fire_due(now: datetime.datetime) -> None:
@@ -82,6 +92,44 @@ def follow_changes() -> None:
             _fire_for_change(schedule, _Plan(errors=[fault]), {})
 
 
+@transaction.atomic
+def fire_for_import(
+    changed: Sequence[Station], extras: Sequence[queue.Request]
+) -> tuple[list[Run], list[queue.Request]]:
+    """Fire the schedules that follow these stations, now, and give back the `extras` that none of them took.
+
+    The extras go into the batch of their station's schedule. Outside it they would make its fit first, and it
+    would find nothing to do and tell nobody. A step for many stations follows by itself, once it is stale.
+    """
+    runs: list[Run] = []
+    waiting = list(extras)
+    following = Schedule.objects.filter(enabled=True, repeat=Schedule.Repeat.ON_CHANGE)
+    for schedule in following.order_by("group_id", "id"):
+        plan = _plan(schedule, changed)
+        requests = {key: one for key, one in plan.requests.items() if _is_for_one(one.kind)}
+        covered = {one.stations[0].pk for one in requests.values()}
+        requests |= {one.key: one for one in waiting if one.stations[0].pk in covered}
+        waiting = [one for one in waiting if one.key not in requests]
+        # Locked, or a worker could start one before the caller's values are committed, and never see them.
+        queued = Run.objects.filter(status=Run.Status.QUEUED, key__in=list(requests))
+        skip = set(queued.select_for_update(skip_locked=True, no_key=True).values_list("key", flat=True))
+        if wanted := [key for key in requests if key not in skip]:
+            firing = Firing.objects.create(schedule=schedule, period=f"change {uuid.uuid4().hex}")
+            runs += _finish(firing, _Plan(requests, plan.errors), wanted)
+    return runs, waiting
+
+
+def following_requests(kind: str, among: Sequence[Station]) -> list[queue.Request]:
+    """What the schedules that follow the data ask of one kind for these stations."""
+    following = Schedule.objects.filter(enabled=True, repeat=Schedule.Repeat.ON_CHANGE)
+    planned = (one for schedule in following for one in _plan(schedule, among).requests.values())
+    return [one for one in planned if one.kind == kind]
+
+
+def _is_for_one(kind: str) -> bool:
+    return kinds.get(kind).stations is not kinds.Stations.MANY
+
+
 def _carry_out(firing: Firing, deadline: float) -> None:
     plan = _plan(firing.schedule)
     unchecked = Standing.objects.filter(
@@ -109,8 +157,10 @@ def _fire_for_change(schedule: Schedule, plan: _Plan, wanted: dict[str, int | No
             _finish(firing, plan, wanted)
 
 
-def _plan(schedule: Schedule) -> _Plan:
+def _plan(schedule: Schedule, among: Sequence[Station] | None = None) -> _Plan:
     members = stations.with_data()
+    if among is not None:
+        members = members.filter(pk__in=[station.pk for station in among])
     chosen, plan = list(members.filter(groups=schedule.group_id) if schedule.group_id else members), _Plan()
     if not chosen:
         return _Plan(errors=[Text("None of its stations has data.")])
@@ -125,7 +175,7 @@ def _plan(schedule: Schedule) -> _Plan:
 
 
 @transaction.atomic
-def _finish(firing: Firing, plan: _Plan, wanted: Iterable[str]) -> None:
+def _finish(firing: Firing, plan: _Plan, wanted: Iterable[str]) -> list[Run]:
     requests, row = [plan.requests[key] for key in wanted], Firing.objects.filter(pk=firing.pk)
     mine = row.filter(finished_at=None).update(
         finished_at=timezone.now(),
@@ -138,7 +188,8 @@ def _finish(firing: Firing, plan: _Plan, wanted: Iterable[str]) -> None:
         author = f"{firing.schedule.name} (schedule)"
         batch = Batch.objects.create(requested_by=author, notify=firing.schedule.notify)
         row.update(batch=batch)
-        queue.enqueue(requests, author, batch)
+        return queue.enqueue(requests, author, batch)
+    return []
 
 
 def _fault_in(work: Callable[..., None], *arguments: object) -> Text | None:

@@ -1,6 +1,7 @@
 """What the agency's standard holds, and changing it. `runs.official.standard` fills requests in from it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import deepcopy
 from typing import Annotated, Any, Self
 
@@ -9,9 +10,10 @@ from pydantic import Field, model_validator
 
 from analysis.frequency.distributions import PEAK_FAMILIES
 from analysis.messages import InputError
-from rainportal.runs.models import Standard
+from rainportal.runs.models import ScheduleStep, Standard
 from rainportal.runs.official import standard
 from rainportal.runs.parameters import Labels, Parameters, marker, parse
+from rainportal.runs.recalculation import schedules
 from rainportal.studies.frequency.parameters import DistributionChoices
 from rainportal.studies.shared.depth_sources import DepthsFrom
 from rainportal.studies.shared.fields import Years
@@ -56,6 +58,28 @@ def choices() -> StandardChoices:
 
 def is_chosen() -> bool:
     return standard.current() is not None
+
+
+def described() -> dict[str, Any]:
+    """As JSON, for the command and the API."""
+    held = standard.current()
+    return choices().model_dump(mode="json") | {
+        "chosen": held is not None,
+        "set_by": held.set_by if held else None,
+        "set_at": held.set_at.isoformat(timespec="seconds") if held else None,
+    }
+
+
+def steps_that_differ() -> list[ScheduleStep]:
+    """Those of enabled schedules that were saved with other choices than a new step would start from."""
+    found = []
+    for step in ScheduleStep.objects.filter(schedule__enabled=True).select_related("schedule"):
+        # A step that is no longer valid says so on its schedule's page.
+        with suppress(InputError):
+            first = schedules.first_parameters(step.kind)
+            own, usual = (schedules.valid_parameters(step.kind, given) for given in (step.parameters, first))
+            found += [step] * any(own[name] != usual[name] for name in first)
+    return found
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 """From a rain file to stored observations, and the runs that should follow. Every import goes this way."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
@@ -20,8 +21,11 @@ from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.gauges.storage import joined
 from rainportal.gauges.storage.merging import Conflict
 from rainportal.runs import queue
+from rainportal.runs.fits import refits
 from rainportal.runs.models import Batch, Run
+from rainportal.runs.official import sources, standard
 from rainportal.runs.parameters import Labels
+from rainportal.runs.recalculation import schedules
 
 UNITS = {
     "mm": phrase("Millimetres"),
@@ -173,14 +177,31 @@ def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
 @transaction.atomic
 def queue_first_analysis(stations: Sequence[Station], author: str) -> list[Run]:
     """Queue what is wanted first of a new record: its design depths, its design storm and its rarest storms."""
-    requests = []
-    for station in stations:
-        requests += queue.plan("frequency", [station], {})
-        steps_min = [series.step_min for series in joined.series_of(station)]
-        if steps_min and min(steps_min) <= 60:
-            requests += queue.plan("design-storm", [station], {})
-        if steps_min:
-            requests += queue.plan("storm-rarity", [station], {})
-    return queue.enqueue(
-        requests, author, Batch.objects.create(requested_by=author) if len(stations) > 1 else None
+    steps_min = {one: [series.step_min for series in joined.series_of(one)] for one in stations}
+    with_series = [one for one in stations if steps_min[one]]
+    hourly = [one for one in with_series if min(steps_min[one]) <= 60]
+    fits = _fits_to_make(stations)
+    storms = queue.plan("design-storm", hourly, {"adopted": standard.WHERE_ADOPTED}) if hourly else []
+    rarest = queue.plan("storm-rarity", with_series, {}) if with_series else []
+    scheduled, requests = schedules.fire_for_import(stations, [*fits, *storms, *rarest])
+    several = len({request.stations[0].pk for request in requests}) > 1
+    return scheduled + queue.enqueue(
+        requests, author, Batch.objects.create(requested_by=author) if several else None
     )
+
+
+def _fits_to_make(stations: Sequence[Station]) -> list[queue.Request]:
+    """The usual fit unless a schedule makes one, and one by the adopted method, to show how far that has moved."""
+    if not stations:
+        return []
+    scheduled = schedules.following_requests("frequency", stations)
+    covered = {request.stations[0].pk for request in scheduled}
+    usual = [one for one in queue.plan("frequency", stations, {}) if one.stations[0].pk not in covered]
+    methods = defaultdict(list)
+    for request in (*scheduled, *usual):
+        methods[request.stations[0].pk].append(refits.method_of(request.parameters))
+    held = sources.in_force([station.pk for station in stations]).filter(kind="frequency")
+    for station_id, parameters in held.values_list("station", "run__parameters"):
+        if refits.method_of(parameters) not in methods[station_id]:
+            usual += queue.plan("frequency", [one for one in stations if one.pk == station_id], parameters)
+    return usual

@@ -26,7 +26,9 @@ class Scale:
 
 def scale(name: str, rows: Sequence[Row]) -> Scale:
     if name == "depth":
-        return _graded(lambda row: row.depth_mm, rows, _("No such depth"))
+        return _graded(
+            lambda row: row.depth_mm if row.adopted_mm is None else row.adopted_mm, rows, _("No such depth")
+        )
     if name == "years":
         return _graded(lambda row: row.years or None, rows, _("No data"))
     if name == "findings":

@@ -16,9 +16,11 @@ def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] 
 
     def depth_text(row: Row) -> str:
         text = "–" if row.depth_mm is None else f"{row.depth_mm:.1f}"
+        if row.adopted_mm is not None:
+            return f"{row.adopted_mm:.1f} ({official})"
         return f"{text} ({trial})" if row.value and row.value.trial else text
 
-    trial = gettext("trial")
+    trial, official = gettext("trial"), gettext("official")
     points: list[list[Any]] = [
         [row.lat, row.lon, scale.place_of(row), row.moved, row.code, row.label, depth_text(row)]
         for row in rows

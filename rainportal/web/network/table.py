@@ -54,6 +54,10 @@ class Row:
         change = self.value.change if self.value else None
         return None if change is None else 100 * change
 
+    @property
+    def awaits_refit(self) -> bool:
+        return self.value is not None and self.value.awaits_refit
+
     @cached_property
     def moved(self) -> bool:
         return self.value is not None and self.value.moved
@@ -163,4 +167,6 @@ def for_download(row: Row, duration_min: int, return_period: float) -> dict[str,
         "change_percent": None if change is None else round(change, 2),
         "moved": row.moved,
         "open_findings": row.findings,
+        "depth_is_official": bool(value and value.official),
+        "refit_run": value and value.refit_run_id,
     }

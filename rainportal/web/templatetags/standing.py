@@ -7,6 +7,7 @@ from django.utils.dates import MONTHS, WEEKDAYS
 from django.utils.translation import gettext
 
 from rainportal.runs import kinds
+from rainportal.runs.fits import adoption
 from rainportal.runs.models import Run, Schedule
 from rainportal.runs.official import agreement
 from rainportal.runs.recalculation import staleness
@@ -15,13 +16,19 @@ register = template.Library()
 
 
 @register.inclusion_tag("web/standing.html", takes_context=True)
-def standing_of(context: template.Context, run: Run) -> dict[str, Any]:
+def standing_of(context: template.Context, run: Run, with_actions: bool = True) -> dict[str, Any]:
+    may, decisions = context.get("may", ""), adoption.decisions_on(run)
+    acts = with_actions and getattr(may, "administer", False)
+    held = sum(len(one.stations) for one in decisions if one.adoption.superseded_at is None)
+    fitted = run.parameter_sets.order_by().values("station").distinct().count() if acts else 0
     return {
-        "may": context.get("may", ""),
+        "may": may,
         "run": run,
         "standing": staleness.of(run),
         "verdict": agreement.verdict(run),
-        "adoptions": run.adoptions.select_related("station"),
+        "decisions": decisions,
+        "may_adopt": held < fitted,
+        "may_withdraw": acts and held,
     }
 
 

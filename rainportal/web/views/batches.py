@@ -9,7 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.runs import broker, queue
-from rainportal.runs.models import Batch, Firing, Run
+from rainportal.runs.models import Batch, Firing, ParameterSet, Run
 from rainportal.runs.permission import require_runs
 from rainportal.runs.recalculation import batches, mail
 from rainportal.web.responses import page_of
@@ -55,6 +55,7 @@ def batch_page(request: HttpRequest, batch_id: int) -> HttpResponse:
         "firing": Firing.objects.filter(batch=batch).select_related("schedule").first(),
         "retry": Batch.objects.filter(retry_of=batch).first(),
         "moves": batches.moves(batch) if state.ended else [],
+        "has_fits": state.ended and ParameterSet.objects.filter(run__batch=batch).exists(),
         "mail_set_up": mail.is_set_up(),
         "page": page_of(request, Run.objects.listed().filter(batch=batch).order_by("id")),
     }

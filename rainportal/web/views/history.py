@@ -14,12 +14,13 @@ from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Station
-from rainportal.runs.fits import adoption, comparison, history
+from rainportal.runs.fits import adoption, comparison, history, preview
 from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
 from rainportal.runs.output.presentation import Layout, Part
 from rainportal.runs.permission import require_runs
 from rainportal.runs.worker import verification_requests
+from rainportal.studies.shared import adopting
 from rainportal.web import comparison_page, history_chart
 from rainportal.web.responses import page_of, refusal
 
@@ -68,7 +69,9 @@ def adopt(request: HttpRequest, code: str, run_id: int) -> HttpResponse:
     run = get_object_or_404(history.fits_of(station), pk=run_id)
     if request.method == "POST":
         try:
-            adoption.adopt(station, run, request.POST.get("note", ""), request.user.get_username())
+            adopting.adopt(
+                [adoption.of_one(station, run)], request.POST.get("note", ""), request.user.get_username()
+            )
         except InputError as error:
             fault = error.text.render(gettext)
         else:
@@ -109,12 +112,14 @@ def _pair_to_offer(found: history.History) -> tuple[int, int] | None:
 
 
 def _adoption_context(station: Station, run: Run) -> dict[str, object]:
+    proposal = adoption.of_one(station, run)
     return {
         "station": station,
         "run": run,
         "warnings": [notice.text.render(gettext) for notice in run.notices],
         "choices": presentation.own_choices(run.kind, run.parameters),
-        "official": station.adoptions.filter(kind=run.kind, superseded_at=None).first(),
+        "official": adoption.replaced([proposal]).get(proposal.slot),
+        "changes": preview.of_adopting([proposal]),
         "longest_note": adoption.LONGEST_NOTE,
     }
 

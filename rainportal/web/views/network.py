@@ -10,7 +10,8 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.messages import InputError
-from rainportal.access import rules
+from rainportal.access import rights, rules
+from rainportal.access.rights import Role
 from rainportal.formats.writers import tables
 from rainportal.gauges import stations
 from rainportal.gauges.http import download
@@ -20,6 +21,7 @@ from rainportal.web.network import colours, table
 from rainportal.web.network.choices import COLOURS, NetworkChoices
 from rainportal.web.network.map import map_data
 from rainportal.web.network.table import Row
+from rainportal.web.official import adopting
 from rainportal.web.responses import page_of, refusal
 from rainportal.web.views import new_run
 
@@ -47,6 +49,7 @@ def network(request: HttpRequest) -> HttpResponse:
         "choices": choices,
         "total": len(every),
         "moved": sum(row.moved for row in every),
+        "refit": sum(row.awaits_refit for row in every),
         "stale": sum(row.standing == "stale" for row in every),
         "doubted": sum(row.findings > 0 for row in every),
         "page": page,
@@ -91,6 +94,9 @@ def bulk(request: HttpRequest) -> HttpResponseBase:
         if action == "run":
             rules.require_stations(request, members)
             return new_run.form_for(request, request.POST.get("kind", ""), members)
+        if action == "adopt":
+            rights.of_request(request).require(Role.ADMINISTRATOR)
+            return adopting.preview_for(request, members)
         if action != "group":
             return refusal(request, InputError("There is no action called “{name}”.", name=action[:40]))
         _add_to_group(request, members, request.POST.get("group_name", "").replace("\x00", "").strip())
@@ -130,7 +136,7 @@ def _headings(depth: str, sort: str) -> Iterator[dict[str, Any]]:
         "name": gettext("Name"),
         "years": gettext("Years of data"),
         "depth": depth,
-        "adopted": gettext("Adopted (mm)"),
+        "adopted": gettext("Official (mm)"),
         "change": gettext("Change (%)"),
         "fit": gettext("Fit"),
         "findings": gettext("Open findings"),

@@ -62,7 +62,9 @@ class ScheduleForm(forms.ModelForm):
     def save(self, commit: bool = True) -> Schedule:
         schedule = super().save()
         for kind in self.cleaned_data.get("methods", []):
-            schedule.steps.create(kind=kind, parameters=schedules.valid_parameters(kind, {}))
+            schedule.steps.create(
+                kind=kind, parameters=schedules.valid_parameters(kind, schedules.first_parameters(kind))
+            )
         return schedule
 
     def clean(self) -> None:
@@ -146,7 +148,12 @@ def edit_step(request: HttpRequest, schedule_id: int, step_id: int | None = None
     if step.kind not in dict(schedules.kind_choices()):
         raise Http404
     kind, posted = kinds.get(step.kind), request.POST if request.method == "POST" else None
-    form = ParameterForm(kind.parameters, posted, request.FILES or None, start_from=step.parameters)
+    form = ParameterForm(
+        kind.parameters,
+        posted,
+        request.FILES or None,
+        start_from=step.parameters or schedules.first_parameters(step.kind),
+    )
     if form.is_valid():
         step.parameters = schedules.valid_parameters(step.kind, form.given)
         step.save()

@@ -15,7 +15,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
 from rainportal.studies.shared.series_export import series_file
 from rainportal.web.responses import page_of, refusal
-from rainportal.web.station import answers, coverage, record
+from rainportal.web.station import answers, coverage, official, record
 from rainportal.web.typed import typed_stamp
 from rainportal.web.views.new_run import offered_kinds
 
@@ -27,8 +27,9 @@ RUNS_LISTED = 10
 def station(request: HttpRequest, code: str) -> HttpResponse:
     found = station_or_404(code)
     line, series = joined.lineage(found), joined.series_of(found)
+    source = official.of(found)
     depths = answers.answer(found, "frequency")
-    storm = answers.answer(found, "design-storm", said=depths.notices)
+    storm = answers.answer(found, "design-storm", said=depths.notices, only_official=source is not None)
     maxima = (
         ImportedMaximum.objects.filter(station__in=line, retired_by=None)
         .order_by("duration_min")
@@ -40,7 +41,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
         "predecessors": line[:-1],
         "open_findings": Finding.objects.open().filter(station__in=line).count(),
         "depths": depths,
-        "against_adopted": answers.against_adopted(found, depths.fit) if depths.fit else None,
+        "official": source,
         "storm": storm,
         "largest": answers.answer(found, "storm-rarity", with_chart=False, said=depths.notices),
         "records": [coverage.of(one) for one in series],
