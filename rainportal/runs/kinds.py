@@ -160,8 +160,17 @@ class Kind(Generic[P]):
     file_values: Mapping[str, FileValues] = field(default_factory=dict)
     """By file name, so that `verify` can compare a result file's floats within its tolerance. Without it, a `.npz`
     is compared by its arrays, a `.zip` by its members, and any other file byte for byte."""
+    alert: Callable[[Run, Run | None], Sequence[str]] | None = None
+    """The news in a run, given its schedule's run before. A schedule's e-mail carries these lines and the report,
+    and with no news it is not sent."""
     basins: Basins = Basins.ALONE
     """Whether it takes basins. By default it does, but never pools one with other stations."""
+
+    @property
+    def can_go_stale(self) -> bool:
+        """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
+        return not self.writes and self.basins is not Basins.DERIVES
+
     corrections: Mapping[int, str] = field(default_factory=dict)
     """For a `version` that corrected a wrong result: a `phrase` of what was wrong before it, which `verify` gives."""
     stored_depths: Callable[[Run, int], StoredDepths] | None = None

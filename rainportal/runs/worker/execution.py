@@ -26,6 +26,8 @@ from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.parameters import parse
+from rainportal.runs.recalculation import basins
+from rainportal.runs.worker import sweeper
 from rainportal.runs.worker.heartbeat import ClaimLostError, Heartbeat
 
 logger = logging.getLogger(__name__)
@@ -56,6 +58,8 @@ def _execute_for_another(run_id: int) -> None:
 def _let_others_go_first(run_id: int) -> None:
     """Only for a run on one station, since a network's worth of them would hold it up for too long."""
     run = Run.objects.listed().filter(pk=run_id, status=Run.Status.QUEUED).first()
+    if run and run.kind != basins.KIND:
+        _derive_basins(run)
     if run is None or len(run.stations) != 1 or _goes_first(run.kind):
         return
     unfinished = Run.objects.of(run.stations[0]).filter(status__in=Run.UNFINISHED)
@@ -65,6 +69,15 @@ def _let_others_go_first(run_id: int) -> None:
     patience = time.monotonic() + _PATIENCE_S
     while ahead and unfinished.filter(pk__in=ahead).exists() and time.monotonic() < patience:
         time.sleep(0.1)
+
+
+def _derive_basins(run: Run) -> None:
+    """A basin's rain must hold every change that was made at its gauges before the run began."""
+    for derivation in basins.outstanding(run.stations):
+        unfinished = Run.objects.filter(pk=derivation.pk, status__in=Run.UNFINISHED)
+        while not execute(derivation.pk) and unfinished.exists():
+            sweeper.reclaim_lost()
+            time.sleep(0.2)
 
 
 def _goes_first(kind: str) -> bool:
@@ -134,6 +147,8 @@ def _compute_until_consistent(run: Run, heartbeat: Heartbeat) -> None:
 def _compute(run: Run, heartbeat: Heartbeat) -> None:
     kind = kinds.get(run.kind)
     parameters = parse(kind.parameters, run.parameters)
+    if run.kind != basins.KIND:
+        basins.require_derived(run.stations)
     context = Context(
         LiveSource(run, heartbeat.check_in, _execute_for_another),
         [station.pk for station in run.stations],
