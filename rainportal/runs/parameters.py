@@ -1,10 +1,12 @@
 """The typed parameters of a kind of run. Its form, its `--set` options and its validation follow from them."""
 
+import datetime
 import re
 import types
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
@@ -13,8 +15,10 @@ from analysis.messages import InputError, Text
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_FROM_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
-"""As a Japanese keyboard types them."""
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=0\d\d(?!\d))")
+"""In a list, 60,120 is two numbers. But no number begins with a zero, so 10,000 is one."""
+_DATE = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[T ]*(?<!\d)(\d\d?)(?=:))?", re.ASCII)
 
 
 class Parameters(BaseModel):
@@ -39,6 +43,15 @@ class Parameters(BaseModel):
     """The fields that the agency's standard fills in where a request omits them."""
     also_adopts: ClassVar[tuple[str, ...]] = ()
     """The kinds whose adopted fits it takes with `adopted`, beside the official source of depths."""
+
+    def lacks_without_station(self) -> list[str]:
+        """For a kind with a `calculator`: the empty fields that a run with no station would need."""
+        return []
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        """The fields of a stored run that played no part in it, which its report leaves out."""
+        return set()
 
     @classmethod
     def fit_choices(cls) -> list[str]:
@@ -85,6 +98,17 @@ class FileText:
     read: Callable[[str, bytes], str] = _utf8
 
 
+class NamedText(str):
+    """The text of a `FileText` field, with the name of the file that it was read from."""
+
+    name: str
+
+    def __new__(cls, text: str, name: str = "") -> Self:
+        named = super().__new__(cls, text)
+        named.name = name
+        return named
+
+
 class ParameterError(InputError):
     """Names each bad field. The key "" is for a fault that lies between fields."""
 
@@ -113,7 +137,9 @@ def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
             if not value.strip(" "):
                 continue
             if _holds_numbers(fields[name].annotation):
-                value = value.translate(_FROM_FULL_WIDTH)
+                value = _plain_numbers(value, is_list(fields[name].annotation))
+            elif alternatives(fields[name].annotation) in ([datetime.date], [datetime.datetime]):
+                value = plain_time(value)
             if is_list(fields[name].annotation):
                 value = [item.strip() for item in re.split("[,、，]", value) if item.strip()]
         values[name] = value
@@ -124,6 +150,32 @@ def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
         for detail in error.errors():
             faults.setdefault(str(detail["loc"][0]) if detail["loc"] else "", worded(detail))
         raise ParameterError(faults) from None
+
+
+def _plain_numbers(typed: str, several: bool) -> str:
+    """A Japanese keyboard types full-width digits."""
+    text = unicodedata.normalize("NFKC", typed).strip()
+    if several:
+        return _COMMA_IN_NUMBER.sub("", text)
+    return text.replace(",", "") if _THOUSANDS.fullmatch(text) else text
+
+
+def plain_time(typed: str) -> str:
+    """A date or time such as 2019/10/12 9:00 or ２０１９年１０月１２日, as ISO 8601 spells it. The year comes first."""
+    text = unicodedata.normalize("NFKC", typed).strip()
+    if not (found := _DATE.match(text)):
+        return text
+    year, month, day, hour = found.groups()
+    return f"{year}-{month:0>2}-{day:0>2}" + (f"T{hour:0>2}" if hour else "") + text[found.end() :]
+
+
+def as_asked(model: type[BaseModel], given: Mapping[str, Any]) -> dict[str, str]:
+    """What a request gave, as text. For a file that is its name."""
+    return {
+        name: getattr(value, "name", "") if marker(model, name, FileText) else as_text(value)
+        for name, value in given.items()
+        if name in model.model_fields and as_text(value).strip()
+    }
 
 
 def as_text(value: object) -> str:
@@ -198,6 +250,8 @@ def worded(detail: ErrorDetails) -> Text:
         return Text("“{given}” is not a number.", given=given)
     if kind.startswith("bool_"):
         return Text("“{given}” is neither true nor false.", given=given)
-    if kind.startswith(("date_", "datetime_")):
+    if kind.startswith("date_"):
+        return Text("“{given}” is not a date such as 2019-10-12.", given=given)
+    if kind.startswith("datetime_"):
         return Text("“{given}” is not a time such as 2019-10-12T21:00.", given=given)
     return Text("“{given}” is not valid here: {cause}.", given=given, cause=detail["msg"])

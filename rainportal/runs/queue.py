@@ -1,7 +1,7 @@
 """Asking for runs, and calling them off."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db import transaction
@@ -15,6 +15,7 @@ from rainportal.runs.inputs import run_key
 from rainportal.runs.kinds import Basins, Stations
 from rainportal.runs.models import Batch, Run, RunStation
 from rainportal.runs.official import standard
+from rainportal.runs.parameters import as_asked
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Request:
     kind: str
     parameters: dict[str, Any]
     stations: Sequence[Station]
+    asked: dict[str, str] | None = None
 
     @property
     def key(self) -> str:
@@ -32,7 +34,8 @@ class Request:
 
 def submit(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any], author: str) -> list[Run]:
     """Store and queue the runs. Several make a batch, which waits in a queue of its own."""
-    requests = plan(kind, stations, parameters)
+    asked = as_asked(kinds.get(kind).parameters, parameters)
+    requests = [replace(request, asked=asked) for request in plan(kind, stations, parameters)]
     with transaction.atomic():
         return enqueue(
             requests, author, Batch.objects.create(requested_by=author) if len(requests) > 1 else None
@@ -79,6 +82,7 @@ def enqueue(
         Run(
             kind=request.kind,
             parameters=request.parameters,
+            asked=request.asked,
             seed=request.parameters.get("seed", 0),
             key=request.key,
             requested_by=author,

@@ -1,12 +1,14 @@
 """A Django form for any parameter model. The model does the validating, as for the command line."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from django import forms
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
+from rainportal.runs.output.labels import in_labels
 from rainportal.runs.parameters import (
     FileText,
     Labels,
@@ -18,12 +20,15 @@ from rainportal.runs.parameters import (
     marker,
     parse,
 )
+from rainportal.web.kept_file import KeptFileInput
 
 MAX_FILE_TEXT_BYTES = 20 * 2**20
 
 
 class ParameterForm(forms.Form):
-    """After `is_valid`, `given` holds the values to submit."""
+    """After `is_valid`, `given` holds the values to submit, and `parsed` the model."""
+
+    parsed: Parameters
 
     def __init__(
         self,
@@ -94,14 +99,29 @@ class ParameterForm(forms.Form):
                 self.given[name] = value
         self.given |= self._fixed
         try:
-            parse(self.model, self.given)
+            self.parsed = parse(self.model, self.given)
         except ParameterError as error:
-            for name, fault in error.fields.items():
-                self.add_error(name if name in self.fields else None, fault.render(gettext))
+            self.mark(error.fields)
+
+    def mark(self, faults: Mapping[str, Text]) -> None:
+        """Show each fault at its field. One that lies between fields goes to the field that it names, if only one."""
+        for name, fault in faults.items():
+            named = [word for word in re.findall(r"\w+_\w+", str(fault)) if word in self.fields]
+            field = name if name in self.fields else named[0] if len(named) == 1 else None
+            self.add_error(field, in_labels(self.model, fault.render(gettext)))
 
     def _file_text(self, name: str, upload: Any) -> str | None:
-        if upload is None:
-            return self._start_from.get(name)
+        held: KeptFileInput = self.fields[name].widget
+        held.restore(self.data, name)
+        if upload is not None:
+            held.keep(upload.name, self._read(name, upload))
+        elif name in self.errors:
+            held.keep(self.files[name].name, None)
+        elif held.lost and not held.removed:
+            self.add_error(name, gettext("Choose the file again, or remove it."))
+        return None if held.removed else held.text
+
+    def _read(self, name: str, upload: Any) -> str | None:
         if upload.size > MAX_FILE_TEXT_BYTES:
             self.add_error(
                 name, gettext("The file is larger than %(limit)d MB.") % {"limit": MAX_FILE_TEXT_BYTES >> 20}
@@ -123,9 +143,7 @@ def _field(model: type[Parameters], name: str, start_from: Mapping[str, Any]) ->
         "required": False,
     }
     if marker(model, name, FileText):
-        if value:
-            words["help_text"] += " " + gettext("Unless you choose another, the earlier run's file is used.")
-        return forms.FileField(**words)
+        return forms.FileField(widget=KeptFileInput(value), **words)
     if offered := marker(model, name, Offered):
         # An earlier run's value may have been withdrawn since.
         listed = {as_text(value): as_text(value)} | dict(offered.choices())

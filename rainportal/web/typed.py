@@ -7,6 +7,7 @@ import unicodedata
 import numpy as np
 
 from analysis.messages import InputError
+from rainportal.runs.parameters import plain_time
 
 
 def typed_number(text: str) -> float:
@@ -21,7 +22,7 @@ def typed_number(text: str) -> float:
 
 def typed_stamp(text: str) -> np.datetime64:
     try:
-        moment = datetime.datetime.fromisoformat(unicodedata.normalize("NFKC", text).strip())
+        moment = datetime.datetime.fromisoformat(plain_time(text))
     except ValueError:
         moment = None
     if moment is None or moment.tzinfo or moment.second or not 1000 < moment.year < 9000:

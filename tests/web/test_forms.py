@@ -26,7 +26,7 @@ def test_every_field_is_shown_once_with_words_help_and_worded_choices(kind):
 
 def test_a_storm_for_a_life_and_risk_can_be_run_again_with_another_life(admin_client):
     run = run_kind(
-        "design-storm", add_station("A", maxima=imported(gumbel_depths(12))), life_years=30, risk=0.1
+        "design-storm", add_station("A", maxima=imported(gumbel_depths(12), 60)), life_years=30, risk=0.1
     )
     form = admin_client.get(f"/new/design-storm/?like={run.pk}").context["form"]
     untouched = {field.name: field.value() for field in form if field.value() not in (None, False)}

@@ -80,6 +80,8 @@ class Run(models.Model):
 
     kind = models.CharField(_("kind"), max_length=50)
     parameters = models.JSONField(_("parameters"))
+    asked = models.JSONField(null=True)
+    """The text of those that the request gave, and a file's name, for opening its form again. Not all runs have it."""
     seed = models.BigIntegerField(_("seed"), default=0)
     key = models.CharField(max_length=64, db_index=True)
     """A digest of kind, stations and parameters: the runs that share it ask the same question."""

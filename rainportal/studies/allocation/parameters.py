@@ -1,6 +1,7 @@
 """The choices of an allocation run."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -67,6 +68,14 @@ class AllocationParameters(ReturnPeriodChoices, DepthChoices):
     @property
     def durations_min(self) -> tuple[int, ...]:
         return self.durations or usual_durations_min(self.base_min)
+
+    def lacks_without_station(self) -> list[str]:
+        return [name for name in ("shape", "scale_mm", "rho") if getattr(self, name) is None]
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        lent = {"neighbour_km", "max_neighbours"} if stored["method"] == "paper" else set()
+        return super().unused(stored, result) | lent
 
     def given_base(self) -> IntervalLaw:
         if self.shape is None or self.scale_mm is None or self.rho is None:

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from analysis.messages import InputError
-from rainportal.runs.parameters import Parameters
+from rainportal.runs.parameters import Parameters, plain_time
 from rainportal.studies.areal.network import Radii, Step
 from rainportal.studies.shared.fields import Duration, Years
 
@@ -13,7 +13,7 @@ from rainportal.studies.shared.fields import Duration, Years
 def _time(given: object) -> str | None:
     if given is None:
         return None
-    text = str(given).strip().replace("/", "-")
+    text = plain_time(str(given))
     try:
         if re.fullmatch(r"[\d-]{8,10}", text):
             return date.fromisoformat(text).isoformat()

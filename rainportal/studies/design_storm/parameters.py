@@ -1,5 +1,6 @@
 import datetime
 import math
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any, Literal, Self
 
@@ -147,6 +148,22 @@ class StormParameters(DepthChoices, StormChoices):
             )
         return self
 
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        method, short_source = stored.get("method"), result.get("short_source")
+        shape_is_fitted = method in (None, "calibrated") or short_source == "paper"
+        if method == "paper":
+            shape_is_fitted = None in (stored["u_mm_h"], stored["sigma_u_mm_h"], stored["k"])
+        looked_around = short_source == "neighbours" or stored["radius_km"] or stored["catchment"]
+        unused = {
+            *(set(StormChoices.model_fields) - {"years", "u_mm_h"} if not shape_is_fitted else ()),
+            *["F_source"] * (method != "paper" or stored["F"] is not None),
+            *["pattern"] * (method == "observed" or stored["peak_position"] is not None),
+            *["return_period"] * bool(stored.get("y_p") or stored.get("hourly_mm")),
+            *["neighbour_km"] * (not looked_around),
+        }
+        return super().unused(stored, result) | unused
+
     def brief(self, climate_factor: float, areal_factor: float) -> StormRequest:
         by_pattern = 1.0 if self.pattern == "backward" else 0.5
         return StormRequest(
@@ -228,6 +245,14 @@ class DesignStormParameters(StormParameters):
         if self.pattern is None and self.method in ("calibrated", "paper"):
             object.__setattr__(self, "pattern", "backward" if self.F_after is None else "central")
         return self
+
+    def lacks_without_station(self) -> list[str]:
+        if self.depths_from:
+            return [
+                name for name in ("lat", "lon") if self.depths_from == "atlas" and getattr(self, name) is None
+            ]
+        needed = ("u_mm_h", "sigma_u_mm_h", "k", *["hourly_mm"] * (self.y_p is None))
+        return [name for name in needed if getattr(self, name) is None]
 
     @property
     def paper_only(self) -> list[str]:

@@ -1,6 +1,6 @@
 """The choices of a frequency analysis. Kinds that rest on one inherit those that they pass on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -149,6 +149,15 @@ class DistributionChoices(RecordChoices):
     def _distribution_suits_series(self) -> Self:
         families_for(self.config())
         return self
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        if stored.get("adopted") or stored.get("depths_from"):
+            return set(DistributionChoices.model_fields)
+        return {
+            *["selection_return_period", "candidates"] * (stored["distribution"] != "auto"),
+            *["peaks_per_year"] * (stored["series"] != "peaks" or bool(stored.get("threshold_mm"))),
+        }
 
     def config(
         self, durations_min: Sequence[int] = (), return_periods: Sequence[float] = STANDARD_RETURN_PERIODS

@@ -1,4 +1,5 @@
 import re
+import unicodedata
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
@@ -19,6 +20,7 @@ LAW_LABELS = {
 
 def _seasons(given: object) -> str:
     text = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
+    text = unicodedata.normalize("NFKC", text).replace("/", "-")
     if text in ("auto", "monthly"):
         return text
     return ",".join(season.start for season in seasons_starting(re.findall(r"[^,、，\s]+", text)))

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from analysis.messages import InputError
 from analysis.risk.life import check_life, check_risk
 from analysis.series import DAY_MIN, Series
+from rainportal.runs.parameters import plain_time
 
 
 def year_range(years: str | None) -> tuple[int, int] | None:
@@ -37,7 +38,9 @@ def within(series: Series, years: str | None) -> Series:
 def _years(given: object) -> str | None:
     if given is None:
         return None
-    match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–−~〜～]\s*(\d{4})\s*)?", str(given))
+    match = re.fullmatch(
+        r"\s*(\d{4})\s*(?:[-–−~〜～]\s*(\d{4})\s*)?", unicodedata.normalize("NFKC", str(given))
+    )
     if not match or int(match[1]) > int(match[2] or match[1]):
         raise InputError("“{given}” is not a range of years such as 1959-2020.", given=str(given)[:60])
     return f"{int(match[1]):04}-{int(match[2] or match[1]):04}"
@@ -47,7 +50,7 @@ def moment_or_date(hour: int) -> Callable[[object], object]:
     """A date alone is this hour of it. A bare number is refused, which pydantic would count as seconds from 1970."""
 
     def spelled_out(given: object) -> object:
-        text = str(given).strip().replace("/", "-")
+        text = plain_time(str(given))
         if given is None:
             return None
         if not re.match(r"\d{4}-\d\d-\d\d", text):

@@ -1,4 +1,6 @@
-from typing import Annotated, Self
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -16,6 +18,7 @@ PLACEMENT_LABELS = {
 
 
 def _stated_day(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("/", "-")
     StatedDay.parse(text)
     return text
 
@@ -55,6 +58,11 @@ class SimulationParameters(ModelChoices):
     life_years: int = Field(
         50, ge=1, le=10_000, title="Service life (years)", description="Over which sediment yield is summed."
     )
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        sediment = {"sediment_b", "life_years"} if stored["sediment_a"] is None else set()
+        return sediment | ({*ModelChoices.model_fields, "record_years"} if stored["adopted"] else set())
 
     @model_validator(mode="after")
     def _sediment_can_be_summed(self) -> Self:

@@ -12,23 +12,26 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Text
 from rainportal.access import rules
 from rainportal.gauges import stations
 from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds, permission
 from rainportal.runs.models import Run
 from rainportal.runs.official import standard
+from rainportal.runs.output.labels import in_labels
 from rainportal.studies.frequency.parameters import DistributionChoices, ReturnPeriodChoices
 from rainportal.studies.storm_fit.parameters import StormChoices
+from rainportal.web.daily_storm import DailyStorm
 from rainportal.web.parameter_form import ParameterForm
+from rainportal.web.reopening import as_chosen
 
 NEED_A_STATION = {
     *DistributionChoices.model_fields,
     *StormChoices.model_fields,
     *ReturnPeriodChoices.model_fields,
     *("return_period", "adopted", "neighbour_km", "max_neighbours"),
-    *("radius_km", "catchment", "storm_date", "peak_position"),
+    *("radius_km", "catchment", "areal_run", "storm_date", "peak_position"),
 }
 """A calculator would ignore or refuse these, so it asks for none that is not among its own."""
 
@@ -54,15 +57,15 @@ class WhereForm(forms.Form):
     def offered(self) -> list[tuple[str, str]]:
         """The code and label of each station that the page may list or search among."""
         with_data = stations.with_data().values("pk")
-        listed = Station.objects.filter(Q(pk__in=with_data) | Q(code__in=self._codes)).only("code", "name")
+        listed = Station.objects.filter(Q(pk__in=with_data) | Q(code__in=self.codes)).only("code", "name")
         return [(station.code, str(station)) for station in listed]
 
     @property
     def ticked(self) -> list[tuple[str, str]]:
-        return [(code, label) for code, label in self.offered if code in self._codes]
+        return [(code, label) for code, label in self.offered if code in self.codes]
 
     @cached_property
-    def _codes(self) -> set[str]:
+    def codes(self) -> set[str]:
         return {code for code in self["station"].value() or () if "\x00" not in code}
 
     def chosen(self) -> Sequence[Station]:
@@ -95,9 +98,15 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     codes = request.GET.getlist("station") or [station.code for station in (like.stations if like else [])]
     posted = request.POST if request.method == "POST" else None
     where = WhereForm(posted, initial={"station": codes, "group": request.GET.get("group")})
-    start_from = (standard.reopened(wanted.parameters, _as_asked(like)) if like else {}) | request.GET.dict()
+    chosen_before = as_chosen(wanted.parameters, like.parameters, like.asked) if like else None
+    start_from = (
+        standard.reopened(wanted.parameters, chosen_before) if chosen_before else {}
+    ) | request.GET.dict()
     calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
     without = NEED_A_STATION - set(wanted.parameters.calculator) if calculator else ()
+    defaults = {} if calculator else standard.form_defaults(wanted.parameters)
+    source = (defaults | start_from).get("depths_from")
+    daily = DailyStorm.at(wanted.parameters, list(Station.objects.filter(code__in=where.codes)[:2]), source)
     form = ParameterForm(
         wanted.parameters,
         posted,
@@ -105,20 +114,35 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
         start_from=start_from,
         without=without,
         calculator=calculator,
-        defaults={} if calculator else standard.form_defaults(wanted.parameters),
+        defaults=defaults | (daily.defaults if daily else {}),
     )
     if posted is not None and all([form.is_valid(), where.is_valid()]):
         try:
-            runs = permission.submit(
-                request, kind, where.chosen(), standard.from_form(wanted.parameters, form.given)
-            )
+            chosen = where.chosen()
+            _mark_what_would_fail(wanted, form, where, chosen, calculator)
+            if not form.errors and not where.errors:
+                runs = permission.submit(
+                    request, kind, chosen, standard.from_form(wanted.parameters, form.given)
+                )
+                batch = runs[0].batch_id
+                return redirect("batch", batch) if batch else redirect("run", runs[0].pk)
         except InputError as error:
-            where.add_error(None, error.text.render(gettext))
-        else:
-            batch = runs[0].batch_id
-            return redirect("batch", batch) if batch else redirect("run", runs[0].pk)
-    context = {"kind": wanted, "form": form, "where": where, "calculator": calculator}
+            where.add_error(None, in_labels(wanted.parameters, error.text.render(gettext)))
+    context = {"kind": wanted, "form": form, "where": where, "calculator": calculator, "daily": daily}
     return render(request, "web/new_run.html", context)
+
+
+def _mark_what_would_fail(
+    kind: kinds.Kind[Any], form: ParameterForm, where: WhereForm, chosen: Sequence[Station], calculator: bool
+) -> None:
+    """A failed run is for what the data cannot give, and not for a form that is plainly incomplete."""
+    lacking = [] if chosen else form.parsed.lacks_without_station()
+    if calculator:
+        form.mark(dict.fromkeys(lacking, Text("This is needed.")))
+    elif lacking or (not chosen and kind.stations in (kinds.Stations.ONE, kinds.Stations.MANY)):
+        where.add_error("station", gettext("Choose a station, or a group."))
+    elif daily := DailyStorm.at(kind.parameters, chosen, getattr(form.parsed, "depths_from", None)):
+        form.mark(daily.faults(form.parsed))
 
 
 def form_for(request: HttpRequest, kind: str, chosen: Sequence[Station]) -> HttpResponse:
@@ -143,9 +167,3 @@ def _offered(kind: str) -> kinds.Kind[Any]:
     if kind == "upload" or kind not in kinds.names():
         raise Http404
     return kinds.get(kind)
-
-
-def _as_asked(run: Run) -> dict[str, Any]:
-    """A return period that was worked out from a life and a risk would contradict new ones."""
-    derived = run.parameters.get("life_years") and run.parameters.get("risk")
-    return {name: v for name, v in run.parameters.items() if not (derived and name == "return_period")}

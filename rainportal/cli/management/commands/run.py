@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError
@@ -11,7 +12,7 @@ from rainportal.runs import kinds, queue
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output import serializers
-from rainportal.runs.parameters import FileText, marker
+from rainportal.runs.parameters import FileText, NamedText, marker
 from rainportal.runs.worker import waiting
 
 
@@ -74,5 +75,6 @@ def _parameters(kind: str, pairs: list[str]) -> dict[str, str]:
     for name, value in given.items():
         file = name in model.model_fields and marker(model, name, FileText)
         if file and value and not value.lstrip().startswith("{"):
-            given[name] = file.read(value, base.read_bytes(value.removeprefix("@")))
+            path = value.removeprefix("@")
+            given[name] = NamedText(file.read(value, base.read_bytes(path)), Path(path).name)
     return given
