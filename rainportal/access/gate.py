@@ -12,6 +12,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import Text
 from rainportal.access import audit, rights, rules, tokens
+from rainportal.access.rate_limit import TooOftenError
 from rainportal.access.rights import RefusedError, Rights, Role
 
 
@@ -44,6 +45,8 @@ class Gate(MiddlewareMixin):
         return response
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, TooOftenError):
+            return _too_often(request, error)
         return _refusal(request, error.text) if isinstance(error, RefusedError) else None
 
 
@@ -82,6 +85,15 @@ def _ask_who(request: HttpRequest) -> HttpResponse:
         return redirect_to_login(request.get_full_path())
     response = api_error(401, Text("Send a live token, as “Authorization: Bearer TOKEN”."))
     response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _too_often(request: HttpRequest, error: TooOftenError) -> HttpResponse:
+    if "text/html" in request.headers.get("Accept", ""):
+        response = render(request, "403.html", {"exception": error.text.render(gettext)}, status=429)
+    else:
+        response = api_error(429, error.text)
+    response["Retry-After"] = str(error.wait_s)
     return response
 
 

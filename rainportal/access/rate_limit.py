@@ -1,13 +1,14 @@
 """How much the public may ask in a minute. The counts are in Redis for that minute, under a digest of the address."""
 
 import ipaddress
-import time
+from time import time as _now_s
 
 import redis
 from django.conf import settings
 from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
+from analysis.messages import Text
 from rainportal.access import audit
 
 WINDOW_S = 60
@@ -15,9 +16,17 @@ ADDRESSES_AT_FULL_RATE = 10
 """All addresses together get this many allowances, so that the agency's own pages stay quick."""
 
 
-def wait_s(request: HttpRequest, cost: int, counts: redis.Redis) -> int:
-    """Charge the request. Returns 0 if it may be answered, and else the seconds until the next window."""
-    window, elapsed = divmod(int(time.time()), WINDOW_S)
+class TooOftenError(Exception):
+    """The gate answers it with 429."""
+
+    def __init__(self, wait_s: int) -> None:
+        self.wait_s = wait_s
+        self.text = Text("There have been too many requests. Try again in {seconds} seconds.", seconds=wait_s)
+
+
+def charge(request: HttpRequest, cost: int, counts: redis.Redis) -> None:
+    """Raises `TooOftenError` if the allowance is spent, or if Redis cannot say."""
+    window, elapsed = divmod(int(_now_s()), WINDOW_S)
     own = salted_hmac("public", f"{window} {_network(request)}", algorithm="sha256").hexdigest()[:32]
     allowance = settings.PUBLIC_PER_MINUTE
     try:
@@ -26,10 +35,9 @@ def wait_s(request: HttpRequest, cost: int, counts: redis.Redis) -> int:
             name = f"rainportal:public:{key}"
             spent, _ = counts.pipeline().incrby(name, cost).expire(name, WINDOW_S).execute()
             if spent - cost >= most:
-                return WINDOW_S - elapsed
+                raise TooOftenError(WINDOW_S - elapsed)
     except redis.RedisError:
-        return WINDOW_S
-    return 0
+        raise TooOftenError(WINDOW_S) from None
 
 
 def _network(request: HttpRequest) -> str:

@@ -15,7 +15,17 @@ from analysis.messages import Text
 from rainportal.access import rights, rules
 from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
-from rainportal.api import errors, observations, official, parameter_sets, review, runs, schedules, stations
+from rainportal.api import (
+    errors,
+    observations,
+    official,
+    parameter_sets,
+    public,
+    review,
+    runs,
+    schedules,
+    stations,
+)
 from rainportal.api.shapes import answer, or_error
 from rainportal.gauges.models import Group
 
@@ -58,6 +68,7 @@ ROUTERS = (
     official.router,
     review.router,
     schedules.router,
+    public.router,
     account,
 )
 

@@ -12,8 +12,11 @@ from rainportal.gauges.models import Station
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
+    "geojson": "application/geo+json",
     "html": "text/html; charset=utf-8",
     "json": "application/json",
+    "svg": "image/svg+xml",
+    "tif": "image/tiff",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 

@@ -19,6 +19,14 @@ def lines_of_file(name: str, data: bytes, crs: str | None = None) -> bytes:
     return shapely.MultiLineString(paths).wkb
 
 
+def store(name: str, lines: bytes, role: str, credit: str = "", *, public: bool = True) -> None:
+    """It takes the place of a layer of the same name."""
+    if max(len(name), len(credit)) > MapLayer.LONGEST_TEXT:
+        raise InputError("Give at most {limit} characters.", limit=MapLayer.LONGEST_TEXT)
+    details = {"lines": lines, "role": role, "credit": credit, "public": public}
+    MapLayer.objects.update_or_create(name=name, defaults=details)
+
+
 def drawn(*, public: bool = False) -> list[Layer]:
     rows = MapLayer.objects.filter(public=True) if public else MapLayer.objects.all()
     found = rows.values_list("pk", "changed_at", "role", "credit")

@@ -27,6 +27,12 @@ CALLERS = {
     "administrator": (Role.ADMINISTRATOR,),
 }
 OPEN_TO_STRANGERS = {"sign-in", "admin:login", "language"}
+PUBLISHED = {
+    "public-background",
+    *(f"public-atlas{part}" for part in ("", "-file", "-layer", "-layer-file")),
+    *(f"public-atlas{part}" for part in ("-point", "-point-file", "-storm", "-storm-file")),
+    *(f"api-v1:get_published_{part}" for part in ("atlas", "depths", "storm", "file")),
+}
 OWN_BUSINESS = {"sign-out", "password", "account", "token-revoke"}
 """What a viewer may send, since it concerns only their own account."""
 CHECKED_BY_THE_WORKER = {"upload", "upload-review", "api-v1:upload_files"}
@@ -36,6 +42,8 @@ CHECKED_BY_THE_FORM = {"station-new", "station-list"}
 CHECKED_BY_THE_VIEW = {"network-bulk"}
 """A viewer may send it to download a table. The body below asks it for runs."""
 ADMINISTRATORS_ALONE = {
+    "atlas-publish",
+    "atlas-withdraw",
     *("adopt", "run-withdraw", "standard"),
     *("api-v1:adopt_many", "api-v1:withdraw_adoptions", "api-v1:change_standard"),
     "station-adopt",
@@ -198,7 +206,8 @@ def test_the_rules_are_those_that_the_manual_promises():
     stated = {name: rules.of_route(resolve(walk.address(name, arguments))) for name, arguments in routes()}
     assert {
         name for name, rule in stated.items() if Role.NOBODY in (rule.read, rule.change)
-    } == OPEN_TO_STRANGERS
+    } == OPEN_TO_STRANGERS | PUBLISHED
+    assert {name for name, rule in stated.items() if rule.anonymous} == PUBLISHED
     methods = api_methods()
     assert all(stated[name].change == Role.ADMINISTRATOR for name in ADMINISTRATORS_ALONE)
     assert all(stated[name].change >= Role.ANALYST for name in methods if methods[name] != ["GET"])

@@ -13,6 +13,7 @@ import rasterio
 from numpy.typing import ArrayLike, NDArray
 from rasterio.transform import Affine
 
+from analysis.atlas.grid import Grid
 from analysis.coordinates import transformer_to_wgs84
 from analysis.messages import InputError
 from analysis.series import Floats
@@ -85,21 +86,10 @@ def raster_of_text(name: str, text: str) -> Raster:
     return read_raster(name, data)
 
 
-def write_geotiff(
-    lat: Floats,
-    lon: Floats,
-    bands: Sequence[Band],
-    grids: Iterable[Floats],
-    cell: tuple[float, float],
-    **tags: object,
-) -> bytes:
-    """A band for each grid, in WGS 84.
-
-    `lat` and `lon` are the centres of the rows and columns, both rising, and `cell` their spacing in degrees.
-    NaN is no data.
-    """
-    transform = Affine(cell[1], 0, lon[0] - cell[1] / 2, 0, -cell[0], lat[-1] + cell[0] / 2)
-    layout = {"width": len(lon), "height": len(lat), "count": len(bands), "dtype": "float32"}
+def write_geotiff(cells: Grid, bands: Sequence[Band], grids: Iterable[Floats], **tags: object) -> bytes:
+    """A band for each grid, in WGS 84. Row 0 is the northernmost, and NaN is no data."""
+    transform = Affine(cells.step_lon, 0, cells.west, 0, -cells.step_lat, cells.north)
+    layout = {"width": cells.shape[1], "height": cells.shape[0], "count": len(bands), "dtype": "float32"}
     packing = {"compress": "deflate", "predictor": 3, "zlevel": 3, "interleave": "band"}
     with rasterio.MemoryFile() as file:
         with file.open(
@@ -111,7 +101,7 @@ def write_geotiff(
                 raster.set_band_unit(number, band.unit)
                 raster.update_tags(number, **band.tags)
             for number, grid in enumerate(grids, 1):
-                raster.write(np.where(np.isnan(grid), NO_DATA, grid)[::-1].astype(np.float32), number)
+                raster.write(np.where(np.isnan(grid), NO_DATA, grid).astype(np.float32), number)
         return file.read()
 
 

@@ -9,10 +9,15 @@ class MapLayer(models.Model):
         BOUNDARY = "boundary", _("Boundaries")
         RIVER = "river", _("Rivers")
 
-    name = models.CharField(_("name"), max_length=100, unique=True)
+    LONGEST_TEXT = 100
+
+    name = models.CharField(_("name"), max_length=LONGEST_TEXT, unique=True)
     role = models.CharField(_("drawn as"), max_length=20, choices=Role, default=Role.BOUNDARY)
     credit = models.CharField(
-        _("credit"), max_length=100, blank=True, help_text=_("Whose data it is. Every map shows this.")
+        _("credit"),
+        max_length=LONGEST_TEXT,
+        blank=True,
+        help_text=_("Whose data it is. Every map shows this."),
     )
     public = models.BooleanField(_("also on the published atlas"), default=True)
     lines = models.BinaryField()

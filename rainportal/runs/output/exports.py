@@ -73,9 +73,9 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     if file_format == "report":
         return File(f"{stem}.html", [report.write(run)])
     if file_format == "xlsx":
-        return File(f"{stem}.xlsx", [tables.write_xlsx(_sheets(run))])
+        return File(f"{stem}.xlsx", [tables.write_xlsx(sheets_of(run))])
     name = table or (kind.main_table if tables_of(run).get(kind.main_table) else kind.second_table)
-    sheets = _sheets(run)
+    sheets = sheets_of(run)
     if name not in sheets:
         raise InputError(
             "Run {id} has no table “{name}”. It has: {names}.", id=run.pk, name=name, names=list(sheets)
@@ -87,7 +87,7 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     return File(f"{stem}-{name}{mark}.csv", [tables.write_csv([row | scenario for row in sheets[name]])])
 
 
-def _sheets(run: Run) -> dict[str, list[dict[str, Any]]]:
+def sheets_of(run: Run) -> dict[str, list[dict[str, Any]]]:
     """The result's tables, after one with its single values, one with the run's details and one of warnings."""
     details = serializers.summary(run)
     details |= {f"parameters.{name}": value for name, value in details.pop("parameters").items()}

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.atlas import maps
 from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.frequency.figures import duration_label, period_label
 from rainportal.studies.frequency.page import depth_with_limits, labelled
@@ -19,16 +20,35 @@ _STATIONS_SHOWN = 1000
 
 
 def page(run: Run) -> Iterator[Section]:
-    yield _summary(run.result)
-    yield from _validation(run.result)
+    yield from public_sections(run)
     yield _station_depths(StoredAtlas.of(run))
     yield from _stations_apart(run.result)
     yield _durations(run.result)
 
 
-def _summary(result: Row) -> Section:
+def public_sections(run: Run) -> Iterator[Section]:
+    """The maps, the scores and the method. They hold no observation, and name no account."""
+    yield _summary(run)
+    yield from maps.further_sections(run)
+    yield from _validation(run.result)
+    yield Section(
+        _("Method"),
+        note=_(
+            "Each station's annual maxima give three L-moment statistics: the mean, the spread and the skewness. "
+            "Each is kriged over the network, allowing for the length of each record and for the storms that "
+            "neighbours share, as in the max-and-smooth method of Hrafnkelsson and others. A duration that few "
+            "gauges measure follows the next longer one. The GEV with those L-moments gives the depths, and the "
+            "kriging errors give the 90% limits. The depths are for a point, and the climate is taken as steady."
+        ),
+        folded=True,
+    )
+
+
+def _summary(run: Run) -> Section:
+    result = run.result
     return Section(
         _("The atlas"),
+        maps=[maps.headline(run)],
         note=" ".join(verdict(result)),
         facts=[
             Fact(_("Stations that lend"), result["stations_used"], ",d"),

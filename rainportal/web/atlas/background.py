@@ -47,3 +47,8 @@ def answer(request: HttpRequest, *, public: bool) -> HttpResponse:
 @gzip_page
 def map_background(request: HttpRequest) -> HttpResponse:
     return answer(request, public=False)
+
+
+@gzip_page
+def public_background(request: HttpRequest, _site: object) -> HttpResponse:
+    return answer(request, public=True)

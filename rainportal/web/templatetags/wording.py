@@ -51,7 +51,13 @@ def utc_offset(minutes: int) -> str:
 
 @register.filter
 def format_name(file_format: str) -> str:
-    names = {"xlsx": "Excel", "dss": "HEC-DSS", "report": gettext("Report")}
+    names = {
+        "xlsx": "Excel",
+        "dss": "HEC-DSS",
+        "geotiff": "GeoTIFF",
+        "geojson": "GeoJSON",
+        "report": gettext("Report"),
+    }
     return names.get(file_format, file_format.upper())
 
 

@@ -1,0 +1,113 @@
+"""An atlas as files for a GIS or a spreadsheet."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any
+
+import shapely
+
+from analysis.series import Floats
+from rainportal.charts.maps.contours import Contours
+from rainportal.formats.geo.shapes import Shape, write_geojson
+from rainportal.formats.writers.tables import write_xlsx
+from rainportal.runs.models import Run
+from rainportal.runs.output import exports
+from rainportal.studies.atlas import maps
+from rainportal.studies.atlas.layers import Layer, LayerChoices
+from rainportal.studies.atlas.stored import StoredAtlas
+
+Row = dict[str, Any]
+
+_FACTS = ("stations_used", "station_years", "confidence", "cell_km", "reach_km", "sliding_correction")
+
+
+def geotiff(run: Run) -> list[bytes]:
+    """A band of depths for each duration and return period."""
+    atlas = StoredAtlas.of(run)
+    pairs = list(product(atlas.durations_min, atlas.return_periods))
+    bands = [{"duration_min": d, "return_period": t, "quantity": "depth", "unit": "mm"} for d, t in pairs]
+    return [_raster(run, bands, (atlas.layer(*pair)[0] for pair in pairs))]
+
+
+def layer_geotiff(layer: Layer) -> bytes:
+    return _raster(layer.run, [_described(layer)], [layer.cells])
+
+
+def geojson(run: Run) -> list[bytes]:
+    """The stations with all their depths, and each duration's contours for the usual return period."""
+    atlas, places = StoredAtlas.of(run), _places(run)
+    for duration, period in product(atlas.durations_min, atlas.return_periods):
+        for place, depth_mm in zip(places, atlas.station_layer(duration, period)[0], strict=True):
+            place[f"mm_{duration}min_{period:g}y"] = _rounded(depth_mm)
+    layers = (Layer.of(run, LayerChoices(duration_min=duration)) for duration in atlas.durations_min)
+    contours = [line for layer in layers for line in _contours(layer)]
+    return [write_geojson([*map(_station, places), *contours], **_about(run))]
+
+
+def layer_geojson(layer: Layer) -> bytes:
+    places = [
+        place | _described(layer) | {"value": _rounded(value)}
+        for place, value in zip(_places(layer.run), layer.stations, strict=True)
+    ]
+    return write_geojson([*map(_station, places), *_contours(layer)], **_about(layer.run))
+
+
+def workbook(run: Run, *, public: bool = False) -> list[bytes]:
+    """A sheet for each duration, with a row for each station, and then the scores."""
+    atlas = StoredAtlas.of(run)
+    facts = _about(run) | {name: run.result[name] for name in _FACTS}
+    sheets = {"summary": [{"name": name, "value": value} for name, value in facts.items()]}
+    for duration in atlas.durations_min:
+        rows = sheets[f"{duration} min"] = _places(run)
+        layers = {period: atlas.station_layer(duration, period) for period in atlas.return_periods}
+        for (n, name), (period, layer) in product(enumerate(("depth", "lower", "upper")), layers.items()):
+            for row, mm in zip(rows, layer[n].tolist(), strict=True):
+                row[f"{name}_mm_{period:g}y"] = _rounded(mm)
+    if public:
+        return [write_xlsx(sheets | maps.ground(run).scores)]
+    return [write_xlsx(sheets | exports.sheets_of(run))]
+
+
+def _places(run: Run) -> list[Row]:
+    atlas, names = StoredAtlas.of(run), maps.ground(run).names
+    return [
+        {"station": code, "name": names[code], "lat": float(lat), "lon": float(lon)}
+        for code, lat, lon in zip(atlas.codes, atlas.lat, atlas.lon, strict=True)
+    ]
+
+
+def _station(place: Row) -> Shape:
+    return Shape("", shapely.Point(place["lon"], place["lat"]), {"feature": "station"} | place)
+
+
+def _contours(layer: Layer) -> Iterator[Shape]:
+    figure = maps.figure(layer)
+    assert figure.grid
+    contours = Contours(figure.grid)
+    for level in figure.scale.edges:
+        if not (lines := contours.lines(level)).is_empty:
+            yield Shape("", lines, {"feature": "contour"} | _described(layer) | {"value": level})
+
+
+def _described(layer: Layer) -> Row:
+    about = {"duration_min": layer.duration_min, "return_period": layer.return_period}
+    return about | {"quantity": layer.show, "unit": layer.unit}
+
+
+def _raster(run: Run, contents: list[Row], grids: Iterable[Floats]) -> bytes:
+    # GDAL is slow to load, and every list of kinds imports this module.
+    from rainportal.formats.geo.rasters import Band, write_geotiff
+
+    name = "{quantity} {duration_min} min {return_period:g} years ({unit})"
+    bands = [Band(name.format(**tags), tags["unit"], tags) for tags in contents]
+    return write_geotiff(StoredAtlas.of(run).grid, bands, grids, **_about(run))
+
+
+def _about(run: Run) -> Row:
+    about: Row = {"atlas": run.pk, "made_on": f"{run.finished_at:%Y-%m-%d}"}
+    return about | {"synthetic": StoredAtlas.of(run).synthetic}
+
+
+def _rounded(value: float) -> float | None:
+    return round(float(value), 2) if math.isfinite(value) else None
