@@ -10,6 +10,7 @@ from django.db import transaction
 from numpy.typing import NDArray
 
 from analysis.messages import InputError
+from analysis.quality.issues import largest_mm
 from analysis.series import DAY_MIN, DECIMALS, Flag, Series, year_of
 from rainportal.gauges.models import Block, Change, Station
 from rainportal.gauges.storage import blocks, writing
@@ -86,6 +87,9 @@ class Period:
         spelled = str(self.start).encode() + blocks.to_units(values).tobytes() + values.flags.tobytes()
         return hashlib.sha256(spelled).hexdigest()
 
+    def largest_mm(self) -> float:
+        return largest_mm(self.values(), self.start, self.end)
+
     def marks(self, series: Series) -> NDArray[np.bool_]:
         marked = np.zeros(len(series), dtype=bool)
         marked[series.index_at(self.start) : series.index_at(self.end)] = True
@@ -129,8 +133,7 @@ def reject(period: Period, author: str, reason: str) -> Change:
 
 def scale(period: Period, factor: float, author: str, reason: str) -> Change:
     """Multiply the values, as for a wrong unit. Their flags stay."""
-    if not 0.001 <= factor <= 1000:
-        raise InputError("The factor must be from 0.001 to 1000, not {factor:g}.", factor=factor)
+    check_factor(factor)
 
     def alter(series: Series) -> None:
         marked = period.marks(series) & ~series.holes
@@ -157,6 +160,11 @@ def accumulate(period: Period, author: str, reason: str) -> Change:
         series.recorded_mm[last] = total_mm
 
     return _rewrite(period, alter, author, reason)
+
+
+def check_factor(factor: float) -> None:
+    if not 0.001 <= factor <= 1000:
+        raise InputError("The factor must be from 0.001 to 1000, not {factor:g}.", factor=factor)
 
 
 def given_reason(reason: str) -> str:

@@ -7,17 +7,19 @@ from django.db import transaction
 from django.utils import timezone
 
 from analysis.messages import InputError, Text
-from analysis.quality.issues import largest_mm
-from rainportal.gauges.editing import corrections, log, undoing
+from rainportal.gauges.editing import corrections, log, maxima, undoing
 from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.models import Change, Finding
 from rainportal.gauges.storage import writing
-from rainportal.gauges.storage.patches import differs
 
 
 def period_of(finding: Finding) -> Period:
     start, end = np.datetime64(finding.start, "m"), np.datetime64(finding.end, "m")
     return Period(finding.station, finding.step_min, start, end)
+
+
+def values_of(finding: Finding) -> Period | maxima.MaximaPeriod:
+    return maxima.MaximaPeriod.of(finding) if finding.is_of_maxima else period_of(finding)
 
 
 def accept(finding: Finding, author: str, reason: str, seen: str | None = None) -> None:
@@ -29,6 +31,8 @@ def reject(finding: Finding, author: str, reason: str, seen: str | None = None) 
     """The values are wrong, and count as missing from now on."""
 
     def make() -> Change:
+        if finding.is_of_maxima:
+            return maxima.reject(maxima.MaximaPeriod.of(finding), author, reason)
         return corrections.reject(period_of(finding), author, reason)
 
     _decide(finding, Finding.Status.REJECTED, make, author, reason, seen)
@@ -86,14 +90,14 @@ def _decide(
         raise InputError("{author} has already decided on this finding.", author=finding.decided_by)
     if finding.status != Finding.Status.OPEN:
         raise InputError("The data no longer shows this finding, so there is nothing to decide.")
-    period = period_of(finding)
-    if seen not in (None, period.fingerprint()):
+    period = values_of(finding)
+    before = period.fingerprint()
+    if seen not in (None, before):
         raise InputError(
             "These values have changed since you saw them. Nothing was stored: look at them again."
         )
-    before = period.values()
     finding.change = make()
-    if finding.change and not differs(before, period.values()).any():
+    if finding.change and period.fingerprint() == before:
         raise InputError(
             "That changes none of the values of finding #{id}, from {first} to {last}, so it cannot settle it."
             " Nothing was stored.",
@@ -103,7 +107,7 @@ def _decide(
         )
     finding.status, finding.reason = status, reason
     finding.decided_by, finding.decided_at = author, timezone.now()
-    finding.largest_mm = largest_mm(period.values(), period.start, period.end)
+    finding.largest_mm = period.largest_mm()
     finding.save()
 
 

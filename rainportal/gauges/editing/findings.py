@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from django.db import transaction
 
 from analysis.quality import QualityIssue
-from rainportal.gauges.models import Finding, Station, StoredSeries
+from analysis.quality.issues import OF_MAXIMA
+from analysis.series import Flag
+from rainportal.gauges.models import Finding, ImportedMaximum, Station, StoredSeries
 from rainportal.gauges.storage import writing
 from rainportal.gauges.storage.joined import lineage as lineage
 
@@ -59,6 +61,10 @@ def _finding(
     """It belongs to the station that stores the values, which may be a predecessor."""
     start, end = (moment.astype("M8[m]").item() for moment in (doubt.start, doubt.end))
     holders = (s.station_id for s in extents if s.step_min == doubt.step_min and s.start <= start < s.end)
+    if doubt.step_min == OF_MAXIMA:
+        rows = ImportedMaximum.objects.filter(station__in=lineage(station), retired_by=None)
+        rows = rows.filter(year__range=(start.year, end.year - 1)).exclude(flag=Flag.REJECTED)
+        holders = (row.station_id for row in rows.order_by("-depth_mm")[:1])
     return Finding(
         station_id=next(holders, station.pk),
         check_name=doubt.check,

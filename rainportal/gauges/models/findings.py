@@ -67,9 +67,16 @@ class Finding(models.Model):
         return Text.from_json(self.wording)
 
     @property
+    def is_of_maxima(self) -> bool:
+        """It doubts the imported annual maxima of whole years, and no series."""
+        return self.step_min == 0
+
+    @property
     def first(self) -> str:
+        if self.is_of_maxima:
+            return str(self.start.year)
         return stamp(self.start + datetime.timedelta(minutes=self.step_min), self.step_min, " ")
 
     @property
     def last(self) -> str:
-        return stamp(self.end, self.step_min, " ")
+        return str(self.end.year - 1) if self.is_of_maxima else stamp(self.end, self.step_min, " ")

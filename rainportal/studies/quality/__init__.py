@@ -7,10 +7,12 @@ from functools import partial
 import numpy as np
 from django.db.models import QuerySet
 
+from analysis.frequency import YearRules, annual_maxima
 from analysis.messages import Notice, phrase
-from analysis.quality import Clock, Neighbour, QualityIssue, screen
+from analysis.quality import Clock, Neighbour, QualityIssue, screen, screen_maxima
+from analysis.quality.maxima import NeighbourMaxima
 from analysis.quality.neighbours import MOST_NEIGHBOURS
-from analysis.series import Series, new_year
+from analysis.series import DAY_MIN, AnnualMaximum, Series, new_year
 from rainportal.gauges.editing import findings
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Finding
@@ -19,6 +21,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Basins, Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
+from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.quality.page import page
 from rainportal.studies.shared.fields import NeighbourKm, Years, year_range
 
@@ -45,16 +48,20 @@ def compute(context: Context, parameters: QualityParameters) -> Outcome:
     sources = gauge.sources()
     near = _neighbours(context, sources, parameters.neighbour_km) if sources else {}
     screening = screen(sources, list(near.values()), clock_of(gauge))
-    doubts = [doubt for doubt in screening.doubts if parameters.covers(doubt.start, doubt.end)]
+    maxima = gauge.maxima() if context.method_version >= 2 else []
+    theirs = _neighbours_maxima(context, maxima, parameters.neighbour_km) if maxima else {}
+    found = [*screening.doubts, *screen_maxima(maxima, list(theirs.values()))]
+    compared = list(near | theirs)
+    doubts = [doubt for doubt in found if parameters.covers(doubt.start, doubt.end)]
     result = {
         "count": len(doubts),
         "findings": [_row(gauge, doubt) for doubt in doubts],
-        "neighbours": [{"station": other.code} for other in near],
+        "neighbours": [{"station": other.code} for other in compared],
     }
     return Outcome(
         result,
-        [*screening.notices, *_caveats(gauge, bool(near))],
-        on_finish=partial(_store, parameters, doubts, [other.id for other in near]),
+        [*screening.notices, *_caveats(gauge, bool(sources or maxima), bool(compared))],
+        on_finish=partial(_store, parameters, doubts, [other.id for other in compared]),
     )
 
 
@@ -78,8 +85,24 @@ def _neighbours(context: Context, sources: Sequence[Series], within_km: float) -
     return near
 
 
+def _neighbours_maxima(
+    context: Context, own: Sequence[AnnualMaximum], within_km: float
+) -> dict[Gauge, NeighbourMaxima]:
+    """Of the nearest gauges that have any of the same durations, imported or from a series."""
+    durations, near = sorted({row.duration_min for row in own}), {}
+    for other in context.neighbours(context.gauge, within_km)[:_MOST_TRIED]:
+        sources = sources_of(other)
+        used = {d: annual_maxima(sources, d, YearRules()).used for d in durations if sources.gives(d)}
+        if any(used.values()):
+            near[other] = {d: {year.year: year.corrected_mm for year in years} for d, years in used.items()}
+        if len(near) == MOST_NEIGHBOURS:
+            break
+    return near
+
+
 def _row(gauge: Gauge, doubt: QualityIssue) -> dict[str, object]:
-    grid = Series.of(doubt.start, doubt.step_min, [])
+    # Imported maxima are of whole years, which are given by their first and last day.
+    grid = Series.of(doubt.start, doubt.step_min or DAY_MIN, [])
     return {
         "station": gauge.code,
         "check": doubt.check,
@@ -92,8 +115,8 @@ def _row(gauge: Gauge, doubt: QualityIssue) -> dict[str, object]:
     }
 
 
-def _caveats(gauge: Gauge, has_neighbours: bool) -> Iterator[Notice]:
-    if not gauge.steps:
+def _caveats(gauge: Gauge, has_values: bool, has_neighbours: bool) -> Iterator[Notice]:
+    if not has_values:
         yield Notice("nothing_checked", "{code} has no series to check.", code=gauge.code)
     elif not has_neighbours:
         yield Notice(
@@ -136,5 +159,6 @@ KIND = Kind(
     page=page,
     main_table="findings",
     goes_first=True,
+    version=2,
     basins=Basins.NEVER,
 )

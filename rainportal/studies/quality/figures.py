@@ -13,6 +13,7 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.editing.decisions import period_of
 from rainportal.gauges.models import Block, Finding, Station
+from rainportal.studies.frequency.figures import duration_label, grouped
 
 NEIGHBOURS_SHOWN = 4
 _MOST_POINTS = 500
@@ -21,6 +22,8 @@ _MARGIN_DAYS = {"accumulation": 14, "resolution": 30, "daily_mismatch": 2}
 
 
 def figures(finding: Finding) -> list[Figure]:
+    if finding.is_of_maxima:
+        return _maxima_figures(finding)
     period = period_of(finding)
     if period.end - period.start > _LONGEST_LOADED or finding.check_name == "double_mass":
         return _yearly(finding)
@@ -35,6 +38,33 @@ def figures(finding: Finding) -> list[Figure]:
     return [
         _values_figure(finding.station, values, period.marks(values)),
         _by_time(title, totals),
+    ]
+
+
+def _maxima_figures(finding: Finding) -> list[Figure]:
+    """Every year's maxima by duration, and by year. Those in doubt stand out."""
+    rows = list(finding.station.maxima.filter(retired_by=None).values("year", "duration_min", "depth_mm"))
+    curves = [
+        Trace(
+            str(year),
+            [row["duration_min"] for row in of_year],
+            [row["depth_mm"] for row in of_year],
+            "line+points" if (doubted := finding.start.year <= year < finding.end.year) else "line",
+            1 if doubted else 6,
+            legend=doubted and finding.first == finding.last,
+        )
+        for year, of_year in grouped(rows, "year").items()
+    ]
+    by_year = [
+        Trace(
+            duration_label(minutes), [r["year"] for r in same], [r["depth_mm"] for r in same], "line+points"
+        )
+        for minutes, same in grouped(rows, "duration_min").items()
+    ]
+    depth = Axis(_("Depth (mm)"), from_zero=True)
+    return [
+        Figure(_("Each year's maxima by duration"), Axis(_("Duration (min)"), "duration"), depth, curves),
+        Figure(_("Annual maxima as measured"), Axis(_("Year")), depth, by_year),
     ]
 
 

@@ -159,11 +159,11 @@ def preset_options(name: str) -> dict[str, Any]:
 
 @transaction.atomic
 def queue_checks(stations: Sequence[Station], author: str) -> list[Run]:
-    """Queue the quality checks of stations whose series have changed, unless they are already waiting."""
+    """Queue the quality checks of stations whose values have changed, unless they are already waiting."""
     requests = [
         request
         for station in stations
-        if station.series.exists()
+        if station.series.exists() or station.maxima.exists()
         for request in queue.plan("quality", [station], {})
     ]
     waiting = Run.objects.filter(status=Run.Status.QUEUED, key__in=[request.key for request in requests])

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from analysis.messages import InputError
 from analysis.quality import TITLES
 from rainportal.access import rules
-from rainportal.gauges.editing import corrections, decisions, findings
+from rainportal.gauges.editing import corrections, decisions, findings, maxima
 from rainportal.gauges.editing.corrections import Period
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Finding, Station
@@ -90,7 +90,7 @@ def finding_page(request: HttpRequest, finding_id: int) -> HttpResponse:
         "card": Card(finding),
         "finding": finding,
         "fault": fault,
-        "seen": decisions.period_of(finding).fingerprint(),
+        "seen": decisions.values_of(finding).fingerprint(),
         "given": {"first": finding.first, "last": finding.last} | request.POST.dict(),
     }
     return render(request, "web/finding.html", context, status=400 if fault else 200)
@@ -115,11 +115,15 @@ def _decide(finding: Finding, posted: QueryDict, author: str) -> None:
             decisions.accept(finding, author, reason, seen)
         case "reject":
             decisions.reject(finding, author, reason, seen)
+        case "scale" if finding.is_of_maxima:
+            factor = typed_number(posted.get("factor", ""))
+            make = partial(maxima.scale, maxima.MaximaPeriod.of(finding), factor, author, reason)
+            decisions.correct(finding, make, author, reason, seen)
         case "scale":
             scaled = period(posted.get("first", ""), posted.get("last", ""))
             make = partial(corrections.scale, scaled, typed_number(posted.get("factor", "")), author, reason)
             decisions.correct(finding, make, author, reason, seen)
-        case "accumulate":
+        case "accumulate" if not finding.is_of_maxima:
             make = partial(
                 corrections.accumulate, period(posted.get("since", ""), finding.last), author, reason
             )

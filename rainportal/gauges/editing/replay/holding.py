@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 import numpy as np
+from django.db.models import Q
 
 from analysis.messages import Text
 from analysis.series import DAY_MIN, AnnualMaximum, Series
@@ -40,6 +41,13 @@ class Holding:
         self.clashes: dict[tuple[int, str], Text] = {}
         """By change and place: what could not have been stored as it was. It is stored all the same."""
         self._moved = False
+        correction = Change.Action.CORRECTION
+        # In order of id, so that the row which a correction retired comes before the one that it added.
+        self._corrected = list(
+            station.maxima.filter(Q(added_by__action=correction) | Q(retired_by__action=correction)).order_by(
+                "id"
+            )
+        )
         self._replay(undone)
 
     def _replay(self, undone: Collection[int]) -> None:
@@ -56,6 +64,8 @@ class Holding:
                 continue
             for row in offered[change_id]:
                 self._import(row, offers.read(row))
+            if action == Change.Action.CORRECTION:
+                self._correct_maxima(change_id)
             for patch in reader.read(written[change_id]):
                 if action != Change.Action.CORRECTION:
                     self._record(patch.after).write(patch)
@@ -112,13 +122,19 @@ class Holding:
         else:
             self.details["day_close_hour"] = int(hour)
 
+    def _correct_maxima(self, change_id: int) -> None:
+        for row in self._corrected:
+            key = row.duration_min, row.year
+            if row.retired_by_id == change_id and self.maxima.get(key) != row.value:
+                self.clashes[change_id, str(key)] = _other_maximum(*key)
+            if row.added_by_id == change_id:
+                self.maxima[key] = row.value
+
     def _take_maximum(self, change_id: int, incoming: AnnualMaximum, offer: Offer) -> None:
         key = incoming.duration_min, incoming.year
         better = better_maximum(self.maxima[key], incoming) if key in self.maxima else incoming
         if better is None and offer.conflict == "refuse":
-            self.clashes[change_id, str(key)] = Text(
-                "it would meet another {duration}-minute maximum for {year}.", duration=key[0], year=key[1]
-            )
+            self.clashes[change_id, str(key)] = _other_maximum(*key)
         if better is incoming or (better is None and offer.conflict != "keep"):
             self.maxima[key] = incoming
 
@@ -131,3 +147,9 @@ class Holding:
         if len(stamps):
             place = f"{len(stamps)} from {stamps[0]} to {stamps[-1]}"
             self.clashes[change_id, place] = Text("it would meet another value for {stamp}.", stamp=stamps[0])
+
+
+def _other_maximum(duration_min: int, year: int) -> Text:
+    return Text(
+        "it would meet another {duration}-minute maximum for {year}.", duration=duration_min, year=year
+    )
