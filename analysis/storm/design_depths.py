@@ -9,10 +9,11 @@ import numpy as np
 
 from analysis.climate.scenario import Scenario
 from analysis.depths import Depths
-from analysis.frequency import DepthModel
+from analysis.frequency import DepthModel, Gumbel
 from analysis.messages import InputError, Notice
 from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.hashino.storm import Pattern, Scale
+from analysis.storm.predicted_ratios import mean_of, predicted_ratios
 from analysis.storm.ratios import GaugeRatios, central_storm_ratios, mean_ratios
 
 
@@ -56,7 +57,7 @@ class DesignDepths:
     fitted: Mapping[int, FittedDepth]
     return_period: float
     short_source: str | None = None
-    """Of the depths under an hour: `own`, `formula`, `own-ratios`, `neighbours` or `paper`. None if unused."""
+    """Of the depths under an hour: such as `own`, `neighbours` or `predicted`. None if none are used."""
     neighbours: tuple[GaugeRatios, ...] = ()
     notices: tuple[Notice, ...] = ()
 
@@ -79,6 +80,9 @@ class DesignDepths:
 TOKUSHIMA = Scale(7.5, 15.0)
 """Hashino's own gauge, whose shape serves a station that has no hourly series to fit."""
 _TOKUSHIMA_CENTRAL_K, _TOKUSHIMA_50_YEAR_MM = 0.679, 92.3
+TOKUSHIMA_SHAPE = GaugeShape(
+    TOKUSHIMA, {"backward": 0.55, "central": _TOKUSHIMA_CENTRAL_K}, {"backward": 0.37, "central": 0.4}
+)
 
 
 def as_given(fitted: Mapping[int, FittedDepth], return_period: float) -> DesignDepths:
@@ -89,6 +93,15 @@ def as_given(fitted: Mapping[int, FittedDepth], return_period: float) -> DesignD
         )
     curve = DepthCurve.through({minutes: fit.depth_mm for minutes, fit in fitted.items()})
     return DesignDepths(curve, fitted, return_period, "own" if min(fitted) < 60 else None)
+
+
+def implied_means(fitted: Mapping[int, FittedDepth], return_period: float) -> dict[int, float]:
+    """The mean annual maxima. A depth with no distribution is taken as Gumbel's, with a usual L-CV of 0.2."""
+    growth = float(Gumbel(0.833, 0.289).depth_mm(return_period))
+    return {
+        minutes: mean_of(fit.distribution) if fit.distribution else fit.depth_mm / growth
+        for minutes, fit in fitted.items()
+    }
 
 
 def following(depths: DesignDepths, by_minute: DepthCurve | None) -> DesignDepths:
@@ -107,8 +120,13 @@ def completed(
     neighbours: Sequence[GaugeRatios],
     shape: GaugeShape | InputError | None,
     scenario: Scenario | None = None,
+    means_mm: Mapping[int, float] | None = None,
 ) -> DesignDepths:
-    """Depths for every duration from `shortest_min` to `longest_min`."""
+    """Depths for every duration from `shortest_min` to `longest_min`.
+
+    With no ratios measured, they are predicted from the mean annual maxima. Without those too, they come from
+    Hashino's shape, as in release 0.1.0.
+    """
     if max(depths.fitted) < longest_min:
         raise InputError(
             "The station's fits give depths up to {known} minutes only, and not for {wanted}.",
@@ -116,7 +134,7 @@ def completed(
             wanted=longest_min,
         )
     if shortest_min < 60 and depths.short_source is None:
-        depths = _with_borrowed_ratios(depths, own, tuple(neighbours), shape, scenario)
+        depths = _with_borrowed_ratios(depths, own, tuple(neighbours), shape, scenario, means_mm)
     return replace(depths, notices=(*depths.notices, *_gap_notices(depths.curve, shortest_min, longest_min)))
 
 
@@ -126,12 +144,16 @@ def _with_borrowed_ratios(
     neighbours: tuple[GaugeRatios, ...],
     shape: GaugeShape | InputError | None,
     scenario: Scenario | None,
+    means_mm: Mapping[int, float] | None,
 ) -> DesignDepths:
     if own:
         ratios, depths = own.by_duration, replace(depths, short_source="own-ratios")
     elif neighbours:
         ratios = mean_ratios(neighbours)
         depths = replace(depths, short_source="neighbours", neighbours=neighbours)
+    elif means_mm:
+        ratios, notices = predicted_ratios(means_mm)
+        depths = replace(depths, short_source="predicted", notices=notices)
     else:
         ratios, notices = _paper_ratios(shape, depths.fitted[60])
         depths = replace(depths, short_source="paper", notices=notices)

@@ -16,6 +16,7 @@ from analysis.storm.design_depths import DesignDepths, FittedDepth, GaugeShape, 
 from analysis.storm.hashino.fit import fit_storms
 from analysis.storm.inputs import RequiredInputs, StormInputs
 from analysis.storm.methods import STORM_METHODS, design_storm, published_storm
+from analysis.storm.predicted_ratios import record_means
 from analysis.storm.ratios import GaugeRatios, measured_ratios
 from analysis.storm.request import DesignStorm, StormRequest
 
@@ -54,7 +55,9 @@ class StormGauge:
         own = measured_ratios("", self.sources, self.rules) if wanted.ratios else None
         neighbours = self.neighbours() if wanted.ratios and not own else ()
         shape = or_refusal(self.shape) if wanted.needs_shape(own, neighbours) else None
-        return StormInputs(depths, own, neighbours, shape, wanted.observed, wanted.daily)
+        means_mm = record_means(self.sources, self.rules) if wanted.ratios else {}
+        inputs = StormInputs(depths, own, neighbours, shape, wanted.observed, wanted.daily)
+        return replace(inputs, means_mm=means_mm) if 60 in means_mm else inputs
 
 
 def gauge_of(
@@ -133,4 +136,12 @@ def design_depths(
     durations = required.spanning_durations(gauge.coverage(longest_min), shortest_min, longest_min)
     found = gauge._load(RequiredInputs(durations, ratios=shortest_min < 60 <= durations[0]))
     given = as_given(found.depths, return_period)
-    return completed(given, shortest_min, longest_min, found.own_ratios, found.neighbours, found.shape)
+    return completed(
+        given,
+        shortest_min,
+        longest_min,
+        found.own_ratios,
+        found.neighbours,
+        found.shape,
+        means_mm=found.means_mm,
+    )

@@ -33,6 +33,8 @@ class StormInputs:
         daily: Whether only daily rain is known, so that a storm of whole days has daily steps.
         scenario: The scenario that `depths` include, for depths under an hour that come from ratios.
         by_minute: A formula's depth at every minute of its range, to follow between those of `depths`.
+        means_mm: The mean annual maxima of an hour and of 6 hours or a day, which predict the ratios where no
+            gauge has any. Left out, they are worked out from `depths`.
     """
 
     depths: Mapping[int, FittedDepth]
@@ -43,6 +45,7 @@ class StormInputs:
     daily: bool = False
     scenario: Scenario | None = None
     by_minute: DepthCurve | None = None
+    means_mm: Mapping[int, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class RequiredInputs:
         return cls(durations, ratios, method == "calibrated", observed, daily)
 
     def needs_shape(self, own: GaugeRatios | None, neighbours: Sequence[GaugeRatios]) -> bool:
-        """The storm fit also stands in for ratios where no gauge has any."""
+        """In release 0.1.0 the storm fit also stood in for ratios where no gauge had any."""
         return self.shape or (self.ratios and not own and not neighbours)
 
 

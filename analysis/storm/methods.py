@@ -15,6 +15,7 @@ from analysis.storm.design_depths import (
     as_given,
     completed,
     following,
+    implied_means,
     required_shape,
 )
 from analysis.storm.hashino.calibrate import calibrate
@@ -79,7 +80,9 @@ def calibrated_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     depths = _depths("calibrated", inputs, request)
     # Only the ratio of u to σ_u survives the calibration, and k, F and y_p make up for a borrowed one.
     scale = inputs.shape.scale if isinstance(inputs.shape, GaugeShape) else TOKUSHIMA
-    storm = calibrate(scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)))
+    # Predicted depths are already unsure, so the shape must not add a shortfall, which is the unsafe side.
+    shortfall_weight = 2.0 if depths.short_source == "predicted" else 1.0
+    storm = calibrate(scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)), shortfall_weight)
     refuse_beyond_records(storm)
     design = _of_hashino(storm, request, depths)
     return replace(design, notices=(*design.notices, *misfit(design)))
@@ -138,6 +141,9 @@ def _depths(method: str, inputs: StormInputs, request: StormRequest) -> DesignDe
         inputs.neighbours,
         inputs.shape,
         inputs.scenario,
+        None
+        if request.as_first_released
+        else inputs.means_mm or implied_means(inputs.depths, request.return_period),
     ).scaled(request.areal_factor)
 
 

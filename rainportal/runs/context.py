@@ -91,6 +91,10 @@ class Context:
         self._neighbourhoods.append(Neighbourhood(station=gauge.id, within_km=within_km, found=found))
         return self._open(found)
 
+    def stations(self, station_ids: Sequence[int]) -> list[Gauge]:
+        """Stations that one of the run's fits names, such as the gauges of an atlas around a point."""
+        return self._open(station_ids)
+
     def need(self, kind: str, parameters: Mapping[str, Any], gauges: Sequence[Gauge] | None = None) -> Run:
         """A finished run on the same data, by default for the same stations: reused, or else made now.
 

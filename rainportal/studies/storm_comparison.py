@@ -75,6 +75,7 @@ def _fit_notices(loaded: Sequence[LoadedInputs]) -> Iterator[Notice]:
     """Of several sets of depths, the one with the most durations speaks for all."""
     yield from max(loaded, key=lambda one: len(one.depths.table.durations_min)).depths.notices
     yield from next((one.shape_notices for one in loaded if one.shape_notices), ())
+    yield from (notice for one in loaded for notice in one.borrowed)
 
 
 def _notices(found: MethodComparison) -> Iterator[Notice]:

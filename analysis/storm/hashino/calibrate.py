@@ -21,11 +21,12 @@ _REGIONS = (
 _LOG_HEIGHTS = (math.log(0.5), math.log(500), math.log(10))
 
 
-def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve) -> Storm:
+def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve, shortfall_weight: float = 1.0) -> Storm:
     """Least squares in the logarithm of depth over k, F and y_p. One factor on u and σ_u holds the hour.
 
     Nothing would bound the peak inside the shortest known duration, so the curve's own continuation to
-    5 and 10 minutes joins the fit, lightly weighted.
+    5 and 10 minutes joins the fit, lightly weighted. Under an hour, falling short of a depth counts
+    `shortfall_weight` times as much as passing it.
     """
     guessed = [minutes for minutes in _PEAK_DURATIONS_MIN if minutes < curve.durations_min[0]]
     durations = np.array([60, *guessed, *curve.durations_min])
@@ -38,7 +39,8 @@ def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve) -> Storm:
 
     def residuals(x: Floats) -> Floats:
         misfit = np.log(storm(x).depth_mm(durations) / wanted)
-        return weights * (misfit - misfit[0])
+        misfit -= misfit[0]
+        return weights * misfit * np.where((durations < 60) & (misfit < 0), shortfall_weight, 1)
 
     lowest, highest, first = _LOG_HEIGHTS
     fits = [

@@ -164,9 +164,18 @@ class StoredAtlas:
             for j, period in enumerate(periods)
         ]
 
+    def lenders_within(self, lat: float, lon: float, within_km: float) -> dict[int, float]:
+        """The distances in km of the gauges that lend, by station id, nearest first."""
+        km = self._lenders_km(lat, lon)
+        rows = np.argsort(km, kind="stable")[: np.count_nonzero(km < within_km)]
+        return {self.station_ids[row]: float(km[row]) for row in rows}
+
+    def _lenders_km(self, lat: float, lon: float) -> Floats:
+        return np.where(self.years.any(axis=0), great_circle_km(lat, lon, self.lat, self.lon), np.inf)
+
     def nearest(self, lat: float, lon: float) -> tuple[int, float]:
         """The row of the nearest gauge that lends, and its distance in km."""
-        km = np.where(self.years.any(axis=0), great_circle_km(lat, lon, self.lat, self.lon), np.inf)
+        km = self._lenders_km(lat, lon)
         return int(km.argmin()), float(km.min())
 
     @cached_property

@@ -40,6 +40,7 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
             *factor_notices(brief),
             *loaded.depths.notices,
             *(loaded.shape_notices if shaped_by_fit else ()),
+            *loaded.borrowed,
             *areal_notices,
         ],
         rests_on=site.rests_on([method]),

@@ -27,6 +27,11 @@ TRUST = {
         "Depths under an hour are the hourly depth times the mean ratios at neighbouring gauges. In Rio de "
         "Janeiro that was off by a median 4 to 6% at 15 minutes. Across a change of climate, expect more."
     ),
+    "predicted": phrase(
+        "Depths under an hour are the hourly depth times ratios that are predicted from the longer durations. At "
+        "15 minutes that was off by a median 3 to 5% in three networks, and 10% low at a Danish gauge."
+    ),
+    "atlas": phrase("Depths under an hour are the atlas's, from the gauges that measure them."),
     "paper": phrase(
         "Depths under an hour come from Hashino's central storm, and from no measurement. At 15 minutes that "
         "was off by a median 8 to 13% in Rio de Janeiro, and 50% low at a Danish gauge."
@@ -102,6 +107,8 @@ def blocks(hyetograph: Hyetograph) -> list[Row]:
 def short_source(design: DesignStorm | None, site: Site | None) -> Row:
     depths = design.depths if design else None
     source = depths.short_source if depths else None
+    if source == "own" and site and site.from_atlas:
+        source = "atlas"
     return {
         "short_source": source,
         "short_source_note": TRUST[source] if source else None,

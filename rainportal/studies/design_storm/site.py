@@ -12,19 +12,22 @@ import numpy as np
 
 from analysis.depths import Depths
 from analysis.distance import great_circle_km
-from analysis.frequency import Sources, YearRules
+from analysis.frequency import Sources, YearRules, weiss_factor
 from analysis.messages import InputError, Notice, or_refusal
+from analysis.series import DAY_MIN
 from analysis.storm.depth_curve import DepthCurve
-from analysis.storm.design_depths import GaugeShape, fitted_depths, required_shape
+from analysis.storm.design_depths import TOKUSHIMA_SHAPE, GaugeShape, fitted_depths, required_shape
 from analysis.storm.direct import StormGauge
 from analysis.storm.hashino.storm import Scale
 from analysis.storm.inputs import RequiredInputs, StormInputs, storm_to_stretch
+from analysis.storm.predicted_ratios import mean_of
 from analysis.storm.ratios import GaugeRatios, measured_ratios
 from analysis.storm.request import StormRequest
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
 from rainportal.studies.areal_reduction.site import factor_of_run, passed_on, place_notices, site_factor
+from rainportal.studies.design_storm import around
 from rainportal.studies.design_storm.parameters import StormParameters
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, open_source
@@ -39,6 +42,8 @@ class LoadedInputs:
     inputs: StormInputs
     depths: Depths
     shape_notices: Sequence[Notice]
+    borrowed: Sequence[Notice] = ()
+    """Says whose record gave the shape, if it is not the place's own."""
 
 
 class Site:
@@ -50,11 +55,13 @@ class Site:
         self._record = sources_of(self._station) if self._station else Sources()
         self._source, self._adopted_storm_fit = self._open()
         self.climate_factor = self._source.climate_factor
+        self.from_atlas = any(run.kind == "atlas" for run in context.fits)
 
     def load(self, method: str, request: StormRequest) -> LoadedInputs:
         """Reuses or makes only the fits that this method needs."""
         rules, coverage = self._parameters.rules, self._source.coverage([request.longest_min])
-        wanted = RequiredInputs.of(method, request, coverage, self._record, rules)
+        record, borrowed = self._record_to_stretch() if method == "observed" else (self._record, [])
+        wanted = RequiredInputs.of(method, request, coverage, record, rules)
         depths = self._source.depths(wanted.durations_min, [request.return_period])
         if not depths.table.depth_mm.all():
             raise InputError(
@@ -63,19 +70,65 @@ class Site:
             )
         own = measured_ratios("", self._record, rules) if wanted.ratios else None
         neighbours = [ratios for ratios, _ in self._neighbours] if wanted.ratios and not own else []
-        fit = self._storm_fit if wanted.needs_shape(own, neighbours) else None
+        needs_shape = wanted.needs_shape(own, neighbours) if request.as_first_released else wanted.shape
+        fit = self._storm_fit if needs_shape else None
+        shape = _shape(fit)
+        if method == "paper" and needs_shape and self.from_atlas and not isinstance(fit, Run):
+            shape, borrowed = self._borrowed_shape()
         exact = depths.by_minute
         inputs = StormInputs(
             fitted_depths(depths),
             own,
             neighbours,
-            _shape(fit),
+            shape,
             wanted.observed,
             wanted.daily,
             scenario=self._context.climate.scenario,
             by_minute=exact and DepthCurve(np.array(exact.durations_min, dtype=float), exact.depth_mm[:, 0]),
+            means_mm=self._means_mm(depths) if wanted.ratios else None,
         )
-        return LoadedInputs(inputs, depths, fit.notices if isinstance(fit, Run) else ())
+        return LoadedInputs(inputs, depths, fit.notices if isinstance(fit, Run) else (), borrowed)
+
+    def _means_mm(self, depths: Depths) -> dict[int, float]:
+        """Of today's climate, and corrected for fixed steps even where the depths are not."""
+        scenario = self._context.climate.scenario
+        step_min = 60 if depths.sliding_correction is False and self._record.windows_for(60) else None
+        return {
+            minutes: mean_of(model)
+            * weiss_factor(minutes, step_min)
+            / (float(scenario.factor(minutes)) if scenario else 1)
+            for minutes, model in depths.models.items()
+            if minutes >= 60
+        }
+
+    def _record_to_stretch(self) -> tuple[Sources, list[Notice]]:
+        """The station's own, if that is fine enough. An atlas's depths can take the nearest hourly gauge's."""
+        in_days = self._parameters.duration_min % DAY_MIN == 0 and self._record.windows
+        if not self.from_atlas or in_days or self._record.windows_for(60):
+            return self._record, []
+        if self._hourly_gauge is None:
+            raise InputError(
+                "An observed storm needs an hourly record, and no gauge of the atlas within {km:g} km has one. "
+                "Choose another method.",
+                km=self._parameters.neighbour_km,
+            )
+        return Sources(self._hourly_gauge[0].sources()), [around.borrowed_record(*self._hourly_gauge)]
+
+    def _borrowed_shape(self) -> tuple[GaugeShape | InputError | None, list[Notice]]:
+        if near := self._hourly_gauge:
+            fit = or_refusal(self._context.need, "storm-fit", self._parameters.for_storm_fit(), [near[0]])
+            if isinstance(fit, Run):
+                return _shape(fit), [around.borrowed_record(*near)]
+        return TOKUSHIMA_SHAPE, [around.tokushima_notice()]
+
+    @cached_property
+    def _atlas_gauges(self) -> list[tuple[Gauge, float]]:
+        place = self._station or self._parameters
+        return around.atlas_gauges(self._context, place.lat, place.lon, self._parameters.neighbour_km)
+
+    @cached_property
+    def _hourly_gauge(self) -> tuple[Gauge, float] | None:
+        return next((near for near in self._atlas_gauges if near[0].serves(60)), None)
 
     def areal_factor(self) -> tuple[float, list[Notice]]:
         """One factor for the whole storm: that of its duration, rounded up to whole hours."""
@@ -142,7 +195,7 @@ class Site:
         if "observed" in methods:
             with suppress(InputError):
                 storm_mm = storm_to_stretch(
-                    self._record.series, given.rules, given.brief(1, 1)
+                    self._record_to_stretch()[0].series, given.rules, given.brief(1, 1)
                 ).depth_mm.tolist()
         reduced = not given.areal_run and (given.radius_km is not None or given.catchment is not None)
         around = (
@@ -185,7 +238,8 @@ class Site:
         """Each with its distance in km."""
         here = self._station
         if here is None:
-            return []
+            found = ((ratios, km) for other, km in self._atlas_gauges if (ratios := self._ratios_at(other)))
+            return list(islice(found, MOST_NEIGHBOURS))
         nearby = self._context.neighbours(here, self._parameters.neighbour_km)
         lending = ((ratios, other) for other in nearby if (ratios := self._ratios_at(other)))
         return [
