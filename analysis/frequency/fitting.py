@@ -14,10 +14,11 @@ from analysis.frequency.distributions import (
     PeakDistribution,
 )
 from analysis.frequency.distributions.dry_years import WithDryYears
+from analysis.frequency.distributions.joint import JointGev
 from analysis.frequency.limits import Bootstrap
 from analysis.frequency.samples.maxima import AnnualMaxima
 from analysis.frequency.samples.peaks import Peaks
-from analysis.frequency.selection import Candidate, choose, judge
+from analysis.frequency.selection import Candidate, choose, judge, slsc
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -69,9 +70,13 @@ class DurationFit:
 
 
 def fit_duration(
-    maxima: AnnualMaxima, peaks: Peaks | None, config: FrequencyConfig, bootstrap: Bootstrap
+    maxima: AnnualMaxima,
+    peaks: Peaks | None,
+    config: FrequencyConfig,
+    bootstrap: Bootstrap,
+    joint: JointGev | None = None,
 ) -> DurationFit:
-    """Fit the peaks where there are any, and else the annual maxima."""
+    """Fit the peaks where there are any, and else the annual maxima. `joint` is a fit that is already made."""
     sample_mm, measured_mm = (peaks or maxima).corrected_mm, (peaks or maxima).measured_mm
     # A distribution is fitted to the years with rain. Dry ones are used only if the rules call them real.
     wet_mm, measured_mm = sample_mm[sample_mm > 0], measured_mm[sample_mm > 0]
@@ -91,7 +96,12 @@ def fit_duration(
             depth=measured_mm[0],
         )
     over = (peaks.threshold_mm, peaks.per_year) if peaks else None
-    if len(wet_mm) < len(sample_mm):
+    if joint:
+        dry_share = 1 - len(wet_mm) / len(sample_mm)
+        fitted = WithDryYears(joint, dry_share) if dry_share else joint
+        # No jackknife, since leaving a year out of one duration would show only a part of the error.
+        candidates = [Candidate(fitted, slsc(joint, wet_mm, config.slsc == "variate"), np.nan, np.nan)]
+    elif len(wet_mm) < len(sample_mm):
         candidates = _with_dry_years(wet_mm, 1 - len(wet_mm) / len(sample_mm), config)
     else:
         candidates = fit_candidates(sample_mm, config, over)
@@ -124,7 +134,10 @@ def fit_candidates(
 
 
 def families_for(config: FrequencyConfig) -> list[str]:
-    """The names of the families to try. One that does not suit the series is refused."""
+    """The names of the families to try. One that does not suit the series is refused.
+
+    `joint` has none, since it is not fitted one duration at a time.
+    """
     names = list(PEAK_FAMILIES if config.series == "peaks" else _FOR_MAXIMA)
     if unsuited := [name for name in config.candidates if name not in names]:
         raise InputError(
@@ -136,6 +149,8 @@ def families_for(config: FrequencyConfig) -> list[str]:
     if config.distribution == "auto":
         wanted = config.candidates or set(names) - set(TRADITIONAL_FAMILIES)
         return [name for name in names if name in wanted]
+    if config.distribution == "joint" and config.series != "peaks":
+        return []
     if config.distribution not in names:
         raise InputError(
             "With series={series} the distribution is auto or one of {names}, and not {name}.",

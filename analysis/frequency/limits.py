@@ -17,8 +17,10 @@ from scipy.special import ndtr
 
 from analysis.frequency.distributions import DepthModel, Distribution, PeakDistribution
 from analysis.frequency.distributions.dry_years import WithDryYears
+from analysis.frequency.distributions.joint import JointGev
 from analysis.frequency.distributions.pareto import GeneralisedPareto
 from analysis.frequency.lmoments import LMoments, order_weights
+from analysis.frequency.pooled.joint import plausible_joint
 from analysis.series import Floats
 
 # Quantile functions are tabulated at these normal deviates, so that a costly one is never called per value.
@@ -104,6 +106,9 @@ class Bootstrap:
 
     def plausible(self, fitted: Distribution, sample_mm: Floats) -> Distribution:
         """The distributions that could have given this sample, as parameters of shape (samples, 1)."""
+        if isinstance(fitted, JointGev):
+            deviates = np.random.default_rng(self._seed).standard_normal((3, self.samples))
+            return plausible_joint(fitted, len(sample_mm), deviates)
         family = type(fitted)
         origin = fitted.threshold_mm if isinstance(fitted, PeakDistribution) else 0.0
         observed = LMoments.of(np.log(sample_mm) if family.is_logarithmic else sample_mm - origin)

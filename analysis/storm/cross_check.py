@@ -19,11 +19,11 @@ class CrossCheck:
 
 
 def against_bell(design: DesignStorm) -> list[CrossCheck]:
-    """The storm's depths beside Bell's shares of its hour, where only Hashino's shape stands behind them."""
+    """The storm's depths beside Bell's shares of its hour, where no measurement stands behind them."""
     if design.depths is None or design.observed is not None:
         return []
     source = design.depths.short_source
-    if source != "paper" and not (source is None and design.storm):
+    if source not in ("predicted", "paper") and not (source is None and design.storm):
         return []
     hour_mm = design.depth_mm(60)
     return [CrossCheck(m, design.depth_mm(m), ratio * hour_mm) for m, ratio in BELL_RATIOS.items()]

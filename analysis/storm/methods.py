@@ -82,7 +82,9 @@ def calibrated_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     scale = inputs.shape.scale if isinstance(inputs.shape, GaugeShape) else TOKUSHIMA
     # Predicted depths are already unsure, so the shape must not add a shortfall, which is the unsafe side.
     shortfall_weight = 2.0 if depths.short_source == "predicted" else 1.0
-    storm = calibrate(scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)), shortfall_weight)
+    storm = calibrate(
+        scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)), shortfall_weight
+    )
     refuse_beyond_records(storm)
     design = _of_hashino(storm, request, depths)
     return replace(design, notices=(*design.notices, *misfit(design)))

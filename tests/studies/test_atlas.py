@@ -1,19 +1,25 @@
 import csv
 import io
+import json
 
 import numpy as np
 import pytest
 
+from analysis import synthetic
+from analysis.atlas.synthetic import synthetic_network
 from analysis.series import AnnualMaximum
+from rainportal.formats.geo.rasters import Band, raster_text, write_geotiff
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Station
+from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
 from rainportal.runs.fits.staleness_check import StalenessCheck
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.official import sources
 from rainportal.runs.output.exports import export
+from rainportal.studies.atlas.point_storm import storm_at
 from rainportal.studies.atlas.stored import StoredAtlas
-from tests.atlas_networks import add_network
+from tests.atlas_networks import add_network, add_row
 from tests.builders import add_station, done, run_kind
 
 pytestmark = pytest.mark.django_db
@@ -90,3 +96,104 @@ def test_a_far_point_and_too_few_stations_are_refused(stations, atlas):
     assert "distribution=joint" in str(run_kind("atlas", *stations[:4], *stations[-2:]).cause)
     assert "distribution=joint" in str(run_kind("atlas", stations[-1]).cause)
     assert "from 10 to 1440 minutes" in str(run_kind("atlas", *stations, durations=[5]).cause)
+
+
+@pytest.mark.parametrize("method", ["calibrated", "paper", "alternating-block", "chicago"])
+def test_a_storm_at_a_point_holds_the_atlas_s_hour_and_needs_no_run(
+    atlas, method, django_assert_max_num_queries
+):
+    asked = {"method": method, "return_period": 30, "climate_factor": 1.2, **HERE}
+    run = done("design-storm", depths_from="atlas", **asked)
+    hour_mm = 1.2 * depth_of(rows_of(atlas), 60, 30.0, station="DRY")
+    (hour,) = (row for row in run.result["intensity"] if row["duration_min"] == 60)
+    assert hour["depth_mm"] == pytest.approx(hour_mm, rel=0.02)
+    assert differences(run) == []
+
+    with django_assert_max_num_queries(30) as queries:
+        unsaved = storm_at(atlas, asked)
+        swmm = b"".join(export(unsaved, "swmm").chunks).decode()
+        assert list(kinds.get("design-storm").page(unsaved))
+    assert all(query["sql"].startswith("SELECT") for query in queries)
+    assert unsaved.result["hyetograph"] == run.result["hyetograph"]
+    assert f"atlas={atlas.pk} lat=35.01 lon=137.02" in swmm
+
+
+def test_series_and_maxima_together_serve_every_study():
+    """Five gauges have hourly series, and one only daily sums."""
+    network = synthetic.network(np.random.default_rng(3), 12)
+    hourly = [add_station(g.code, g.series, lat=g.lat, lon=g.lon) for g in network[1:6]]
+    place = {"lat": network[6].lat, "lon": network[6].lon}
+    daily = add_station("DAILY", network[6].series.summed(1440), **place)
+    atlas = done("atlas", *hourly, daily, cell_km=10)
+    rows, source = rows_of(atlas), {"depths_from": "atlas"}
+
+    for where, point in (([daily], {}), ([], place)):
+        storm = done("design-storm", *where, method="observed", duration_min=180, **source, **point)
+        assert "shape_borrowed" in {notice.code for notice in storm.notices}
+        risk = done(
+            "design-risk", *where, life_years=50, return_period=100, durations=[60], **source, **point
+        )
+        assert 0.3 < risk.result["quantiles"][0]["expected_risk"] < 0.55
+        if where:
+            assert storm.result["total_mm"] == pytest.approx(depth_of(rows, 180, 50.0, station="DAILY"))
+    assert differences(storm) == []
+    assert done("design-storm", **source, **place).result["short_source"] == "predicted"
+    assert len(done("storm-comparison", daily, **source).result["methods"]) == 5
+
+    (divided, *_) = done("allocation", daily, return_periods=[10], **source).result["quantiles"]
+    assert divided["base_depth_mm"] == pytest.approx(depth_of(rows, 1440, 10.0, station="DAILY"))
+    (rated,) = done("storm-rarity", hourly[0], durations=[60], storms=1, **source).result["rarity"]
+    table = StoredAtlas.of(atlas).at_station(hourly[0].pk, [60], [rated["return_period"]]).table
+    assert table.depth_mm[0, 0] == pytest.approx(rated["corrected_mm"], rel=1e-3)
+
+
+def test_the_adopted_atlas_serves_before_a_later_trial_and_a_storm_verifies_after_a_change(stations, atlas):
+    before = done("site-depths", **HERE)
+    trial = done("atlas", *stations, cell_km=10, years="2005-2020")
+    assert done("site-depths", **HERE).result["atlas"] == trial.pk
+    assert "replaced" in str(StalenessCheck().verdict(before).reason)
+    assert differences(before) == []
+    adoption.adopt(stations[0], atlas, "For the test.", "test")
+    assert done("site-depths", **HERE).result["atlas"] == atlas.pk
+    assert done("site-depths", atlas=trial.pk, **HERE).result["atlas"] == trial.pk
+
+
+def square(west, south, side):
+    corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+    return json.dumps(
+        {"type": "Polygon", "coordinates": [[[west + side * x, south + side * y] for x, y in corners]]}
+    )
+
+
+def test_a_boundary_clips_the_grid(stations):
+    stored = StoredAtlas.of(done("atlas", *stations, cell_km=2, boundary=square(136.9, 34.9, 0.2)))
+    lat, lon = stored.grid.centres()
+    assert (lat.min(), lat.max(), lon.min(), lon.max()) == pytest.approx(
+        (34.91, 35.09, 136.91, 137.09), abs=0.011
+    )
+    assert "No cell" in str(run_kind("atlas", *stations, boundary=square(10, 50, 1)).cause)
+    assert "too many cells" in str(run_kind("atlas", *stations, cell_km=0.05, reach_km=200).cause)
+
+
+def test_a_covariate_shows_a_ridge_that_no_gauge_is_on():
+    """Rain doubles with each 1,000 m, and the land is ridged more finely than the gauges are spaced."""
+
+    def height_m(lon):
+        return 500 + 500 * np.sin((lon - 137) * 2 * np.pi / 0.1)
+
+    network = synthetic_network(np.random.default_rng(3), 25, 60, (60, 1440), (20, 24)).network
+    for table in network.maxima_mm.values():
+        table *= 2 ** (height_m(network.lon)[:, None] / 1000 - 1)
+    stations = [add_row(f"R{row}", network, row) for row in range(25)]
+
+    def raster(west):
+        lat, lon = np.arange(34.5, 35.5, 0.005), np.arange(west, 137.5, 0.005)
+        tiff = write_geotiff(
+            lat, lon, [Band("height", "m", {})], [height_m(lon) + 0 * lat[:, None]], (0.005, 0.005)
+        )
+        return raster_text("height.tif", tiff)
+
+    stored = StoredAtlas.of(done("atlas", *stations, cell_km=10, covariate=raster(136.5)))
+    ridge, valley = (stored.at_point(35, lon, [60, 1440], [10]).table.depth_mm for lon in (137.025, 137.075))
+    assert ridge / valley == pytest.approx(2, rel=0.2)
+    assert "no value at" in str(run_kind("atlas", *stations, covariate=raster(137.1)).cause)

@@ -7,6 +7,7 @@ from typing import Any
 from analysis.frequency.distributions.base import AnnualDistribution, DepthModel, Distribution
 from analysis.frequency.distributions.dry_years import WithDryYears
 from analysis.frequency.distributions.extreme import Gev, Gumbel
+from analysis.frequency.distributions.joint import JointGev
 from analysis.frequency.distributions.logarithmic import LogNormal2, LogNormal3, LogPearson3
 from analysis.frequency.distributions.pareto import Exponential, GeneralisedPareto, PeakDistribution
 from analysis.frequency.distributions.sqrtet import SqrtEt
@@ -36,7 +37,12 @@ ANNUAL_FAMILIES: dict[str, type[AnnualDistribution]] = {
 TRADITIONAL_FAMILIES: dict[str, type[AnnualDistribution]] = {"iwai": Iwai, "thomas": Thomas, "hazen": Hazen}
 """Also for annual maxima, but `auto` tries them only where `candidates` names them."""
 PEAK_FAMILIES: dict[str, type[PeakDistribution]] = {"gpd": GeneralisedPareto, "exponential": Exponential}
-FAMILIES: dict[str, type[Distribution]] = {**ANNUAL_FAMILIES, **TRADITIONAL_FAMILIES, **PEAK_FAMILIES}
+FAMILIES: dict[str, type[Distribution]] = {
+    **ANNUAL_FAMILIES,
+    **TRADITIONAL_FAMILIES,
+    "joint": JointGev,
+    **PEAK_FAMILIES,
+}
 
 
 def rebuild(fit: Mapping[str, Any]) -> Distribution:

@@ -14,6 +14,7 @@ from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.frequency.depths import TABLE_WARNINGS
 from rainportal.studies.frequency.figures import grouped, limits_label
 from rainportal.studies.frequency.page import depth_with_limits, labelled
+from rainportal.studies.shared.atlas_facts import atlas_facts
 
 Result = Mapping[str, Any]
 
@@ -34,7 +35,7 @@ def page(run: Run) -> Iterator[Section]:
         warnings=("life_under_a_year",),
     )
     if "quantiles" in result:
-        yield _depths(result)
+        yield _depths(run)
     yield Section(_("Charts"), figures=[_life_chart(result), _risk_by_year(result)])
     yield _k_table(result)
 
@@ -46,7 +47,8 @@ def depth_facts(result: Result) -> list[Fact]:
     ]
 
 
-def _depths(result: Result) -> Section:
+def _depths(run: Run) -> Section:
+    result = run.result
     return Section(
         _("Design depths"),
         note=_(
@@ -54,7 +56,7 @@ def _depths(result: Result) -> Section:
             "risk. The last two columns count it in."
         )
         % {"limits": limits_label(result["confidence"])},
-        facts=depth_facts(result),
+        facts=[*atlas_facts(run), *depth_facts(result)],
         columns=[
             Column("duration", _("Duration")),
             Column("label", _("Distribution"), phrases=True),

@@ -5,7 +5,8 @@ from rainportal.formats.writers import dss, swmm
 from rainportal.formats.writers.model_input import plain_name
 from rainportal.runs.kinds import Export
 from rainportal.runs.models import Run
-from rainportal.runs.official import agreement
+from rainportal.runs.official import agreement, sources
+from rainportal.studies.shared.atlas_facts import atlas_place
 
 START = "2000-01-01T00:00"
 """A design storm has no date, but both formats need one."""
@@ -25,10 +26,22 @@ def _swmm_name(run: Run) -> str:
 
 def _swmm(run: Run) -> list[bytes]:
     names = ("method", "return_period", "climate_factor", "areal_factor", "scenario")
-    note = " ".join(f"{name}={run.result[name]}" for name in names if run.result.get(name) is not None)
+    stated = {name: run.result.get(name) for name in names} | atlas_place(run)
+    note = " ".join(f"{name}={value}" for name, value in stated.items() if value is not None)
     verdict = agreement.verdict(run)
-    said = " ".join(map(str, verdict.lines)) if verdict else "Not official."
+    said = " ".join(map(str, verdict.lines)) if verdict else _at_a_point(run)
     return [swmm.write(_series(run), _swmm_name(run), note=f"rainportal run {run.pk}: {note}. {said}")]
+
+
+def _at_a_point(run: Run) -> str:
+    return "Its depths are those of an adopted atlas." if _of_adopted_atlas(run) else "Not official."
+
+
+def _of_adopted_atlas(run: Run) -> bool:
+    """A point has no adoption of its own to be compared with."""
+    as_adopted = run.result["climate_factor"] == 1 and run.parameters.get("scenario") is None
+    place = atlas_place(run)
+    return as_adopted and "lat" in place and sources.in_force().filter(run=int(place["atlas"])).exists()
 
 
 def _dss(run: Run) -> list[bytes]:
@@ -41,7 +54,7 @@ def _dss(run: Run) -> list[bytes]:
 def _standing(run: Run) -> str:
     """A pathname is all the heading that a DSS record has."""
     verdict = agreement.verdict(run)
-    if verdict and verdict.now.official:
+    if verdict.now.official if verdict else _of_adopted_atlas(run):
         return "OFFICIAL"
     other = verdict.now.differences[0] if verdict and verdict.now.differences else None
     if other is None or other.official_mm is None:

@@ -12,6 +12,7 @@ from rainportal.studies.design_storm.parameters import F_SOURCE_LABELS, METHOD_L
 from rainportal.studies.frequency.figures import duration_label, probability_plot
 from rainportal.studies.frequency.page import labelled
 from rainportal.studies.frequency.stored import StoredFrequency
+from rainportal.studies.shared.atlas_facts import atlas_facts
 from rainportal.studies.storm_fit.page import PATTERN_LABELS, freund_figure
 
 FIT_WARNINGS = ("years_left_out", "incomplete_years_kept", "poor_fit", "consistency_repaired")
@@ -61,6 +62,7 @@ def brief_facts(run: Run) -> Iterator[Fact]:
             yield Fact(_("Service life (years)"), run.parameters["life_years"], "g")
             yield Fact(_("Accepted risk"), run.parameters["risk"], "g")
     yield Fact(_("Duration"), duration_label(result["duration_min"]))
+    yield from atlas_facts(run)
     yield Fact(_("Climate factor"), result["climate_factor"], "g")
     if result["areal_factor"] != 1:
         yield Fact(_("Areal reduction factor"), result["areal_factor"], ".3f")

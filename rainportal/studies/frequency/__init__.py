@@ -1,11 +1,11 @@
 """The `frequency` study: a station's T-year depths, with their limits."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.depths import Depths
-from analysis.frequency import AnnualMaxima, FrequencyAnalysis, analyse
-from analysis.frequency.pipeline import extract
+from analysis.frequency import AnnualMaxima, FrequencyAnalysis, FrequencyConfig, Sources, analyse
+from analysis.frequency.pipeline import extract, joint_maxima
 from analysis.frequency.samples.peaks import Peaks
 from analysis.messages import Text, phrase
 from rainportal.runs.context import Context
@@ -22,7 +22,8 @@ from rainportal.studies.shared.scenarios import use_scenario
 
 def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
     gauge, config = context.gauge, parameters.whole_config()
-    analysis = analyse(sources_of(gauge), config, context.rng())
+    sources = sources_of(gauge)
+    analysis = analyse(sources, config, context.rng())
     if parameters.scenario:
         analysis = _under_scenario(context, parameters, analysis)
     fits = analysis.fits.values()
@@ -34,7 +35,7 @@ def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
             *open_findings.of_maxima(gauge, ((fit.maxima, fit.peaks) for fit in fits)),
         ],
         parameter_sets=parameter_sets(gauge, analysis, config),
-        rests_on=_fitted_values((fit.maxima, fit.peaks) for fit in fits),
+        rests_on=_fitted_values(sources, [(fit.maxima, fit.peaks) for fit in fits], config),
     )
 
 
@@ -53,11 +54,15 @@ def _under_scenario(
 
 
 def basis(context: Context, parameters: FrequencyParameters) -> object:
-    return _fitted_values(extract(sources_of(context.gauge), parameters.whole_config()))
+    sources, config = sources_of(context.gauge), parameters.whole_config()
+    return _fitted_values(sources, extract(sources, config), config)
 
 
-def _fitted_values(samples: Iterable[tuple[AnnualMaxima, Peaks | None]]) -> object:
-    return [
+def _fitted_values(
+    sources: Sources, samples: Sequence[tuple[AnnualMaxima, Peaks | None]], config: FrequencyConfig
+) -> object:
+    pooled = joint_maxima(sources, [maxima for maxima, _ in samples], config)
+    return [pooled] * bool(pooled) + [
         [
             maxima.duration_min,
             [[year.year, year.depth_mm, year.step_min, year.doubtful] for year in maxima.used],

@@ -94,7 +94,7 @@ class DistributionChoices(RecordChoices):
     )
 
     distribution: Annotated[
-        Literal["auto", Family],
+        Literal["auto", "joint", Family],
         Labels({"auto": phrase("Choose automatically"), **{n: f.label for n, f in FAMILIES.items()}}),
     ] = Field(
         "auto",

@@ -20,7 +20,11 @@ from rainportal.runs.kinds import Fitted
 
 Row = dict[str, Any]
 
-PARAMETER_NAMES = tuple(dict.fromkeys(field.name for family in FAMILIES.values() for field in fields(family)))
+PARAMETER_NAMES = tuple(
+    dict.fromkeys(
+        field.name for name, family in FAMILIES.items() if name != "joint" for field in fields(family)
+    )
+)
 SHAPE_SIGN = phrase("Hosking's sign: a negative shape is a heavy tail")
 
 

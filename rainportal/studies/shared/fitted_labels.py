@@ -25,6 +25,9 @@ _VALUES = {
     "climate_factor": phrase("Climate factor"),
     "index_mm": phrase("Mean (mm)"),
     "l_cv": phrase("L-CV"),
+    "mean_error": phrase("Error of ln mean"),
+    "l_cv_error": phrase("Error of ln L-CV"),
+    "skew_error": phrase("Error of L-skewness"),
     "skew": phrase("Skew"),
     "stations": phrase("Stations in the region"),
     "rho": phrase("Correlation ρ"),
@@ -56,6 +59,8 @@ def value_label(name: str) -> str:
 
 def model_label(model: str) -> str:
     """Of a parameter set's model."""
+    if model == "atlas-gev":
+        return gettext("Atlas")
     family = FAMILIES.get(model) or GROWTH_FAMILIES.get(model.removeprefix("regional-"))
     return gettext(family.label) if family else model
 
@@ -64,4 +69,4 @@ def abbreviation(distribution: str) -> str:
     """For a legend or a column's heading."""
     if distribution in ("gumbel", "exponential", "iwai", "thomas", "hazen"):
         return model_label(distribution)
-    return "SQRT-ET" if distribution == "sqrtet" else distribution.upper()
+    return {"sqrtet": "SQRT-ET", "joint": "GEV (joint)"}.get(distribution, distribution.upper())

@@ -112,7 +112,7 @@ def _row(number: int, rarity: Rarity) -> dict[str, Any]:
         "lower_years": rarity.lower_years,
         "upper_years": rarity.upper_years,
         "record_years": rarity.record_years,
-        "rank": rarity.rank,
+        "rank": rarity.rank if rarity.record_years else None,
         "lower_bound": window.lower_bound,
         "suspect": window.doubtful,
     }

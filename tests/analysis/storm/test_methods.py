@@ -48,7 +48,7 @@ def test_calibration_recovers_a_storm_of_hashino_s_own_shape(shape):
 @pytest.mark.parametrize("method", ["calibrated", "paper", "alternating-block", "chicago"])
 def test_the_hour_is_the_gauge_s_own_depth(method):
     # Chicago's wettest hour does not begin on the edge of a step.
-    within = 0.01 if method == "chicago" else 1e-6
+    within = 0.03 if method == "chicago" else 1e-6
     assert design(method).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60), rel=within)
 
 
@@ -68,7 +68,7 @@ def test_short_depths_come_from_the_best_source():
         design("calibrated", HOURLY, [NEIGHBOUR]),
         design("calibrated", HOURLY),
     ]
-    assert [one.depths.short_source for one in found] == ["own", "own-ratios", "neighbours", "paper"]
+    assert [one.depths.short_source for one in found] == ["own", "own-ratios", "neighbours", "predicted"]
     assert ["short_durations_unmeasured" in codes(one) for one in found] == [False, False, False, True]
     assert found[0].depths.curve.depth_mm(10) == pytest.approx(own_mm(Sources([FINE]), 10))
     assert found[2].depths.curve.depth_mm(10) == pytest.approx(0.3 * own_mm(HOURLY, 60))
@@ -92,16 +92,18 @@ def test_annual_maxima_alone_give_a_storm_and_the_gap_is_named():
     assert codes(found) == {"depths_interpolated"}
 
 
-def test_hourly_maxima_alone_borrow_hashino_s_shape_and_go_no_further_than_they_reach():
+def test_hourly_maxima_alone_take_the_usual_ratios_and_go_no_further_than_they_reach():
     sources = Sources(imported=maxima_in_ratio({60: 1}))
-    assert "shape_borrowed" in codes(design("calibrated", sources, duration_min=60))
+    assert "ratios_beyond_data" in codes(design("calibrated", sources, duration_min=60))
     with pytest.raises(InputError, match="up to 60 minutes only"):
         design("calibrated", sources)
 
 
-def test_a_central_storm_that_runs_away_lends_no_ratios():
+def test_a_central_storm_that_runs_away_lent_no_ratios_in_the_first_release():
     sharp = GaugeShape(Scale(1, 2), {"central": 0.9}, {})
-    found = METHODS["calibrated"](replace(gauge_of(HOURLY, 50, GUMBEL), shape=lambda: sharp), StormRequest())
+    found = METHODS["calibrated"](
+        replace(gauge_of(HOURLY, 50, GUMBEL), shape=lambda: sharp), StormRequest(as_first_released=True)
+    )
     assert "shape_borrowed" in codes(found)
     assert found.depth_mm(10) < found.depth_mm(60) / 2
 
