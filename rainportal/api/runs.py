@@ -89,7 +89,7 @@ class OfficialOut(BaseModel):
 
 
 class RunOut(RunSummary):
-    official: OfficialOut | None = Field(description="Set where it has design depths of a station.")
+    official: OfficialOut | None = Field(None, description="Set where it has design depths of a station.")
     result: dict[str, Any] | None = Field(description="Scalars and tables, once it is done.")
 
 

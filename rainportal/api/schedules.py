@@ -106,7 +106,7 @@ def _save(request: HttpRequest, schedule: Schedule, given: ScheduleIn) -> dict[s
     for index, step in enumerate(given.steps):
         with blaming(f"steps.{index}"):
             schedule.steps.create(
-                kind=step.kind, parameters=schedules.valid_parameters(step.kind, step.parameters)
+                kind=step.kind, parameters=schedules.step_parameters(step.kind, step.parameters)
             )
     return _described(schedule)
 

@@ -103,7 +103,7 @@ class StepForm(forms.ModelForm):
             self.add_error("parameters", _('Give names and values, as in {"years": "1991-2020"}.'))
         elif not self.errors:
             try:
-                self.cleaned_data["parameters"] = schedules.valid_parameters(self.cleaned_data["kind"], given)
+                self.cleaned_data["parameters"] = schedules.step_parameters(self.cleaned_data["kind"], given)
             except InputError as error:
                 self.add_error("parameters", error.text.render(gettext))
 

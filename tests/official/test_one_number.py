@@ -12,6 +12,7 @@ from rainportal.runs.fits import adoption
 from rainportal.runs.models import Run, Schedule
 from rainportal.runs.output import exports
 from rainportal.runs.recalculation import schedules
+from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.shared import adopting, standard
 from tests.builders import done
 from tests.official.network import BLOCK, QUICK, depth_in, fit, flood, form_storm, gauge, text_of, work
@@ -34,14 +35,28 @@ def regional(stations):
     return run, depth_in(run, "A")
 
 
+def atlas(stations):
+    """It lists neither the return period nor the duration of the pages' own storm."""
+    run = done("atlas", *stations, durations=[60, 1440], return_periods=[10, 100], cell_km=20)
+    (row,) = StoredAtlas.of(run).at_station(stations[0].pk, [1440], [PERIOD]).quantiles
+    return run, row["depth_mm"]
+
+
 SOURCES = {
     "usual": own_fit,
     "allowance": lambda stations: own_fit(stations, distribution="sqrtet", climate_factor=1.1),
     "other periods": fit_of_other_periods,
+    "scenario": lambda stations: own_fit(stations, distribution="gumbel", scenario="mlit-2c"),
     "regional": regional,
+    "atlas": atlas,
 }
 """Each makes a run to adopt for A, and gives the depth that is then official."""
-STANDARDS = [{"distribution": "gumbel"}, {"adopted": True}, {"years": "1985-2005", "adopted": True}]
+STANDARDS = [
+    {"distribution": "gumbel"},
+    {"adopted": True},
+    {"years": "1985-2005", "adopted": True},
+    {"scenario": "arr-2c"},
+]
 SCHEDULES = [{"distribution": "gumbel"}, {"durations": [60]}, {"climate_factor": 1.3}]
 EVENTS = st.one_of(
     st.tuples(st.just("adopt"), st.sampled_from(list(SOURCES))),
@@ -119,7 +134,7 @@ def check(events, client, api, stations):
 @pytest.fixture
 def agree(admin_client, api, north):
     stations = [
-        gauge(code, seed, lat=35 + seed % 2 / 10, lon=139 + seed / 20) for seed, code in enumerate("ABC")
+        gauge(code, seed, lat=35 + seed % 2 / 10, lon=139 + seed / 20) for seed, code in enumerate("ABCDEF")
     ]
     north.stations.add(stations[0])
 
@@ -134,10 +149,12 @@ def agree(admin_client, api, north):
 SHARED_FIXTURES = [HealthCheck.function_scoped_fixture, HealthCheck.too_slow]
 
 
-@settings(max_examples=4, suppress_health_check=SHARED_FIXTURES)
+@settings(max_examples=3, suppress_health_check=SHARED_FIXTURES)
 @example([("adopt", "allowance"), ("flood", None), ("schedule", SCHEDULES[1]), ("standard", STANDARDS[0])])
 @example([("standard", STANDARDS[2]), ("adopt", "usual"), ("adopt", "regional"), ("trial", None)])
-@example([("adopt", "other periods")])
+@example([("adopt", "other periods"), ("standard", STANDARDS[3])])
+@example([("adopt", "atlas"), ("flood", None)])
+@example([("adopt", "scenario")])
 @given(st.lists(EVENTS, min_size=2, max_size=5))
 def test_table_page_storm_report_and_api_agree_on_the_official_depth(agree, events):
     agree(events)

@@ -65,6 +65,17 @@ def test_by_the_standard_scripts_get_the_official_depths_where_there_are_any():
     )
 
 
+def test_the_standards_scenario_is_not_put_on_top_of_the_official_depths(admin_client):
+    a, b = gauge("A"), gauge("B", 1)
+    adoption.adopt(a, fit(a, distribution="gumbel"), "agreed", "chief")
+    set_standard(adopted="true", scenario="mlit-2c")
+    for given, expected in (({}, [None, "mlit-2c"]), ({"scenario": "mlit-2c"}, ["mlit-2c"] * 2)):
+        assert [
+            one["scenario"] for one in planned("design-storm", a, b, names=["scenario"], **given)
+        ] == expected
+    assert [form_storm(admin_client, one).parameters["scenario"] for one in (a, b)] == [None, "mlit-2c"]
+
+
 @pytest.mark.parametrize(
     ("pair", "cause"),
     [

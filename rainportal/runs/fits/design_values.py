@@ -87,7 +87,8 @@ def design_values(
     held = sources.of_sources(in_force) if sources.is_source(kind) else {}
     held = held or {one.station_id: one for one in in_force if one.kind == kind}
     again = refits.of(held, {kind: offered})
-    wanted = {one.run_id for own in (*offered.values(), *again.values()) for one in own}
+    wanted = {one.run_id for own in offered.values() for one in own}
+    wanted |= {one.run_id for own in again.values() for one in own}
     listed = _listed(wanted | {one.run_id for one in held.values()}, duration_min, return_period, station_ids)
     official_mm = _official(held, listed, duration_min, return_period)
     shown = _shown(ranked, offered, listed) | {

@@ -67,8 +67,9 @@ def offers(kind: str, station_ids: Collection[int] | None = None) -> dict[int, l
         .distinct("station_id", "run__key", "asked_for")
     )
     found: dict[int, list[Offer]] = defaultdict(list)
-    for pk, stale, *rest in rows.values_list("station", "stale", "read_at", "run", "run__key", "asked_for"):
-        found[pk].append(Offer(not stale, *rest))
+    columns = ("station", "stale", "read_at", "run", "run__key", "asked_for")
+    for pk, stale, read_at, run_id, key, asked_for in rows.values_list(*columns):
+        found[pk].append(Offer(not stale, read_at, run_id, key, asked_for))
     return {pk: sorted(own, reverse=True) for pk, own in found.items()}
 
 

@@ -95,4 +95,6 @@ def _of_the_same_stations(kind: str, run_id: int) -> list[latest.Offer]:
     members, since = pooled.values_list("members", "started_at").get(pk=run_id)
     same = pooled.filter(Q(members=members) | Q(batch__firing__isnull=False), started_at__gt=since)
     rows = same.values_list("standing__stale", "started_at", "id", "key")
-    return sorted((latest.Offer(not stale, at, pk, key, True) for stale, at, pk, key in rows), reverse=True)
+    return sorted(
+        (latest.Offer(not stale, at, pk, key, True) for stale, at, pk, key in rows if at), reverse=True
+    )

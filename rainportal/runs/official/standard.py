@@ -53,6 +53,9 @@ def filled(
         for name, value in (choices | asked).items()
         if name not in _OF_THE_SOURCE or as_text(value) != as_text(choices.get(name))
     }
+    if "scenario" not in asked:
+        # The official depths have the scenario that they were adopted with, or none.
+        kept.pop("scenario", None)
     official = parse(model, kept | {"adopted": True}).model_dump(mode="json")
     if with_other_fits := sources.in_force(station_ids).filter(kind__in=model.also_adopts):
         partly = parse(model, choices | asked | {"adopted": True}).model_dump(mode="json")
@@ -65,10 +68,15 @@ def usual_request(model: type[Parameters]) -> dict[str, Any]:
     return {"adopted": WHERE_ADOPTED} if "adopted" in model.follows_standard else {}
 
 
-def form_defaults(model: type[Parameters]) -> dict[str, Any]:
-    """What a new form holds in place of the parameters' own defaults."""
-    official = {"adopted": True, "climate_factor": None} if "adopted" in model.follows_standard else {}
-    return choices_for(model) | official
+def form_defaults(model: type[Parameters], codes: Collection[str] = ()) -> dict[str, Any]:
+    """What a new form for these stations holds in place of the parameters' own defaults."""
+    choices = choices_for(model)
+    if "adopted" not in model.follows_standard:
+        return choices
+    if choices.get("scenario") and codes:
+        held = sources.in_force().filter(station__code__in=codes)
+        choices |= {"scenario": None} if len(sources.of_sources(held)) == len(set(codes)) else {}
+    return choices | {"adopted": True, "climate_factor": None}
 
 
 def reopened(model: type[Parameters], stored: Mapping[str, Any]) -> dict[str, Any]:

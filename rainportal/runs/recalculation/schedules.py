@@ -55,6 +55,11 @@ def first_parameters(kind: str) -> dict[str, Any]:
     return {name: value for name, value in choices.items() if name != "adopted"}
 
 
+def step_parameters(kind: str, given: dict[str, Any]) -> dict[str, Any]:
+    """What to store for a step: the given parameters, then the standard's, then the defaults."""
+    return valid_parameters(kind, first_parameters(kind) | given)
+
+
 def fire_due(now: datetime.datetime) -> None:
     for schedule in Schedule.objects.filter(enabled=True).exclude(repeat=Schedule.Repeat.ON_CHANGE):
         try:

@@ -44,6 +44,7 @@ _IS_TIFF = _begins_as(("SUk", "TU0"), Text("Give a GeoTIFF file. The API takes i
 
 class AtlasParameters(RecordChoices):
     basic = ("durations", "return_periods", "years", "cell_km", "boundary")
+    follows_standard = ("sliding_correction", "years")
 
     min_years: int = Field(
         FEWEST_YEARS,

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from analysis.depths import Coverage, DepthModels, Depths
 from analysis.frequency import DepthTable, FrequencyConfig, Sources, make_consistent, notices, plausibility
+from analysis.frequency.config import STANDARD_RETURN_PERIODS
 from analysis.messages import InputError, Notice, Text
 from analysis.storm.inputs import adopted_coverage, record_coverage
 from rainportal.runs.context import Context
@@ -65,9 +66,11 @@ class DepthChoices(SourceChoices, FitChoices):
         unasked = self.adopted and self.climate_factor == 1
         return self.model_copy(update={"climate_factor": None}) if unasked else self
 
-    def config(self, *arguments: Any, **named: Any) -> FrequencyConfig:
+    def config(
+        self, durations_min: Sequence[int] = (), return_periods: Sequence[float] = STANDARD_RETURN_PERIODS
+    ) -> FrequencyConfig:
         settled = self.model_copy(update={"climate_factor": self.climate_factor or 1.0})
-        return FitChoices.config(settled, *arguments, **named)
+        return FitChoices.config(settled, durations_min, return_periods)
 
     def for_frequency(self, **others: object) -> dict[str, Any]:
         return super().for_frequency(climate_factor=self.climate_factor or 1.0) | others

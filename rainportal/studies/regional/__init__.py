@@ -31,9 +31,8 @@ from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
 
 class RegionalParameters(ScenarioChoices, ReturnPeriodChoices, RecordChoices):
-    follows_standard = ("scenario",)
     basic = ("durations", "return_periods", "distribution", "years")
-    follows_standard = ("sliding_correction", "years")
+    follows_standard = ("sliding_correction", "years", "scenario")
 
     durations: ServedDurations = None
     distribution: Annotated[

@@ -1,9 +1,9 @@
 """The one way in which a study gets design depths. No study knows which source it has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +12,7 @@ from analysis.frequency.notices import climate_notice
 from analysis.messages import InputError, Notice, Text, phrase
 from rainportal.runs.context import Context
 from rainportal.runs.depths import DepthSource as DepthSource
-from rainportal.runs.official import scenarios, sources
+from rainportal.runs.official import scenarios, sources, standard
 from rainportal.runs.parameters import Labels, Parameters
 from rainportal.runs.scenario_use import ScenarioUse
 from rainportal.studies.shared.fields import AtlasRun, Latitude, Longitude
@@ -35,6 +35,7 @@ SOURCES = {
     "gauge": Source(phrase("The station's own fit"), "rainportal.studies.frequency.depths"),
     "atlas": Source(phrase("An atlas"), "rainportal.studies.atlas.depths", ("atlas", "lat", "lon")),
 }
+_OF_A_NEW_FIT = ("distribution", "series", "years", "sliding_correction")
 
 if TYPE_CHECKING:
     SourceName = str
@@ -125,7 +126,9 @@ def _open(context: Context, parameters: Parameters) -> DepthSource:
         )
         own = import_module(SOURCES["gauge"].module).depth_source(context, parameters)
         return Adjusted.of(own, parameters, [notice])
-    return import_module(SOURCES[_name(parameters)].module).depth_source(context, parameters)
+    source: DepthSource = import_module(SOURCES[_name(parameters)].module).depth_source(context, parameters)
+    notices = [] if _name(parameters) == "gauge" else _overruled(parameters, _OF_A_NEW_FIT, {})
+    return Adjusted(source, source.climate_factor, notices) if notices else source
 
 
 @dataclass(frozen=True)
@@ -173,20 +176,26 @@ class Adjusted:
 def _official(context: Context, parameters: Parameters) -> DepthSource:
     if not context.gauges:
         raise InputError("A radius, a catchment and adopted fits all need a station.")
-    run, fields = context.official(context.gauge), type(parameters).model_fields
-    overruled = [
+    run = context.official(context.gauge)
+    notices = _overruled(parameters, ("depths_from", *_OF_A_NEW_FIT), run.parameters)
+    return Adjusted.of(sources.present_depths(run, context.gauge.id), parameters, notices)
+
+
+def _overruled(parameters: Parameters, names: Sequence[str], its_own: Mapping[str, Any]) -> list[Notice]:
+    """A finished source cannot heed a choice of fit. One that the standard filled in was nobody's choice."""
+    fields, usual = type(parameters).model_fields, standard.choices_for(type(parameters))
+    chosen = [
         Text.of_phrase(fields[name].title or name)
-        for name in ("depths_from", "distribution", "series")
+        for name in names
         if name in fields
-        and getattr(parameters, name) not in (fields[name].default, run.parameters.get(name))
+        and getattr(parameters, name) not in (fields[name].default, usual.get(name), its_own.get(name))
     ]
     notice = Notice(
         "choices_overruled",
-        "The depths are those of the adopted run #{run}, so these choices played no part: {names}.",
-        run=run.pk,
-        names=overruled,
+        "The design depths are not from a new fit, so these choices did not change them: {names}.",
+        names=chosen,
     )
-    return Adjusted.of(sources.present_depths(run, context.gauge.id), parameters, [notice] * bool(overruled))
+    return [notice] * bool(chosen)
 
 
 def _name(parameters: Parameters) -> str:

@@ -31,8 +31,8 @@ class StandardChoices(Parameters):
         title="Depths from",
         description="The source of design depths, unless the official one is used.",
     )
-    distribution: Annotated[  # type: ignore[valid-type]
-        _DISTRIBUTION.annotation, marker(DistributionChoices, "distribution", Labels)
+    distribution: Annotated[
+        _DISTRIBUTION.annotation, marker(DistributionChoices, "distribution", Labels)  # type: ignore[name-defined]
     ] = Field("auto", title="Distribution", description="For every fit of annual maxima at one station.")
     sliding_correction: bool = deepcopy(DistributionChoices.model_fields["sliding_correction"])  # type: ignore[assignment]
     years: Years = None

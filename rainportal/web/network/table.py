@@ -30,12 +30,12 @@ class Row:
     value: DesignValue | None
     findings: int
     groups: list[str]
-    former_codes: list[str] = field(default_factory=list)
     steps_min: list[int] = field(default_factory=list)
     first_year: int | None = None
     last_year: int | None = None
     years: float = 0
     """With data: those of its fullest series, or of its imported annual maxima."""
+    former_codes: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:

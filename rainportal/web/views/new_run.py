@@ -104,7 +104,7 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
     ) | request.GET.dict()
     calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
     without = NEED_A_STATION - set(wanted.parameters.calculator) if calculator else ()
-    defaults = {} if calculator else standard.form_defaults(wanted.parameters)
+    defaults = {} if calculator else standard.form_defaults(wanted.parameters, where.codes)
     source = (defaults | start_from).get("depths_from")
     daily = DailyStorm.at(wanted.parameters, list(Station.objects.filter(code__in=where.codes)[:2]), source)
     form = ParameterForm(
@@ -156,7 +156,7 @@ def form_for(request: HttpRequest, kind: str, chosen: Sequence[Station]) -> Http
         messages.warning(request, said % {"count": left_out})
     context = {
         "kind": wanted,
-        "form": ParameterForm(wanted.parameters, defaults=standard.form_defaults(wanted.parameters)),
+        "form": ParameterForm(wanted.parameters, defaults=standard.form_defaults(wanted.parameters, codes)),
         "where": WhereForm(initial={"station": codes}),
         "action": reverse("new-run", args=[kind]),
     }

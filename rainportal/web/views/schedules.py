@@ -62,9 +62,7 @@ class ScheduleForm(forms.ModelForm):
     def save(self, commit: bool = True) -> Schedule:
         schedule = super().save()
         for kind in self.cleaned_data.get("methods", []):
-            schedule.steps.create(
-                kind=kind, parameters=schedules.valid_parameters(kind, schedules.first_parameters(kind))
-            )
+            schedule.steps.create(kind=kind, parameters=schedules.step_parameters(kind, {}))
         return schedule
 
     def clean(self) -> None:
