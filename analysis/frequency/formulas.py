@@ -45,16 +45,20 @@ class IntensityFormula:
     largest_error: float
 
 
-def fit_formulas(durations_min: ArrayLike, intensity_mm_h: Floats) -> list[IntensityFormula]:
+def fit_formulas(
+    durations_min: ArrayLike, intensity_mm_h: Floats, fewest_durations: int = FEWEST_DURATIONS
+) -> list[IntensityFormula]:
     """Each form's least-squares fit to Σ(I·(tⁿ + b)/a − 1)², so that every duration weighs the same.
 
-    There are none with under three durations, and a form that has a pole among them is left out.
+    A form is left out where it has a pole among the durations, or more coefficients than there are durations.
     """
     minutes = np.asarray(durations_min, dtype=np.float64)
-    if len(minutes) < FEWEST_DURATIONS or not (intensity_mm_h > 0).all():
+    if len(minutes) < fewest_durations or not (intensity_mm_h > 0).all():
         return []
     fitted = []
     for name, form in FORMS.items():
+        if form.coefficients > len(minutes):
+            continue
         n = form.exponent or best_exponent(form, minutes, intensity_mm_h)
         slope, offset, ratios = (v[0] for v in least_squares(form, np.array([n]), minutes, intensity_mm_h))
         if slope > 0 and (ratios > 0).all():

@@ -17,6 +17,7 @@ from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
 from rainportal.api import (
     errors,
+    guidance,
     observations,
     official,
     parameter_sets,
@@ -64,6 +65,7 @@ ROUTERS = (
     stations.router,
     observations.router,
     runs.router,
+    guidance.router,
     parameter_sets.router,
     official.router,
     review.router,

@@ -1,5 +1,6 @@
 """A study's only way to its data, so that what it read is known and can be read again."""
 
+import copy
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
@@ -13,6 +14,7 @@ from rainportal.runs import kinds
 from rainportal.runs.inputs import (
     DEPTHS,
     FitUsed,
+    FormulasUsed,
     Inputs,
     Neighbourhood,
     adoption_key,
@@ -20,7 +22,7 @@ from rainportal.runs.inputs import (
     named_key,
     run_key,
 )
-from rainportal.runs.models import ResultFile, Run
+from rainportal.runs.models import FormulaEdition, ResultFile, Run
 from rainportal.runs.parameters import Parameters, parse
 from rainportal.runs.scenario_use import ScenarioUse
 
@@ -34,6 +36,7 @@ class DataSource(Protocol):
     def nearby(self, centre: StationState, within_km: float) -> list[int]: ...
     def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run: ...
     def adopted(self, kind: str, station_id: int) -> Run | None: ...
+    def formulas(self, zone: str | None, station_ids: Sequence[int]) -> FormulaEdition | None: ...
     def current(self, kind: str) -> list[Run]: ...
     def earlier(self, kind: str) -> list[Run]: ...
 
@@ -60,6 +63,7 @@ class Context:
         self._opened: dict[int, Gauge] = {}
         self._neighbourhoods: list[Neighbourhood] = []
         self._fits: dict[str, Run] = {}
+        self._formulas: list[FormulasUsed] = []
         self._not_adopted: list[str] = []
         self._failed_fits: dict[str, int] = {}
         self.seed, self.author = seed, author
@@ -76,6 +80,12 @@ class Context:
         """The station of a run that has just one."""
         (gauge,) = self.gauges
         return gauge
+
+    def at(self, gauge: Gauge) -> "Context":
+        """The context of one of the run's stations. What is read through it is recorded for the whole run."""
+        narrowed = copy.copy(self)
+        narrowed.gauges = [gauge]
+        return narrowed
 
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
@@ -133,6 +143,23 @@ class Context:
                 "No source of design depths has been adopted for {code}.", code=gauge.code
             ) from None
 
+    def formulas(
+        self, zone: str | None, gauges: Sequence[Gauge], to_compare: bool = False
+    ) -> FormulaEdition | None:
+        """The edition in force for a zone, or else for the zone of these stations. It is the same when asked again."""
+        ids = [] if zone else [gauge.id for gauge in gauges]
+        earlier = [used.edition for used in self._formulas if (used.zone, used.stations) == (zone, ids)]
+        edition = (
+            FormulaEdition.objects.filter(pk=earlier[0]).first()
+            if earlier
+            else self._supply.formulas(zone, ids)
+        )
+        used = FormulasUsed(
+            zone=zone, stations=ids, edition=edition.pk if edition else None, compared=to_compare
+        )
+        self._formulas += [used] * (used not in self._formulas)
+        return edition
+
     def named_run(self, kind: str, run_id: int) -> Run:
         """The finished run that a parameter names. It serves however stale it is, as an adopted fit does."""
         run = Run.objects.finished_of(kind).filter(pk=run_id).first()
@@ -169,6 +196,7 @@ class Context:
             gauges=[gauge.what_was_read() for gauge in self._opened.values()],
             neighbourhoods=self._neighbourhoods,
             fits=[FitUsed(key=key, run=run.pk) for key, run in self._fits.items()],
+            formulas=self._formulas,
             not_adopted=self._not_adopted,
             failed_fits=self._failed_fits,
         )

@@ -24,12 +24,23 @@ class FitUsed(BaseModel):
     run: int
 
 
+class FormulasUsed(BaseModel):
+    """The edition of formulas that was in force for a zone, or for some stations where no zone was named."""
+
+    zone: str | None
+    stations: list[int]
+    edition: int | None
+    compared: bool = False
+    """It was only set beside the result, which a new edition does not make stale."""
+
+
 class Inputs(BaseModel):
     """Stored as JSON with each run, so a new field needs a default."""
 
     gauges: list[StationState]
     neighbourhoods: list[Neighbourhood]
     fits: list[FitUsed]
+    formulas: list[FormulasUsed] = []
     not_adopted: list[str] = []
     """The `adoption_key`s that it asked for in vain."""
     failed_fits: dict[str, int] = {}

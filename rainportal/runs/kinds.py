@@ -155,6 +155,8 @@ class Kind(Generic[P]):
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
     on_end: Callable[[Run], None] | None = None
     """Called once a worker has ended the run, in whatever state."""
+    appends_fits: bool = True
+    """Its report ends with the pages of its station's fits. False where its own page already shows them."""
     goes_first: bool = False
     """Other runs heed what it leaves, so one that is waiting for a station is done before that station's others."""
     file_values: Mapping[str, FileValues] = field(default_factory=dict)

@@ -73,6 +73,7 @@ urlpatterns = [
         name="schedule-step-delete",
     ),
     path("", include("rainportal.web.atlas.urls")),
+    path("", include("rainportal.web.guidance.urls")),
     path("status/", status.status_page, name="status"),
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="token-revoke"),

@@ -49,6 +49,8 @@ ADMINISTRATORS_ALONE = {
     "station-adopt",
     "api-v1:adopt_fit",
 }
+ADMINISTRATORS_ALONE |= {"formulas-new", "formulas-withdraw", "scenarios", "scenario-withdraw"}
+ADMINISTRATORS_ALONE |= {f"api-v1:{name}" for name in ("enter_formulas", "withdraw_formulas", "add_scenario")}
 NEEDS_ALL_STATIONS = {"group-new", "api-v1:create_group"}
 
 
@@ -91,6 +93,7 @@ class Walk:
             "token_id": self.token.pk,
             "group_id": found.north.pk,
             "file_id": found.change.source_id,
+            "edition_id": 1,
             "kind": "frequency",
             "name": "frequency",
             "file_format": "csv",

@@ -7,8 +7,10 @@ from scipy import stats
 from analysis.climate import PRESETS, Scenario, StationMaxima, future_depths, network_trend
 from analysis.climate.future import scenario_notices, side_by_side
 from analysis.depths import Depths
-from analysis.frequency import DepthTable, Gumbel
+from analysis.frequency import DepthTable, FrequencyConfig, Gumbel, Sources
+from analysis.frequency.regional.pooling import maxima_by_duration
 from analysis.messages import InputError, Text
+from rainportal.formats import ReadOptions, read_file
 from tests.analysis.notices import codes
 
 YEARS = np.arange(1981, 2021)
@@ -95,3 +97,26 @@ def test_warming_that_counts_twice_is_warned_of():
     assert {"years_after_baseline", "scenario_and_factor"} < codes(
         scenario_notices(PRESETS["mlit-2c"], 2011, 1.1)
     )
+
+
+@pytest.mark.realdata
+@pytest.mark.parametrize(
+    ("minutes", "stations", "percent", "limits"),
+    [(10, 529, 0.77, (0.0, 1.5)), (60, 595, 0.92, (0.25, 1.55)), (1440, 596, 0.99, (0.33, 1.63))],
+)
+def test_canada(canada, minutes, stations, percent, limits):
+    config = FrequencyConfig((minutes,))
+    found = (maxima for sources in canada for maxima in maxima_by_duration(sources, config).values())
+    samples = [StationMaxima([y.year for y in m.used], m.corrected_mm) for m in found if len(m.used) >= 10]
+    trend = network_trend(samples, np.random.default_rng(0))
+    assert (len(samples), trend.percent_per_decade) == (stations, pytest.approx(percent, abs=0.005))
+    assert (trend.lower, trend.upper) == pytest.approx(limits, abs=0.08)
+
+
+@pytest.fixture(scope="module")
+def canada(real_data):
+    (path,) = real_data.glob("networks/canada_*maxima*")
+    return [
+        Sources(imported=station.maxima)
+        for station in read_file(path.name, path.read_bytes(), ReadOptions(sliding=["all"])).stations
+    ]

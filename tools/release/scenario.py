@@ -40,6 +40,14 @@ RUNS: list[tuple[str, list[str], dict[str, Any]]] = [
     ("storm-rarity", [HOURLY], {"durations": [60, 1440], "storms": 3, "distribution": "gumbel"}),
     ("regional", _NEAR, {"durations": [1440], "simulations": 100}),
     ("atlas", [*_NEAR, DAILY], {"durations": [60, 1440], "return_periods": [10, 100], "cell_km": 10}),
+    ("trend", _NEAR, {"durations": [1440]}),
+    (
+        "intensity-formula",
+        [HOURLY],
+        {"durations": [60, 180, 360], "distribution": "gumbel", "scenario": "synthetic"},
+    ),
+    ("formula-in-force", [HOURLY], {"formula": "Town"}),
+    ("design-storm", [], {"depths_from": "formula", "return_period": 7, "duration_min": 120}),
     ("site-depths", [], {"lat": 35.2, "lon": 137.25}),
     # HOURLY borrows its short durations from FINE.
     *(
@@ -200,6 +208,9 @@ def _runs(user: User) -> None:
     fit = user.run("frequency", [FINE], {"bootstrap_samples": 100})
     user.post("adoptions", station=FINE, run=fit, note=NOTE)
     user.post("adoptions", station=FINE, run=user.run("storm-fit", [FINE], {}), note=NOTE)
+    formula = {"return_period": 7, "form": "talbot", "a": 4000, "b": 40, "from_min": 10, "to_min": 360}
+    user.post("formulas", zone="Town", in_force_from="2005-04-01", source=NOTE, formulas=[formula])
+    user.post("scenarios", name="synthetic", source=NOTE, baseline_end=2010, factors=[1.2])
     for kind, stations, parameters in RUNS:
         user.run(kind, stations, parameters)
 

@@ -13,7 +13,8 @@ from rainportal.runs.context import Context
 from rainportal.runs.fits import claims
 from rainportal.runs.fits.staleness_check import StalenessCheck, adopted_runs
 from rainportal.runs.inputs import Inputs, adoption_key, run_key
-from rainportal.runs.models import Run
+from rainportal.runs.models import FormulaEdition, Run
+from rainportal.runs.official import editions
 from rainportal.runs.official.sources import current_runs
 from rainportal.runs.parameters import Parameters
 
@@ -65,6 +66,9 @@ class LiveSource(Snapshot):
 
     def earlier(self, kind: str) -> list[Run]:
         return list(Run.objects.finished_of(kind)[:_EARLIER_RUNS])
+
+    def formulas(self, zone: str | None, station_ids: Sequence[int]) -> FormulaEdition | None:
+        return editions.find(zone, station_ids)
 
     def still_gives(self, run: Run) -> bool:
         """Whether a finished run can stand in for a new one."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.messages import InputError, Text
+from analysis.messages import InputError, Text, or_refusal
 from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
@@ -63,6 +63,7 @@ class _AsTheRunKnewIt:
         self._source = source
         self.read_blocks, self.nearby, self.adopted = source.read_blocks, source.nearby, source.adopted
         self.current, self.earlier = source.current, source.earlier
+        self.formulas = source.formulas
         self.names = {read.id: {"code": read.code, "name": read.name} for read in inputs.gauges}
         self.fits = {used.key: used.run for used in inputs.fits}
 
@@ -94,6 +95,7 @@ class StalenessCheck:
             verdict.reason = (
                 _method_changed(run)
                 or self._fits_changed(inputs, verdict)
+                or self._formulas_changed(inputs)
                 or self._data_changed(run, inputs, verdict)
             )
             self._verdicts[run.pk] = verdict
@@ -121,6 +123,13 @@ class StalenessCheck:
             verdict.include(under := self.verdict(fits[used.run]))
             if under.reason:
                 return Text("It rests on fit #{run}, which is stale. {why}", run=used.run, why=under.reason)
+        return None
+
+    def _formulas_changed(self, inputs: Inputs) -> Text | None:
+        for used in inputs.formulas:
+            now = or_refusal(self._source.formulas, used.zone, used.stations)
+            if not used.compared and getattr(now, "pk", None) != used.edition:
+                return Text("The formulas that it rests on are no longer those in force.")
         return None
 
     def _data_changed(self, run: Run, inputs: Inputs, verdict: Staleness) -> Text | None:

@@ -16,7 +16,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.fits import file_comparison
 from rainportal.runs.fits.file_comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, current_key, run_key
-from rainportal.runs.models import Run
+from rainportal.runs.models import FormulaEdition, Run
 from rainportal.runs.parameters import Parameters, parse
 
 _JOINED = phrase("In a joined record, a successor's smaller maximum or rejected value hid its predecessor's.")
@@ -108,6 +108,12 @@ class RecordedSource:
 
     def earlier(self, kind: str) -> list[Run]:
         return []
+
+    def formulas(self, zone: str | None, station_ids: Sequence[int]) -> FormulaEdition | None:
+        for used in self._inputs.formulas:
+            if (used.zone, used.stations) == (zone, list(station_ids)):
+                return FormulaEdition.objects.filter(pk=used.edition).first()
+        return None
 
     def adopted(self, kind: str, station_id: int) -> Run | None:
         key = adoption_key(kind, station_id)

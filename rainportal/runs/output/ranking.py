@@ -48,7 +48,7 @@ NOTES = frozenset(
         *("short_gauges_left_out", "gauges_without_value", "circles_overlap", "stations_correlated"),
         *("pooled_not_independent", "counts_not_poisson", "hyperbolic_is_exponential"),
         *("peak_split", "uneven_steps", "depths_interpolated"),
-        *("scenario", "scenario_preset", "poor_forms", "no_formulas", "formula_source"),
+        *("scenario", "scenario_preset", "poor_forms", "formula_source"),
     }
 )
 """These say what was done or left out. The number can be used all the same."""

@@ -46,6 +46,7 @@ def write(run: Run) -> bytes:
     subjects = {station.pk for station in run.stations}
     # A region's or a neighbour's fits are named, and have reports of their own.
     in_full = [fit for fit in fits if len(subjects) == 1 and subjects & {s.pk for s in fit.stations}]
+    in_full = in_full if kinds.get(run.kind).appends_fits else []
     context = {
         "run": run,
         "summary": kinds.get(run.kind).summary,

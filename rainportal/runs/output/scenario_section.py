@@ -25,8 +25,8 @@ def with_scenario(run: Run, sections: Iterable[Section]) -> Iterator[Section]:
     yield from waiting
 
 
-def factors_text(rows: Iterable[Mapping[str, Any]]) -> str:
-    given = list(rows)
+def factors_text(durations_min: Iterable[int], factors: Iterable[float]) -> str:
+    given = [{"duration_min": d, "factor": f} for d, f in zip(durations_min, factors, strict=True)]
     if len(given) == 1:
         return _("%(factor).4g at every duration") % given[0]
     return _(", ").join(_("%(factor).4g at %(duration_min)d min") % row for row in given)
@@ -34,6 +34,7 @@ def factors_text(rows: Iterable[Mapping[str, Any]]) -> str:
 
 def _comparison(result: Mapping[str, Any]) -> Section:
     rows, source = result["scenario_depths"], result["scenario_source"]
+    factors = result["scenario_factors"]
     places = [Column("zone", _("Zone")), Column("station", _("Station"))]
     columns = [
         *(column for column in places if len({row.get(column.key) for row in rows}) > 1),
@@ -53,7 +54,10 @@ def _comparison(result: Mapping[str, Any]) -> Section:
         facts=[
             Fact(_("Climate scenario"), result["scenario"]),
             Fact(_("Baseline ends in"), result["scenario_baseline_end"]),
-            Fact(_("Factors"), factors_text(result["scenario_factors"])),
+            Fact(
+                _("Factors"),
+                factors_text(*([row[key] for row in factors] for key in ("duration_min", "factor"))),
+            ),
             Fact(_("Source"), _(source) if result["scenario"] in PRESETS else source),
         ],
         columns=columns if rows else (),

@@ -15,7 +15,9 @@ from django.utils import timezone
 from analysis.series import DAY_MIN
 from rainportal.gauges.models import Block, ImportedMaximum, SiteChange, Station
 from rainportal.runs import kinds
+from rainportal.runs.inputs import digest
 from rainportal.runs.models import Adoption, Pulse, Standing, StationMark
+from rainportal.runs.official import editions
 
 TELEMETRY_MIN = 2 * DAY_MIN
 """A record that has only grown, by no more than this, has had telemetry and not an import."""
@@ -50,6 +52,7 @@ def notice() -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
         cursor.execute(_ENROL, [timezone.now(), [kind.name for kind in repeatable]])
         _notice_versions({kind.name: kind.version for kind in repeatable})
+        _notice_formulas()
         _notice_stations()
 
 
@@ -69,6 +72,15 @@ def _notice_versions(versions: dict[str, int]) -> None:
     if any(f"version {name}" in seen for name in changed):
         # All of them, since a run of any kind may rest on such a fit.
         _call_for_check(Q())
+
+
+def _notice_formulas() -> None:
+    """An edition also comes into force by the calendar, when nobody does anything."""
+    in_force = digest(sorted(edition.pk for edition in editions.in_force().values()))
+    seen = Pulse.objects.filter(name="formulas").values_list("value", flat=True).first()
+    if (seen or digest([])) != in_force:
+        Pulse.objects.update_or_create(name="formulas", defaults={"at": timezone.now(), "value": in_force})
+        _call_for_check(Q(run__inputs__formulas__contains=[{"compared": False}]))
 
 
 def _notice_stations() -> None:

@@ -12,6 +12,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.studies.frequency.depths import FrequencyDepths
+from rainportal.studies.frequency.formulas import poor_form_notices
 from rainportal.studies.frequency.page import page
 from rainportal.studies.frequency.parameters import FrequencyParameters
 from rainportal.studies.frequency.record import site_change_notices, sources_of
@@ -27,10 +28,12 @@ def compute(context: Context, parameters: FrequencyParameters) -> Outcome:
     if parameters.scenario:
         analysis = _under_scenario(context, parameters, analysis)
     fits = analysis.fits.values()
+    result = result_of(analysis, config, context.method_version < 3)
     return Outcome(
-        result=result_of(analysis, config),
+        result=result,
         notices=[
             *analysis.notices,
+            *poor_form_notices(result["formulas"]),
             *site_change_notices(gauge, (fit.maxima for fit in fits)),
             *open_findings.of_maxima(gauge, ((fit.maxima, fit.peaks) for fit in fits)),
         ],

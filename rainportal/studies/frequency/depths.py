@@ -16,6 +16,7 @@ from analysis.messages import InputError, Notice, Text
 from analysis.storm.inputs import adopted_coverage, record_coverage
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
+from rainportal.studies.frequency.formulas import POOR_FORMS
 from rainportal.studies.frequency.parameters import DistributionChoices, FitChoices
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.frequency.stored import StoredFrequency
@@ -24,7 +25,7 @@ from rainportal.studies.shared.depth_sources import SOURCES, SourceChoices
 TABLE_WARNINGS = (
     *("climate_factor", "short_record", "extrapolation"),
     *("consistency_repaired", "wide_limits", "implausible_depth", "below_threshold"),
-    *("equal_depths", "depth_under_record"),
+    *("equal_depths", "depth_under_record", POOR_FORMS),
 )
 """These speak of the fit's own table, and are given afresh for the depths that are taken from it."""
 
@@ -206,9 +207,8 @@ class FrequencyDepths:
 
 def _models(fit: StoredFrequency) -> DepthModels:
     maxima_mm = {duration: fit.maxima_mm(duration) for duration in fit.distributions}
-    return DepthModels(
-        fit.distributions, fit.plausible, maxima_mm, fit.run.result["confidence"], fit.run.notices
-    )
+    said = [notice for notice in fit.run.notices if notice.code != POOR_FORMS]
+    return DepthModels(fit.distributions, fit.plausible, maxima_mm, fit.run.result["confidence"], said)
 
 
 def station_depths(

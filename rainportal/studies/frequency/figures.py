@@ -89,12 +89,12 @@ def intensity_curves(stored: StoredFrequency) -> Figure:
     )
 
 
-def probability_plot(stored: StoredFrequency) -> Figure:
-    """Every duration's annual maxima and chosen fit."""
+def probability_plot(stored: StoredFrequency, durations_min: Sequence[int] = ()) -> Figure:
+    """The annual maxima and chosen fit of these durations, or else of all."""
     longest = _longest_period(stored)
     traces = []
-    for colour, (duration, fitted) in enumerate(stored.distributions.items()):
-        name = duration_label(duration)
+    for colour, duration in enumerate(durations_min or stored.distributions):
+        name, fitted = duration_label(duration), stored.distributions[duration]
         traces.append(Trace(name, *_curve(fitted, longest), colour=colour))
         traces += _points(stored, duration, name, colour, legend=False)
     return Figure(_("Annual maxima and chosen fits"), paper_axis(longest), _depth_axis(), traces)
@@ -154,10 +154,11 @@ def _curve(fitted: Distribution, longest_period: float) -> tuple[list[float], li
 def _points(
     stored: StoredFrequency, duration_min: int, name: str, colour: int, legend: bool
 ) -> Iterator[Trace]:
-    """The maxima at Cunnane's positions. Those that are only lower bounds are hollow."""
+    """The maxima at Cunnane's positions, or a plotted fit's own. Those that are only lower bounds are hollow."""
     used = [row for row in stored.rows("annual_maxima", duration_min) if row["used"]]
     used.sort(key=lambda row: row["corrected_mm"])
-    placed = list(zip(gumbel_variate(cunnane_positions(len(used))).round(4).tolist(), used, strict=True))
+    positions = getattr(stored.distributions[duration_min], "positions", cunnane_positions)
+    placed = list(zip(gumbel_variate(positions(len(used))).round(4).tolist(), used, strict=True))
     for flawed in (False, True):
         if shown := [(x, row) for x, row in placed if bool(row["flaw"]) == flawed]:
             yield Trace(

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from analysis.frequency import FAMILIES, rebuild
-from analysis.frequency.formulas import FORMS
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section, shown
 from rainportal.studies.frequency import figures
 from rainportal.studies.frequency.figures import duration_label, grouped, limits_label, period_label
+from rainportal.studies.frequency.formulas import formula_sections
 from rainportal.studies.frequency.stored import StoredFrequency
 from rainportal.studies.shared.fitted_labels import abbreviation, value_label
 
@@ -30,11 +30,10 @@ def page(run: Run) -> Iterator[Section]:
         + [figures.probability_plot(stored)],
     )
     yield _chosen(run)
+    yield from formula_sections(run.result["formulas"], len(stored.distributions))
     yield _candidates(stored)
     yield _parameters(run)
     yield _years_left_out(run)
-    if run.result["formulas"]:
-        yield _formulas(run)
     yield _trends(stored)
     yield _maxima(run)
 
@@ -190,31 +189,6 @@ def _years_left_out(run: Run) -> Section:
         columns=columns if rows else (),
         rows=rows,
         warnings=("years_left_out", "incomplete_years_kept"),
-    )
-
-
-def _formulas(run: Run) -> Section:
-    formulas = run.result["formulas"]
-    return Section(
-        _("Intensity formulas"),
-        note=_(
-            "Intensity in mm/h, with t in minutes from %(from_min)d to %(to_min)d only. Climate factor: "
-            "%(climate_factor)g. Errors are against the design depths above."
-        )
-        % formulas[0],
-        columns=[
-            Column("return_period", _("Return period (years)"), ".5g"),
-            Column("label", _("Formula"), phrases=True),
-            Column("expression", _("Form")),
-            *(Column(constant, constant, ".5g") for constant in "abn"),
-            Column("rms_error", _("RMS error"), ".1%"),
-            Column("largest_error", _("Largest error"), ".1%"),
-        ],
-        rows=[
-            {**row, "label": FORMS[row["formula"]].label, "expression": FORMS[row["formula"]].expression}
-            for row in formulas
-        ],
-        folded=True,
     )
 
 

@@ -12,11 +12,11 @@ from analysis.frequency import (
     LMoments,
     YearMaximum,
 )
-from analysis.frequency.formulas import fit_formulas
 from analysis.frequency.selection import reason_for
 from analysis.messages import phrase
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.kinds import Fitted
+from rainportal.studies.frequency.formulas import formula_rows
 
 Row = dict[str, Any]
 
@@ -28,7 +28,9 @@ PARAMETER_NAMES = tuple(
 SHAPE_SIGN = phrase("Hosking's sign: a negative shape is a heavy tail")
 
 
-def result_of(analysis: FrequencyAnalysis, config: FrequencyConfig) -> dict[str, Any]:
+def result_of(
+    analysis: FrequencyAnalysis, config: FrequencyConfig, as_first_released: bool = False
+) -> dict[str, Any]:
     fits = analysis.fits.values()
     years = [(fit.duration_min, year) for fit in fits for year in fit.maxima.years]
     return {
@@ -45,7 +47,7 @@ def result_of(analysis: FrequencyAnalysis, config: FrequencyConfig) -> dict[str,
         ],
         "peaks": [row for fit in fits for row in _peaks(fit)],
         "samples": [_sample(fit) | asdict(analysis.trends[fit.duration_min]) for fit in fits],
-        "formulas": list(_formulas(analysis, config)),
+        "formulas": list(formula_rows(analysis.table, config.climate_factor, as_first_released)),
     }
 
 
@@ -134,16 +136,3 @@ def _sample(fit: DurationFit) -> Row:
         "t3": moments.t3,
         "t4": moments.t4,
     }
-
-
-def _formulas(analysis: FrequencyAnalysis, config: FrequencyConfig) -> Iterator[Row]:
-    table = analysis.table
-    for period, intensities in zip(table.return_periods, table.intensity_mm_h.T, strict=True):
-        for formula in fit_formulas(table.durations_min, intensities):
-            yield {
-                "return_period": period,
-                **asdict(formula),
-                "from_min": table.durations_min[0],
-                "to_min": table.durations_min[-1],
-                "climate_factor": config.climate_factor,
-            }

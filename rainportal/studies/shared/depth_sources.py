@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+from django.utils.translation import gettext
 from pydantic import Field, model_validator
 
 from analysis.depths import Coverage, DepthModels, Depths
@@ -12,8 +13,8 @@ from analysis.frequency.notices import climate_notice
 from analysis.messages import InputError, Notice, Text, phrase
 from rainportal.runs.context import Context
 from rainportal.runs.depths import DepthSource as DepthSource
-from rainportal.runs.official import scenarios, sources, standard
-from rainportal.runs.parameters import Labels, Parameters
+from rainportal.runs.official import editions, scenarios, sources, standard
+from rainportal.runs.parameters import Labels, Offered, Parameters
 from rainportal.runs.scenario_use import ScenarioUse
 from rainportal.studies.shared.fields import AtlasRun, Latitude, Longitude
 from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
@@ -34,6 +35,9 @@ class Source:
 SOURCES = {
     "gauge": Source(phrase("The station's own fit"), "rainportal.studies.frequency.depths"),
     "atlas": Source(phrase("An atlas"), "rainportal.studies.atlas.depths", ("atlas", "lat", "lon")),
+    "formula": Source(
+        phrase("A formula in force"), "rainportal.studies.formula_in_force.depths", ("formula",)
+    ),
 }
 _OF_A_NEW_FIT = ("distribution", "series", "years", "sliding_correction")
 
@@ -42,6 +46,20 @@ if TYPE_CHECKING:
 else:
     SourceName = Literal[tuple(SOURCES)]
 DepthsFrom = Annotated[SourceName | None, Labels({name: one.label for name, one in SOURCES.items()})]
+
+
+def _zones() -> list[tuple[str, str]]:
+    return [("", gettext("Automatic")), *((zone, zone) for zone in editions.in_force())]
+
+
+FormulaZone = Annotated[
+    Annotated[str, Field(max_length=100)] | None,
+    Offered(_zones),
+    Field(
+        title="Zone of the formula",
+        description="Whose formulas in force to use. If empty, the zone that is named after the station's group.",
+    ),
+]
 
 
 class SourceChoices(ScenarioChoices):
@@ -53,6 +71,7 @@ class SourceChoices(ScenarioChoices):
     atlas: AtlasRun = None
     lat: Latitude = None
     lon: Longitude = None
+    formula: FormulaZone = None
 
     @model_validator(mode="after")
     def _suits_the_source(self) -> Self:

@@ -61,6 +61,8 @@ def model_label(model: str) -> str:
     """Of a parameter set's model."""
     if model == "atlas-gev":
         return gettext("Atlas")
+    if model == "formula":
+        return gettext("Intensity formula")
     family = FAMILIES.get(model) or GROWTH_FAMILIES.get(model.removeprefix("regional-"))
     return gettext(family.label) if family else model
 

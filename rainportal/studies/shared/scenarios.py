@@ -149,3 +149,7 @@ def listing() -> list[dict[str, Any]]:
         vars(scenario) | {"preset": scenario.name in PRESETS, "withdrawn": withdrawn}
         for scenario, withdrawn in (*own, *((preset, False) for preset in PRESETS.values()))
     ]
+
+
+def described(name: str) -> dict[str, Any]:
+    return next(row for row in listing() if row["name"] == name)

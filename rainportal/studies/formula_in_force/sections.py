@@ -1,0 +1,43 @@
+"""Formulas as a table and as curves, for every page that shows a set of them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analysis.formulas import FormulaSet
+from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.runs.sections import Column
+from rainportal.studies.formula_in_force.entry import FORM_LABELS
+from rainportal.studies.frequency.figures import period_label
+
+Row = Mapping[str, Any]
+
+
+def formula_table(formulas: Sequence[Row]) -> tuple[list[Column], list[Row]]:
+    columns = [
+        Column("return_period", _("Return period (years)"), ".6g"),
+        Column("label", _("Form of the formula"), phrases=True),
+        Column("expression", _("Intensity formula")),
+        Column("range", _("Range (min)")),
+    ]
+    return columns, [
+        {**row, "label": FORM_LABELS[row["form"]], "range": f"{row['from_min']}–{row['to_min']}"}
+        for row in formulas
+    ]
+
+
+def curve(formulas: FormulaSet, period: float) -> tuple[list[float], list[float]]:
+    minutes = np.unique(np.geomspace(*formulas.range_min(period), 60).round())
+    return minutes.tolist(), formulas.intensity_mm_h(period, minutes).round(2).tolist()
+
+
+def curves(title: str, formulas: FormulaSet, more: Sequence[Trace] = ()) -> Figure:
+    """Each return period has the colour of its place, the commonest first."""
+    traces = [
+        Trace(period_label(period), *curve(formulas, period), colour=colour)
+        for colour, period in enumerate(formulas.return_periods)
+    ]
+    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log")
+    return Figure(title, x, y, [*traces[::-1], *more])
