@@ -118,5 +118,5 @@ def canada(real_data):
     (path,) = real_data.glob("networks/canada_*maxima*")
     return [
         Sources(imported=station.maxima)
-        for station in read_file(path.name, path.read_bytes(), ReadOptions(sliding=["all"])).stations
+        for station in read_file(path.name, path.read_bytes(), ReadOptions(sliding=["all"]))[0].stations
     ]
