@@ -62,6 +62,7 @@ FORMER_NAMES = {
     "rainportal.formats.layout": "rainportal.formats.cells.layout",
     "rainportal.formats.maxima": "rainportal.formats.series.maxima",
     "rainportal.formats.own_step": "rainportal.formats.times.time_step",
+    "rainportal.formats.plain.columns:maxima_fields": "rainportal.formats.plain.maxima_columns:maxima_fields",
     "rainportal.formats.placing": "rainportal.formats.times.alignment",
     "rainportal.formats.rollover": "rainportal.formats.times.rollover",
     "rainportal.formats.sheet": "rainportal.formats.cells.sheet",

@@ -5,7 +5,6 @@ import re
 from typing import Annotated, Literal
 
 import numpy as np
-from django.utils import timezone
 from pydantic import Field
 
 from analysis.messages import InputError, phrase
@@ -13,15 +12,15 @@ from analysis.series import DAY_MIN, DECIMALS, STEPS_MIN, Flag, Series
 from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body
 from rainportal.formats.contents import Contents, FileSeries, FileStation
-from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR, MAX_DEPTH_MM
+from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR, MAX_DEPTH_MM, latest_second
+from rainportal.formats.series import depths
+from rainportal.formats.times.alignment import misdated
 from rainportal.gauges.models import Station
 from rainportal.gauges.storage.merging import Conflict
 
 MAX_VALUES = 20_000
 MAX_SPAN_STEPS = 600_000
 """A year of minutes, with some to spare."""
-_GRACE = np.timedelta64(2, "D")
-"""How far past the server's UTC a stamp may lie: more than any station's clock is ahead."""
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:00(\.0+)?)?(Z|[+-]\d\d:\d\d)?)?", re.ASCII)
 
 Stamp = Annotated[str, Field(max_length=40, examples=["2024-07-01T09:00"])]
@@ -51,6 +50,13 @@ def as_contents(station: Station, given: Values) -> Contents:
     for index, value in enumerate(given.values):
         with blaming(f"values.{index}.flag"):
             flags.append(_flag(value))
+        with blaming(f"values.{index}.mm"):
+            if value.mm and depths.looks_like_code(value.mm):
+                raise InputError(
+                    "{value:g} looks like a code, not a depth of rain. Send null for a missing value.",
+                    value=value.mm,
+                )
+    _check_years(starts, given)
     steps = (starts - starts.min()) // np.timedelta64(given.step_min, "m")
     with blaming("values"):
         if steps.max() >= MAX_SPAN_STEPS:
@@ -58,7 +64,8 @@ def as_contents(station: Station, given: Values) -> Contents:
     series = Series.of(starts.min(), given.step_min, np.full(steps.max() + 1, np.nan))
     series.recorded_mm[steps] = np.array([value.mm for value in given.values], dtype=float).round(DECIMALS)
     series.flags[steps] = flags
-    found = FileStation(station.code, series=(FileSeries(series, np.zeros(len(series), np.int32)),))
+    stored = FileSeries(series, np.zeros(len(series), np.int32), tuple(depths.implausible(series)))
+    found = FileStation(station.code, series=(stored,))
     return Contents("JSON", phrase("JSON values"), (found,))
 
 
@@ -82,7 +89,7 @@ def on_clock(text: str, utc_offset_min: int | None, step_min: int) -> tuple[np.d
 
 def _starts(station: Station, given: Values) -> np.ndarray:
     step, starts = np.timedelta64(given.step_min, "m"), dict[np.datetime64, int]()
-    latest = np.datetime64(timezone.now().replace(tzinfo=None), "m") + _GRACE
+    latest = np.datetime64(latest_second(), "s")
     for index, value in enumerate(given.values):
         with blaming(f"values.{index}.time"):
             stamp, is_date = on_clock(value.time, station.utc_offset_min, given.step_min)
@@ -95,6 +102,19 @@ def _starts(station: Station, given: Values) -> np.ndarray:
             if starts.setdefault(stamp if is_date else stamp - step, index) != index:
                 raise InputError("{given} is given twice.", given=value.time)
     return np.array(list(starts))
+
+
+def _check_years(starts: np.ndarray, given: Values) -> None:
+    order = np.argsort(starts)
+    if stray := misdated(starts[order].astype("M8[s]").astype(np.int64), order):
+        index = order[stray[0]]
+        with blaming(f"values.{index}.time"):
+            raise InputError(
+                "{given} lies {years:.0f} years from the other values, so its year seems mistyped. If it is right, "
+                "send it by itself.",
+                given=given.values[index].time,
+                years=stray[1],
+            )
 
 
 def _flag(value: Value) -> Flag:

@@ -10,7 +10,9 @@ import numpy as np
 from analysis.messages import InputError, Notice
 from rainportal.formats import plain, publishers
 from rainportal.formats.cells.archives import Unpacker, stem_of
+from rainportal.formats.cells.data_files import data_file_sheets, is_data_file
 from rainportal.formats.cells.encoding import as_utf8
+from rainportal.formats.cells.html_tables import html_sheets, is_html
 from rainportal.formats.cells.layout import NoRainTable
 from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.cells.splitting import split
@@ -18,7 +20,9 @@ from rainportal.formats.cells.vocabulary import folded, month_named
 from rainportal.formats.cells.workbooks import is_workbook, sheets_of
 from rainportal.formats.contents import Contents
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain.jma_pages import with_page_headings
 from rainportal.formats.plain.titled import with_dates
+from rainportal.formats.series import obedience
 from rainportal.formats.series.assembly import Assembler
 from rainportal.formats.series.table import Record, Table
 
@@ -53,6 +57,7 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
         raise passed_over[0] if passed_over else InputError("{file} holds no files.", file=name)
     with located(name):
         found = _named(found, options.station)
+        obedience.check_contents([station for contents in found for station in contents.stations], options)
     found[0] = replace(found[0], notices=(*found[0].notices, *map(_left_out, passed_over)))
     return found
 
@@ -69,11 +74,13 @@ def located(place: str) -> Iterator[None]:
 
 def sheets_in(data: bytes, encoding: str | None = None) -> tuple[list[Sheet], tuple[Notice, ...]]:
     notices: tuple[Notice, ...] = ()
-    if is_workbook(data):
-        sheets = sheets_of(data)
+    if is_workbook(data) or is_data_file(data):
+        if encoding is not None:
+            raise obedience.no_use_for("encoding")
+        sheets = sheets_of(data) if is_workbook(data) else data_file_sheets(data)
     else:
         text, notices = as_utf8(data, encoding)
-        sheets = [split(text)]
+        sheets = html_sheets(text) if is_html(text) else [split(text)]
     if not (sheets := [sheet for sheet in sheets if sheet.head]):
         raise NoRainTable("The file is empty.")
     return sheets, notices
@@ -90,16 +97,22 @@ def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler
         for record in records:
             code = record.station.code or (sheet.name if own_station else "")
             by_code.setdefault(code, []).append(record)
-    stations, empty = [], []
+    stations, empty, unusable = [], [], []
     picked = _picked({code: records[0].station.name for code, records in by_code.items()}, options.station)
     for code, records in by_code.items():
         if picked not in (None, code):
             continue
         if records := [record for record in records if not np.isnan(record.readings.values).all()]:
-            with located(code if len(by_code) > 1 else ""):
-                stations.append(replace(assembler.station(records, notices), code=code))
+            try:
+                with located(code if len(by_code) > 1 else ""):
+                    stations.append(replace(assembler.station(records, notices), code=code))
+            except NoRainTable as error:
+                unusable.append(error)
         else:
             empty.append(code or stem_of(name))
+    if unusable and not stations:
+        raise unusable[0]
+    notices += map(_left_out, unusable)
     if not stations:
         raise NoRainTable("Every value of rain is missing ({stations}).", stations=empty[:_LISTED])
     if empty:
@@ -136,7 +149,7 @@ def _blocks(sheet: Sheet, options: ReadOptions) -> list[Table]:
     for describe in publishers.FORMATS:
         if layout := describe(sheet, options):
             return [Table(sheet, one, options) for one in (layout if isinstance(layout, list) else [layout])]
-    sheet = with_dates(sheet)
+    sheet = with_dates(with_page_headings(sheet), options)
     return [Table(sheet, plain.describe(sheet, options), options)]
 
 
@@ -153,8 +166,10 @@ def _names_a_period(name: str) -> bool:
 
 
 def _chosen_sheets(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
-    if wanted is None or not sheets[0].name:
+    if wanted is None or (wanted == "1" and len(sheets) == 1):
         return sheets
+    if not sheets[0].name:
+        raise obedience.no_use_for("sheet")
     named = [sheet for sheet in sheets if folded(sheet.name) == folded(wanted)]
     if chosen := named or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]:
         return chosen

@@ -154,7 +154,9 @@ def test_telemetry_is_stored_once_on_the_stations_clock(api):
         (values(("2020-01-01T01:00", -9999)), "values.0.mm"),
         (values(("2020-01-01T01:00", True)), "values.0.mm"),
         (values(("2020-01-01T01:00", 1), step_min=7), "step_min"),
-        (values(("1920-01-01T01:00", 1), ("2020-01-01T01:00", 1)), "values"),
+        (values(("1950-01-01T01:00", 1), ("2020-01-01T01:00", 1)), "values"),
+        (values(("2020-01-01", 1), ("1900-01-01", 1), ("2020-01-02", 1), step_min=DAY_MIN), "values.1.time"),
+        (values(("2020-01-01T01:00", 99999)), "values.0.mm"),
         ({"step_min": 60, "values": [{"time": "2020-01-01T01:00"}]}, "values.0.mm"),
         (
             {"step_min": 60, "values": [{"time": "2020-01-01T01:00", "mm": 0, "flag": "missing"}]},

@@ -154,6 +154,81 @@ HOBO = lines(
     "7,06/21/20 03:10:00 PM,,,Logged",
 )
 SWMM = lines("; a comment", "G1  2020 6 1 0 0   0.10", "G1  2020 6 1 0 45  0.20")
+REPORTS = [("0.10", "G"), ("0.00", "I"), ("0.00", "H"), ("0.20", "B"), ("99.99", " ")]
+GSOD = lines(
+    "STATION,DATE,TEMP,PRCP,PRCP_ATTRIBUTES",
+    *(f"99999099999,2020-06-0{day},60,{value},{flag}" for day, (value, flag) in enumerate(REPORTS, 1)),
+)
+GSOD_TEXT = lines(
+    "STN--- WBAN YEARMODA TEMP DEWP SLP STP VISIB WDSP MXSPD GUST MAX MIN PRCP SNDP FRSHTT",
+    *(
+        f"999990 99999 2020060{day}{' 60.0 24' * 6} 9.9 9.9 70.0* 50.0 {value}{flag} 999.9 000000"
+        for day, (value, flag) in enumerate(REPORTS, 1)
+    ),
+)
+DSI_3240 = lines(
+    "HPD99999901HPCPHI20200600010070100000010  0300099999a 0500000020A 0600099999[ 0800099999] 1000000100 Q"
+    "2500000130I "
+)
+HPD_2 = lines(
+    "STATION,DATE," + ",".join(f"HR{hour:02}{kind}" for hour in range(24) for kind in ("Val", "MF", "QF")),
+    "USC1,2020-06-01,10, , ,-9999,a, ,-9999,., ,20,A,A,-9999, ,M" + ",0,Z, " * 19,
+)
+DWD_MINUTES = lines(
+    "STATIONS_ID;MESS_DATUM_BEGINN;MESS_DATUM_ENDE;QN;RS_01;RTH_01;RWH_01;RS_IND_01;eor",
+    "44;202006010001;202006010003;3;0.00;-999;-999;0;eor",
+    "44;202006010004;202006010004;3;0.20;-999;-999;1;eor",
+    "44;202006010005;202006010005;3;-999;-999;-999;0;eor",
+)
+ECCC = lines(
+    "Longitude (x),Latitude (y),Station Name,Climate ID,Date/Time,Total Rain (mm),Total Rain Flag,"
+    "Total Precip (mm),Total Precip Flag",
+    *(
+        f"-75.5,45.5,HILL,9999999,2020-06-0{day},{cells}"
+        for day, cells in enumerate([",M,4,", "0,,0,C", "0,,9,A", "0,,0,T", "0,,0,L"], 1)
+    ),
+)
+INMET = lines(
+    "ESTAÇÃO:;VILA",
+    "CODIGO (WMO):;A999",
+    "LATITUDE:;-19,5",
+    "LONGITUDE:;-44,25",
+    "DATA DE FUNDACAO:;07/05/00",
+    "Data;Hora UTC;PRECIPITAÇÃO TOTAL, HORÁRIO (mm);",
+    *(f"2020/06/01;0{hour}00 UTC;{value};" for hour, value in enumerate([",8", "-9999", "2"])),
+).encode("latin-1")
+SMHI = lines(
+    "Stationsnamn;Stationsnummer",
+    "Kulle;99990",
+    "",
+    "Tidsperiod (fr.o.m);Tidsperiod (t.o.m);Höjd (meter över havet);Latitud (decimalgrader);Longitud (decimalgrader)",
+    "1995-01-01 00:00:00;2024-03-31 06:00:00;46.0;59.25;13.5",
+    "",
+    "Från Datum Tid (UTC);Till Datum Tid (UTC);Representativt dygn;Nederbördsmängd;Kvalitet;;Tidsutsnitt:",
+    "2020-06-01 06:00:01;2020-06-02 06:00:00;2020-06-01;3.2;G;;Text",
+    "2020-06-02 06:00:01;2020-06-03 06:00:00;2020-06-02;1.0;Y",
+)
+GSDR = lines(
+    "Station ID: XX_1",
+    "Path to original data: B:/rain/a, b.txt",
+    "Start datetime: 2020060123",
+    "End datetime: 2020060201",
+    "Elevation: 95.0m",
+    "New Timestep: 1hr",
+    "New Units: mm",
+    "No data value: -999",
+    "Other:",
+    *("0.2", "-999", "3"),
+)
+USGS = lines(
+    "# A comment",
+    "agency_cd\tsite_no\tdatetime\ttz_cd\t1_00045\t1_00045_cd",
+    "5s\t15s\t20d\t6s\t14n\t10s",
+    *(
+        f"USGS\t01234567\t2020-06-01 01:{15 * n:02}\tEDT\t{value}\tP"
+        for n, value in enumerate([0.1, "Eqp", 0])
+    ),
+)
 
 ALL = {
     "jma": (JMA_HOURLY, {}),
@@ -170,4 +245,13 @@ ALL = {
     "toa5": (TOA5, {}),
     "hobo": (HOBO, {"tip_mm": 0.2, "step_min": 60}),
     "swmm": (SWMM, {"unit": "in", "step_min": 15}),
+    "gsod": (GSOD, {}),
+    "dsi-3240": (DSI_3240, {}),
+    "hpd 2": (HPD_2, {}),
+    "dwd minutes": (DWD_MINUTES, {}),
+    "eccc": (ECCC, {}),
+    "inmet": (INMET, {}),
+    "smhi": (SMHI, {}),
+    "gsdr": (GSDR, {}),
+    "usgs": (USGS, {}),
 }

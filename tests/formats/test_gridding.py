@@ -179,4 +179,4 @@ def test_a_running_total_over_a_gap_is_an_accumulation():
     found = series(timed([10, 11, "", 15, 0.5]), cumulative=True)
     assert values(found) == [None, 1, None, 4, 0.5]
     assert found.flags.tolist() == [Flag.MISSING, 0, Flag.ACCUMULATED, Flag.ACCUMULATED, 0]
-    assert "Line 4" in refusal(timed([100, 100.2, 100.1]), cumulative=True)
+    assert "Line 4" in refusal(timed([100, 100.2, 90]), cumulative=True)

@@ -219,7 +219,7 @@ def test_symbols_and_quality_words_become_flags():
         (timed([1]), "step_min", 60, [1]),
         (timed([5, 5, 7], heading="time,累加雨量"), "cumulative", True, [None, 0, 2]),
         (timed([i // 4 for i in range(24)]), "cumulative", True, [None, 0, 0, 0, *[1, 0, 0, 0] * 5]),
-        (timed([1, 0], heading="time,rain (m)"), "unit", "cm", [10, 0]),
+        (timed([1, 0], heading="time,rain (ft)"), "unit", "cm", [10, 0]),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -370,11 +370,11 @@ def test_annual_maxima_with_durations_in_their_headings():
 
 def test_japanese_annual_maxima_are_read_unaided():
     (contents,) = read(
-        "年,降水量合計(mm),最大日降水量(mm),最大１時間降水量(mm),最高気温\n昭和60年,1500,120 ],40,35\n"
+        "年,降水量合計(mm),最大日降水量(mm),最大１時間降水量(mm),最高気温\n昭和60年,1500,120 ],40.5,35\n"
     )
     assert contents.stations[0].maxima == (
         AnnualMaximum(1440, 1985, 120, 1440, Flag.LOWER_BOUND),
-        AnnualMaximum(60, 1985, 40),
+        AnnualMaximum(60, 1985, 40.5),
     )
 
 

@@ -29,7 +29,7 @@ FULL_WIDTH = str.maketrans("0123456789", "０１２３４５６７８９")
 def spelled_series(draw):
     step_min = draw(st.sampled_from(STEPS_MIN))
     step = datetime.timedelta(minutes=step_min)
-    day = draw(st.dates(datetime.date(1880, 1, 1), datetime.date(2030, 1, 1)))
+    day = draw(st.dates(datetime.date(1880, 1, 1), datetime.date(2024, 1, 1)))
     first = datetime.datetime.combine(day, datetime.time()) + step * draw(st.integers(0, 200))
     hundredths = [0, *draw(st.lists(st.none() | st.just(0) | st.integers(1, 9000), min_size=1, max_size=20))]
     depths = [None if depth is None else depth / 100 for depth in hundredths]

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.series import Flag, combine
 from rainportal.formats.station_list import read_stations
-from tests.formats.reading import refusal, series, station
+from tests.formats.reading import read, refusal, series, station
 
 pytestmark = pytest.mark.realdata
 
@@ -92,3 +92,40 @@ def test_amedas_stations(real_data):
         "a", (real_data / "jma/amedas_stations.csv").read_bytes(), {"code": "amdno", "name": "kjName"}
     )
     assert (len(rows), rows[0].code, rows[0].name, rows[0].lat) == (1287, "11001", "宗谷岬", 45.52)
+
+
+# The options that a case's refusal must name, and that then give its answer. None takes one away.
+ADVICE = {
+    "daily_counter_unaided.csv": {"cumulative": "true"},
+    "rate_in_per_hr_unit_in.csv": {"unit": None},
+    "maxima_are_intensities.csv": {"unit": "mm/h"},
+    "hpd_v2_one_column.csv": {"column": None},
+    "day_numbers_only.csv": {"month": "7"},
+    "times_only.csv": {"date": "2021-07-13"},
+    "hourly_when_dry.csv": {"absent": "dry"},
+}
+
+
+def test_every_case_is_read_right_or_gives_advice_that_leads_there(real_data):
+    folder = real_data / "cases"
+    rows = list(csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines()))
+    assert rows
+    for row in rows:
+        data, given = (folder / row["file"]).read_bytes(), row["options"]
+        if given == "(rainportal stations)":
+            (only,) = read_stations("a", data, {})
+            assert only.elevation_m == (1250.5 if "elevation" in row["file"] else None)
+            continue
+        pairs = [pair.split("=") for pair in given.split() if not given.startswith("(")]
+        options = {name: value.split(",") if "," in value else value for name, value in pairs}
+        if advice := ADVICE.get(row["file"]):
+            assert row["may_ask"] == "yes" and next(iter(advice)) in refusal(data, **options), row
+            options = {name: value for name, value in (options | advice).items() if value}
+        first = read(data, **options)[0].stations[0]
+        if row["total_mm"]:
+            found = first.series[0].series
+            expected = [float(row[name]) for name in ("total_mm", "max_mm", "step_min")]
+            assert [found.total_mm, np.nanmax(found.depth_mm), found.step_min] == pytest.approx(expected), row
+        else:
+            largest = max(m.depth_mm for m in first.maxima if m.duration_min == int(row["step_min"]))
+            assert largest == pytest.approx(float(row["max_mm"])), row

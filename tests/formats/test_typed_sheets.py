@@ -54,7 +54,7 @@ def test_a_month_of_days_by_hours_dated_by_its_title():
 
 
 def test_the_date_of_printing_does_not_date_a_table():
-    assert "No column of dates" in refusal(lines("2021年3月5日 作成", "時,雨量", "1,0", "2,3"))
+    assert "Set date" in refusal(lines("2021年3月5日 作成", "時,雨量", "1,0", "2,3"))
 
 
 def test_midnight_at_the_end_of_a_dates_rows_closes_that_date():
@@ -151,7 +151,7 @@ def test_inches_wherever_they_are_stated(text):
 
 
 @pytest.mark.parametrize(
-    "heading", ["rain (mm x 10)", "rain (points)", "rain_m", "rain (hundredths of mm)", "雨量強度"]
+    "heading", ["rain (mm x 10)", "rain (points)", "rain (mm/min)", "rain (hundredths of mm)", "雨量強度"]
 )
 def test_a_doubtful_unit_is_asked_about(heading):
     assert "set unit" in refusal(days(f"date,{heading}", 1, 0)).lower()

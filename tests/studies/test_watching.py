@@ -142,3 +142,15 @@ def test_files_with_shift_jis_names_do_not_share_a_station(tmp_path):
         (tmp_path / os.fsdecode(name.encode("cp932"))).write_text(text)
     sweep(tmp_path)
     assert {station.code for station in Station.objects.all()} == {"%8D%82%97%C0", "%8D%82%8F%BC"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_line_that_was_cut_short_waits_for_the_whole_file(tmp_path, capsys, encoding):
+    whole = table(1, 2, 125.5)
+    (tmp_path / "a.csv").write_text(whole.removesuffix("25.5\n"), encoding)
+    sweep(tmp_path)
+    assert list(map(float, stored())) == [1, 2]
+    assert "no line end" in capsys.readouterr().out
+    (tmp_path / "a.csv").write_text(whole, encoding)
+    sweep(tmp_path)
+    assert list(map(float, stored())) == [1, 2, 125.5]

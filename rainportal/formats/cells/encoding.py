@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # A word that rain files use, found after decoding, settles the encoding better than letter statistics can.
-_JAPANESE = "ダウンロード|降水|雨量|観測|年月日|日時|日付|時刻|地点|[0-9０-９]年[0-9０-９]"
+_JAPANESE = "ダウンロード|降水|雨量|観測|年月日|日時|日付|時刻|地点|[0-9０-９][年時][0-9０-９]"
 _TELLTALES = {
     "cp932": _JAPANESE,
     "euc_jp": _JAPANESE,

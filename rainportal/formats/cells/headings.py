@@ -1,14 +1,15 @@
 """Finding columns by their headings."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.messages import InputError, Notice
 from rainportal.formats.cells.layout import NoRainTable
 from rainportal.formats.cells.sheet import Ints, Sheet
-from rainportal.formats.cells.values import starts_with_number
+from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.cells.vocabulary import folded
+from rainportal.formats.contents import FileStation
 
 _DATED = re.compile(r"\d+[-/:年月]\d")
 
@@ -21,6 +22,8 @@ class Header:
     names: list[str]
     rows: Ints
     """Those below it."""
+    headings: Sequence[str] = ()
+    """As they are written."""
 
     def __contains__(self, name: str) -> bool:
         return key_of(name) in self.names
@@ -52,8 +55,27 @@ def header_with(sheet: Sheet, *names: str) -> Header | None:
         if len(row) >= len(names) and not row[0][:1].isdigit():
             cells = [key_of(cell) for cell in row]
             if all(key_of(name) in cells for name in names):
-                return Header(index, cells, sheet.rows_from(index + 1))
+                return Header(index, cells, sheet.rows_from(index + 1), row)
     return None
+
+
+def labelled(sheet: Sheet, before: int) -> dict[str, str]:
+    """What the titles above a row say as `Name: value`, or as a name and a value in two cells."""
+    found = {}
+    for row in (row for index, row in sheet.head.items() if index < before):
+        spaced = sheet.separator == " " or len(row) == 1 or row[0].rstrip(":").count(":")
+        name, _, value = " ".join(row).partition(":") if spaced else (row[0].rstrip(":"), "", row[1])
+        found[key_of(name)] = value.strip()
+    return found
+
+
+def titled_station(code: str, name: str, said: Mapping[str, str]) -> FileStation:
+    """With the place that `labelled` titles give."""
+    lat, lon = (number_in(said.get(key, "")) for key in ("latitude", "longitude"))
+    if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
+        lat = lon = None
+    elevation_m = number_in(said.get("elevation", said.get("altitude", "")).removesuffix("m"))
+    return FileStation(code, name, lat, lon, elevation_m if elevation_m and elevation_m > -500 else None)
 
 
 def column_named(wanted: str, headings: Sequence[str]) -> int:
@@ -99,6 +121,14 @@ def left_out(
 def _holds_numbers(texts: list[str]) -> bool:
     filled = [text for text in texts[:: max(1, len(texts) // 30)] if text]
     return 3 * sum(starts_with_number(text) and not _DATED.match(text) for text in filled) >= len(filled) > 0
+
+
+def one_column(columns: list[int], headings: Sequence[str]) -> int:
+    if len(columns) == 1:
+        return columns[0]
+    if columns:
+        raise several_columns(headings, columns)
+    raise NoRainTable("The table holds no rain, only {names}.", names=listed(headings))
 
 
 def several_columns(headings: Sequence[str], columns: list[int]) -> InputError:

@@ -1,6 +1,6 @@
 """How a format is described to the table reader, and the readings that come out of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -11,7 +11,7 @@ from analysis.messages import InputError, Notice
 from analysis.series import Flag, Floats
 from rainportal.formats.cells.sheet import Ints, Mask, Sheet
 from rainportal.formats.contents import FileStation
-from rainportal.formats.options import DateOrder, Unit
+from rainportal.formats.options import DateOrder, JmaNetwork, Unit
 
 Flags = NDArray[np.uint8]
 
@@ -49,6 +49,10 @@ class Field:
     """The period that the heading says each value is the rain of."""
     site_column: int | None = None
     """A number that changes when the site does."""
+    jma_steps: bool = False
+    """The maxima are JMA's, whose step goes by the year and not by `maximum_of`."""
+    jma_network: JmaNetwork | None = None
+    """Where the table's layout shows it."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,8 @@ class Layout:
     format: str
     rows: Ints
     time: Mapping[str, int]
-    """The columns of `date` (with or without a time), `clock`, `year`, `month`, `day`, `hour`, `minute`."""
+    """The columns of `date` (with or without a time), `clock`, `year`, `month`, `day`, `hour`, `minute`, and
+    `day_of_year`."""
     fields: tuple[Field, ...]
     unit: Unit | None = "mm"
     """None where the file does not say."""
@@ -136,3 +141,11 @@ class Layout:
     amend: Callable[[Readings, Sheet], Readings] | None = None
     """A rule of the format that ties several rows together, applied to each station."""
     notices: tuple[Notice, ...] = ()
+    headings: Sequence[str] = ()
+    """By these, the columns of numbers that are not read are named in a warning."""
+    also_read: tuple[int, ...] = ()
+    """The columns that `amend` reads, or that only restate the others."""
+    obeys: frozenset[str] = frozenset()
+    """Which of the options that choose columns and rows were followed. The others are refused."""
+    sheet: Sheet | None = None
+    """Where the file's own cells are no table: the same, line for line, as the table that is described."""

@@ -8,6 +8,7 @@ from itertools import accumulate, islice, pairwise
 
 from analysis.messages import InputError
 from rainportal.formats.cells.sheet import Sheet
+from rainportal.formats.limits import MAX_CELL_BYTES
 
 _FIXED_WIDTHS = {
     # GHCN-Daily: station, year, month, element, then a value and three flags for each day.
@@ -18,8 +19,18 @@ _FIXED_WIDTHS = {
         4,
         *(5, 1, 1, 1) * 31,
     ),
+    # Canada's archive of hours: station, year, month, day, element, then a value and a flag for each hour.
+    re.compile(rb"[0-9A-Z]{7}[0-9]{11}(?:[ 0-][0-9]{5}[ A-Z]){23}[ 0-][0-9]{5}"): (
+        7,
+        4,
+        2,
+        2,
+        3,
+        *(6, 1) * 24,
+    ),
 }
 _SAMPLE_BYTES = 2**18
+_RULER = re.compile(rb"(?m)^ *-+(?: +-+){2,} *$")
 _DATA_LINE = re.compile(r"(?!#|;+ ?[^\W\d])(?:.*\d(?:\d{7}|[-/.年]\d\d?[-/.月]\d)|(?:\D*\d+[\s,;|\"]){3})")
 _NUMBERS = re.compile(r"""[\s"',;|]*\d(?!.*[^\W\d]{2}).*""")
 _TABBED_HEADINGS = re.compile(r"(?m)^[^#;\n].*\t[^\W\d]")
@@ -33,12 +44,27 @@ def split(text: bytes) -> Sheet:
         if pattern.match(text):
             cuts = list(pairwise(accumulate(widths, initial=0)))
             return Sheet.of([line[a:b] for a, b in cuts] for line in io.StringIO(text.decode()))
+    if cuts := _ruled_columns(text):
+        return Sheet.of([line[a:b] for a, b in cuts] for line in io.StringIO(_RULER.sub(b"", text).decode()))
     separator = _separator(text)
     if separator == " ":
         text = re.sub(rb"(?m)^ | $", b"", re.sub(rb"(?:[ \t]|\xe3\x80\x80)+", b" ", text))
         # Here quotation marks that stand in a comment need not pair up.
         text = re.sub(rb"(?m)^;.*", b";", text)
     return Sheet.of(_unquoted(text, separator)) if b'"' in text else Sheet(text, separator=separator)
+
+
+def _ruled_columns(text: bytes) -> list[tuple[int, int]]:
+    """Where a row of dashes under the headings marks the columns, cells may be blank or hold spaces."""
+    if not (ruler := _RULER.search(text, 0, 2**14)):
+        return []
+    starts = [run.start() for run in re.finditer(b"-+", ruler[0])][1:]
+    above = text[: ruler.start()].splitlines()[-1:]
+    below = text[ruler.end() : ruler.end() + _SAMPLE_BYTES].splitlines()[:200]
+    lines = [line.decode(errors="ignore") for line in (*above, *below)]
+    if any(line[start - 1 : start].strip() or "\t" in line for line in lines for start in starts):
+        return []
+    return list(pairwise([0, *starts, MAX_CELL_BYTES]))
 
 
 def _separator(text: bytes) -> str:

@@ -58,6 +58,14 @@ def starts_with_number(text: str) -> bool:
     return bool(_NUMBER.match(_plain(text)))
 
 
+def holds_value(text: str, codes: Codes) -> bool:
+    """Whether a cell has a number that is no code for missing."""
+    if not starts_with_number(text):
+        return False
+    meaning = _meaning(text, codes, None)
+    return meaning is None or not (meaning[1] == Flag.MISSING or _is_sentinel(meaning[0]))
+
+
 def with_user_codes(codes: Codes, options: ReadOptions) -> Codes:
     def keys(given: Iterable[str]) -> frozenset[str]:
         return frozenset("" if folded(code) == "blank" else _key(code) for code in given)

@@ -34,7 +34,7 @@ class Words:
 
 
 RAIN = Words(
-    r"rain rainfall rains precip\w* prec prcp pcp ppt precp rr hpcp qpcp \w*niederschlag\w* regen neerslag"
+    r"rain rainfall rains precip\w* prec prcp pcp ppt precp rr hpcp qpcp p01[im] \w*niederschlag\w* regen neerslag"
     r" chuvas? lluvias? pluie pluvio\w* pioggia hujan nedbor nederbord opady? srazky yagis осадки",
     "降水 雨量 降雨 강수 강우",
 )
@@ -89,7 +89,7 @@ END = Words("end ending to until bis ende fim", "終了")
 TIME = Words(
     r"time date datetime timestamp stamp datum zeit\w* uhrzeit tijd data fecha hora tanggal day dt "
     r"yyyymmdd\w*",
-    "日時 日付 時刻 年月日 日期 時間",
+    "日時 日付 時刻 年月日 月日 日期 時間",
 )
 PARTS = {
     "year": Words("years? yr yyyy yy jahr jaar anos? annee anno tahun", "西暦 年度 年"),
@@ -118,16 +118,19 @@ _MONTHS = (
 
 _UNITS: tuple[tuple[Unit, Words], ...] = (
     ("mm/h", Words(r"mm\s?(?:/|per|_per_|_)\s?(?:h|hr|hour) mm\s?h-1 mmh mmhr")),
+    ("in/h", Words(r"in(?:ch|ches)?\.?\s?(?:/|per|_per_|_)\s?(?:h|hr|hour) in\s?h-1 inhr")),
+    # Metres are far likelier to be a height, unless they stand right after the word for rain.
+    ("m", Words(r"(?:rain|rainfall|precip[a-z]*|prcp|tp)\s?(?:[(\[]\s?(?:m|met(?:er|re)s)\s?[)\]]|_m$)")),
     ("0.1mm", Words(r"0[.,_]1\s?_?mm 1/10\s?mm tenths?[\s_](?:of[\s_])?(?:a\s)?(?:mm|millimet\w+)")),
     ("0.01in", Words(r"0[.,_]01\s?_?in\w* 1/100\s?in\w* hundredths")),
-    ("mm", Words(r"mm millimet\w+ milimet\w+ kg/m2 l/m2", "ミリ 毫米")),
+    ("mm", Words(r"mm millimet\w+ milimet\w+ kg/m2 l/m2 p01m", "ミリ 毫米")),
     ("cm", Words(r"cm centimet\w+")),
-    ("in", Words(r"inch inches (?<=[(\[_])in\.?(?=[)\]]|$) (?<=[\s:])in$ ^in$", r'インチ \("\)')),
+    ("in", Words(r"inch inches (?<=[(\[_])in\.?(?=[)\]]|$) (?<=[\s:])in$ ^in$ p01i", r'インチ \("\)')),
 )
 _STRANGE_UNIT = re.compile(
     r"[(\[]\s*(m|ft|feet|ml|points|pts|0[.,][25]\s?mm|"
-    r"mm\s?/\s?(s|min)|(in|inch|inches|cm)\s?/\s?(h|hr|hour)|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
-    r"|_in_?(per_)?hr?$|(rain|precip)[a-z]*_m$|mm ?[x×*] ?10|(?<![0-9])10 ?[x×*] ?mm|hundredths of (a )?m"
+    r"mm\s?/\s?(s|min)|cm\s?/\s?(h|hr|hour)|in\s?/\s?(s|min)|l\s?/\s?\(?s.ha\)?|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
+    r"|mm_(per_)?(s|sec|min)$|mm ?[x×*] ?10|(?<![0-9])10 ?[x×*] ?mm|hundredths of (a )?m"
 )
 
 
@@ -138,7 +141,19 @@ def unit_in(text: str) -> Unit | None:
 
 def has_strange_unit(text: str) -> bool:
     """Whether a heading gives a unit that rain may come in, but that cannot be read."""
-    return bool(_STRANGE_UNIT.search(folded(text)))
+    return bool(_STRANGE_UNIT.search(folded(text))) and unit_in(text) != "m"
+
+
+def is_label(heading: str) -> bool:
+    """Whether a column places or qualifies the values, as against measuring something."""
+    bare = re.sub(r"[(\[].*", "", folded(heading))
+    kinds = (ASIDE, TIME, *PARTS.values())
+    return (
+        any(kind.fill(bare) for kind in kinds)
+        or ASIDE.fill(STATION.removed_from(bare))
+        or (QUALITY.found_in(heading) and not unit_in(heading))
+        or bool(re.fullmatch(r"unnamed: ?\d+|qn(_\w+)?", bare))
+    )
 
 
 @lru_cache(maxsize=1024)

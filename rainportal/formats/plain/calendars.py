@@ -6,12 +6,14 @@ import numpy as np
 
 from analysis.messages import InputError, Notice, phrase
 from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named
 from rainportal.formats.cells.layout import Field, Layout
 from rainportal.formats.cells.sheet import Sheet, cell_at
 from rainportal.formats.cells.values import starts_with_number
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
+from rainportal.formats.series.obedience import no_use_for
 from rainportal.formats.times.date_formats import era_year
 from rainportal.formats.times.stamps import NONE, column_number, part_number
 
@@ -39,7 +41,11 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
     )
     rows, years = _days(sheet, day_column, columns, options, titled=year_column is None)
     titles = labels.title_lines(row for index, row in sheet.head.items() if index <= top)
-    labels.check_titles_allow_rain([*titles, sheet.name])
+    # Naming one of the columns says that the table is rain, whatever its titles say.
+    if not {column_named(name, sheet.head[top]) for name in options.column} <= set(columns):
+        raise no_use_for("column")
+    if not options.column:
+        labels.check_titles_allow_rain([*titles, sheet.name])
     fields = tuple(Field(column, at=("month", month)) for month, column in enumerate(columns, 1))
     notices: list[Notice] = []
     codes = labels.codes_of(sheet, rows, fields, options, notices)
@@ -51,7 +57,8 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
         unit=labels.unit_in_titles(titles, options, notices),
         codes=codes,
         years=years,
-        unlabelled=not any(map(vocabulary.RAIN.found_in, titles)),
+        unlabelled=not options.column and not any(map(vocabulary.RAIN.found_in, titles)),
+        obeys=frozenset({"column"}),
         notices=tuple(notices),
     )
 

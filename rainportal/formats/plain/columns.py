@@ -3,20 +3,20 @@
 import re
 
 from analysis.messages import InputError, Notice
-from analysis.series import DAY_MIN, STEPS_MIN
+from analysis.series import DAY_MIN
 from rainportal.formats.cells import vocabulary
 from rainportal.formats.cells.headings import column_named, listed, several_columns
 from rainportal.formats.cells.layout import Field, Marks, NoRainTable
 from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain.flags import flag_columns
 from rainportal.formats.plain.labels import QUALITY_WORDS
 from rainportal.formats.plain.outline import Outline
-from rainportal.formats.series.maxima import duration_in, japanese_maximum
+from rainportal.formats.series.maxima import duration_in
 from rainportal.formats.series.table import station_code
 from rainportal.formats.times.date_formats import clock_spelling, date_spelling, shape_of
 
 # The usual symbols of temperature, discharge and stage. A gauge so named has dry steps.
-_DAY_OF_YEAR = vocabulary.Words("doy yday jday julian day of year", "通日 通算日")
 _OTHER_SYMBOLS = {"t", "ta", "tt", "t2m", "q", "h", "wl"}
 _SCOPE = vocabulary.Words("areal basin catchment network daily", "流域")
 _UNIT_SUFFIX = re.compile(r"(?i)\s*[(\[（][^()\[\]]*[)\]）]$|[ _](mm|in|inch|inches|cm)$")
@@ -26,9 +26,7 @@ def rain_fields(
     outline: Outline, options: ReadOptions, taken: set[int], notices: list[Notice]
 ) -> list[Field]:
     headings = outline.headings
-    columns = [column_named(name, headings) for name in options.column] or _rain_columns(
-        outline, taken, notices
-    )
+    columns = [column_named(name, headings) for name in options.column] or _rain_columns(outline, taken)
     fields = []
     for column in dict.fromkeys(columns):
         heading = headings[column]
@@ -37,7 +35,18 @@ def rain_fields(
             raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
         if vocabulary.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
             raise InputError(
-                "The unit of the column {name} cannot be read. Convert it, or set unit.", name=heading
+                "The unit of the column {name} cannot be read. Convert the values to millimetres in each step, "
+                "and then set unit=mm.",
+                name=heading,
+            )
+        if vocabulary.has_strange_unit(heading) and options.unit is not None:
+            notices.append(
+                Notice(
+                    "file_overruled",
+                    "The heading {name} gives another unit, but {given} was used as you asked.",
+                    name=heading,
+                    given=options.unit,
+                )
             )
         name = (_UNIT_SUFFIX.sub("", heading) if vocabulary.unit_in(heading) else heading) or heading
         generic = (
@@ -48,13 +57,7 @@ def rain_fields(
         generic = generic or vocabulary.RUNNING.found_in(heading) or bool(vocabulary.unit_in(name))
         station = "" if generic and len(columns) == 1 else station_code(name)
         marks = [
-            Marks(other, QUALITY_WORDS)
-            for other in (
-                range(len(headings)) if len(columns) == 1 else range(len(headings))[column + 1 : column + 2]
-            )
-            if other != column
-            and vocabulary.QUALITY.found_in(headings[other])
-            and not vocabulary.NOT_RAIN.found_in(headings[other])
+            Marks(flag, QUALITY_WORDS) for flag in flag_columns(outline, column, alone=len(columns) == 1)
         ]
         period_min = _period_min(heading) if vocabulary.RAIN.found_in(heading) else None
         fields.append(
@@ -74,8 +77,10 @@ def rain_fields(
 
 
 def _period_min(heading: str) -> int | None:
-    named = re.match(r"(hourly|daily)[ _]?(rain|precip)", vocabulary.folded(heading))
-    return duration_in(heading) or (named and {"hourly": 60, "daily": DAY_MIN}[named[1]])
+    text = vocabulary.folded(heading)
+    hourly = re.match(r"hourly[ _]?(rain|precip)|p01[im]", text)
+    daily = re.search(r"^daily[ _]?(rain|precip)|(mm|in) ?/ ?d(ay)?\b", text)
+    return duration_in(heading) or (60 if hourly else DAY_MIN if daily else None)
 
 
 def _are_times(headings: list[str]) -> bool:
@@ -90,7 +95,7 @@ def _are_times(headings: list[str]) -> bool:
     )
 
 
-def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> list[int]:
+def _rain_columns(outline: Outline, taken: set[int]) -> list[int]:
     kinds: dict[str, list[int]] = {}
     for column in range(min(len(outline.headings), outline.width or len(outline.headings))):
         if column not in taken and (kind := _kind(outline, column)):
@@ -105,11 +110,6 @@ def _rain_columns(outline: Outline, taken: set[int], notices: list[Notice]) -> l
         if columns and len(columns + rivals) > 1:
             raise several_columns(outline.headings, sorted(columns + rivals))
         if columns:
-            if unnamed:
-                names = listed(outline.headings, unnamed)
-                notices.append(
-                    Notice("columns_left_out", "These columns were not read: {names}.", names=names)
-                )
             return columns
     if unnamed and other:
         raise several_columns(outline.headings, unnamed + other)
@@ -166,60 +166,3 @@ def _kind(outline: Outline, column: int) -> str | None:
         text[0].isalpha() and text.upper() not in ("NA", "NAN", "NR", "T") for text in texts
     )
     return None if wordy else "unnamed"
-
-
-def maxima_fields(
-    outline: Outline, options: ReadOptions, taken: set[int], notices: list[Notice]
-) -> list[Field]:
-    """Of a table with a row per year."""
-    headings = {i: heading for i, heading in enumerate(outline.headings) if i not in taken}
-    days = [heading for heading in headings.values() if _DAY_OF_YEAR.fill(heading)]
-    if days and not options.durations and len(set(outline.texts(min(taken)))) < len(outline.sample):
-        raise InputError(
-            "The column {name} numbers the days through the year. Add a column of dates.", name=days[0]
-        )
-    known = {i: found for i, heading in headings.items() if (found := japanese_maximum(heading))}
-    durations = {column: minutes for column, (minutes, _) in known.items()}
-    if options.durations:
-        pairs = [re.split(r"[:=]\s*(?=[0-9]+$)", pair) for pair in options.durations]
-        durations = {column_named(name.strip(), outline.headings): int(minutes) for name, minutes in pairs}
-    elif not durations:
-        named = {
-            i: duration_in(heading)
-            for i, heading in headings.items()
-            if not vocabulary.NOT_RAIN.found_in(heading)
-        }
-        durations = {column: minutes for column, minutes in named.items() if minutes}
-    if not durations or len(set(durations.values())) < len(durations):
-        raise InputError(
-            "The table has a row per year. If it holds annual maxima, set durations to COLUMN:MINUTES "
-            "for each of "
-            "their columns (among {names}), and sliding to those durations whose window slid freely.",
-            names=listed(outline.headings, list(headings)),
-        )
-    others = [
-        i for i, heading in headings.items() if i not in durations and vocabulary.RAIN.found_in(heading)
-    ]
-    if not options.durations and (others := [i for i in others if duration_in(headings[i])]):
-        names = listed(outline.headings, others)
-        notices.append(Notice("columns_left_out", "These columns were not read: {names}.", names=names))
-    fields = []
-    for column, minutes in durations.items():
-        if options.sliding:
-            slid = "all" in options.sliding or str(minutes) in options.sliding
-            steps = [step for step in (*STEPS_MIN, DAY_MIN) if minutes % step == 0]
-            step_min = None if slid else options.step_min if options.step_min in steps else max(steps)
-        elif column in known and known[column][0] == minutes:
-            step_min = known[column][1]
-        else:
-            raise InputError(
-                "Say which maxima come from a sliding window and not from clock steps or calendar days: "
-                "set sliding to all, none, or some of {durations}.",
-                durations=sorted(durations.values()),
-            )
-        fields.append(
-            Field(column, unit=vocabulary.unit_in(outline.headings[column]), maximum_of=(minutes, step_min))
-        )
-    if strays := set(options.sliding) - {"all", "none", *map(str, durations.values())}:
-        raise InputError("sliding lists {strays}, but no column has that duration.", strays=sorted(strays))
-    return fields

@@ -108,10 +108,13 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         """Whether the cells name things, as against a gauge's own values or a count of the rows."""
         codes = [station_code(text) for text in outline.texts(column)]
         numbers = [number_in(code) for code in codes]
-        if any(number is None for number in numbers):
-            return sum(number is None for number in numbers) > len(codes) / 2
-        repeated = len(set(codes)) < len(codes) or one_time
-        return repeated and all(code.isdigit() and code.strip("0") for code in codes)
+        if sum(number is None for number in numbers) > len(codes) / 2:
+            return True
+        if not all(re.fullmatch("[0-9]+|[0-9][0-9A-Z]{4,}", code) and code.strip("0") for code in codes):
+            return False
+        # A sample of a large network's rows may never meet one station twice.
+        texts = outline.sheet.cells(column, outline.rows[:2000]).texts
+        return one_time or len(set(map(station_code, texts))) < len(outline.rows[:2000])
 
     named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
     named += [i for i, h in headings.items() if vocabulary.folded(h) in ("id", "code", "name") and labels(i)]
@@ -171,8 +174,10 @@ def rain_rows(
         texts = outline.texts(column)
         if column in taken or len(texts) < 0.9 * len(outline.sample) or any(map(starts_with_number, texts)):
             continue
-        if vocabulary.ASIDE.found_in(heading) or re.search(
-            "weather|condition|天気", vocabulary.folded(heading)
+        if (
+            vocabulary.ASIDE.found_in(heading)
+            or vocabulary.NOT_RAIN.found_in(heading)
+            or re.search("weather|condition|天気", vocabulary.folded(heading))
         ):
             continue
         if not any(

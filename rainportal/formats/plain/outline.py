@@ -45,10 +45,17 @@ def outline_of(sheet: Sheet, options: ReadOptions) -> Outline:
     head = sheet.head
     first = _first_row(head, anchor, kind)
     titles = [row for index, row in head.items() if index < first]
+    # A program that adds the date to every row of a web table adds it to the lower headings too.
+    lower = []
+    while titles and first != max(head) and _repeats_headings(head[first], titles[-1], anchor):
+        lower.append(head[first])
+        titles.append([*head[first][:anchor], cell_at(titles[-1], anchor), *head[first][anchor + 1 :]])
+        first = min(index for index in head if index > first)
     sample = [
         row
         for index in np.union1d(spread[spread >= first], [first])
         if _holds(row := sheet.row(index), anchor, kind)
+        and not any(_repeats_headings(row, tier, anchor) for tier in lower)
     ]
     sample = sample or [sheet.row(first)]
     headings, width = _headings(titles, sample, anchor)
@@ -57,6 +64,13 @@ def outline_of(sheet: Sheet, options: ReadOptions) -> Outline:
         last = max(index for index in head if index < first)
         width = max(width, int(sheet.widths[last]))
     return Outline(sheet, titles, headings, width, sheet.rows_from(first), sample)
+
+
+def _repeats_headings(row: list[str], headings: list[str], anchor: int) -> bool:
+    others = [
+        (text, cell_at(headings, column)) for column, text in enumerate(row) if text and column != anchor
+    ]
+    return any(text == above for text, above in others) and all(number_in(text) is None for text, _ in others)
 
 
 def time_kind(text: str) -> str | None:
@@ -119,6 +133,8 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
     for column in formatted:
         counts[column, "year"] = sum(_holds(row, column, "formatted year") for row in sample)
     for kind in ("date", "year", "short date", "count"):
+        if kind == "year" and (sparse := _dated_once(titles)):
+            return sparse
         for column in sorted(column for column, other in counts if other == kind):
             headed = [cell_at(row, column) for row in titles if not starts_with_number(cell_at(row, column))]
             named = any(
@@ -149,6 +165,23 @@ def _anchor(sample: list[list[str]], sheet: Sheet, options: ReadOptions) -> tupl
     raise NoRainTable("No column of dates was found, so this is not a table of rain in a known layout.")
 
 
+def _dated_once(rows: list[list[str]]) -> tuple[int, str] | None:
+    """A column that gives the date only in the first row of each day."""
+    for row, *following in zip(rows[:40], rows[1:], rows[2:], strict=False):
+        for column, text in enumerate(row[:4]):
+            if (kind := time_kind(text)) not in ("date", "short date") or kind is None:
+                continue
+            under = [(cell_at(other, column), cell_at(other, column + 1)) for other in following]
+            timed = all(clock_spelling(shape_of(a or b)) or (not a and b.isdigit()) for a, b in under)
+            if (
+                timed
+                and len(row) > 1
+                and starts_with_number(row[column + 1] if len(row) > column + 1 else "")
+            ):
+                return column, kind
+    return None
+
+
 def _first_row(head: dict[int, list[str]], anchor: int, kind: str) -> int:
     indexes = list(head)
     holding = [i for i, index in enumerate(indexes) if _holds(head[index], anchor, kind)]
@@ -158,7 +191,9 @@ def _first_row(head: dict[int, list[str]], anchor: int, kind: str) -> int:
     # A title may hold a date too: then the headings are still to come.
     for position in holding[1:4]:
         above = [head[index] for index in indexes[:first]]
-        if not any(map(_is_headings, above)) and _is_headings(head[indexes[position - 1]]):
+        narrower = len(head[indexes[first]]) < len(head[indexes[position]])
+        between = [head[index] for index in indexes[first + 1 if narrower else position - 1 : position]]
+        if not any(map(_is_headings, above)) and any(map(_is_headings, between)):
             first = position
     # A first row with a mistyped date is data, and will be refused as such.
     while first and _is_damaged([head[index] for index in indexes[: first + 1]], anchor):
@@ -194,11 +229,14 @@ def _is_damaged(rows: list[list[str]], anchor: int) -> bool:
 def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> tuple[list[str], int | None]:
     """The headings, and how many there are. Rows that continue them are taken off the titles."""
     columns = max(map(len, sample))
-    while titles and all(re.fullmatch(r"[-=_+#: ]*", text) for text in titles[-1]):
+    while titles and all(re.fullmatch(r"[-=_+#: ]*|[0-9]+[sdn]", text) for text in titles[-1]):
         titles.pop()
     # Comments may stand between the headings and the data.
     while len(titles) > 1 and titles[-1][0].startswith("#") and len(titles[-1]) < 2:
         titles.pop()
+    _lower_headings(titles, columns, anchor)
+    if titles and all(number_in(cell_at(titles[-1], column)) is not None for column in range(anchor + 1)):
+        return [""] * columns, None
     if not titles or (len(titles[-1]) < 2 and columns > 1 and not vocabulary.TIME.fill(titles[-1][0])):
         return [""] * columns, None
     names = list(titles[-1])
@@ -223,10 +261,28 @@ def _headings(titles: list[list[str]], sample: list[list[str]], anchor: int) -> 
     return names + [""] * (columns - len(names)), len(names)
 
 
+def _lower_headings(titles: list[list[str]], columns: int, anchor: int) -> None:
+    """Short rows that describe the columns may stand under the headings. They are titles."""
+    if (
+        not titles
+        or len(titles[-1]) >= columns
+        or not cell_at(titles[-1], anchor)
+        or _is_headings(titles[-1])
+    ):
+        return
+    for at in range(max(0, len(titles) - 8), len(titles) - 2):
+        if len(titles[at]) >= columns and vocabulary.TIME.fill(titles[at][anchor]):
+            titles.append(titles.pop(at))
+            return
+
+
 def _tiers(titles: list[list[str]], anchor: int) -> int:
     """How many rows the headings take, where only the first of them names the time."""
     for depth, row in enumerate(titles[:-6:-1], 1):
-        if text := cell_at(row, anchor):
+        # A cell that spans the rows of headings may be written in each of them.
+        if (text := cell_at(row, anchor)) and not (
+            depth < len(titles) and text == cell_at(titles[-depth - 1], anchor)
+        ):
             bare = re.sub(r"[(\[].*", "", vocabulary.folded(text))
             timed = (
                 vocabulary.TIME.fill(bare)
@@ -244,7 +300,8 @@ def _merged(tiers: list[list[str]]) -> list[str]:
         cells = [cell_at(row, column) for row in tiers]
         first = next((tier for tier, text in enumerate(cells) if text), 0)
         previous = previous[:first] + cells[first:]
-        names.append(" ".join(filter(None, previous)))
+        # pandas numbers a heading that comes again.
+        names.append(" ".join(dict.fromkeys(re.sub(r"(?<=\D)\.\d+$", "", text) for text in previous if text)))
     return names
 
 

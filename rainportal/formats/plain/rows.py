@@ -4,14 +4,17 @@ import re
 from dataclasses import replace
 
 from analysis.messages import InputError, Notice, phrase
-from analysis.series import Flag
+from analysis.series import DAY_MIN, Flag
 from rainportal.formats.cells import vocabulary
+from rainportal.formats.cells.headings import column_named, listed
 from rainportal.formats.cells.layout import Clock, Field, Layout, NoRainTable
 from rainportal.formats.cells.values import number_in
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain import labels
-from rainportal.formats.plain.columns import maxima_fields, rain_fields
+from rainportal.formats.plain.columns import rain_fields
+from rainportal.formats.plain.maxima_columns import maxima_fields
 from rainportal.formats.plain.outline import Outline, time_kind
+from rainportal.formats.series.obedience import LAYOUT_OPTIONS
 from rainportal.formats.times.stamps import part_number
 from rainportal.formats.zones import offset_in
 
@@ -73,6 +76,8 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         cumulative=None,
         unlabelled=not labelled,
         notices=tuple(notices),
+        headings=outline.headings,
+        obeys=LAYOUT_OPTIONS - {"durations"} if across else LAYOUT_OPTIONS,
     )
     if {layout.unit, options.unit, *(field.unit for field in fields)} <= {None, "mm"}:
         layout = replace(
@@ -102,7 +107,24 @@ def _check_depths_of_steps(layout: Layout, described: list[str], options: ReadOp
 
 def _across(outline: Outline, options: ReadOptions) -> list[Field]:
     """Columns headed by the hours of a day, the days of a month, or years."""
-    if options.column or outline.time.keys() & {"hour", "clock"}:
+    fields = _numbered(outline)
+    hours = {field.column: field.at[1] for field in fields if field.at and field.at[0] == "hour"}
+    chosen = [column for name in options.column if (column := column_named(name, outline.headings)) in hours]
+    if chosen and len(chosen) < len(hours) and options.step_min != DAY_MIN:
+        raise InputError(
+            "The column {name} is one hour of each day, and not the day's rain. Leave out column to read all "
+            "24 hours; or, if the columns are gauges, set step_min=1440.",
+            name=listed(outline.headings, chosen)[0],
+        )
+    if options.column:
+        return []
+    if 0 in hours.values() and options.stamp is None:
+        raise InputError("The hours are headed 0 to 23. Set stamp to start or end, to say what they mark.")
+    return fields
+
+
+def _numbered(outline: Outline) -> list[Field]:
+    if outline.time.keys() & {"hour", "clock", "minute"}:
         return []
     years = {
         column: int(text[:4])
@@ -131,15 +153,15 @@ def _across(outline: Outline, options: ReadOptions) -> list[Field]:
             return [Field(column, at=("day", day)) for day, column in columns.items()]
         # Headings such as G1 to G24 name gauges.
         label = re.sub(r"[\W\d_]", " ", before + after).strip()
-        if label and not (vocabulary.PARTS["hour"].found_in(label) or vocabulary.RAIN.found_in(label)):
+        if label and not (
+            vocabulary.PARTS["hour"].found_in(before)
+            or vocabulary.PARTS["hour"].found_in(label)
+            or vocabulary.RAIN.found_in(label)
+        ):
             continue
         if numbers in (list(range(1, 25)), [*range(1, 24), 0]) and not _has_clock(outline):
             return [Field(column, at=("hour", hour or 24)) for hour, column in columns.items()]
         if numbers == list(range(24)) and not _has_clock(outline):
-            if options.stamp is None:
-                raise InputError(
-                    "The hours are headed 0 to 23. Set stamp to start or end, to say what they mark."
-                )
             return [Field(column, at=("hour", hour)) for hour, column in columns.items()]
     return []
 

@@ -9,15 +9,19 @@ import numpy as np
 from analysis.messages import InputError
 from rainportal.formats.cells import vocabulary
 from rainportal.formats.cells.headings import column_named
+from rainportal.formats.cells.sheet import cell_at
 from rainportal.formats.limits import LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import TIME_COLUMNS, Outline, time_kind
 from rainportal.formats.plain.years import year_column
 from rainportal.formats.series.maxima import japanese_maximum
 from rainportal.formats.times.date_formats import clock_spelling, date_spelling, shape_of
-from rainportal.formats.times.stamps import column_number, part_number, row_times, seconds_of
+from rainportal.formats.times.stamps import NONE, column_number, part_number, row_times, seconds_of
 
 _PARTS = ("year", "month", "day", "hour", "minute")
+_DAY_OF_YEAR = vocabulary.Words(r"doy yday jday julian day[\s_]?of[\s_]?(?:the[\s_])?year", "通日 通算日")
+_DATE_WORDS = vocabulary.Words("day date datum data fecha tanggal", "日付 月日 日期")
+_MINUTES = vocabulary.Words("minutes? minuto minuut of day", "分")
 _LARGEST = {"month": 12, "day": 31, "hour": 2400, "minute": 60}
 
 
@@ -53,14 +57,21 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
     if dates and not _gives(outline, time["date"], "year"):
         wanted = ("year", *wanted)
     for part in (part for part in wanted if not (clocks and part in _PARTS[3:])):
-        if part == "minute" and "hour" not in time:
-            break
         free = [column for column in others if column not in time.values()]
+        if part in time:
+            continue
+        if part == "minute" and "hour" not in time:
+            time |= _minute_of_day(outline, free) if time.keys() & {"date", "day", "day_of_year"} else {}
+            break
         column = _part_column(outline, part, free, time, chosen=bool(given))
         if part == "year":
             column = year_column(outline, column, free, options)
         if column is not None:
             time[part] = column
+        if part == "year" and column is not None and not dates:
+            time |= _before_year(outline, column, free, options)
+        if part == "day" and set(time) == {"year"} and not options.durations:
+            time |= _day_of_year(outline, time["year"], free)
     if not time.keys() & {"date", "year", "month"}:
         raise InputError("The columns of the date could not be told. Name them in time_column.")
     _check_calendar_years(outline, time)
@@ -71,6 +82,55 @@ def time_columns(outline: Outline, options: ReadOptions) -> dict[str, int]:
                 "Column {number} holds AM or PM. Put them in the same cell as the time.", number=column + 1
             )
     return time
+
+
+def _numbers(outline: Outline, column: int) -> list[int]:
+    return [part_number("day", text) for text in outline.texts(column)] or [NONE]
+
+
+def _before_year(outline: Outline, year: int, free: list[int], options: ReadOptions) -> dict[str, int]:
+    """With no headings, day and month may stand before the year."""
+    pair = year - 2, year - 1
+    if not all(c in free and not outline.headings[c] and min(_numbers(outline, c)) >= 1 for c in pair):
+        return {}
+    if year + 3 in free and all(
+        1 <= n <= _LARGEST[part]
+        for at, part in ((1, "month"), (2, "day"))
+        for n in _numbers(outline, year + at)
+    ):
+        return {}
+    orders = {"dmy": {"day": pair[0], "month": pair[1]}, "mdy": {"month": pair[0], "day": pair[1]}}
+    fitting = {
+        order: parts
+        for order, parts in orders.items()
+        if all(max(_numbers(outline, column)) <= _LARGEST[part] for part, column in parts.items())
+    }
+    if len(fitting) == 2 and options.date_order not in orders:
+        raise InputError(
+            "Line {line}: the dates can be read day first or month first. Set date_order to one of {orders}.",
+            line=outline.rows[0] + 1,
+            orders=list(orders),
+        )
+    return orders.get(options.date_order or "", next(iter(fitting.values()))) if fitting else {}
+
+
+def _day_of_year(outline: Outline, year: int, free: list[int]) -> dict[str, int]:
+    """In a row per year, such a column only says when the maximum fell."""
+    if 2 * len(set(outline.texts(year))) > len(outline.sample):
+        return {}
+    for column in free:
+        heading, days = outline.headings[column], _numbers(outline, column)
+        named = _DAY_OF_YEAR.found_in(heading) or (vocabulary.PARTS["day"].fill(heading) and max(days) > 31)
+        rising = sum(one <= other for one, other in itertools.pairwise(days)) > 0.75 * (len(days) - 1)
+        first = [part_number("day", cell_at(outline.sheet.row(index), column)) for index in outline.rows[:3]]
+        if named and min(days) >= 1 and max(days) <= 366 and (rising or set(np.diff(first)) <= {0, 1}):
+            return {"day_of_year": column}
+    return {}
+
+
+def _minute_of_day(outline: Outline, free: list[int]) -> dict[str, int]:
+    named = [c for c in free if _MINUTES.fill(outline.headings[c])]
+    return next(({"minute": c} for c in named if 60 <= max(_numbers(outline, c)) <= 1440), {})
 
 
 def _check_one_table(outline: Outline, dates: list[int]) -> None:
@@ -165,12 +225,13 @@ def _part_column(
         return _mostly(outline, column, lambda text: low <= part_number(part, text) <= high)
 
     # A day is no part of the time without its month: beside a year, it heads the maxima of one day.
-    if part in ("day", "hour") and not time.keys() & {"date", _PARTS[_PARTS.index(part) - 1]}:
+    if part in ("day", "hour") and not time.keys() & {"date", _PARTS[_PARTS.index(part) - 1], "day_of_year"}:
         return None
     free = [column for column in free if fits(column)]
     for column in sorted(free, key=lambda column: vocabulary.SHIFTED_YEAR.found_in(outline.headings[column])):
-        heading = outline.headings[column]
-        timed = part == "hour" and vocabulary.TIME.fill(heading)
+        # As in 観測時刻(月).
+        heading = re.sub(r"^.*(?:時刻|日時) ?[(（]([年月日時分])[)）]$", r"\1", outline.headings[column])
+        timed = part == "hour" and vocabulary.TIME.fill(heading) and not _DATE_WORDS.found_in(heading)
         # MM is the month between YYYY and DD and the minute after HH, but millimetres in the last column.
         twin = (
             vocabulary.folded(heading) == "mm"

@@ -14,6 +14,7 @@ from rainportal.formats.cells.values import numbers_in
 from rainportal.formats.options import ReadOptions
 
 _STATION = "Bureau of Meteorology station number"
+_PERIOD = "Period over which rainfall was measured (days)"
 
 
 def daily(sheet: Sheet, options: ReadOptions) -> Layout | None:
@@ -27,7 +28,9 @@ def daily(sheet: Sheet, options: ReadOptions) -> Layout | None:
         (Field(column),),
         clock=Clock(DAY_MIN, absent="missing", day_close_hour=9),
         station_columns={"code": header[_STATION]},
-        amend=partial(_with_periods, header["Period over which rainfall was measured (days)"]),
+        amend=partial(_with_periods, header[_PERIOD]),
+        headings=header.headings,
+        also_read=(header[_PERIOD], header[_STATION]),
     )
 
 

@@ -56,4 +56,5 @@ def hydrology(sheet: Sheet, options: ReadOptions) -> Layout | None:
         clock=clock,
         station_columns={"code": header["measure"]},
         station_code=lambda text: measures[text]["station"],
+        headings=header.headings,
     )

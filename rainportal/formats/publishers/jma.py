@@ -8,7 +8,7 @@ from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Marks, 
 from rainportal.formats.cells.sheet import Sheet, cell_at
 from rainportal.formats.cells.vocabulary import folded
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.series.maxima import japanese_maximum
+from rainportal.formats.series.maxima import asked_step_min, check_step_options, japanese_maximum
 
 JST_MIN = 540
 FIRST_WORDS = "ダウンロードした時刻"
@@ -29,6 +29,7 @@ _TIME = {
     "時": "hour",
 }
 _NO_PHENOMENON, _QUALITY, _HOMOGENEITY = "現象なし情報", "品質情報", "均質番号"
+_TRACES = {"0": Flag.TRACE, "1": Flag.VALID}
 _QUALITIES = {
     "8": Flag.VALID,
     "5": Flag.VALID,
@@ -62,7 +63,11 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
         if name in (_NO_PHENOMENON, _QUALITY, _HOMOGENEITY):  # The headings were put on one row.
             elements[column], notes[column] = elements[column - 1], name
     time = {_TIME[name]: column for column, name in enumerate(elements) if name in _TIME}
-    fields = _fields(elements, notes, _stations(above, len(elements)))
+    fields = [
+        _with_step(field, elements[field.column or 0], options)
+        for field in _fields(elements, notes, _stations(above, len(elements)))
+    ]
+    check_step_options(fields, options)
     if not fields:
         raise NoRainTable(
             "This download holds no rain, only {elements}.",
@@ -83,7 +88,20 @@ def download(sheet: Sheet, options: ReadOptions) -> Layout | None:
         codes=SYMBOLS,
         monthly="年月" in elements and not hourly and "day" not in time,
         notices=tuple(notices),
+        headings=elements,
+        also_read=tuple(column for column, note in enumerate(notes) if note),
     )
+
+
+def _with_step(field: Field, heading: str, options: ReadOptions) -> Field:
+    if field.maximum_of is None:
+        return field
+    minutes, step_min = field.maximum_of
+    if options.sliding:
+        return replace(field, maximum_of=(minutes, asked_step_min(minutes, heading, options)))
+    # Only observatories tell a trace from no rain at all.
+    traced = any(marks.flags == _TRACES for marks in field.marks)
+    return replace(field, jma_steps=step_min is None, jma_network="observatory" if traced else None)
 
 
 def _is_trimmed_download(elements: list[str], head: list[list[str]], at: int) -> bool:
@@ -130,7 +148,7 @@ def _fields(elements: list[str], notes: list[str], stations: list[str]) -> list[
             beside.setdefault(notes[other], other)
         # The homogeneity number comes last, under the note of whatever precedes it.
         site_column = next((other for note, other in beside.items() if note.endswith(_HOMOGENEITY)), None)
-        meanings = {_NO_PHENOMENON: {"0": Flag.TRACE, "1": Flag.VALID}, _QUALITY: _QUALITIES}
+        meanings = {_NO_PHENOMENON: _TRACES, _QUALITY: _QUALITIES}
         marks = tuple(Marks(beside[note], flags) for note, flags in meanings.items() if note in beside)
         fields.append(replace(field, marks=marks, site_column=site_column))
     return fields

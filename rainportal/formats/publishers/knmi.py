@@ -27,4 +27,5 @@ def observations(sheet: Sheet, options: ReadOptions) -> Layout | None:
         clock=clock,
         codes=Codes(trace=frozenset({"-1"})),
         station_columns={"code": header["STN"]},
+        headings=header.headings,
     )

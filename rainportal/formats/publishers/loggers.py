@@ -4,7 +4,7 @@ import re
 
 from analysis.messages import InputError, Notice, phrase
 from rainportal.formats.cells import vocabulary
-from rainportal.formats.cells.headings import column_named, listed, several_columns
+from rainportal.formats.cells.headings import column_named, one_column
 from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, NoRainTable
 from rainportal.formats.cells.sheet import Sheet, cell_at
 from rainportal.formats.cells.values import starts_with_number
@@ -12,6 +12,7 @@ from rainportal.formats.contents import FileStation
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.zones import offset_in
 
+_OBEYED = frozenset({"column", "tip_mm"})
 _HOBO_TIME = re.compile(r"(?i)(date[ -]time|time), ?GMT")
 
 
@@ -41,7 +42,7 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
         notices.append(
             Notice("column_chosen", "The column {name} was taken for the rain.", name=names[columns[0]])
         )
-    column = _one_column(columns, names)
+    column = one_column(columns, names)
     unit = vocabulary.unit_in(cell_at(units, column))
     if vocabulary.NOT_RAIN.found_in(cell_at(units, column)) or vocabulary.NOT_RAIN.fill(names[column]):
         raise InputError("The column {name} does not hold rain.", name=names[column])
@@ -58,6 +59,8 @@ def toa5(sheet: Sheet, options: ReadOptions) -> Layout | None:
         counts_tips=tips,
         cumulative=False if column in totals else None,
         notices=tuple(notices),
+        headings=names,
+        obeys=_OBEYED,
     )
 
 
@@ -74,7 +77,7 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
     counted = [
         c for c, name in enumerate(bare) if vocabulary.TIPS.found_in(name) or vocabulary.RAIN.found_in(name)
     ]
-    column = _one_column([column_named(name, names) for name in options.column] or counted, bare)
+    column = one_column([column_named(name, names) for name in options.column] or counted, bare)
     if vocabulary.NOT_RAIN.found_in(bare[column]):
         raise InputError("The column {name} does not hold rain.", name=bare[column])
     unit = vocabulary.unit_in(bare[column])
@@ -93,12 +96,6 @@ def hobo(sheet: Sheet, options: ReadOptions) -> Layout | None:
         station=FileStation(title[1].strip() if title else ""),
         counts_tips=unit is None and (options.unit is None or options.tip_mm is not None),
         cumulative=None,
+        headings=bare,
+        obeys=_OBEYED,
     )
-
-
-def _one_column(columns: list[int], names: list[str]) -> int:
-    if len(columns) == 1:
-        return columns[0]
-    if columns:
-        raise several_columns(names, columns)
-    raise NoRainTable("The table holds no rain, only {names}.", names=listed(names))

@@ -7,16 +7,15 @@ import numpy as np
 
 from analysis.messages import InputError, Notice, Text
 from analysis.series import AnnualMaximum
-from rainportal.formats.cells.layout import Clock, Readings
+from rainportal.formats.cells.layout import Clock, NoRainTable, Readings
 from rainportal.formats.contents import FileSeries, FileStation, SiteChange
-from rainportal.formats.limits import MAX_STEPS
+from rainportal.formats.limits import MAX_STEPS, latest_second
 from rainportal.formats.options import ReadOptions, Unit
-from rainportal.formats.series import depths
+from rainportal.formats.series import depths, maxima, odd_rows
 from rainportal.formats.series.gridding import gridded
-from rainportal.formats.series.maxima import annual_maxima
 from rainportal.formats.series.table import Record
 from rainportal.formats.times.alignment import Placement, place
-from rainportal.formats.times.stamps import DAY_S
+from rainportal.formats.times.stamps import DAY_S, moment
 from rainportal.formats.zones import zone_named
 
 _EPOCH = datetime.date(1970, 1, 1)
@@ -28,7 +27,7 @@ class Assembler:
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         self._steps_left = MAX_STEPS
-        self._placed: tuple[object, Placement] | None = None
+        self._placed: tuple[object, Clock, Placement] | None = None
 
     def station(self, records: list[Record], notices: list[Notice]) -> FileStation:
         """From all the records of one station. Notices that concern no series are added to `notices`."""
@@ -44,6 +43,7 @@ class Assembler:
             kinds.setdefault(record.field.maximum_of or record.finest, []).append(record)
         for parts in kinds.values():
             record = _joined(parts)
+            _check_not_future(record.readings)
             if record.field.maximum_of:
                 station = replace(station, maxima=(*station.maxima, *self._maxima(record, notices)))
                 continue
@@ -54,46 +54,64 @@ class Assembler:
                 utc_offset_min=placement.utc_offset_min,
                 day_close_hour=placement.day_close_hour or station.day_close_hour,
             )
-        return station
+        rates = any(self._unit(record) in depths.RATES for record in records if record.field.maximum_of)
+        maxima.check_are_depths(station.maxima, rates=rates)
+        return replace(station, maxima=maxima.one_for_each_year(station.maxima, notices))
 
     def _maxima(self, record: Record, notices: list[Notice]) -> list[AnnualMaximum]:
         assert record.field.maximum_of is not None
         duration_min, step_min = record.field.maximum_of
         notices += record.notices
         readings = depths.in_mm(record.readings, self._mm_per_unit(record, duration_min, notices))
-        return annual_maxima(
+        found = maxima.annual_maxima(
             readings, record.finest, duration_min, step_min, each_year=bool(self._options.durations)
         )
+        if record.field.jma_steps:
+            return maxima.with_jma_steps(found, readings, record.field, self._options, notices)
+        return found
 
     def _series(self, record: Record) -> tuple[FileSeries, Placement]:
-        readings, layout, notices = record.readings, record.layout, list(record.notices)
+        layout, notices = record.layout, list(record.notices)
         if record.finest in ("year", "month"):
             raise InputError(
                 "Line {line}: the rows are months or years. Totals over more than a day cannot be used; "
                 "daily or finer values are needed.",
-                line=readings.lines[0],
+                line=record.readings.lines[0],
             )
         clock = self._clock(record, notices)
+        cumulative = layout.cumulative if self._options.cumulative is None else self._options.cumulative
+        readings = odd_rows.without_stray_blanks(record.readings, clock, record.field.total_of_min, notices)
+        if layout.cumulative is None and cumulative is not False and not clock.events:
+            hourly = odd_rows.routine_reports(readings, record.field.total_of_min, notices)
+            readings, cumulative = hourly, cumulative if hourly is readings else False
+        record = replace(record, readings=readings)
         placement = self._place(record, clock, notices)
         readings = readings.take(placement.order)
-        cumulative = layout.cumulative if self._options.cumulative is None else self._options.cumulative
+        mm_per_unit = self._mm_per_unit(record, placement.step_min, notices)
         if cumulative is None:
             cumulative = depths.is_cumulative(readings, placement.steps, events=bool(clock.events))
         if cumulative:
-            readings, found = depths.increments(readings, placement.steps, events=bool(clock.events))
+            noise = 0 if layout.counts_tips else depths.NOISE_MM / mm_per_unit
+            readings, found = depths.increments(
+                readings, placement.steps, events=bool(clock.events), noise=noise
+            )
             notices += found
         elif layout.unlabelled:
             depths.check_looks_like_rain(readings)
-        readings = depths.in_mm(readings, self._mm_per_unit(record, placement.step_min, notices))
+        readings = depths.in_mm(readings, mm_per_unit)
         if clock.events:
             # Rows with no count mark other events, such as a visit to the logger.
             readings = replace(
                 readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
             )
-        _check_period(
-            record, placement, rate=(self._options.unit or record.field.unit or layout.unit) in depths.RATES
-        )
+        _check_period(record, placement, rate=self._unit(record) in depths.RATES)
         found_series = gridded(readings, placement, clock)
+        if np.isnan(found_series.series.depth_mm if cumulative else found_series.series.recorded_mm).all():
+            raise NoRainTable(
+                "No step of {step} minutes has a whole value. Check step_min, and set absent to dry if the steps "
+                "with no row had no rain.",
+                step=found_series.series.step_min,
+            )
         notices += [*found_series.notices, *depths.implausible(found_series.series)]
         return replace(found_series, notices=tuple(notices)), placement
 
@@ -111,6 +129,11 @@ class Assembler:
         )
         if clock.events is None:
             clock = replace(clock, events=not depths.keeps_a_step(record.readings))
+        elif record.layout.cumulative is None and not clock.events and odd_rows.lists_tips(record.readings):
+            clock = replace(clock, events=True)
+            notices.append(
+                Notice("tips_inferred", "Each row was read as a tip of a bucket, so equal rows all count.")
+            )
         if clock.events:
             clock = replace(clock, absent=clock.absent or "dry")
         if stated.step_min and clock.step_min and clock.step_min % stated.step_min:
@@ -135,14 +158,19 @@ class Assembler:
             if zone is not None and given != zone:
                 notices.append(_overruled("timezone", zone, self._options.timezone))
             zone = given
-        if self._placed is None or self._placed[0] is not record.readings.seconds:
+        if self._placed is None or self._placed[0] is not record.readings.seconds or self._placed[1] != clock:
             # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
             dated = record.finest == "day" and not (
                 record.layout.clock.stamp and not record.layout.clock.step_min
             )
             placement = place(record.readings, clock, zone, dated=dated)
-            self._placed = record.readings.seconds, placement
-        placement = self._placed[1]
+            self._placed = record.readings.seconds, clock, placement
+        placement = self._placed[2]
+        if self._options.day_close_hour not in (None, placement.day_close_hour):
+            raise InputError(
+                "The times in the file close each day at hour {hour}. Leave out day_close_hour, or set it to that.",
+                hour=placement.day_close_hour,
+            )
         self._steps_left -= int(placement.steps[-1] - placement.steps[0]) + 1
         if self._steps_left < 0:
             raise InputError(
@@ -153,6 +181,9 @@ class Assembler:
                 limit=MAX_STEPS,
             )
         return placement
+
+    def _unit(self, record: Record) -> Unit:
+        return self._options.unit or record.field.unit or record.layout.unit or "mm"
 
     def _mm_per_unit(self, record: Record, step_min: int, notices: list[Notice]) -> float:
         options = self._options
@@ -166,14 +197,46 @@ class Assembler:
                     line=record.readings.lines[parts.argmax()],
                     value=record.readings.values[parts.argmax()],
                 )
+            if options.unit not in (None, "mm"):
+                raise InputError("The values count tips, and tip_mm is in millimetres. Leave out unit.")
             return options.tip_mm
-        stated = record.field.unit or record.layout.unit
-        unit: Unit = options.unit or stated or "mm"
+        stated, unit = record.field.unit or record.layout.unit, self._unit(record)
+        if stated in depths.RATES and unit not in depths.RATES and step_min != 60:
+            raise InputError(
+                "The file gives intensities in {stated}, and unit={unit} would read them as depths. Leave out "
+                "unit; or, if they are depths, correct the heading.",
+                stated=stated,
+                unit=unit,
+            )
+        if options.tip_mm is not None:
+            _check_whole_tips(record.readings, depths.MM_PER_UNIT[unit], options.tip_mm)
         if stated is None and options.unit is None:
             notices.append(Notice("unit_assumed", "The file states no unit, and was read as mm."))
         elif stated not in (None, unit):
             notices.append(_overruled("unit", stated, unit))
         return depths.MM_PER_UNIT[unit] * (step_min / 60 if unit in depths.RATES else 1)
+
+
+def _check_not_future(readings: Readings) -> None:
+    if (future := readings.seconds > latest_second()).any() and (
+        future := future & ~np.isnan(readings.values)
+    ).any():
+        raise InputError(
+            "Line {line}: {time} lies in the future. Correct the date, or leave the value blank.",
+            line=readings.lines[future.argmax()],
+            time=moment(readings.seconds[future.argmax()]),
+        )
+
+
+def _check_whole_tips(readings: Readings, mm_per_unit: float, tip_mm: float) -> None:
+    """A log that gives depths is read by them, so the depth of a tip must agree."""
+    tips = np.nan_to_num(readings.values) * mm_per_unit / tip_mm
+    if (parts := np.abs(tips - np.round(tips)) > 0.2 * np.minimum(tips, 1)).any():
+        raise InputError(
+            "Line {line} gives a depth, {value:g}, that is no whole number of tips. Leave out tip_mm.",
+            line=readings.lines[parts.argmax()],
+            value=readings.values[parts.argmax()],
+        )
 
 
 def _check_period(record: Record, placement: Placement, *, rate: bool) -> None:

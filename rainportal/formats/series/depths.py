@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import DAY_MIN, Flag, Series
+from analysis.series import DAY_MIN, Flag, Floats, Series
+from analysis.world_records import world_record_mm
 from rainportal.formats.cells.layout import Readings
-from rainportal.formats.cells.sheet import Ints
+from rainportal.formats.cells.sheet import Ints, Mask
 from rainportal.formats.limits import MAX_DEPTH_MM
 from rainportal.formats.options import Unit
+from rainportal.formats.series.resets import false_readings, scheduled_resets
 
 MM_PER_UNIT: dict[Unit, float] = {
     "mm": 1,
@@ -23,6 +25,8 @@ MM_PER_UNIT: dict[Unit, float] = {
     "in/h": 25.4,
 }
 RATES = ("mm/h", "in/h")
+NOISE_MM = 1.0
+"""How far the total of a weighing gauge may dip, with wind, warmth or evaporation."""
 _ENOUGH = 48
 """Values needed to judge a column by its numbers."""
 _YEARLY_MM = (100, 6000)
@@ -39,9 +43,7 @@ def in_mm(readings: Readings, mm_per_unit: float) -> Readings:
             value=values[negative.argmax()],
         )
     for at in np.flatnonzero(values > 500 / mm_per_unit).tolist():
-        if values[at] > MAX_DEPTH_MM / mm_per_unit or re.fullmatch(
-            r"99+(\.9+)?|888+(\.8+)?|7777+|32767|65535", f"{values[at]:.12g}"
-        ):
+        if looks_like_code(values[at], mm_per_unit):
             raise InputError(
                 "Line {line}: {value:g} looks like a code, not a depth of rain. "
                 "If so, list it in missing_codes.",
@@ -49,6 +51,11 @@ def in_mm(readings: Readings, mm_per_unit: float) -> Readings:
                 value=values[at],
             )
     return readings if mm_per_unit == 1 else replace(readings, values=values * mm_per_unit)
+
+
+def looks_like_code(value: float, mm_per_unit: float = 1) -> bool:
+    spelled = re.fullmatch(r"99+(\.9+)?|888+(\.8+)?|7777+|32767|65535", f"{value:.12g}")
+    return value > (500 if spelled else MAX_DEPTH_MM) / mm_per_unit
 
 
 def check_looks_like_rain(readings: Readings) -> None:
@@ -94,7 +101,7 @@ def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
             and rises >= 3
             and rises > 3 * falls
             and (held > len(known) / 5 or sparse)
-        )
+        ) or _climbs_and_resets(known)
     if doubtful:
         raise InputError(
             "From line {line} on, the values rise like a running total. Set cumulative to true or false.",
@@ -103,31 +110,63 @@ def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
     return False
 
 
-def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readings, list[Notice]]:
-    """The rain between one reading of a running total and the next. Readings are in order of time."""
-    known = np.flatnonzero(~np.isnan(readings.values))
-    totals = readings.values[known]
+def _climbs_and_resets(values: Floats) -> bool:
+    """While rain goes on, it eases about as often as it grows. A counter only climbs or stays until it is cleared."""
+    wet = (values[1:] > 0) & (values[:-1] > 0)
+    changes = np.diff(values)[wet]
+    rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
+    if rises < 2 or falls > rises / 4:
+        return False
+    held = np.count_nonzero(values[1:][wet][changes == 0] > values[values > 0].min())
+    return bool(held >= max(10, 3 * falls) or (rises >= 30 and (values == 0).any()))
+
+
+def increments(
+    readings: Readings, steps: Ints, *, events: bool, noise: float = 0
+) -> tuple[Readings, list[Notice]]:
+    """The rain between one reading of a running total and the next.
+
+    Readings are in order of time. A dip of up to `noise` is no restart.
+    """
+    notices: list[Notice] = []
+    values, flags, spans = readings.values.copy(), readings.flags.copy(), np.ones(len(steps), dtype=np.int64)
+    known, resets = _true_readings(readings, noise, notices)
+    false = np.setdiff1d(np.flatnonzero(~np.isnan(values)), known, assume_unique=True)
+    values[false], flags[false] = np.nan, Flag.MISSING
+    totals, lines = readings.values[known], readings.lines[known]
     rises = np.diff(totals, prepend=totals[0])
-    restarts = rises < 0
+    restarts = _falls(totals, noise) | resets
     # A counter restarts from nothing. A slight fall taken for a restart would add the whole total again.
-    if (slips := restarts & (totals > 1) & (totals > -rises)).any():
+    if (slips := restarts & ~resets & (totals > -rises)).any():
         raise InputError(
             "Line {line}: the running total falls to {value:g} without starting again from zero.",
-            line=readings.lines[known][slips.argmax()],
+            line=lines[slips.argmax()],
             value=totals[slips.argmax()],
         )
-    values, flags, spans = readings.values.copy(), readings.flags.copy(), np.ones(len(steps), dtype=np.int64)
-    values[known] = np.where(restarts, totals, rises)
+    gains = np.where(restarts, totals, rises)
+    if (dips := gains < 0).any():
+        gains = _above_recent_high(gains, readings.seconds[known])
+        notices.append(
+            Notice(
+                "counter_dips",
+                "The running total dips slightly ({count} times, first on line {line}). Only what it gains over "
+                "its highest of the last day was read as rain.",
+                count=dips.sum(),
+                line=lines[dips.argmax()],
+            )
+        )
+    values[known] = gains
     if events:
         # A first row that stands at one tip is itself that tip.
         tip = rises[rises > 0].min(initial=np.inf)
         values[known[0]] = totals[0] if totals[0] == 1 or np.isclose(totals[0], tip) else 0
     else:
         spans[known[1:]] = np.diff(steps[known])
+        # A bucket that was emptied only in part starts again from a level that is no rain.
+        emptied = restarts & ~resets & (totals > max(rises.max(), noise))
         # What fell before the first reading, or in a gap in which the counter restarted, is not known.
-        lost = known[(restarts & (spans[known] > 1)) | (spans[known] == 0) | (known == known[0])]
+        lost = known[(restarts & (spans[known] > 1)) | emptied | (spans[known] == 0) | (known == known[0])]
         values[lost], flags[lost] = np.nan, Flag.MISSING
-    notices = []
     if events and totals[0] > values[known[0]]:
         notices.append(
             Notice(
@@ -135,19 +174,52 @@ def increments(readings: Readings, steps: Ints, *, events: bool) -> tuple[Readin
                 "The running total stands at {value:g} on line {line}. "
                 "Only what it gains after that was read.",
                 value=totals[0],
-                line=readings.lines[known[0]],
+                line=lines[0],
             )
         )
-    if restarts.any():
+    if (seen := restarts & (rises != gains)).any():
         notices.append(
             Notice(
                 "counter_restarts",
                 "The running total starts again ({count} times, first on line {line}).",
-                count=restarts.sum(),
-                line=readings.lines[known][restarts.argmax()],
+                count=seen.sum(),
+                line=lines[seen.argmax()],
             )
         )
     return replace(readings, values=values, flags=flags, spans=None if events else spans), notices
+
+
+def _falls(totals: Floats, noise: float) -> Mask:
+    drops = -np.diff(totals, prepend=totals[0])
+    return (drops > 0) & ((drops > noise * 1.001) | (drops >= totals))
+
+
+def _true_readings(readings: Readings, noise: float, notices: list[Notice]) -> tuple[Ints, Mask]:
+    """The positions of the readings to go by, and which of those follow a reset by the clock."""
+    known = np.flatnonzero(~np.isnan(readings.values))
+    totals = readings.values[known]
+    falls = _falls(totals, noise)
+    resets = scheduled_resets(readings.seconds[known], totals, falls)
+    if (false := false_readings(totals, falls, resets)).any():
+        notices.append(
+            Notice(
+                "counter_dropouts",
+                "Readings at which the running total drops and then jumps back were read as missing "
+                "({count}, the first on line {line}).",
+                count=false.sum(),
+                line=readings.lines[known][false.argmax()],
+            )
+        )
+    return known[~false], resets[~false]
+
+
+def _above_recent_high(gains: Floats, seconds: Ints) -> Floats:
+    """The high is forgotten after a day, or else rain would first have to make up for weeks of evaporation."""
+    from scipy.ndimage import maximum_filter1d
+
+    size = 2 * int(DAY_MIN * 30 / max(np.median(np.diff(seconds)), 60) + 1) + 1
+    high = maximum_filter1d(np.cumsum(gains), size, mode="nearest", origin=size // 2)
+    return np.maximum(np.diff(high, prepend=high[0]), 0)
 
 
 def implausible(series: Series) -> list[Notice]:
@@ -163,6 +235,16 @@ def implausible(series: Series) -> list[Notice]:
                 "implausible_total",
                 "The values come to {yearly:,.0f} mm a year, which is unlikely. Check the unit.",
                 yearly=yearly_mm,
+            )
+        )
+    if (beyond := series.depth_mm > world_record_mm(series.step_min)).any():
+        notices.append(
+            Notice(
+                "beyond_record",
+                "{depth:g} mm at {time} is above the world record for {step} minutes. Check it, and the unit.",
+                depth=series.depth_mm[beyond.argmax()],
+                time=series.stamp(int(beyond.argmax())),
+                step=series.step_min,
             )
         )
     nines = np.count_nonzero(np.isin(series.recorded_mm, (99, 99.9, 99.99)))

@@ -9,20 +9,24 @@ import numpy as np
 
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN, Flag
+from rainportal.formats.cells.headings import left_out
 from rainportal.formats.cells.layout import Field, Layout, NoRainTable, Readings
-from rainportal.formats.cells.sheet import Ints, Mask, Sheet, cell_at
+from rainportal.formats.cells.sheet import Cells, Ints, Mask, Sheet, cell_at
 from rainportal.formats.cells.values import (
     Values,
+    holds_value,
     marked,
     number_in,
     read_values,
     starts_with_number,
     with_user_codes,
 )
-from rainportal.formats.cells.vocabulary import ASIDE, PARTS, STATION, TIME, TOTALS, folded
+from rainportal.formats.cells.vocabulary import ASIDE, PARTS, STATION, TIME, TOTALS, folded, is_label
 from rainportal.formats.contents import FileStation
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.series import obedience
+from rainportal.formats.series.depths import looks_like_code
 from rainportal.formats.times.rollover import check_one_year, past_midnight
 from rainportal.formats.times.stamps import NONE, Parts, row_times, seconds_of
 
@@ -47,18 +51,23 @@ class Table:
     """The rows of a sheet that hold data, with their times."""
 
     def __init__(self, sheet: Sheet, layout: Layout, options: ReadOptions) -> None:
+        sheet = sheet if layout.sheet is None else layout.sheet
         self._sheet, self._layout, self._options = sheet, layout, options
+        obedience.check_layout(layout, options)
         self._codes = with_user_codes(layout.codes, options)
         if not len(layout.rows):
             raise NoRainTable("There are headings, but no rows of data under them.")
         times = row_times(sheet, layout.rows, layout.time, options.date_order or layout.clock.date_order)
-        self.notices = [*layout.notices, *times.notices, *self._passed_over(times.readable)]
+        self.notices = [*layout.notices, *times.notices, *self._passed_over(times.readable), *self._unread()]
         readable = slice(None) if times.readable.all() else times.readable
         self._rows = layout.rows[readable]
         self._lines = self._rows + 1
         self._parts: Parts = {name: numbers[readable] for name, numbers in times.parts.items()}
-        across = {field.at[0] for field in layout.fields if field.at}
+        across = {field.at[0].replace("minute", "hour") for field in layout.fields if field.at}
         self._complete_parts(across)
+        if layout.years is None or (options.year or 0) not in layout.years:
+            obedience.check_dates(self._parts, self._lines, options)
+        self._drop_padding()
         self._check_widths()
         self._finest = next(part for part in _PARTS if part in {*self._parts, *across})
         if not {*self._parts, *across} >= set(_PARTS[_PARTS.index(self._finest) :]):
@@ -95,9 +104,11 @@ class Table:
             readings = Readings(self._seconds, values.numbers, values.flags, self._lines, None, self._offsets)
             return readings, values.notices
         parts = self._parts | {field.at[0]: np.full(len(self._rows), field.at[1], dtype=np.int32)}
+        if field.at[0] == "minute":
+            parts["hour"], parts["minute"] = np.divmod(parts["minute"], np.int32(60))
         seconds, real = seconds_of(parts)
         # A grid of 31 days has cells for days that short months lack.
-        padding = ~real & (parts["day"] >= 29) & (parts["day"] <= 31) & (field.at[0] != "hour")
+        padding = ~real & (parts["day"] >= 29) & (parts["day"] <= 31) & ("hour" not in parts)
         padding &= (parts["month"] >= 1) & (parts["month"] <= 12)
         self._check_times(parts, real | padding)
         if (filled := padding & (values.numbers > 0)).any():
@@ -117,7 +128,8 @@ class Table:
             yield replace(station, code=field.station or station.code), readings
             return
         cells = self._sheet.cells(columns["code"], readings.lines - 1)
-        names, positions = np.unique([self._code(text) for text in cells.texts], return_inverse=True)
+        spellings = self._spellings(cells)
+        names, positions = np.unique([spellings[text] for text in cells.texts], return_inverse=True)
         codes = positions[cells.codes]
         if len(names) > 1 and not names[0]:
             raise InputError("Line {line} names no station.", line=readings.lines[(codes == 0).argmax()])
@@ -128,11 +140,25 @@ class Table:
             lat, lon, elevation_m = (number_in(said.get(name, "")) for name in ("lat", "lon", "elevation_m"))
             if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
                 lat = lon = None
-            named = replace(station, code=self._code(said["code"]), name=said.get("name", ""))
+            named = replace(station, code=spellings[said["code"]], name=said.get("name", ""))
             yield replace(named, lat=lat, lon=lon, elevation_m=elevation_m), own
 
-    def _code(self, text: str) -> str:
-        return station_code(self._layout.station_code(text))
+    def _spellings(self, cells: Cells) -> dict[str, str]:
+        """The code for each text. Codes that differ only in their capitals take the commonest spelling."""
+        codes = {text: station_code(self._layout.station_code(text)) for text in cells.texts}
+        usual: dict[str, str] = {}
+        for at in np.argsort(-np.bincount(cells.codes), kind="stable").tolist():
+            code = codes[cells.texts[at]]
+            if usual.setdefault(code.casefold(), code) != code:
+                self.notices.append(
+                    Notice(
+                        "spellings_joined",
+                        "{other} was read as the station {code}.",
+                        other=code,
+                        code=usual[code.casefold()],
+                    )
+                )
+        return {text: usual[code.casefold()] for text, code in codes.items()}
 
     def _passed_over(self, readable: Mask) -> list[Notice]:
         """Rows with no time may be comments, totals, repeated headings or notes. Any other is a fault."""
@@ -149,18 +175,15 @@ class Table:
             stamp = self._stamp_text(index)
             if index < last and _heads_another_table(row, self._sheet.row(index + 1), titles):
                 raise another_table(index)
-            valued = any(
-                starts_with_number(cell_at(row, field.column))
-                for field in self._layout.fields
-                if field.column is not None
+            valued = self._is_valued(row) or (
+                self._layout.fields[0].column is None and starts_with_number(stamp)
             )
             label = next(cell for cell in row if cell)
-            note = not valued and not starts_with_number(stamp)
             if not (
                 TOTALS.found_in(label)
                 or TOTALS.found_in(stamp)
                 or ASIDE.fill(stamp)
-                or note
+                or not valued
                 or (index > last and not stamp)
             ):
                 raise self._unreadable(index)
@@ -175,6 +198,55 @@ class Table:
                 line=skipped[0],
             )
         ]
+
+    def _is_valued(self, row: list[str]) -> bool:
+        texts = [cell_at(row, field.column) for field in self._layout.fields if field.column is not None]
+        # A row that was not split into cells has its value beside its time.
+        unsplit = len(row) == 1 and bool(re.fullmatch(r"\d[\d/.:T -]{5,}[\s,;|]+[\d.,]+", row[0]))
+        return unsplit or any(holds_value(text, self._codes) for text in texts)
+
+    def _unread(self) -> tuple[Notice, ...]:
+        layout = self._layout
+        accounted = {*layout.time.values(), *layout.station_columns.values(), *layout.also_read}
+        for field in layout.fields:
+            accounted |= {
+                c
+                for c in (field.column, field.site_column, *(m.column for m in field.marks))
+                if c is not None
+            }
+        accounted |= {
+            c for c, heading in enumerate(layout.headings) if c not in accounted and is_label(heading)
+        }
+        return left_out(self._sheet, layout.rows, layout.headings, accounted)
+
+    def _drop_padding(self) -> None:
+        """Rows for days that a month lacks, such as 29 February 1900, unless they claim some rain."""
+        parts = self._parts
+        if not parts.keys() >= {"year", "month", "day"} or not len(
+            late := np.flatnonzero(parts["day"] >= 29)
+        ):
+            return
+        dates = {name: parts[name][late] for name in ("year", "month", "day")}
+        lacking = late[
+            ~seconds_of(dates)[1] & (dates["day"] <= 31) & (dates["month"] >= 1) & (dates["month"] <= 12)
+        ]
+        padding = [at for at in lacking.tolist() if not self._claims_rain(self._sheet.row(self._rows[at]))]
+        if padding and len(padding) < len(self._rows):
+            self.notices.append(
+                Notice(
+                    "days_skipped",
+                    "Rows with no rain for days that do not exist were left out ({count}, the first is line {line}).",
+                    count=len(padding),
+                    line=self._lines[padding[0]],
+                )
+            )
+            self._rows, self._lines = np.delete(self._rows, padding), np.delete(self._lines, padding)
+            self._parts = {name: np.delete(numbers, padding) for name, numbers in parts.items()}
+
+    def _claims_rain(self, row: list[str]) -> bool:
+        texts = ["1" if field.column is None else cell_at(row, field.column) for field in self._layout.fields]
+        numbers = [number_in(text) for text in texts if holds_value(text, self._codes)]
+        return any(number is None or (number > 0 and not looks_like_code(number)) for number in numbers)
 
     def _complete_parts(self, across: set[str]) -> None:
         if self._layout.monthly:

@@ -98,7 +98,8 @@ def _time_order(seconds: Ints) -> Ints | slice:
     return np.argsort(seconds, kind="stable") if (seconds[1:] < seconds[:-1]).any() else slice(None)
 
 
-def _check_span(seconds: Ints, lines: Ints) -> None:
+def misdated(seconds: Ints, lines: Ints) -> tuple[int, float] | None:
+    """Among times in order, one whose year seems mistyped, and how many years it lies from the rest."""
     gaps = np.diff(seconds)
     for at in np.flatnonzero(gaps > 360 * DAY_S).tolist():
         early = at + 1 < len(gaps) - at
@@ -106,15 +107,20 @@ def _check_span(seconds: Ints, lines: Ints) -> None:
         lone = len(few) < len(many) and len(few) < 100 and len(np.unique(few)) <= 3
         amid = lone and many.min() < few[0] < many.max()
         if amid or gaps[at] > _YEAR_S * (80 if not lone else 5 if len(few) <= 3 else 30):
-            stray = at if early else at + 1
-            raise InputError(
-                "Line {line}: {time} lies {years:.0f} years from the rest of the record, so its year "
-                "seems mistyped. "
-                "If it is right, import the two parts as separate files.",
-                line=lines[stray],
-                time=moment(seconds[stray]),
-                years=gaps[at] / _YEAR_S,
-            )
+            return at if early else at + 1, gaps[at] / _YEAR_S
+    return None
+
+
+def _check_span(seconds: Ints, lines: Ints) -> None:
+    if stray := misdated(seconds, lines):
+        raise InputError(
+            "Line {line}: {time} lies {years:.0f} years from the rest of the record, so its year "
+            "seems mistyped. "
+            "If it is right, import the two parts as separate files.",
+            line=lines[stray[0]],
+            time=moment(seconds[stray[0]]),
+            years=stray[1],
+        )
     if seconds[-1] - seconds[0] > MAX_SPAN_YEARS * 366 * DAY_S:
         raise InputError(
             "Lines {first} and {last} lie more than {limit} years apart.",

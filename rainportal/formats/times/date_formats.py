@@ -47,6 +47,7 @@ _CLOCKS = (
     rf"(?P<half_before>{_HALF})? ?(?P<hour>99?) ?[:h時时.] ?(?:(?P<minute>99?)"
     rf"(?: ?[:分.] ?(?:(?P<sec>99?)(?:[.,](?P<tenth>9)9*)?秒?)?)?)? ?(?P<half>{_HALF}|uhr)?{_ZONE}",
     rf"(?P<hour>99?) ?(?P<half>{_HALF})",
+    r"(?P<hour>99)(?P<minute>99) ?(?P<zone>z|utc|gmt)",
 )
 _BARE_CLOCKS = (rf"(?P<hour>99)(?:(?P<minute>99)(?P<sec>99)?)?{_ZONE}", r"(?P<hour>9)")
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"

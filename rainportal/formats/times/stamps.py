@@ -45,10 +45,16 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
     readable = np.ones(len(rows), dtype=bool)
     notices: list[Notice] = []
     finest = next(
-        role for role in ("minute", "clock", "hour", "day", "date", "month", "year") if role in columns
+        role
+        for role in ("minute", "clock", "hour", "day", "day_of_year", "date", "month", "year")
+        if role in columns
     )
     for role, column in sorted(columns.items(), key=lambda item: item[0] != "date"):
         found, known = _column_parts(sheet, rows, role, column)
+        if role == "date" and "hour" in found and not known.all():
+            found, known = _with_bare_clocks(
+                found, known, *_spelled_parts(sheet, rows, column, clock_spelling)
+            )
         if role != finest and not known.all():
             # A date, a month or a year is often written once, beside the first of its rows.
             blank = sheet.cells(column, rows).map(lambda text: not text, bool)
@@ -58,6 +64,8 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
             found = _in_order(found, rows, order, notices)
         parts |= found
         readable &= known
+    if "minute" in columns and not columns.keys() & {"hour", "clock"}:
+        parts["hour"], parts["minute"] = np.divmod(parts["minute"], np.int32(60))
     if "offset" in parts and readable.any():
         parts = _ends_of_ranges(parts, readable, rows)
     if "short_year" in parts or (
@@ -74,7 +82,34 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
                 last=years.max(),
             )
         )
+    if "day_of_year" in parts:
+        parts |= _month_and_day(parts["year"], parts.pop("day_of_year"))
     return RowTimes(parts, readable, tuple(notices))
+
+
+def _with_bare_clocks(dated: Parts, known: Mask, clocks: Parts, timed: Mask) -> tuple[Parts, Mask]:
+    """A column may give the date only beside the first time of each day."""
+    source = np.maximum.accumulate(np.where(known, np.arange(len(known)), 0))
+    bare = timed & ~known & known[source]
+    if bare.sum() <= known.sum():
+        return dated, known
+    parts = {name: np.where(bare, numbers[source], numbers) for name, numbers in dated.items()}
+    for name in parts.keys() & {"hour", "minute", "sec"}:
+        parts[name] = np.where(bare, clocks.get(name, 0), dated[name])
+    return parts, known | bare
+
+
+def _month_and_day(years: NDArray[np.int32], numbers: NDArray[np.int32]) -> Parts:
+    """Day 366 of a common year becomes 29 February, which that year lacks as well."""
+    firsts = _first_days()
+    days = firsts.take(years * 12, mode="clip") + numbers - 1
+    months = np.searchsorted(firsts, days, "right") - 1
+    month, day = months - years * 12 + 1, days - firsts.take(months, mode="clip") + 1
+    spare = (numbers == 366) & (month == 13)
+    return {
+        "month": np.where(spare, 2, month).astype(np.int32),
+        "day": np.where(spare, 29, day).astype(np.int32),
+    }
 
 
 def seconds_of(parts: Mapping[str, NDArray[np.int32]]) -> tuple[Ints, Mask]:

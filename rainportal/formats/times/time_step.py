@@ -108,8 +108,9 @@ def _first_stray(seconds: Ints, step_s: int) -> int | None:
 def _check_one_step(stretches: _Stretches, gaps: Ints, lines: Ints, step_s: int) -> None:
     if (at := stretches.first_of_longer_step(step_s)) is not None:
         raise InputError(
-            "From line {line} the rows are {found} minutes apart, not {step}. Split the file there, "
-            "or set absent to missing if the rows between are only left out.",
+            "From line {line} the rows are {found} minutes apart, not {step}. Set absent=dry if rows are "
+            "left out while it is dry, or absent=missing if they are lost. If the step changes, split the "
+            "file there.",
             line=lines[at],
             found=gaps[at - 1] // 60,
             step=step_s // 60,

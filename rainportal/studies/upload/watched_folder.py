@@ -4,6 +4,7 @@ A file moves to `importing/` once it is whole, and from there to `imported/` or 
 state that there is, and whatever a crash leaves in `importing/` is taken up again.
 """
 
+import codecs
 import datetime
 import fcntl
 import hashlib
@@ -22,6 +23,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.utils.translation import gettext
 
 from analysis.messages import InputError, Text
+from rainportal.formats.cells.data_files import is_data_file
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.gauges.models import Change
 from rainportal.studies.upload import file_import
@@ -32,6 +34,8 @@ UNFINISHED_SUFFIXES = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdo
 REASON_SUFFIX = ".reason.txt"
 MOST_ATTEMPTS = 3
 _LONGEST_NAME_BYTES = 230
+_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WIDE = ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
 
 
 class WatchedFolder:
@@ -77,13 +81,21 @@ class WatchedFolder:
         return len(self._unchanged_since)
 
     def _import(self, path: Path, options: file_import.ImportOptions) -> None:
-        name, fault = file_import.storable_name(path.name), None
+        name, fault, held_back = file_import.storable_name(path.name), None, []
         try:
             if self._note_attempt(path) > MOST_ATTEMPTS:
                 raise InputError(
                     "The watcher was stopped {count} times while it read this file.", count=MOST_ATTEMPTS
                 )
-            lines = self._store(name, _read(path), options)
+            data = _read(path)
+            if len(whole := _whole_lines(data)) < len(data):
+                held_back = [
+                    gettext(
+                        "The last line has no line end, so it may have been cut short, and was not read. If it is "
+                        "whole, add a line end and send the file again."
+                    )
+                ]
+            lines = [*self._store(name, whole, options), *held_back]
         except (OperationalError, InterfaceError, KeyboardInterrupt, SystemExit):
             self._attempts.unlink(missing_ok=True)
             raise
@@ -98,7 +110,10 @@ class WatchedFolder:
             )
         self._attempts.unlink(missing_ok=True)
         if fault:
-            place, reason = _free_place(self.path / "failed", name), fault.render(gettext)
+            place, reason = (
+                _free_place(self.path / "failed", name),
+                " ".join([fault.render(gettext), *held_back]),
+            )
             place.with_name(place.name + REASON_SUFFIX).write_text(reason + "\n", "utf-8", "replace")
             lines = [gettext("Set aside: %(reason)s") % {"reason": reason}]
         else:
@@ -180,6 +195,16 @@ def _read(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError("{path} cannot be read: {cause}.", path=path.name, cause=error.strerror) from None
+
+
+def _whole_lines(data: bytes) -> bytes:
+    """A transfer that broke off in a number leaves another number. Packed files and web pages show their own end."""
+    if data.startswith(_PACKED) or is_data_file(data):
+        return data
+    encoding = next((name for mark, name in _WIDE if data.startswith(mark)), "ascii")
+    ends = [data.rfind(end) + len(end) for mark in "\n\r" if (end := mark.encode(encoding)) in data]
+    rest = data[max(ends, default=0) :].strip(b"\0\x1a \t")
+    return data if not rest or rest.endswith(b">") else data[: max(ends, default=0)]
 
 
 def _free_place(folder: Path, name: str) -> Path:

@@ -1,0 +1,1 @@
+"""The formats in which researchers exchange the records of many agencies."""

@@ -1,0 +1,72 @@
+"""An option is obeyed or refused, and a result that cannot be rain is refused."""
+
+import pytest
+
+from tests.formats import samples
+from tests.formats.files import lines, timed, workbook
+from tests.formats.reading import refusal, series, summary, values, warnings
+
+HOURS = timed([0, 2, 1])
+MAXIMA = lines("年,最大日降水量", "1990,80", "1991,90")
+DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1")
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "value"),
+    [
+        (HOURS, "year", 2019), (HOURS, "month", 7), (HOURS, "date", "2020-06-02"), (HOURS, "sheet", "rain"),
+        (HOURS, "sliding", "all"), (HOURS, "jma_network", "amedas"),
+        (MAXIMA, "cumulative", True), (MAXIMA, "stamp", "start"), (MAXIMA, "step_min", 60),
+        (MAXIMA, "jma_network", "amedas"),
+        (DWD, "column", "RS_IND"), (DWD, "rows", "44"), (DWD, "tip_mm", 0.5), (DWD, "durations", "R1:60"),
+        (DWD, "time_column", "1"), (DWD, "station_column", "R1"), (samples.JMA_HOURLY, "column", "2"),
+        (timed([0.3, 0, 0.3]), "tip_mm", 0.5),
+        (timed([0, 2, 1], "2020-06-01T09:00", 1440), "day_close_hour", 7),
+        (workbook(a=[["date", "mm"], ["2020-06-01", 1]]), "encoding", "cp932"),
+    ],
+    ids=lambda value: str(value)[:12],
+)  # fmt: skip
+def test_an_option_that_cannot_be_obeyed_is_refused_by_name(content, option, value):
+    assert f"Leave out {option}" in refusal(content, **{option: value})
+
+
+def test_an_option_that_agrees_with_the_file_is_no_fault():
+    assert values(series(DWD, column="R1", station_column="STATIONS_ID", year=2020, month=6)) == [0.5]
+
+
+@pytest.mark.parametrize(
+    ("heading", "mm"),
+    [("rain (in/hr)", 12.7), ("rain_in_per_hr", 12.7), ("rain (cm)", 20), ("precipitation (m)", 2000)],
+)
+def test_the_heading_gives_the_unit(heading, mm):
+    assert values(series(timed([0, 2], step_min=15, heading=f"time,{heading}"))) == [0, mm]
+
+
+def test_an_intensity_is_not_made_a_depth_nor_a_height_made_rain():
+    assert "Leave out unit" in refusal(timed([0, 2], step_min=15, heading="time,rain (in/hr)"), unit="in")
+    assert "unit" in refusal(timed([0, 2], heading="time,Hill (m)"))
+    assert "1440 minutes" in refusal(timed([0, 24], heading="time,rain (mm/day)"))
+
+
+def test_one_hour_of_each_day_is_not_the_day():
+    table = lines(
+        "date," + ",".join(f"{h}:00" for h in range(1, 25)), *(f"2020-06-0{d}" + ",1" * 24 for d in (1, 2))
+    )
+    assert "Leave out column" in refusal(table, column="5:00")
+    assert series(table).total_mm == 48
+    one_row_a_day = timed([3 if hour % 24 == 8 else "" for hour in range(24 * 14)], heading="time,rain")
+    assert "step_min=1440" in refusal(one_row_a_day, missing_codes="blank")
+    assert values(series(one_row_a_day, missing_codes="blank", step_min=1440)) == [3] * 14
+
+
+def test_a_series_with_no_whole_step_is_refused():
+    assert "No step of 1440 minutes" in refusal(HOURS, step_min=1440)
+
+
+def test_rain_in_the_future_is_refused_and_blank_rows_there_are_not():
+    assert "Line 2: 2199-06-01 01:00 lies in the future" in refusal(timed([1, 2], "2199-06-01T01:00"))
+    assert summary(series(HOURS + "2199-01-01 00:00,\n")) == ("2020-06-01T01:00", 60, [0, 2, 1])
+
+
+def test_a_value_above_the_world_record_is_kept_with_a_warning():
+    assert "beyond_record" in warnings(timed([0, 400]))
