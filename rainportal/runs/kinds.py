@@ -1,6 +1,6 @@
 """What a kind of run is, and the register of them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from importlib import import_module
@@ -95,6 +95,21 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class NextRun:
+    """A link to the form of a kind.
+
+    Attributes:
+        label: Its translated words.
+        kind: The kind's name.
+        query: `station`, and the parameters to fill in.
+    """
+
+    label: str
+    kind: str
+    query: Mapping[str, object]
+
+
+@dataclass(frozen=True)
 class Export:
     """A file format that only this kind can write, or writes in its own way.
 
@@ -173,6 +188,10 @@ class Kind(Generic[P]):
         """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
         return not self.writes and self.basins is not Basins.DERIVES
 
+    stations_used: Callable[[Run], Collection[str]] | None = None
+    """The codes of the stations that played a part, where a run reads others too. A report lists only those."""
+    next_run: Callable[[Run], "NextRun | None"] | None = None
+    """A form that a finished run's page leads to."""
     corrections: Mapping[int, str] = field(default_factory=dict)
     """For a `version` that corrected a wrong result: a `phrase` of what was wrong before it, which `verify` gives."""
     stored_depths: Callable[[Run, int], StoredDepths] | None = None

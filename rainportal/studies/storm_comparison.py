@@ -13,7 +13,7 @@ from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
 from rainportal.studies.design_storm.figures import Row, time_axis
-from rainportal.studies.design_storm.page import FIT_WARNINGS, brief_facts, neighbour_sections
+from rainportal.studies.design_storm.page import FIT_WARNINGS, area_sections, brief_facts, neighbour_sections
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
 from rainportal.studies.design_storm.result import CORRECTIONS, blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import LoadedInputs, Site
@@ -130,6 +130,7 @@ def page(run: Run) -> Iterator[Section]:
         ],
         warnings=("large_misfit", "rare_window", "mild_window", "coarse_record", *FIT_WARNINGS),
     )
+    yield from area_sections(run)
     yield from neighbour_sections(result)
 
 

@@ -22,12 +22,12 @@ def test_the_three_gravest_stand_beside_the_answer_and_none_is_lost():
         "short_record",
         "unheard_of",
         *["open_findings"] * 3,
-        "not_official",
+        "synthetic",
         "poor_fit",
     )
     layout = laid_out(*codes)
     assert layout.parts[0].warnings == [
-        "not_official-6.",
+        "synthetic-6.",
         "open_findings-3. (More of this kind, listed below: 2.)",
         "short_record-1.",
     ]

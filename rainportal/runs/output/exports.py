@@ -13,6 +13,7 @@ from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output import report, serializers
+from rainportal.runs.output.table_names import table_name
 
 GENERAL_FORMATS = ("csv", "xlsx", "json", "report")
 
@@ -73,7 +74,10 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     if file_format == "report":
         return File(f"{stem}.html", [report.write(run)])
     if file_format == "xlsx":
-        return File(f"{stem}.xlsx", [tables.write_xlsx(sheets_of(run))])
+        return File(
+            f"{stem}.xlsx",
+            [tables.write_xlsx({table_name(name): rows for name, rows in sheets_of(run).items()})],
+        )
     name = table or (kind.main_table if tables_of(run).get(kind.main_table) else kind.second_table)
     sheets = sheets_of(run)
     if name not in sheets:

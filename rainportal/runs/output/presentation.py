@@ -17,6 +17,7 @@ from rainportal.formats.writers.tables import write_csv
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
+from rainportal.runs.output.labels import in_labels
 from rainportal.runs.output.ranking import MOST_BESIDE_ANSWER, Remark, remarks
 from rainportal.runs.output.scenario_section import with_scenario
 from rainportal.runs.parameters import FileText, Labels, Parameters, as_text, marker
@@ -110,7 +111,7 @@ def sections_of(run: Run) -> Iterable[Section]:
 
 def layout(run: Run) -> Layout:
     sections = sections_of(run) if run.status == Run.Status.DONE else []
-    return _with_warnings(sections, run.notices)
+    return _with_warnings(sections, run.notices, run.kind)
 
 
 def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notice] = ()) -> Layout:
@@ -121,13 +122,18 @@ def excerpt(run: Run, *, with_chart: bool = True, already_said: Collection[Notic
             sections.append(section)
         if section.figures or not with_chart:
             break
-    return _with_warnings(sections, [notice for notice in run.notices if notice not in already_said])
+    return _with_warnings(
+        sections, [notice for notice in run.notices if notice not in already_said], run.kind
+    )
 
 
-def _with_warnings(sections: Iterable[Section], notices: list[Notice]) -> Layout:
+def _with_warnings(sections: Iterable[Section], notices: list[Notice], kind: str = "") -> Layout:
     """The gravest few stand beside the answer. The rest go to a later section that claims them, or below."""
     # The stored warning tells of the day on which it was made. Pages and reports say how it stands today.
     every = remarks([notice for notice in notices if notice.code != agreement.WARNING])
+    if kind in kinds.names():
+        model = kinds.get(kind).parameters
+        every = [Remark(one.code, [in_labels(model, text) for text in one.texts]) for one in every]
     grave = [remark for remark in every if not remark.is_note]
     first = grave[:MOST_BESIDE_ANSWER]
     placed, parts = list(first), list[Part]()
@@ -161,7 +167,11 @@ def parameter_rows(run: Run) -> list[tuple[str, str, str]]:
         # The defaults of the others, such as a return period, would claim what played no part.
         chosen = {name for _, name, _ in own_choices(run.kind, given)}
         given = {name: value for name, value in given.items() if name in chosen or name in model.calculator}
-    return worded_parameters(run.kind, given)
+    files = {name: text for name, text in (run.asked or {}).items() if text and name in given}
+    return [
+        (label, name, files[name] if name in files and marker(model, name, FileText) else text)
+        for label, name, text in worded_parameters(run.kind, given)
+    ]
 
 
 def own_choices(kind: str, parameters: Mapping[str, Any]) -> list[tuple[str, str, str]]:

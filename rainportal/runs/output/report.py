@@ -14,7 +14,7 @@ from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
-from rainportal.runs.output import presentation
+from rainportal.runs.output import conditions, presentation
 from rainportal.runs.recalculation import staleness
 from rainportal.runs.sections import Section
 
@@ -56,7 +56,7 @@ def write(run: Run) -> bytes:
         "adoptions": run.adoptions.select_related("station"),
         "fits": fits,
         "chapters": [
-            {"run": one, "layout": presentation.layout(one), "parameters": presentation.parameter_rows(one)}
+            {"run": one, "layout": presentation.layout(one), "parameters": conditions.played_a_part(one)}
             for one in (run, *in_full)
         ],
         "written_at": timezone.now(),
@@ -82,7 +82,11 @@ def _sources(runs: list[Run], subjects: set[int]) -> list[Source]:
     """What these runs read between them, the stations that were asked for first."""
     gauges: dict[int, StationState] = {}
     for run in runs:
+        stations_used = kinds.get(run.kind).stations_used
+        codes = stations_used(run) if stations_used else None
         for gauge in map(StationState.model_validate, (run.inputs or {}).get("gauges", [])):
+            if codes is not None and gauge.code not in codes:
+                continue
             known = gauges.get(gauge.id, gauge)
             read = {step: refs for step, refs in (*gauge.blocks.items(), *known.blocks.items()) if refs}
             gauges[gauge.id] = known.model_copy(

@@ -1,3 +1,4 @@
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -7,9 +8,11 @@ from django.utils.translation import pgettext
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.charts.maps.figure import Area
+from rainportal.runs.kinds import NextRun
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.areal.map import gauge_map
+from rainportal.studies.areal_reduction.site import weighted_gauges
 from rainportal.studies.frequency.figures import duration_label, grouped, period_label
 
 Rows = Sequence[Mapping[str, Any]]
@@ -35,6 +38,33 @@ def page(run: Run) -> Iterator[Section]:
         ],
         rows=result["factors"],
         folded=True,
+    )
+
+
+def stations_used(run: Run) -> list[str]:
+    return [row["station"] for row in run.result["gauges"] if row["weight"] != 0]
+
+
+def next_storm(run: Run) -> NextRun:
+    """At the gauge that stands for most of the catchment. For circles the user chooses one."""
+    weighted = weighted_gauges(run)
+    station = {"station": weighted[0]["station"]} if weighted else {}
+    return NextRun(_("Make a design storm with this factor"), "design-storm", station | {"areal_run": run.pk})
+
+
+def area_of(reduction: Run, radius_km: float | None) -> Section:
+    """For the page of a run that took its factor from this one: the area, and the gauges behind the factor."""
+    result = reduction.result
+    if "outline" in result:
+        return _catchment(result["gauges"], result["outline"], result["factors"][0]["area_km2"])
+    radius_km = radius_km or result["factors"][0]["radius_km"]
+    return Section(
+        _("Circles for the areal reduction"),
+        facts=[
+            Fact(_("Area (km²)"), math.pi * radius_km**2, ".1f"),
+            Fact(_("Stations"), ", ".join(row["station"] for row in result["gauges"])),
+        ],
+        warnings=["few_gauges_per_area", "circle_wider_than_network"],
     )
 
 

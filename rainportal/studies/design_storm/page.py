@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
+from rainportal.studies.areal_reduction.page import area_of
 from rainportal.studies.design_storm import figures, tables
 from rainportal.studies.design_storm.figures import Row
 from rainportal.studies.design_storm.parameters import F_SOURCE_LABELS, METHOD_LABELS
@@ -34,6 +35,7 @@ def page(run: Run) -> Iterator[Section]:
         ],
         figures=[figures.hyetograph(result), figures.intensity_curves(result, frequency)],
     )
+    yield from area_sections(run)
     yield from tables.intensities(run)
     if result["depths"]:
         yield tables.against_depths(result)
@@ -66,6 +68,11 @@ def brief_facts(run: Run) -> Iterator[Fact]:
     yield Fact(_("Climate factor"), result["climate_factor"], "g")
     if result["areal_factor"] != 1:
         yield Fact(_("Areal reduction factor"), result["areal_factor"], ".3f")
+
+
+def area_sections(run: Run) -> Iterator[Section]:
+    if any(run.parameters.get(name) for name in ("radius_km", "catchment", "areal_run")):
+        yield from (area_of(fit, run.parameters["radius_km"]) for fit in run.fits("areal-reduction"))
 
 
 def neighbour_sections(result: Row) -> Iterator[Section]:

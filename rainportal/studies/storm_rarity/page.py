@@ -54,7 +54,9 @@ def page(run: Run) -> Iterator[Section]:
             columns=[Column("storm", _("Storm")), *columns],
             rows=storms,
         )
-    facts = [Fact(_("Rarest at"), storms[0]["duration"]), *(Fact(c.label, storms[0][c.key]) for c in periods)]
+    before = [row for row in rated if row.get("record_years_before")]
+    first = max(before, key=lambda row: row["return_period_before"] or np.inf, default=storms[0])
+    facts = [Fact(_("Rarest at"), first["duration"]), *(Fact(c.label, first[c.key]) for c in periods)]
     yield Section(
         _("Return period by duration"),
         note=_("A record cannot tell return periods apart beyond three times its length."),

@@ -10,7 +10,8 @@ from analysis.series import DAY_MIN
 from rainportal.gauges import authors
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
-from rainportal.runs.output import presentation
+from rainportal.runs.output import conditions, presentation
+from rainportal.runs.output.table_names import table_name
 from rainportal.runs.parameters import as_text
 from rainportal.runs.sections import shown
 
@@ -19,6 +20,8 @@ register = template.Library()
 register.filter("author", authors.worded)
 register.filter("shown", shown)
 register.filter("as_text", as_text)
+register.filter("gist", conditions.gist)
+register.filter("table_name", table_name)
 
 
 @register.filter

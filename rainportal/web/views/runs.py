@@ -2,6 +2,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
@@ -45,6 +46,14 @@ def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     return render(request, "web/run.html", run_context(run))
 
 
+def _next_run(run: Run) -> tuple[str, str] | None:
+    """The words and the address of the form that it leads to."""
+    leads_to = kinds.get(run.kind).next_run
+    if link := leads_to and leads_to(run):
+        return link.label, reverse("new-run", args=[link.kind], query=dict(link.query))
+    return None
+
+
 def run_context(run: Run) -> dict[str, Any]:
     done = run.status == Run.Status.DONE
     return {
@@ -52,6 +61,7 @@ def run_context(run: Run) -> dict[str, Any]:
         "cause": run.cause.render(gettext) if run.cause else "",
         "layout": presentation.layout(run),
         "parameters": presentation.parameter_rows(run),
+        "next_run": _next_run(run) if done else None,
         "formats": exports.formats_of(run) if done else [],
         "tables": [name for name, rows in exports.tables_of(run).items() if rows],
         "fits": Run.objects.filter(user_links__run=run).listed(),

@@ -20,6 +20,7 @@ from rainportal.runs.models import Firing, Schedule, ScheduleStep
 from rainportal.runs.output import presentation
 from rainportal.runs.recalculation import mail, periods, schedules
 from rainportal.web.parameter_form import ParameterForm
+from rainportal.web.reopening import as_chosen
 from rainportal.web.responses import page_of
 
 _USED_BY = {
@@ -150,7 +151,7 @@ def edit_step(request: HttpRequest, schedule_id: int, step_id: int | None = None
         kind.parameters,
         posted,
         request.FILES or None,
-        start_from=step.parameters or schedules.first_parameters(step.kind),
+        start_from=as_chosen(kind.parameters, step.parameters) or schedules.first_parameters(step.kind),
     )
     if form.is_valid():
         step.parameters = schedules.valid_parameters(step.kind, form.given)

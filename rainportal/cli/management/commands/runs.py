@@ -9,7 +9,7 @@ from rainportal.cli import base, terminal
 from rainportal.gauges import stations
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
-from rainportal.runs.output import serializers
+from rainportal.runs.output import conditions, serializers
 
 
 class Command(base.RainportalCommand):
@@ -36,7 +36,9 @@ class Command(base.RainportalCommand):
             for run in runs.iterator(chunk_size=100):
                 self.print_json(serializers.in_full(run))
         elif rows := [_row(run) for run in runs]:
-            self.stdout.write(terminal.table(["id", "kind", "stations", "status", "requested", "by"], rows))
+            self.stdout.write(
+                terminal.table(["id", "kind", "stations", "status", "requested", "by", "conditions"], rows)
+            )
         else:
             self.tell(gettext("There are no such runs. `rainportal run KIND` starts one."))
 
@@ -45,4 +47,4 @@ def _row(run: Run) -> list[object]:
     codes = [station.code for station in run.stations]
     where = ", ".join(codes) if len(codes) <= 3 else gettext("%(number)s stations") % {"number": len(codes)}
     when = f"{timezone.localtime(run.created_at):%Y-%m-%d %H:%M}"
-    return [run.pk, run.kind, where, run.status, when, run.requested_by]
+    return [run.pk, run.kind, where, run.status, when, run.requested_by, conditions.gist(run)]
