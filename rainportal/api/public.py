@@ -23,6 +23,7 @@ class PublishedAtlas(BaseModel):
     note: str
     published_on: datetime.date
     atlas: int
+    scenario: str | None
     synthetic: bool
     durations_min: list[int]
     return_periods: list[float]

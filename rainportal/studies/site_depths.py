@@ -10,7 +10,7 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.runs.models import Run
-from rainportal.runs.parameters import Parameters
+from rainportal.runs.scenario_use import ScenarioUse
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.atlas.depths import at_point
 from rainportal.studies.atlas.place import Place
@@ -18,10 +18,12 @@ from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.frequency.figures import duration_label, grouped, on_paper, paper_axis, period_label
 from rainportal.studies.frequency.page import Row, by_return_period, depth_with_limits, labelled
 from rainportal.studies.shared.fields import AtlasRun, Durations, Latitude, Longitude, ReturnPeriods
+from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
 
-class SiteDepthsParameters(Parameters):
-    basic = ("lat", "lon", "atlas")
+class SiteDepthsParameters(ScenarioChoices):
+    follows_standard = ("scenario",)
+    basic = ("lat", "lon", "atlas", "scenario")
 
     lat: Latitude = None
     lon: Longitude = None
@@ -36,17 +38,23 @@ class SiteDepthsParameters(Parameters):
 
 def compute(context: Context, parameters: SiteDepthsParameters) -> Outcome:
     place = at_point(context, parameters.atlas, parameters.lat, parameters.lon)
-    return _outcome(place, parameters.durations, parameters.return_periods)
+    use = use_scenario(context, parameters.scenario or place.scenario)
+    return _outcome(place, use, parameters.durations, parameters.return_periods)
 
 
 def outcome_at(atlas: Run, lat: float, lon: float) -> Outcome:
     """What a run would give, for a page that must store nothing."""
-    return _outcome(StoredAtlas.of(atlas).point(lat, lon), None, None)
+    stored = StoredAtlas.of(atlas)
+    use = ScenarioUse(stored.scenario)
+    outcome = _outcome(stored.point(lat, lon), use, None, None)
+    return Outcome({**outcome.result, **use.result}, [*outcome.notices, *use.notices])
 
 
-def _outcome(place: Place, durations_min: Sequence[int] | None, periods: Sequence[float] | None) -> Outcome:
+def _outcome(
+    place: Place, use: ScenarioUse, durations_min: Sequence[int] | None, periods: Sequence[float] | None
+) -> Outcome:
     stored = place.stored
-    depths = place.depths(durations_min, periods or stored.return_periods)
+    depths = use.future(place.depths(durations_min, periods or stored.return_periods))
     result = {
         "atlas": stored.run_id,
         "lat": place.lat,
@@ -84,7 +92,12 @@ def sections_of(result: Row) -> Iterator[Section]:
         _("Curves"), figures=[*_intensity_curves(result["quantiles"]), _depth_curves(result["quantiles"])]
     )
     if result["nearest_gauges"]:
-        yield _nearest_gauges(result["nearest_gauges"])
+        gauges = _nearest_gauges(result["nearest_gauges"])
+        yield (
+            gauges.with_facts(Fact(_("Climate scenario"), _("Today's climate")))
+            if "scenario" in result
+            else gauges
+        )
 
 
 def _intensity_curves(quantiles: Sequence[Row]) -> Iterator[Figure]:

@@ -10,9 +10,11 @@ from rainportal.runs.fits.adoption import adopt
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.official import agreement, sources
 from rainportal.runs.output import exports, presentation
+from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.shared import scenarios, standard
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.analysis.notices import codes
+from tests.atlas_networks import add_network
 from tests.builders import add_station, done, run_kind
 
 pytestmark = pytest.mark.django_db
@@ -55,7 +57,7 @@ def assert_named(run, name="arr-2c"):
     for file_format in set(exports.formats_of(run)) - {"report", "dss"}:
         file = exports.export(run, file_format)
         assert name in file.name or file_format == "swmm"
-        assert name.encode() in b"".join(file.chunks) or file_format == "xlsx"
+        assert name.encode() in b"".join(file.chunks) or file_format in ("xlsx", "geotiff")
     assert not any(one.differences for one in verify(run))
 
 
@@ -81,6 +83,27 @@ def test_a_region():
     assert_named(future)
     adopt(stations[0], future, "Council", "test")
     assert sources.depth_mm(stations[0], 60, 50) == pytest.approx(column(future)[0])
+
+
+def test_an_atlas_its_places_and_its_storms():
+    stations, here = add_network(), {"lat": 35.01, "lon": 137.02}
+    today, future = (done("atlas", *stations, cell_km=20, scenario=name) for name in (None, "arr-2c"))
+    for minutes, factor in ((60, 1.15**2), (DAY_MIN, 1.08**2)):
+        cells = [StoredAtlas.of(run).layer(minutes, 100)[0] for run in (today, future)]
+        assert cells[1] == pytest.approx(factor * cells[0], nan_ok=True)
+    assert_named(future)
+    assert "years_after_baseline" in codes(future)
+    place = done("site-depths", atlas=today.pk, **here)
+    for asked in ({"atlas": future.pk}, {"atlas": today.pk, "scenario": "arr-2c"}):
+        assert_changed(changed := done("site-depths", **asked, **here), place)
+    assert_named(changed)
+    assert column(done("site-depths", atlas=future.pk, scenario="none", **here)) == pytest.approx(
+        column(place)
+    )
+    adopt(stations[0], future, "Council", "test")
+    storm = done("design-storm", stations[0], adopted=True, **BLOCK)
+    assert agreement.verdict(storm).now.official
+    assert storm.result["total_mm"] == pytest.approx(StoredAtlas.of(future).station_layer(DAY_MIN, 50)[0][0])
 
 
 def test_an_allocated_depth_gets_the_factor_of_its_own_duration():

@@ -34,7 +34,7 @@ def filled(
     A name that is given is never filled in, even where its value is empty.
     """
     # With no station and no source it is a calculator, which fits nothing.
-    choices = choices_for(model) if station_ids or given.get("depths_from") else {}
+    choices = choices_for(model) if station_ids or given.get("depths_from") or not model.calculator else {}
     if "series" in given and given["series"] != "annual":
         choices.pop("distribution", None)
     by_standard = choices.pop("adopted", False) and "adopted" not in given

@@ -32,6 +32,11 @@ def factors_text(durations_min: Iterable[int], factors: Iterable[float]) -> str:
     return _(", ").join(_("%(factor).4g at %(duration_min)d min") % row for row in given)
 
 
+def _is_only_one(rows: Iterable[Mapping[str, Any]], key: str) -> bool:
+    values = {row.get(key) for row in rows}
+    return len(values) == 1 and None not in values
+
+
 def _comparison(result: Mapping[str, Any]) -> Section:
     rows, source = result["scenario_depths"], result["scenario_source"]
     factors = result["scenario_factors"]
@@ -53,6 +58,7 @@ def _comparison(result: Mapping[str, Any]) -> Section:
         note=note if rows else "",
         facts=[
             Fact(_("Climate scenario"), result["scenario"]),
+            *(Fact(column.label, rows[0][column.key]) for column in places if _is_only_one(rows, column.key)),
             Fact(_("Baseline ends in"), result["scenario_baseline_end"]),
             Fact(
                 _("Factors"),

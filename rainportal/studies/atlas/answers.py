@@ -14,7 +14,7 @@ from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
 from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.models import Run
-from rainportal.runs.output.exports import File
+from rainportal.runs.output.exports import File, scenario_of
 from rainportal.runs.parameters import Parameters, parse
 from rainportal.studies.atlas.layers import USUAL_RETURN_PERIOD
 from rainportal.studies.atlas.stored import StoredAtlas
@@ -84,7 +84,8 @@ def file(answer: Run, file_format: str) -> File:
     if is_storm := answer.kind == "design-storm":
         stem += f"_{result['return_period']:g}y_{result['duration_min']}min"
     if file_format == "csv":
-        return File(f"{stem}.csv", [write_csv(result[kinds.get(answer.kind).main_table])])
+        rows = [row | scenario_of(answer) for row in result[kinds.get(answer.kind).main_table]]
+        return File("_".join([stem, *scenario_of(answer).values()]) + ".csv", [write_csv(rows)])
     if file_format != "swmm" or not is_storm:
         offered = STORM_FORMATS if is_storm else ["csv"]
         raise InputError(

@@ -13,6 +13,7 @@ from rainportal.studies.atlas import maxima, stored
 from rainportal.studies.atlas.area import Boundary, covariate_of, grid_of
 from rainportal.studies.atlas.parameters import AtlasParameters
 from rainportal.studies.atlas.result import Made, notices_of, parameter_sets, result_of
+from rainportal.studies.shared.scenarios import use_scenario
 
 
 def compute(context: Context, parameters: AtlasParameters) -> Outcome:
@@ -37,7 +38,11 @@ def compute(context: Context, parameters: AtlasParameters) -> Outcome:
     scores = validate(network, fit, context.seed, stage(0.65, 0.85))
     on_grid = atlas.at(*grid.centres(), stage(0.85, 0.97))
 
-    made = Made(read, fit, parameters, durations_min, reach_km)
+    use = use_scenario(context, parameters.scenario)
+    made = Made(read, fit, parameters, durations_min, reach_km, use.scenario)
+    if use.scenario:
+        code, today = made.at_longest_record()
+        use.future(today, station=code)
     return Outcome(
         result=result_of(made, context.gauges, scores)
         | {"cell_km": cell_km, "cells": int(grid.inside.sum())},

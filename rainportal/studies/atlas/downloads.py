@@ -106,7 +106,10 @@ def _raster(run: Run, contents: list[Row], grids: Iterable[Floats]) -> bytes:
 
 def _about(run: Run) -> Row:
     about: Row = {"atlas": run.pk, "made_on": f"{run.finished_at:%Y-%m-%d}"}
-    return about | {"synthetic": StoredAtlas.of(run).synthetic}
+    atlas = StoredAtlas.of(run)
+    return (
+        about | {"synthetic": atlas.synthetic} | ({"scenario": atlas.scenario.name} if atlas.scenario else {})
+    )
 
 
 def _rounded(value: float) -> float | None:

@@ -70,11 +70,18 @@ class Layer:
 
     @property
     def title(self) -> str:
-        return layer_title(self.show, self.duration_min, self.return_period, self.earlier)
+        title = naming_scenario(
+            layer_title(self.show, self.duration_min, self.return_period, self.earlier), self.run
+        )
+        if earlier := self.earlier and StoredAtlas.of(self.earlier).scenario:
+            title = _("%(title)s, against scenario %(name)s") % {"title": title, "name": earlier.name}
+        return title
 
     @property
     def file_stem(self) -> str:
-        return f"atlas-{self.run.pk}-{self.duration_min}min-{self.return_period:g}y-{self.show}"
+        stem = f"atlas-{self.run.pk}-{self.duration_min}min-{self.return_period:g}y-{self.show}"
+        scenario = StoredAtlas.of(self.run).scenario
+        return f"{stem}-{scenario.name}" if scenario else stem
 
 
 def layer_title(show: str, duration_min: int, return_period: float, earlier: Run | None = None) -> str:
@@ -91,6 +98,11 @@ def layer_title(show: str, duration_min: int, return_period: float, earlier: Run
         "earlier": earlier and earlier.pk,
     }
     return titles[show] % values
+
+
+def naming_scenario(title: str, run: Run) -> str:
+    scenario = StoredAtlas.of(run).scenario
+    return _("%(title)s, scenario %(name)s") % {"title": title, "name": scenario.name} if scenario else title
 
 
 def nearest_duration(atlas: StoredAtlas, duration_min: int) -> int:

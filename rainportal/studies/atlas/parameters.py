@@ -9,6 +9,7 @@ from analysis.messages import InputError, Text
 from rainportal.runs.parameters import FileText
 from rainportal.studies.frequency.parameters import RecordChoices
 from rainportal.studies.shared.fields import Durations, ReturnPeriods, Seed
+from rainportal.studies.shared.scenarios import ScenarioChoices
 
 _MOST_FILE_CHARACTERS = 25_000_000
 
@@ -42,8 +43,9 @@ _IS_GEOJSON = _begins_as(
 _IS_TIFF = _begins_as(("SUk", "TU0"), Text("Give a GeoTIFF file. The API takes it in Base64."))
 
 
-class AtlasParameters(RecordChoices):
-    basic = ("durations", "return_periods", "years", "cell_km", "boundary")
+class AtlasParameters(ScenarioChoices, RecordChoices):
+    follows_standard = ("scenario",)
+    basic = ("durations", "return_periods", "years", "scenario", "cell_km", "boundary")
     follows_standard = ("sliding_correction", "years")
 
     min_years: int = Field(

@@ -29,6 +29,10 @@ class Place:
     """Of its station in the atlas, if it is one."""
     climate_factor: float = 1.0
 
+    @property
+    def scenario(self) -> str | None:
+        return self.stored.scenario.name if self.stored.scenario else None
+
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         wanted = {*usual_durations(self.estimates.durations_min), *self.stored.durations_min, *also_min}
         why_not = {
@@ -56,6 +60,7 @@ class Place:
             [*self._notices(durations), *self._beyond_network(durations, periods), *table_notices(table)],
             confidence=CONFIDENCE,
             sliding_correction=self.stored.sliding_correction,
+            last_year=self.stored.last_year,
         )
 
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:

@@ -14,6 +14,7 @@ from rainportal.formats.writers.tables import write_csv
 from rainportal.runs.models import Publication, Run
 from rainportal.runs.output import maps, presentation
 from rainportal.runs.output.exports import File
+from rainportal.runs.output.scenario_section import with_scenario
 from rainportal.studies.atlas import downloads
 from rainportal.studies.atlas.page import public_sections
 from rainportal.studies.atlas.stored import StoredAtlas
@@ -39,6 +40,7 @@ def description(publication: Publication) -> dict[str, Any]:
         "published_on": publication.published_at.date(),
         "atlas": publication.run_id,
         "synthetic": atlas.synthetic,
+        "scenario": atlas.scenario.name if atlas.scenario else None,
         "durations_min": atlas.durations_min,
         "return_periods": atlas.return_periods,
         "reach_km": atlas.reach_km,
@@ -47,16 +49,17 @@ def description(publication: Publication) -> dict[str, Any]:
 
 
 def file(publication: Publication, file_format: str) -> File:
-    run = publication.run
+    run, scenario = publication.run, StoredAtlas.of(publication.run).scenario
+    stem = f"atlas-{run.pk}-{scenario.name}" if scenario else f"atlas-{run.pk}"
     if file_format == "report":
-        return File(f"atlas-{run.pk}.html", [_report(publication)])
+        return File(f"{stem}.html", [_report(publication)])
     if file_format not in _WRITERS:
         raise InputError(
             "There is no format “{name}”. There are: {names}.", name=file_format[:40], names=FORMATS
         )
     # Those who ask together wait for one copy, and do not each make their own.
     with _writing:
-        return File(f"atlas-{run.pk}.{_WRITERS[file_format][0]}", _written(run, run.finished_at, file_format))
+        return File(f"{stem}.{_WRITERS[file_format][0]}", _written(run, run.finished_at, file_format))
 
 
 @lru_cache(maxsize=len(_WRITERS))
@@ -72,6 +75,7 @@ class _PublicPart(presentation.Part):
 
 def _report(publication: Publication) -> bytes:
     """The run's own report names accounts and lists the records that were read, so the public has another."""
-    parts = [_PublicPart(section, []) for section in public_sections(publication.run)]
+    sections = with_scenario(publication.run, public_sections(publication.run))
+    parts = [_PublicPart(section, []) for section in sections]
     context = {"about": description(publication), "parts": parts, "on_paper": True, "version": __version__}
     return render_to_string("runs/public_report.html", context).encode()

@@ -12,14 +12,17 @@ from analysis.atlas import AtlasFit, Score
 from analysis.atlas.estimates import CONFIDENCE
 from analysis.atlas.network import own_statistics
 from analysis.atlas.validation import hidden_errors
+from analysis.climate.scenario import Scenario
+from analysis.depths import Depths
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.notices import range_notices
-from analysis.messages import Notice, phrase
+from analysis.messages import Notice, Text, phrase
 from analysis.series import Floats
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.kinds import Fitted
 from rainportal.studies.atlas.maxima import NetworkRead, is_mapped
 from rainportal.studies.atlas.parameters import AtlasParameters
+from rainportal.studies.atlas.stored import design_mm
 
 Row = dict[str, Any]
 
@@ -36,6 +39,7 @@ class Made:
     durations_min: Sequence[int]
     """Those of the tables."""
     reach_km: float
+    scenario: Scenario | None = None
 
     @cached_property
     def codes(self) -> list[str]:
@@ -60,6 +64,21 @@ class Made:
         at, periods = self.fit.atlas.at_stations, self.parameters.return_periods
         return np.stack([at.depths(self.durations_min, period, repair) for period in periods], axis=-1)
 
+    def at_longest_record(self) -> tuple[str, Depths]:
+        """One station's code and its depths today, to show what a scenario does."""
+        row = int(self.years.sum(axis=0).argmax())
+        at = self.fit.atlas.at_stations.only(row)
+        table = at.table(self.durations_min, self.parameters.return_periods)
+        models = at.distributions(sorted({*self.durations_min, *at.durations_min}))
+        return self.codes[row], Depths(table, models, Text("Atlas"), last_year=self.last_year)
+
+    @property
+    def last_year(self) -> int:
+        network = self.read.network
+        return max(
+            int(network.years[np.isfinite(t).any(axis=0)].max(initial=0)) for t in network.maxima_mm.values()
+        )
+
     @property
     def arrays(self) -> dict[str, Any]:
         """What a point query needs beside the fitted fields, so that it reads nothing else of the run."""
@@ -69,6 +88,8 @@ class Made:
             "table_durations_min": self.durations_min,
             "return_periods": self.parameters.return_periods,
             "reach_km": self.reach_km,
+            "scenario": self.scenario.name if self.scenario else "",
+            "last_year": self.last_year,
             "sliding_correction": self.parameters.sliding_correction,
             "synthetic": any(gauge.synthetic for gauge in gauges),
             "station_ids": [gauge.id for gauge in gauges],
@@ -139,7 +160,10 @@ def parameter_sets(made: Made) -> Iterator[Fitted]:
     gevs, periods = made.fit.atlas.at_stations.gevs(made.durations_min), made.parameters.return_periods
     names = ("location_mm", "scale_mm", "shape_hosking")
     values = np.stack([getattr(gevs, name) for name in names], axis=-1).tolist()
-    depths_mm = made.depths()[0].tolist()
+    at = made.fit.atlas.at_stations
+    depths_mm = np.stack(
+        [design_mm(at, made.durations_min, t, made.scenario)[0] for t in periods], -1
+    ).tolist()
     years = dict(zip(made.fit.atlas.fields, made.years.tolist(), strict=True))
     for column, gauge in enumerate(made.read.gauges):
         for row, duration in enumerate(made.durations_min):

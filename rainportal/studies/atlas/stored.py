@@ -10,12 +10,14 @@ import numpy as np
 from analysis.atlas import Atlas, Estimates, Grid
 from analysis.atlas.grid import unwrap
 from analysis.atlas.surface import Arrays, estimate_arrays, estimates_from
+from analysis.climate.scenario import Scenario
 from analysis.depths import Depths
 from analysis.distance import great_circle_km
 from analysis.frequency.pooled.statistics import gev_of
 from analysis.messages import InputError
 from analysis.series import Floats
 from rainportal.runs.models import Run
+from rainportal.runs.official import scenarios
 from rainportal.runs.official.sources import current_runs
 from rainportal.studies.atlas.place import Place
 
@@ -37,8 +39,22 @@ def grid_arrays(grid: Grid, estimates: Estimates) -> Arrays:
     return arrays | halved | {"placement": grid.placement, "inside": grid.inside}
 
 
+def design_mm(
+    estimates: Estimates, durations_min: Sequence[int], period: float, scenario: Scenario | None
+) -> Floats:
+    """As `Estimates.depths`, under the scenario. The fitted durations take part in its repair."""
+    if scenario is None:
+        return estimates.depths(durations_min, period)
+    minutes = sorted({*durations_min, *estimates.durations_min})
+    rows = [minutes.index(one) for one in durations_min]
+    return np.array([scenario.apply(minutes, table)[rows] for table in estimates.depths(minutes, period)])
+
+
 class StoredAtlas:
-    """Arrays of stations are in the order of `codes`."""
+    """Arrays of stations are in the order of `codes`.
+
+    Its layers and rows are under its scenario, if it has one. A `Place` gives today's depths, as any source does.
+    """
 
     def __init__(self, run_id: int) -> None:
         self.run_id = run_id
@@ -52,6 +68,9 @@ class StoredAtlas:
             bool(arrays["sliding_correction"]),
             bool(arrays["synthetic"]),
         )
+        name = str(arrays.get("scenario", ""))
+        self.scenario = scenarios.find(name) if name else None
+        self.last_year = int(arrays.get("last_year", 0)) or None
         self.station_ids: list[int] = arrays["station_ids"].tolist()
         self.codes: list[str] = arrays["codes"].tolist()
         self.lat, self.lon = arrays["lat"], arrays["lon"]
@@ -116,21 +135,26 @@ class StoredAtlas:
     def layer(self, duration_min: int, period: float) -> Layer:
         """Each as rows × columns of `grid`, with NaN outside."""
         grid, estimates = self._on_grid
-        depth_mm, lower_mm, upper_mm = map(grid.spread, estimates.depths([duration_min], period)[:, 0])
+        depth_mm, lower_mm, upper_mm = map(
+            grid.spread, design_mm(estimates, [duration_min], period, self.scenario)[:, 0]
+        )
         return depth_mm, lower_mm, upper_mm
 
     def station_layer(self, duration_min: int, period: float) -> Layer:
-        depth_mm, lower_mm, upper_mm = self.atlas.at_stations.depths([duration_min], period)[:, 0]
+        depth_mm, lower_mm, upper_mm = design_mm(
+            self.atlas.at_stations, [duration_min], period, self.scenario
+        )[:, 0]
         return depth_mm, lower_mm, upper_mm
 
     def station_rows(self) -> Iterator[dict[str, Any]]:
-        tables = [self.atlas.at_stations.depths(self.durations_min, period) for period in self.return_periods]
+        at, named = self.atlas.at_stations, {"scenario": self.scenario.name} if self.scenario else {}
+        tables = [design_mm(at, self.durations_min, period, self.scenario) for period in self.return_periods]
         names = ("depth_mm", "lower_mm", "upper_mm")
         for code, table in zip(self.codes, np.transpose(tables, (3, 2, 0, 1)), strict=True):
             cells = itertools.product(self.durations_min, self.return_periods)
             for (duration, period), values in zip(cells, table.reshape(-1, 3).tolist(), strict=True):
                 place = {"station": code, "duration_min": duration, "return_period": period}
-                yield place | dict(zip(names, values, strict=True))
+                yield place | dict(zip(names, values, strict=True)) | named
 
     def nearest_gauges(
         self,

@@ -50,7 +50,8 @@ class ScenarioChoices(Parameters):
     @model_validator(mode="after")
     def _one_way_to_say_none(self) -> Self:
         """Only a finished source can have a scenario to take off. Elsewhere it is the same question as None."""
-        finished = any(getattr(self, name, None) for name in ("adopted", "atlas"))
+        fields = type(self).model_fields
+        finished = getattr(self, "adopted", False) or ("depths_from" not in fields and "atlas" in fields)
         named = getattr(self, "depths_from", None) not in (None, "gauge")
         if self.scenario == scenarios.PRESENT and not (finished or named):
             object.__setattr__(self, "scenario", None)

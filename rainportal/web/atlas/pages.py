@@ -81,6 +81,7 @@ def _explorer(request: HttpRequest, site: Site) -> dict[str, Any]:
     }
     return {
         "site": site,
+        "scenario": atlas.scenario,
         "chosen": defaults | request.GET.dict(),
         "durations": [(minutes, duration_label(minutes)) for minutes in atlas.durations_min],
         "periods": [as_text(period) for period in atlas.return_periods],

@@ -20,7 +20,7 @@ from rainportal.runs.output import presentation
 from rainportal.runs.output.presentation import Layout, Part
 from rainportal.runs.parameters import ParameterError, Parameters, parse
 from rainportal.studies.atlas import answers, downloads, maps, public
-from rainportal.studies.atlas.layers import Layer, LayerChoices, layer_title
+from rainportal.studies.atlas.layers import Layer, LayerChoices, layer_title, naming_scenario
 from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.web.atlas.site import Site, View
 from rainportal.web.responses import refusal
@@ -90,7 +90,10 @@ def point(request: HttpRequest, site: Site) -> dict[str, Any]:
     duration_min = shown.duration_in(atlas)
     one = place.model_copy(update={"duration_min": duration_min, "return_period": shown.return_period})
     (row,) = answers.depths(site.run, one, public=True).result["quantiles"]
-    reading = {"title": layer_title("depth", duration_min, shown.return_period), "row": row}
+    reading = {
+        "title": naming_scenario(layer_title("depth", duration_min, shown.return_period), site.run),
+        "row": row,
+    }
     whole = place.model_copy(update={"duration_min": None, "return_period": None})
     where = {"lat": place.lat, "lon": place.lon}
     context = {
