@@ -1,6 +1,7 @@
 """A station's record together with its predecessors', summed up as its pages show it."""
 
 from collections import defaultdict
+from typing import Any
 
 from django.db.models import Case, QuerySet, When
 
@@ -44,7 +45,7 @@ def refs_of(series: StoredSeries, first_year: int, last_year: int) -> list[Block
 
 def by_year(series: StoredSeries) -> dict[int, tuple[list[int], float]]:
     """The known steps of each month, and the total in mm. Only a year that two stations share is read."""
-    rows = defaultdict(list)
+    rows: dict[int, list[Any]] = defaultdict(list)
     for year, *row in _blocks(series).values_list("year", "id", "length", "known_by_month", "total_mm"):
         rows[year].append(row)
     summed = {}

@@ -58,7 +58,7 @@ class PatchReader:
             sides = []
             skipped = row.before_length if row.before_id == row.after_id else 0
             for block, length in ((row.before, row.before_length), (row.after, row.after_length)):
-                whole = block and self._whole((block.pk, block.length), row.series.step_min)
+                whole = self._whole((block.pk, block.length), row.series.step_min) if block else None
                 sides.append(None if whole is None else _steps(whole, skipped, length))
             yield Patch(*aligned(*sides))
 

@@ -15,8 +15,7 @@ def of(station_ids: Collection[int]) -> dict[int, Days]:
     series = StoredSeries.objects.filter(station__in=station_ids).exclude(start=None)
     maxima = ImportedMaximum.objects.filter(station__in=station_ids, retired_by=None).order_by()
     spans = [
-        (pk, start.date(), (end - datetime.timedelta(minutes=1)).date())
-        for pk, start, end in series.values_list("station", "start", "end")
+        (one.station_id, one.start.date(), (one.end - datetime.timedelta(minutes=1)).date()) for one in series
     ] + [
         (pk, datetime.date(first, 1, 1), datetime.date(last, 1, 1))
         for pk, first, last in maxima.values_list("station").annotate(Min("year"), Max("year"))

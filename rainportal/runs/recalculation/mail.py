@@ -3,6 +3,7 @@
 import datetime
 import logging
 import smtplib
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -78,7 +79,8 @@ def _deliver(message: EmailMessage) -> list[str]:
             return []
         to = {sanitize_address(address, "utf-8"): address for address in message.to}
         sender = sanitize_address(message.from_email, "utf-8")
-        refused = smtp.sendmail(sender, list(to), message.message().as_bytes(linesep="\r\n"))
+        mime: Any = message.message()
+        refused = smtp.sendmail(sender, list(to), mime.as_bytes(linesep="\r\n"))
     return [
         f"{to[address]}: {code} {' '.join(reply.decode(errors='replace').replace(chr(0), '').split())}"
         for address, (code, reply) in refused.items()
