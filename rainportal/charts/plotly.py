@@ -35,6 +35,8 @@ def specification(figure: Figure) -> dict[str, Any]:
     if figure.y2:
         overlay = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
         layout["yaxis2"] = overlay | _axis(figure, figure.y2)
+        # Plotly cannot place the line of an axis that has no point on it.
+        layout["yaxis2"]["visible"] = any(trace.second_axis and len(trace.x) > 0 for trace in figure.traces)
     if figure.aspect:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": figure.aspect}
     data = [drawn for trace, place in style.placed(figure) for drawn in _traces(figure, trace, place)]

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from analysis.messages import InputError, Text
 from rainportal.access import audit, rights, rules
-from rainportal.access.rights import RefusedError
+from rainportal.access.rights import RefusedError, Rights
 from rainportal.gauges.models import Station
 from rainportal.runs import kinds, queue
 from rainportal.runs.kinds import Stations
@@ -21,12 +21,29 @@ MOST_POOLED = 2000
 
 def require_runs(request: HttpRequest, runs: QuerySet[Run]) -> None:
     """A run goes with its stations. One that has none, such as an upload, belongs to whoever asked for it."""
-    subjects = RunStation.objects.filter(run__in=runs, subject=True)
-    rules.require_stations(request, Station.objects.filter(pk__in=subjects.values("station")).only("code"))
-    caller = rights.of_request(request)
-    others = runs.exclude(pk__in=subjects.values("run")).exclude(requested_by=caller.name)
-    if not caller.all_stations and others.exists():
+    rules.require_stations(request, _subjects(runs))
+    if _has_anothers_loose_run(rights.of_request(request), runs):
         raise RefusedError(Text("This run has no station, and someone else asked for it."))
+
+
+def may_change_runs(caller: Rights, runs: QuerySet[Run]) -> bool:
+    """Whether `require_runs` would let them, for a page that offers a button."""
+    if caller.all_stations or not caller.change:
+        return caller.change
+    return all(map(caller.covers, _subjects(runs))) and not _has_anothers_loose_run(caller, runs)
+
+
+def _subjects(runs: QuerySet[Run]) -> QuerySet[Station]:
+    links = RunStation.objects.filter(run__in=runs, subject=True)
+    return Station.objects.filter(pk__in=links.values("station")).only("code")
+
+
+def _has_anothers_loose_run(caller: Rights, runs: QuerySet[Run]) -> bool:
+    with_station = RunStation.objects.filter(run__in=runs, subject=True).values("run")
+    return (
+        not caller.all_stations
+        and runs.exclude(pk__in=with_station).exclude(requested_by=caller.name).exists()
+    )
 
 
 def submit(

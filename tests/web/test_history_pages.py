@@ -50,7 +50,7 @@ def test_refit_compare_and_adopt(admin_client):
     address = f"/stations/A/adopt/{second.pk}/"
     assert "Say why" in shown(admin_client.post(address, {"note": ""}))
     page = shown(admin_client.post(address, {"note": "<b>agreed"}, follow=True))
-    assert "&lt;b&gt;agreed" in page and "100-year depth in 1440 minutes" in page
+    assert "&lt;b&gt;agreed" in page and "50-year depth in 1440 minutes" in page
     assert "has been the adopted fit" in shown(admin_client.get(f"/runs/{second.pk}/"))
 
 
@@ -59,7 +59,7 @@ def test_bad_requests_are_refused(admin_client):
     for other, status in ((fit.pk, 400), (foreign.pk, 400), ("", 400), ("x", 404), ("9" * 5000, 404)):
         assert admin_client.get("/stations/A/compare/", {"a": fit.pk, "b": other}).status_code == status
     assert admin_client.post(f"/stations/A/adopt/{foreign.pk}/", {"note": "x"}).status_code == 404
-    assert "100-year depth" in shown(admin_client.get("/stations/A/history/?duration=nan&return_period=x"))
+    assert "50-year depth" in shown(admin_client.get("/stations/A/history/?duration=nan&return_period=x"))
 
 
 def test_the_history_reads_no_series_and_takes_no_more_queries_for_more_fits(
@@ -95,7 +95,7 @@ def test_a_batch_from_the_form_to_its_retry(admin_client, settings):
     assert admin_client.get(address, headers={"HX-Trigger": "batch-progress"})["HX-Refresh"]
     assert "Failures by cause" in shown(admin_client.get(address))
     again = admin_client.post(f"{address}retry/").url
-    assert "2 of 2 runs" in shown(admin_client.post(f"{again}cancel/", follow=True))
+    assert "cancelled: 2" in shown(admin_client.post(f"{again}cancel/", follow=True))
     assert Run.objects.filter(status="cancelled").count() == 2
     assert Batch.objects.first().notify == "a@example.org" and again in shown(admin_client.get("/batches/"))
 

@@ -21,12 +21,9 @@ def first_lines(name: str, data: bytes, refusal: str, encoding: str | None = Non
             sheet = next((sheet for sheet in sheets if f"{sheet.name}:" in refusal), sheets[0])
             lines = [(index + 1, " | ".join(row)) for index, row in sheet.head.items()]
         else:
-            # Cut at a line's end, and not inside a character of one or two bytes.
-            head = (
-                content[: content.rfind(b"\n", 0, _READ_BYTES) & ~1]
-                if len(content) > _READ_BYTES
-                else content
-            )
+            # Cut at a line's end, and so not inside a character. UTF-16's line ends have two bytes.
+            whole = len(content) <= _READ_BYTES or content.startswith((b"\xff\xfe", b"\xfe\xff"))
+            head = content[:_READ_BYTES] if whole else content[: content.rfind(b"\n", 0, _READ_BYTES) + 1]
             lines = list(enumerate(as_utf8(head, encoding)[0].decode(errors="replace").splitlines(), 1))
     except InputError:
         return []

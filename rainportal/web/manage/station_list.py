@@ -111,7 +111,7 @@ def _section(listed: list[Listed]) -> Section:
             Column("lon", gettext("Longitude"), ".4f"),
             Column("elevation_m", gettext("Elevation (m)"), ".0f"),
             Column("is_new", gettext("New station")),
-            Column("changes", gettext("Changes")),
+            Column("changes", gettext("What changed")),
         ],
         rows=[
             {name: getattr(one.station, name) for name in ("lat", "lon", "elevation_m")}

@@ -7,10 +7,10 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
-from rainportal.access import rules
+from rainportal.access import rights, rules
 from rainportal.runs import broker, queue
 from rainportal.runs.models import Batch, Firing, ParameterSet, Run
-from rainportal.runs.permission import require_runs
+from rainportal.runs.permission import may_change_runs, require_runs
 from rainportal.runs.recalculation import batches, mail
 from rainportal.web.responses import page_of
 
@@ -26,6 +26,7 @@ def batch_list(request: HttpRequest) -> HttpResponse:
             total=Count("runs"),
             done=Count("runs", filter=Q(runs__status=Run.Status.DONE)),
             unfinished=Count("runs", filter=Q(runs__status__in=Run.UNFINISHED)),
+            cancelled=Count("runs", filter=Q(runs__status=Run.Status.CANCELLED)),
             unsuccessful=Count("runs", filter=Q(runs__status__in=batches.UNSUCCESSFUL)),
         )
     )
@@ -56,6 +57,8 @@ def batch_page(request: HttpRequest, batch_id: int) -> HttpResponse:
         "retry": Batch.objects.filter(retry_of=batch).first(),
         "moves": batches.moves(batch) if state.ended else [],
         "has_fits": state.ended and ParameterSet.objects.filter(run__batch=batch).exists(),
+        "mailed_to": mail.delivered_to(batch),
+        "may_change": may_change_runs(rights.of_request(request), batch.runs.all()),
         "mail_set_up": mail.is_set_up(),
         "page": page_of(request, Run.objects.listed().filter(batch=batch).order_by("id")),
     }

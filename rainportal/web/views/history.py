@@ -22,6 +22,7 @@ from rainportal.runs.permission import require_runs
 from rainportal.runs.worker import verification_requests
 from rainportal.studies.shared import adopting
 from rainportal.web import comparison_page, history_chart
+from rainportal.web.network.choices import DEFAULTS
 from rainportal.web.responses import page_of, refusal
 
 
@@ -29,7 +30,8 @@ from rainportal.web.responses import page_of, refusal
 @require_safe
 def station_history(request: HttpRequest, code: str) -> HttpResponse:
     station = station_or_404(code)
-    found = history.of(station, _number(request, "duration"), _number(request, "return_period"))
+    duration_min = _number(request, "duration") or float(DEFAULTS["duration"])
+    found = history.of(station, duration_min, _number(request, "return_period") or float(DEFAULTS["period"]))
     page = page_of(request, found.fits)
     choices = history.parameters_of([fit.run_id for fit in page])
     context = {
@@ -101,7 +103,14 @@ def verification(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def _pair_to_offer(found: history.History) -> tuple[int, int] | None:
-    """Two fits of one kind, or else two that both give the depth. Any other two have nothing to compare."""
+    """The adopted fit and the latest, or else two of one kind, or else two that both give the depth.
+
+    Any other two have nothing to compare.
+    """
+    for adopted in (fit for fit in found.fits if fit.adopted and fit.depth_mm is not None):
+        newer = [fit for fit in found.fits if fit.latest and not fit.adopted and fit.depth_mm is not None]
+        if newer:
+            return adopted.run_id, max(newer, key=lambda fit: fit.kind == adopted.kind).run_id
     counts = Counter(fit.kind for fit in found.fits)
     with_depth = [fit for fit in found.fits if fit.depth_mm is not None]
     repeated = [fit for fit in found.fits if counts[fit.kind] > 1]

@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis.messages import InputError
-from rainportal.access import rights, rules
+from rainportal.access import audit, rights, rules
 from rainportal.access.rights import Role
 from rainportal.formats.writers import tables
 from rainportal.gauges import stations
@@ -91,6 +91,8 @@ def bulk(request: HttpRequest) -> HttpResponseBase:
         if action in TABLE_FORMATS:
             return _table_file(choices, chosen, action)
         members = list(Station.objects.filter(pk__in=[row.id for row in chosen]))
+        # These answer with the next form, which the audit log would take for this one shown again.
+        audit.draft(request).outcome = audit.Outcome.DONE
         if action == "run":
             rules.require_stations(request, members)
             return new_run.form_for(request, request.POST.get("kind", ""), members)
