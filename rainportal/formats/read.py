@@ -184,7 +184,13 @@ def _named(found: list[Contents], wanted: str | None) -> list[Contents]:
     if (picked := _picked(own, wanted)) is not None:
         found = [contents for contents in found if contents.stations[0].code == picked]
     return [
-        replace(c, stations=tuple(replace(s, code=wanted or s.code or stem_of(c.name)) for s in c.stations))
+        replace(
+            c,
+            stations=tuple(
+                replace(s, code=wanted or s.code or stem_of(c.name), own_code=s.code if wanted else "")
+                for s in c.stations
+            ),
+        )
         for c in found
     ]
 

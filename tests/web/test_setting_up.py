@@ -155,7 +155,11 @@ def test_the_preview_warns_of_another_station_a_clock_and_a_closing(admin_client
         admin_client, (real_data / "jma" / "sakata_daily_1937-1966.csv").read_bytes(), station="高梁"
     )
     said = {notice.code: notice.message for notice in run.notices}
-    assert "540" in said["details_set"] and "1966" in said["after_closing"]
+    assert (
+        "酒田" in said["other_station_named"]
+        and "540" in said["details_set"]
+        and "1966" in said["after_closing"]
+    )
 
 
 def test_saved_options_are_replaced_only_when_agreed_and_hold_no_one_off_answer(admin_client):
