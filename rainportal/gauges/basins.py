@@ -169,7 +169,7 @@ def _part(whole: Station, name: str, shared: Mapping[str, object]) -> Station:
     code = f"{whole.code}.{name}"
     if stations.match_code(code):
         raise InputError("Another station has the code {code}, which a part of the basin needs.", code=code)
-    return stations.create(code, name=f"{whole.name or whole.code} ({name})"[:200], **shared)
+    return stations.create(code, name=whole.name and f"{whole.name}, {name}"[:200], **shared)
 
 
 def _retire(before: Sequence[Station], now: Sequence[Station], author: str) -> None:

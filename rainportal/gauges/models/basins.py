@@ -47,3 +47,8 @@ class Basin(models.Model):
 
     def __str__(self) -> str:
         return str(self.station)
+
+    @property
+    def parts(self) -> models.QuerySet["Basin"]:
+        """Of a whole basin."""
+        return self.definition.areas.exclude(pk=self.pk).select_related("station").order_by("station_id")

@@ -19,7 +19,7 @@ AUTHOR = "rainportal (basins)"
 
 def follow_gauges() -> None:
     """Queue a derivation for each basin whose gauges have changed. One that is under way is left to end first."""
-    for basin in _wholes():
+    for basin in wholes():
         if is_behind(basin) and not derivations(basin.station).filter(status=Run.Status.RUNNING).exists():
             derive(basin, AUTHOR, background=True)
 
@@ -48,7 +48,7 @@ def require_derived(stations: Sequence[Station]) -> None:
 
 
 @transaction.atomic
-def derive(basin: Basin, author: str, *, background: bool = False) -> Run:
+def derive(basin: Basin, author: str, *, background: bool = False, analyse: bool = False) -> Run:
     """The derivation that is waiting for a whole basin, or else a new one."""
     Basin.objects.filter(pk=basin.pk).update(queued_for=_sources(basin))
     # Locked, or a worker could start it before the caller's changes are committed, and never see them.
@@ -56,7 +56,12 @@ def derive(basin: Basin, author: str, *, background: bool = False) -> Run:
     if not background:
         waiting = waiting.filter(queue=Run.Queue.INTERACTIVE)
     run = waiting.select_for_update(skip_locked=True, no_key=True, of=["self"]).first()
-    return run or queue.enqueue(queue.plan(KIND, [basin.station], {}), author, background=background)[0]
+    return (
+        run
+        or queue.enqueue(
+            queue.plan(KIND, [basin.station], {"analyse": analyse or None}), author, background=background
+        )[0]
+    )
 
 
 def derivations(whole: Station) -> QuerySet[Run]:
@@ -66,8 +71,8 @@ def derivations(whole: Station) -> QuerySet[Run]:
 
 def derivation_read_by(run: Run) -> Run | None:
     """The one whose series a finished run on a basin, or on a part of one, has read."""
-    wholes = [basin.station for basin in _wholes_of(run.stations)]
-    done = derivations(wholes[0]).filter(status=Run.Status.DONE) if wholes else Run.objects.none()
+    found = [basin.station for basin in _wholes_of(run.stations)]
+    done = derivations(found[0]).filter(status=Run.Status.DONE) if found else Run.objects.none()
     return done.filter(finished_at__lte=run.started_at).order_by("-finished_at").first()
 
 
@@ -75,15 +80,15 @@ def is_behind(basin: Basin) -> bool:
     return basin.queued_for != _sources(basin)
 
 
-def _wholes() -> QuerySet[Basin]:
-    wholes = Basin.objects.filter(definition__station=F("station"))
-    return wholes.select_related("station", "definition").defer("definition__parts")
+def wholes() -> QuerySet[Basin]:
+    found = Basin.objects.filter(definition__station=F("station"))
+    return found.select_related("station", "definition").defer("definition__parts")
 
 
 def _wholes_of(stations: Sequence[Station]) -> Sequence[Basin]:
     areas = [station.pk for station in stations if station.is_basin]
-    wholes = Basin.objects.filter(pk__in=areas).values("definition__station")
-    return list(_wholes().filter(pk__in=wholes)) if areas else []
+    theirs = Basin.objects.filter(pk__in=areas).values("definition__station")
+    return list(wholes().filter(pk__in=theirs)) if areas else []
 
 
 def _sources(basin: Basin) -> str:

@@ -30,12 +30,12 @@ SUBCATCHMENTS ALL
 """
 
 
-def rain_in_swmm(contents, folder, start, hours, units="CMS"):
+def rain_in_swmm(contents, folder, start, hours, units="CMS", raingage=None):
     """Run a one-roof model on the file and its own [RAINGAGES] line: each minute's start and its mm/h."""
     from pyswmm import Output, Simulation
     from swmm.toolkit.shared_enum import SubcatchAttribute
 
-    raingage = contents.decode().splitlines()[1].removeprefix("; ")
+    raingage = raingage or contents.decode().splitlines()[1].removeprefix("; ")
     (folder / raingage.split('"')[1]).write_bytes(contents)
     model = folder / "model.inp"
     end = start + timedelta(hours=hours)

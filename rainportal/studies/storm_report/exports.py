@@ -1,0 +1,70 @@
+"""A storm report as GeoJSON and as printed sheets, and the news that a schedule sends."""
+
+import shapely
+from django.utils.translation import gettext as _
+
+from rainportal.formats.geo.shapes import Shape, write_geojson
+from rainportal.runs.kinds import Export
+from rainportal.runs.models import Run
+from rainportal.runs.output import report
+from rainportal.runs.sections import Section, shown
+from rainportal.studies.frequency.figures import duration_label, grouped
+from rainportal.studies.storm_report import page
+
+
+def _geojson(run: Run) -> list[bytes]:
+    """A point for each gauge that has coordinates, and a polygon for each basin."""
+    outlines = {shape.name: shape.geometry for shape in page.outlines(run)}
+    windows, shapes = grouped(run.result["rarity"], "station"), []
+    for row in run.result["gauges"]:
+        place = outlines.get(row["station"]) if row["lat"] is None else shapely.Point(row["lon"], row["lat"])
+        periods = {
+            f"return_period_{w['duration_min']}": w["return_period"] for w in windows.get(row["station"], [])
+        }
+        if place:
+            shapes.append(Shape("", place, row | periods))
+    return [write_geojson(shapes, start=run.result["start"], end=run.result["end"], run=run.pk)]
+
+
+def _sheets(run: Run) -> list[bytes]:
+    windows = grouped(run.result["rarity"], "station")
+    sheets = [
+        Section(
+            page.label(row),
+            facts=page.period_facts(run),
+            figures=[page.hyetograph(row, rain)],
+            columns=page.window_columns(),
+            rows=page.window_rows(windows.get(row["station"], [])),
+        )
+        for row, rain in page.with_rain(run)
+    ]
+    return [report.write_sheets(run, sheets)]
+
+
+def alert(run: Run, before: Run | None) -> list[str]:
+    """Each threshold that is passed, unless the report before said so already of the same rain."""
+    told = {
+        (row["station"], row["duration_min"], row["threshold_mm"])
+        for row in (before.result["thresholds_passed"] if before else [])
+        if row["end"] >= run.result["start"][: len(row["end"])]
+    }
+    line = _("%(code)s: %(depth).1f mm in %(duration)s, ending %(end)s. The threshold is %(threshold)g mm.")
+    return [
+        line
+        % {
+            "code": row["station"],
+            "depth": row["depth_mm"],
+            "duration": duration_label(row["duration_min"]),
+            "end": shown(row["end"]),
+            "threshold": row["threshold_mm"],
+        }
+        for row in run.result["thresholds_passed"]
+        if (row["station"], row["duration_min"], row["threshold_mm"]) not in told
+    ]
+
+
+EXPORTS = {
+    "report": Export("html", lambda run: [report.write(run)]),
+    "geojson": Export("geojson", _geojson),
+    "sheets": Export("html", _sheets),
+}

@@ -1,0 +1,1 @@
+"""The pages of basins and of storm reports."""
