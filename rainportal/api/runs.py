@@ -1,7 +1,7 @@
 """Kinds of run, runs, batches and uploads."""
 
 from functools import cache, partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -32,7 +32,7 @@ from rainportal.gauges.http import download
 from rainportal.gauges.models import Station
 from rainportal.runs import kinds, permission, queue
 from rainportal.runs.models import Batch, Run
-from rainportal.runs.output import exports, serializers
+from rainportal.runs.output import batch_table, exports, serializers
 from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import batches
 from rainportal.studies.upload import file_import, receiving
@@ -128,6 +128,11 @@ class ExportChoice(Filters):
     table: Name | None = Field(None, description="The table of the result that a CSV file holds.")
 
 
+class BatchExportChoice(Filters):
+    format: Literal["csv", "xlsx"] = "csv"
+    table: Name | None = Field(None, description="By default, each run's main table.")
+
+
 class UploadOptions(BaseModel):
     options: str = Field(
         "{}",
@@ -213,6 +218,15 @@ def export_run(request: HttpRequest, run_id: int, asked: Query[ExportChoice]) ->
 @rules.viewers
 def get_batch(request: HttpRequest, batch_id: int) -> HttpResponse:
     return _batch(get_object_or_404(Batch, pk=batch_id))
+
+
+@router.get("/batches/{int:batch_id}/export", response=or_error(None))
+@rules.viewers
+def export_batch(request: HttpRequest, batch_id: int, asked: Query[BatchExportChoice]) -> HttpResponseBase:
+    """One table for all its finished runs, with a `station` column."""
+    with blaming("table"):
+        file = batch_table.export(get_object_or_404(Batch, pk=batch_id), asked.format, asked.table)
+    return download(file.name, file.chunks)
 
 
 @router.post("/batches/{int:batch_id}/cancel", response=or_error(BatchOut))

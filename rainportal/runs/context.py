@@ -87,6 +87,11 @@ class Context:
         narrowed.gauges = [gauge]
         return narrowed
 
+    @property
+    def repeating(self) -> bool:
+        """Whether a finished run is being verified. It must then take no short cut through a later one."""
+        return hasattr(self._supply, "run_ids")
+
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 
@@ -96,7 +101,18 @@ class Context:
             self._report(fraction)
 
     def neighbours(self, gauge: Gauge, within_km: float) -> list[Gauge]:
-        """The other stations within reach, nearest first. A gauge with no coordinates has none."""
+        """The other stations within reach, nearest first. A basin, or a gauge with no coordinates, has none."""
+        return [] if gauge.is_basin else self._nearby(gauge, within_km)
+
+    def gauges_of(self, basin: Gauge) -> list[Gauge]:
+        """The gauges that a basin's rain may be derived from. Some may lie beyond its reach."""
+        return self._nearby(basin, 0)
+
+    def parts_of(self, gauge: Gauge) -> list[Gauge]:
+        """A basin's sub-basins. Any other station has none."""
+        return self._open(gauge.holding.basin.parts if gauge.holding.basin else [])
+
+    def _nearby(self, gauge: Gauge, within_km: float) -> list[Gauge]:
         found = self._supply.nearby(gauge.holding, within_km)
         self._neighbourhoods.append(Neighbourhood(station=gauge.id, within_km=within_km, found=found))
         return self._open(found)
@@ -167,6 +183,18 @@ class Context:
             raise InputError("Run {id} is not a finished {kind} run.", id=run_id, kind=kind)
         self._fits[named_key(run_id)] = run
         return run
+
+    def latest(self, kind: str, parameters: Mapping[str, Any], suits: Callable[[Run], bool]) -> Run | None:
+        """The newest finished run with these parameters if it `suits`, current or not. None is made."""
+        valid = parse(kinds.get(kind).parameters, parameters).model_dump(mode="json")
+        key = run_key(kind, [gauge.id for gauge in self.gauges], valid)
+        found = Run.objects.filter(key=key, status=Run.Status.DONE)
+        if self.repeating:
+            found = found.filter(pk__in=self._supply.run_ids)  # type: ignore[attr-defined]
+        if (run := found.first()) and suits(run):
+            self._fits[named_key(run.pk)] = run
+            return run
+        return None
 
     def chosen_run(self, kind: str, run_id: int | None, suits: Callable[[Run], bool]) -> Run:
         """The run that a parameter names. With none named, an adopted one, or else the latest.

@@ -3,6 +3,7 @@ from django.apps import AppConfig
 KINDS = (
     "frequency",
     "storm-rarity",
+    "storm-report",
     "regional",
     "atlas",
     "site-depths",
@@ -17,6 +18,8 @@ KINDS = (
     "allocation",
     "areal",
     "areal-reduction",
+    "basin-rain",
+    "river-plan",
     "model-rain-fit",
     "simulation",
     "quality",

@@ -47,7 +47,7 @@ class _Sort(Enum):
 
 def notice() -> None:
     """Give each new result a standing, and make due the standings that a change may have touched."""
-    repeatable = [kind for kind in map(kinds.get, kinds.names()) if not kind.writes]
+    repeatable = [kind for kind in map(kinds.get, kinds.names()) if kind.can_go_stale]
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
         cursor.execute(_ENROL, [timezone.now(), [kind.name for kind in repeatable]])

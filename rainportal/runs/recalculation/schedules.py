@@ -38,7 +38,7 @@ def kind_choices() -> list[tuple[str, str]]:
 
 
 def _can_be_scheduled(kind: kinds.Kind[Any]) -> bool:
-    return not kind.writes and kind.stations is not kinds.Stations.NONE
+    return kind.can_go_stale and kind.stations is not kinds.Stations.NONE
 
 
 def valid_parameters(kind: str, given: dict[str, Any]) -> dict[str, Any]:

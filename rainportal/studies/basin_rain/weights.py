@@ -103,4 +103,4 @@ class GaugePeriods:
         return periods.weighted_annual_mm(weights, self._means_mm) if self._periods else weights
 
     def _chosen(self, marks: np.ndarray) -> tuple[Gauge, ...]:
-        return tuple(self._gauges[i] for i in np.flatnonzero(marks))
+        return tuple(self._gauges[i] for i in np.flatnonzero(marks).tolist())

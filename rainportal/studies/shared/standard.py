@@ -16,7 +16,7 @@ from rainportal.runs.parameters import Labels, Parameters, marker, parse
 from rainportal.runs.recalculation import schedules
 from rainportal.studies.frequency.parameters import DistributionChoices
 from rainportal.studies.shared.depth_sources import DepthsFrom
-from rainportal.studies.shared.fields import Years
+from rainportal.studies.shared.fields import DISASTER_RELIEF, Thresholds, Years
 from rainportal.studies.shared.scenarios import ScenarioName
 
 _LOCK = 0x7261696E14
@@ -42,6 +42,7 @@ class StandardChoices(Parameters):
         title="Commands and the API use the official depths",
         description="Where a station has them, unless the request chooses a fit. The pages always start from them.",
     )
+    thresholds: Thresholds = DISASTER_RELIEF
 
     @model_validator(mode="after")
     def _is_for_annual_maxima(self) -> Self:

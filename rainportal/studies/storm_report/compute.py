@@ -188,9 +188,7 @@ def _passed(
 
 
 def _open_findings(gauge: Gauge, start: np.datetime64, end: np.datetime64) -> int:
-    return sum(
-        np.datetime64(one.start) < end and np.datetime64(one.end) > start for one in gauge.open_findings()
-    )
+    return sum(one.start < end.item() and one.end > start.item() for one in gauge.open_findings())
 
 
 def _hyetograph(gauge: Gauge, series: Series) -> Row:

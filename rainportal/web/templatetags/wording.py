@@ -60,6 +60,7 @@ def format_name(file_format: str) -> str:
         "geotiff": "GeoTIFF",
         "geojson": "GeoJSON",
         "report": gettext("Report"),
+        "sheets": gettext("Hyetograph sheets"),
     }
     return names.get(file_format, file_format.upper())
 
