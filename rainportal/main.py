@@ -22,6 +22,7 @@ COMMANDS = {
     "import": "Read rain files, creating stations as needed",
     "watch": "Import the files that arrive in a folder",
     "undo": "Take back an import or a correction",
+    "maxima": "List or correct the imported maxima whose step was assumed",
     "findings": "List what the quality checks found, and decide on it",
     "stations": "List stations, or create and update them from a table",
     "series": "Print a station's record",

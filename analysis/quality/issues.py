@@ -16,6 +16,7 @@ TITLES = {
     "dry_spell": phrase("Doubtful dry spell"),
     "spike": phrase("Spike"),
     "daily_mismatch": phrase("Sums differ from the daily series"),
+    "day_closing": phrase("Rain day closed at another hour"),
     "copied": phrase("Copied period"),
     "resolution": phrase("Change of resolution"),
     "double_mass": phrase("Break in the double-mass curve"),

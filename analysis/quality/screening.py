@@ -9,6 +9,7 @@ import numpy as np
 from analysis.messages import Notice, Text
 from analysis.quality import agreement, dryness, peaks, ratios, resolution, values
 from analysis.quality.issues import HIDING, TITLES, QualityIssue, largest_mm
+from analysis.quality.largest_hours import fell_on_its_day, other_day_closing
 from analysis.quality.neighbours import Clock, Neighbour, NeighbourComparison
 from analysis.quality.scanning import year_slices
 from analysis.series import DAY_MIN, Series
@@ -41,7 +42,10 @@ class Screening:
 
 
 def screen(
-    sources: Sequence[Series], neighbours: Sequence[Neighbour] = (), clock: Clock | None = None
+    sources: Sequence[Series],
+    neighbours: Sequence[Neighbour] = (),
+    clock: Clock | None = None,
+    largest_hours: Series | None = None,
 ) -> Screening:
     """Check a station's record against itself and its neighbours. No value is changed.
 
@@ -52,6 +56,8 @@ def screen(
         sources: The station's measured series, one for each step.
         neighbours: Nearest first, each made by `Neighbour.aligned`.
         clock: The station's clock. The default is UTC with calendar days.
+        largest_hours: Each day's largest hour as a daily series, if it is known. It shows years in which the
+            rain day closed at another hour, and clears days that would look like accumulations.
 
     Returns:
         The suspicious periods: at most 100 for each check and series.
@@ -59,7 +65,7 @@ def screen(
     daily = next((series for series in sources if series.step_min == DAY_MIN), None)
     doubts, notices = [], []
     for series in filter(len, sources):
-        found = _SeriesScreen(series, neighbours, clock or Clock()).doubts(daily)
+        found = _SeriesScreen(series, neighbours, clock or Clock()).doubts(daily, largest_hours)
         counts: Counter[str] = Counter()
         for doubt in sorted(found, key=lambda d: (not d.touches_maximum, -d.largest_mm, d.start)):
             counts[doubt.check] += 1
@@ -83,12 +89,13 @@ class _SeriesScreen:
                 series.summed(60), [n.hours for n in neighbours if n.hours is not None]
             )
 
-    def doubts(self, daily: Series | None) -> Iterator[QualityIssue]:
+    def doubts(self, daily: Series | None, largest_hours: Series | None = None) -> Iterator[QualityIssue]:
         grids = {s.step_min: s for s in (self.series, self.finest.own, self.days.own)}
         maxima = np.concatenate([self._times_of_maxima(series) for series in grids.values()])
         reference = Series.of(self.days.own.start, DAY_MIN, self.days.reference_mm)
         storms_nearby = self._times_of_maxima(reference)
-        for doubt in _without_echoes(map(self._on_series, self._found(grids.values(), daily))):
+        found = self._found(grids.values(), daily, largest_hours if self.is_daily else None)
+        for doubt in _without_echoes(map(self._on_series, found)):
             may_hide_one = doubt.check in HIDING and (
                 _any_within(storms_nearby, doubt) or bool(doubt.end - doubt.start >= _SEASON)
             )
@@ -96,14 +103,20 @@ class _SeriesScreen:
             largest = largest_mm(self.series, doubt.start, doubt.end)
             yield replace(doubt, touches_maximum=touches, largest_mm=largest)
 
-    def _found(self, grids: Iterable[Series], daily: Series | None) -> Iterator[QualityIssue]:
+    def _found(
+        self, grids: Iterable[Series], daily: Series | None, hours: Series | None
+    ) -> Iterator[QualityIssue]:
         """Causes come before what they would explain."""
         yield from values.repeated_values(self.series)
         yield from resolution.slipped_decimals(self.series)
         yield from ratios.scaled_periods(self.days)
         for series in grids:
             yield from values.beyond_limits(series)
-        yield from peaks.accumulations(self.finest)
+        for doubt in peaks.accumulations(self.finest):
+            if hours is None or not fell_on_its_day(doubt, self.series, hours):
+                yield doubt
+        if hours is not None:
+            yield from other_day_closing(self.series, hours)
         yield from peaks.lone_spikes(self.series)
         yield from peaks.spikes(self.finest)
         if not self.is_daily:

@@ -16,7 +16,7 @@ from rainportal.api import telemetry
 from rainportal.api.errors import blaming
 from rainportal.api.shapes import Body, Id, Name, NewestFirst, Page, answer, or_error, page
 from rainportal.gauges import serializers, stations
-from rainportal.gauges.editing import corrections, decisions, undoing
+from rainportal.gauges.editing import corrections, decisions, maxima, undoing
 from rainportal.gauges.http import station_or_404
 from rainportal.gauges.models import Change, Finding, Station
 from rainportal.gauges.storage import joined
@@ -72,6 +72,11 @@ class Correction(Body):
     values: list[CorrectedValue] = Field(min_length=1, max_length=telemetry.MAX_VALUES)
     reason: Reason
     finding: Id | None = Field(None, description="The finding that this settles. Its own values must change.")
+
+
+class MaximaSteps(Body):
+    steps: maxima.StepRule = Field(description="JMA's kind of station, or sliding if the window did slide.")
+    reason: str = Field("", max_length=corrections.MAX_REASON)
 
 
 class Undo(Body):
@@ -135,6 +140,17 @@ def correct_values(request: HttpRequest, code: str, given: Correction) -> HttpRe
         decisions.correct(finding, make, author, given.reason)
         change = Change.objects.get(findings=finding)
     return _stored(request, change)
+
+
+@router.post("/stations/{code:code}/maxima/steps", response=or_error(ChangeOut, 201))
+@rules.analysts
+def state_maxima_steps(request: HttpRequest, code: str, given: MaximaSteps) -> HttpResponse:
+    """Say how the imported maxima were taken that count as sliding only by an assumption."""
+    station = station_or_404(code)
+    rules.require_stations(request, [station])
+    return _stored(
+        request, maxima.state_steps(station, given.steps, request.user.get_username(), given.reason)
+    )
 
 
 @router.get("/changes", response=or_error(Page[ChangeOut]))

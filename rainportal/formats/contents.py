@@ -62,6 +62,8 @@ class FileStation:
     site_changes: tuple[SiteChange, ...] = ()
     own_code: str = ""
     """The file's own code, where another was asked for."""
+    largest_hours: Series | None = None
+    """Each day's largest hour as a daily series, where the file lists them. They are no rain of their own."""
 
 
 @dataclass(frozen=True)

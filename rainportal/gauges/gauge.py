@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.messages import InputError, Text
+from analysis.messages import InputError, Notice, Text
 from analysis.series import DAY_MIN, AnnualMaximum, Series, combine
-from rainportal.gauges.models import ImportedMaximum
-from rainportal.gauges.storage import blocks
+from rainportal.gauges.models import ImportedMaximum, StoredOffer
+from rainportal.gauges.storage import assumed_steps, blocks, offers
 from rainportal.gauges.storage.merging import joined_maximum
 from rainportal.gauges.storage.station_state import OpenFinding, StationState
 
@@ -130,6 +130,18 @@ class Gauge:
             key = value.duration_min, value.year
             joined[key] = joined_maximum(joined[key], value) if key in joined else value
         return [joined[key] for key in sorted(joined)]
+
+    def assumed_step_notices(self) -> list[Notice]:
+        """A warning if some of the maxima count as sliding only by an assumption."""
+        rows = ImportedMaximum.objects.filter(pk__in=self.holding.maxima or [], step_min=None)
+        return assumed_steps.notices(self.code, assumed_steps.among(list(rows)))
+
+    def largest_hours(self) -> Series | None:
+        """Each day's largest hour as a daily series, if files have listed them. The latest file counts."""
+        self._maxima_read = True
+        rows = StoredOffer.objects.filter(pk__in=self.holding.largest_hours or []).order_by("-id")
+        parts = [hours for row in rows if (hours := offers.read(row).found.largest_hours) is not None]
+        return combine(parts, DAY_MIN) if parts else None
 
     def open_findings(self) -> list[OpenFinding]:
         """The doubts that nobody has decided on. A run that asks is not reused once they have changed."""

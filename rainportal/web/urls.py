@@ -5,6 +5,7 @@ from rainportal.access import rules
 from rainportal.web import language
 from rainportal.web.manage import urls as manage
 from rainportal.web.official import adopting, standard
+from rainportal.web.station import maxima_steps
 from rainportal.web.views import (
     account,
     batches,
@@ -33,6 +34,7 @@ urlpatterns = [
     path("stations/<code:code>/history/", history.station_history, name="station-history"),
     path("stations/<code:code>/compare/", history.compare, name="station-compare"),
     path("stations/<code:code>/adopt/<int:run_id>/", history.adopt, name="station-adopt"),
+    path("stations/<code:code>/maxima-steps/", maxima_steps.state_steps, name="station-maxima-steps"),
     path("stations/<code:code>/life/", life.life, name="station-life"),
     *manage.urlpatterns,
     path("findings/", findings.finding_list, name="findings"),

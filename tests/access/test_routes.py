@@ -125,6 +125,7 @@ class Walk:
                 "values": [{"time": "2020-01-01T01:00", "mm": 5}],
                 "reason": "Chart",
             },
+            "api-v1:state_maxima_steps": {"steps": "amedas"},
             "api-v1:undo_change": {"reason": "Wrong file"},
             "api-v1:create_schedule": (
                 scheduled := {"name": "New", "group": "north", "steps": [{"kind": "frequency"}]}

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.messages import InputError, Notice, Text
-from analysis.series import AnnualMaximum
 from rainportal.formats.cells.layout import Clock, NoRainTable, Readings
 from rainportal.formats.contents import FileSeries, FileStation, SiteChange
 from rainportal.formats.limits import MAX_STEPS, latest_second
@@ -45,7 +44,7 @@ class Assembler:
             record = _joined(parts)
             _check_not_future(record.readings)
             if record.field.maximum_of:
-                station = replace(station, maxima=(*station.maxima, *self._maxima(record, notices)))
+                station = self._with_maxima(station, record, notices)
                 continue
             series, placement = self._series(record)
             station = replace(
@@ -58,7 +57,7 @@ class Assembler:
         maxima.check_are_depths(station.maxima, rates=rates)
         return replace(station, maxima=maxima.one_for_each_year(station.maxima, notices))
 
-    def _maxima(self, record: Record, notices: list[Notice]) -> list[AnnualMaximum]:
+    def _with_maxima(self, station: FileStation, record: Record, notices: list[Notice]) -> FileStation:
         assert record.field.maximum_of is not None
         duration_min, step_min = record.field.maximum_of
         notices += record.notices
@@ -67,8 +66,10 @@ class Assembler:
             readings, record.finest, duration_min, step_min, each_year=bool(self._options.durations)
         )
         if record.field.jma_steps:
-            return maxima.with_jma_steps(found, readings, record.field, self._options, notices)
-        return found
+            found = maxima.with_jma_steps(found, readings, record.field, self._options, notices)
+        if duration_min == 60 and record.finest == "day" and len(readings.seconds) > len(found):
+            station = replace(station, largest_hours=maxima.by_day(readings))
+        return replace(station, maxima=(*station.maxima, *found))
 
     def _series(self, record: Record) -> tuple[FileSeries, Placement]:
         layout, notices = record.layout, list(record.notices)

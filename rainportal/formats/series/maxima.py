@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.messages import InputError, Notice
-from analysis.series import DAY_MIN, DECIMALS, STEPS_MIN, AnnualMaximum, Flag
+from analysis.series import DAY_MIN, DECIMALS, STEPS_MIN, AnnualMaximum, Flag, Series
 from analysis.world_records import world_record_mm
 from rainportal.formats.cells.layout import Field, Readings
 from rainportal.formats.cells.sheet import Ints
@@ -191,6 +191,15 @@ def annual_maxima(
         depth_mm = round(float(readings.values[top]), DECIMALS)
         maxima.append(AnnualMaximum(duration_min, year.item().year, depth_mm, step_min, flag))
     return maxima
+
+
+def by_day(readings: Readings) -> Series:
+    """The maxima of days, as a daily series in which those that are not sound are missing."""
+    days = readings.seconds // DAY_S
+    depths_mm = np.full(np.ptp(days) + 1, np.nan)
+    sound = np.isin(readings.flags, (Flag.VALID, Flag.TRACE))
+    depths_mm[days[sound] - days.min()] = readings.values[sound].round(DECIMALS)
+    return Series.of(np.datetime64(int(days.min()), "D").astype("M8[m]"), DAY_MIN, depths_mm)
 
 
 def _lengths(days: Ints, finest: str) -> Ints:

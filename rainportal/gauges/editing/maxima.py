@@ -1,18 +1,23 @@
-"""Rejecting or scaling imported annual maxima. As with a series, the change can be undone."""
+"""Rejecting or scaling imported annual maxima, or stating their step. As with a series, the change can be undone."""
 
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self, get_args
 
 from django.db import transaction
 from django.db.models import QuerySet
 
 from analysis.messages import InputError, Text
 from analysis.series import DECIMALS, AnnualMaximum, Flag
+from rainportal.formats.options import JmaNetwork
+from rainportal.formats.series.jma_steps import jma_step_min
 from rainportal.gauges.editing.corrections import check_factor, given_reason
 from rainportal.gauges.models import Change, Finding, ImportedMaximum, Station
-from rainportal.gauges.storage import writing
+from rainportal.gauges.storage import assumed_steps, writing
+
+StepRule = Literal["amedas", "observatory", "sliding"]
+STEP_RULES = get_args(StepRule)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,39 @@ def scale(period: MaximaPeriod, factor: float, author: str, reason: str) -> Chan
     )
 
 
+def of_assumed_step(station: Station) -> list[ImportedMaximum]:
+    return assumed_steps.among(list(station.maxima.filter(retired_by=None)))
+
+
+@transaction.atomic
+def state_steps(station: Station, rule: str, author: str, reason: str = "") -> Change:
+    """Give the maxima whose step was assumed those of JMA's kind of station, or confirm that they slid."""
+    if rule not in STEP_RULES:
+        raise InputError("The steps must be one of {rules}.", rules=STEP_RULES)
+    station = writing.lock([station])[station.pk]
+    if not (rows := of_assumed_step(station)):
+        raise InputError("No imported maxima of {code} are in doubt about their step.", code=station.code)
+    values = {row.pk: row.value for row in rows}
+    if rule != "sliding":
+        network: JmaNetwork = "amedas" if rule == "amedas" else "observatory"
+        values = {
+            pk: replace(one, step_min=jma_step_min(one.duration_min, one.year, network))
+            for pk, one in values.items()
+        }
+    text = Text(
+        "The steps of {count} imported annual maxima were stated as {rule}.", count=len(rows), rule=rule
+    )
+    change = Change.objects.create(
+        action=Change.Action.CORRECTION,
+        author=author,
+        reason=given_reason(reason) if reason else "",
+        wording=[text.to_json()],
+        options={assumed_steps.STATED_BY: rule},
+    )
+    _replace(station, values, change)
+    return change
+
+
 @transaction.atomic
 def _rewrite(
     period: MaximaPeriod, alter: Callable[[AnnualMaximum], AnnualMaximum], author: str, reason: str
@@ -69,9 +107,13 @@ def _rewrite(
     change = Change.objects.create(
         action=Change.Action.CORRECTION, author=author, reason=reason, wording=[text.to_json()]
     )
+    _replace(station, altered, change)
+    return change
+
+
+def _replace(station: Station, altered: dict[int, AnnualMaximum], change: Change) -> None:
     ImportedMaximum.objects.filter(pk__in=altered).update(retired_by=change)
     ImportedMaximum.objects.bulk_create(
         ImportedMaximum(station=station, added_by=change, **vars(value)) for value in altered.values()
     )
     writing.touch(station, change)
-    return change

@@ -10,9 +10,10 @@ from django.db import connection, transaction
 from pydantic import BaseModel, ConfigDict
 
 from analysis.messages import Text
-from rainportal.gauges.models import Basin, Block, Finding, ImportedMaximum, SiteChange, Station
+from rainportal.gauges.models import Basin, Block, Finding, ImportedMaximum, SiteChange, Station, StoredOffer
 from rainportal.gauges.storage import recorded_days
 from rainportal.gauges.storage.blocks import BlockRef
+from rainportal.gauges.storage.offers import LARGEST_HOURS
 
 
 class OpenFinding(BaseModel):
@@ -56,6 +57,8 @@ class StationState(BaseModel):
     findings: list[OpenFinding] | None = None
     """For a basin, those of its gauges."""
     basin: BasinState | None = None
+    largest_hours: list[int] | None = None
+    """The offers of the standing files that list each day's largest hour. They count as read with the maxima."""
 
     @property
     def is_joined(self) -> bool:
@@ -64,7 +67,8 @@ class StationState(BaseModel):
     def narrowed(self, steps: Collection[int], maxima: bool, findings: bool = False) -> "StationState":
         """Without the references that were not read."""
         blocks = {step: refs if step in steps else None for step, refs in self.blocks.items()}
-        unread = [name for name, read in (("maxima", maxima), ("findings", findings)) if not read]
+        read = {"maxima": maxima, "largest_hours": maxima, "findings": findings}
+        unread = [name for name, was_read in read.items() if not was_read]
         return self.model_copy(update={"blocks": blocks, **dict.fromkeys(unread)})
 
     def has_all_of(self, read: "StationState") -> bool:
@@ -103,6 +107,10 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
     current_maxima = ImportedMaximum.objects.filter(station__in=ids, retired_by=None)
     for station_id, maximum in current_maxima.values_list("station", "id"):
         maxima[station_id].append(maximum)
+    hours = defaultdict(list)
+    listing = StoredOffer.objects.filter(station__in=list(maxima), details__has_key=LARGEST_HOURS)
+    for station_id, offer in listing.exclude(shift_min=None).order_by("id").values_list("station", "id"):
+        hours[station_id].append(offer)
     for change in SiteChange.objects.filter(station__in=ids):
         changes[change.station_id].append((change.date, change.text.to_json()))
     basins, sources = _basins([station.pk for station in stations if station.is_basin])
@@ -146,6 +154,7 @@ def take(stations: Collection[Station]) -> dict[int, StationState]:
             maxima=[maximum for member in line for maximum in maxima[member.pk]],
             findings=[f for pk in sources.get(station.pk) or [s.pk for s in line] for f in findings[pk]],
             basin=basins.get(station.pk),
+            largest_hours=[offer for member in line for offer in hours[member.pk]] or None,
         )
 
     return {station_id: holding(line) for station_id, line in lines.items()}

@@ -22,6 +22,7 @@ GRAVEST_FIRST = (
     *("gauge_outside_catchment", "no_gauge_in_catchment", "circle_wider_than_network", "dry_steps"),
     *("large_stretch", "large_misfit", "beyond_six_hours", "paper_bias", "rare_window", "mild_window"),
     *("storm_incomplete", "maximum_in_accumulation", "maxima_too_low", "sources_disagree", "mixed_steps"),
+    "steps_assumed",
     *("heterogeneous_region", "maxima_not_reproduced", "below_threshold", "equal_depths"),
     *(
         "implausible_formula",
@@ -47,7 +48,7 @@ NOTES = frozenset(
         *("no_coordinates", "step_too_coarse", "no_record_in_years", "intervals_differ"),
         *("short_gauges_left_out", "gauges_without_value", "circles_overlap", "stations_correlated"),
         *("pooled_not_independent", "counts_not_poisson", "hyperbolic_is_exponential"),
-        *("peak_split", "uneven_steps", "depths_interpolated"),
+        *("peak_split", "uneven_steps", "depths_interpolated", "columns_left_out"),
         *("scenario", "scenario_preset", "poor_forms", "formula_source"),
     }
 )

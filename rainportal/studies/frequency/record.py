@@ -15,10 +15,12 @@ def sources_of(gauge: Gauge) -> Sources:
 
 
 def site_change_notices(gauge: Gauge, fitted: Iterable[AnnualMaxima]) -> Iterator[Notice]:
-    """A warning for each change of site or instrument that has fitted years on both sides of it."""
-    years = [year.year for maxima in fitted for year in maxima.used]
-    if years:
+    """A warning for each change of site, instrument or way of taking maxima that the fitted years may hide."""
+    used = [year for maxima in fitted for year in maxima.used]
+    if years := [year.year for year in used]:
         yield from _changes_between(gauge, new_year(min(years)), new_year(max(years) + 1))
+    if any(year.imported and year.step_min is None for year in used):
+        yield from gauge.assumed_step_notices()
 
 
 def spanned_changes(gauge: Gauge, fitted: Series) -> Iterator[Notice]:

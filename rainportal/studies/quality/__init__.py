@@ -47,7 +47,8 @@ def compute(context: Context, parameters: QualityParameters) -> Outcome:
     gauge = context.gauge
     sources = gauge.sources()
     near = _neighbours(context, sources, parameters.neighbour_km) if sources else {}
-    screening = screen(sources, list(near.values()), clock_of(gauge))
+    hours = gauge.largest_hours() if context.method_version >= 2 else None
+    screening = screen(sources, list(near.values()), clock_of(gauge), hours)
     maxima = gauge.maxima() if context.method_version >= 2 else []
     theirs = _neighbours_maxima(context, maxima, parameters.neighbour_km) if maxima else {}
     found = [*screening.doubts, *screen_maxima(maxima, list(theirs.values()))]

@@ -8,9 +8,10 @@ from analysis.messages import InputError
 from analysis.series import DAY_MIN
 from rainportal.access import rules
 from rainportal.gauges import exports
+from rainportal.gauges.editing.maxima import of_assumed_step
 from rainportal.gauges.http import download, station_or_404
 from rainportal.gauges.models import Finding, ImportedMaximum
-from rainportal.gauges.storage import joined
+from rainportal.gauges.storage import assumed_steps, joined
 from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
 from rainportal.studies.shared.series_export import series_file
@@ -49,6 +50,11 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
         "steps": sorted(measured | {step for step in (60, DAY_MIN) if step > min(measured, default=DAY_MIN)}),
         "series_formats": exports.FORMATS,
         "maxima": maxima.annotate(count=Count("year", distinct=True), first=Min("year"), last=Max("year")),
+        "assumed_steps": [
+            (member, notice.text.render(gettext))
+            for member in line
+            for notice in assumed_steps.notices(member.code, of_assumed_step(member))
+        ],
         "kinds": offered_kinds(),
         "page": page_of(request, Run.objects.of(found).listed(), RUNS_LISTED),
     }
