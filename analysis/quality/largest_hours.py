@@ -11,8 +11,8 @@ from analysis.series import Series
 
 _ROUNDING_MM = 0.5
 _FEWEST_DAYS = 5
-_LEAST_SHARE = 0.07
-"""Of a year's wet days. A few such days come of the two values being read from different gauges."""
+_LEAST_SHARE = 0.1
+"""Of a year's wet days. A few such days come of two gauges, or of a day that closed shortly before midnight."""
 _RECORDED_SHARE = 0.1
 
 
