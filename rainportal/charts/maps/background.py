@@ -19,7 +19,7 @@ CREDIT = "GSHHG (Wessel & Smith)"
 
 _DETAIL_DEGREES = {"c": 0.22, "l": 0.045, "i": 0.009, "h": 0.0018, "f": 0}
 """Each set's smallest detail."""
-_FEWEST_PIXELS_ACROSS = 3
+_FEWEST_PIXELS_ACROSS = 5
 _FURTHEST_RIVERS = 0.03
 """Degrees in a pixel. From further away they are only clutter."""
 _CLOSEST_LINES = 0.0005

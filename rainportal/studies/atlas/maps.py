@@ -10,7 +10,7 @@ import shapely
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from rainportal.charts.maps.figure import Bounds, Grid, Map, Point
+from rainportal.charts.maps.figure import Bounds, Grid, Map, Point, narrowest_span
 from rainportal.charts.maps.scales import Ramp
 from rainportal.formats.geo.shapes import outline, read_shapes
 from rainportal.runs.models import Run
@@ -19,6 +19,7 @@ from rainportal.studies.atlas.layers import Layer, LayerChoices, nearest_duratio
 from rainportal.studies.atlas.stored import StoredAtlas
 
 _RAMPS: dict[str, Ramp] = {"width": "spread", "change": "change"}
+_MARGIN_DEGREES = 0.03
 _MOST_MOVED = 20
 
 
@@ -64,8 +65,16 @@ def figure(layer: Layer, link: Callable[[str], str] = lambda code: "") -> Map:
 
 
 def bounds(run: Run) -> Bounds:
-    grid = StoredAtlas.of(run).grid
-    return Map("", grid=Grid(grid.lats, grid.lons, np.where(grid.inside, 0, np.nan))).bounds
+    """Within a boundary, the grid's. Else the gauges' with a margin, since the grid may reach far beyond them."""
+    atlas = StoredAtlas.of(run)
+    if ground(run).boundary:
+        return Map(
+            "", grid=Grid(atlas.grid.lats, atlas.grid.lons, np.where(atlas.grid.inside, 0, np.nan))
+        ).bounds
+    lend = atlas.years.any(axis=0)
+    (west, east), south, north = narrowest_span(atlas.lon[lend]), atlas.lat[lend].min(), atlas.lat[lend].max()
+    margin = _MARGIN_DEGREES
+    return west - margin, float(south - margin), east + margin, float(north + margin)
 
 
 def headline(run: Run) -> Map:

@@ -65,9 +65,6 @@ def verdict(result: Row) -> Iterator[str]:
     if rows := _telling(result["validation"]):
         scored = sum(row["maxima_scored"] for row in rows)
 
-        def mean(name: str) -> float:
-            return sum(row[name] * row["maxima_scored"] for row in rows) / scored
-
         period = rows[0]["return_period"]
         yield _(
             "The atlas was fitted again on half of the years, and tested on the others. Its %(period)g-year depths "
@@ -76,10 +73,10 @@ def verdict(result: Row) -> Iterator[str]:
         ) % {
             "period": period,
             "expected": scored / period,
-            "atlas": mean("exceedance_ratio") * scored / period,
-            "own": mean("exceedance_ratio_auto") * scored / period,
+            "atlas": _mean(rows, "exceedance_ratio") * scored / period,
+            "own": _mean(rows, "exceedance_ratio_auto") * scored / period,
         }
-        if (skill := mean("skill_percent")) >= 0:
+        if (skill := _mean(rows, "skill_percent")) >= 0:
             yield _("Its error score was %(percent).0f%% better than theirs.") % {"percent": skill}
         else:
             yield _(
@@ -94,6 +91,15 @@ def verdict(result: Row) -> Iterator[str]:
         "median": hidden["median_error_percent"],
         "worst": hidden["worst_tenth_percent"],
     }
+
+
+def skill_percent(result: Row) -> float | None:
+    """The verdict's. None where the records were too short to score the atlas."""
+    return _mean(rows, "skill_percent") if (rows := _telling(result["validation"])) else None
+
+
+def _mean(rows: Sequence[Row], name: str) -> float:
+    return sum(row[name] * row["maxima_scored"] for row in rows) / sum(row["maxima_scored"] for row in rows)
 
 
 def _telling(scores: Sequence[Row]) -> list[Row]:

@@ -5,13 +5,16 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext, ngettext
 
+from analysis.atlas.fitting import FEWEST_STATIONS
 from rainportal.cli import base, terminal
 from rainportal.cli.management.commands import up
 from rainportal.gauges import stations
 from rainportal.gauges.models import Station
+from rainportal.runs import queue
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
 from rainportal.runs.worker import waiting
+from rainportal.studies.atlas.stored import current_atlas
 from rainportal.studies.shared import sample_network
 from rainportal.studies.upload import file_import
 
@@ -33,7 +36,8 @@ class Command(up.Command):
         new = [station for station, changed in loaded.items() if changed or not _analysed(station)]
         file_import.queue_checks(new, base.author())
         runs = file_import.queue_first_analysis(new, base.author())
-        if runs:
+        runs += _queue_atlas(list(loaded), bool(new))
+        if new:
             line = ngettext("Analysing {count} station.", "Analysing {count} stations.", len(new))
             self.tell(line.format(count=len(new)))
         progress = terminal.Progress(len(runs))
@@ -41,6 +45,9 @@ class Command(up.Command):
             progress.clear()
             if run.cause:
                 self.tell(terminal.failure(run))
+        if current_atlas():
+            address = url + reverse("current-atlas").lstrip("/")
+            self.stdout.write(gettext("The atlas: {address}").format(address=address))
         for station in list(loaded)[:LINKED_STATIONS]:
             self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
 
@@ -59,6 +66,14 @@ class Command(up.Command):
             for station in stored.stations:
                 loaded[station] = loaded.get(station, False) or stored.change is not None
         return loaded
+
+
+def _queue_atlas(loaded: list[Station], changed: bool) -> list[Run]:
+    """Of the whole network, real or synthetic as the loaded stations are, if it is large enough."""
+    if not loaded or (current_atlas() and not changed):
+        return []
+    placed = list(stations.with_data().filter(synthetic=loaded[0].synthetic).exclude(lat=None))
+    return queue.submit("atlas", placed, {}, base.author()) if len(placed) >= FEWEST_STATIONS else []
 
 
 def _analysed(station: Station) -> bool:

@@ -77,7 +77,9 @@
     history.replaceState(null, "", `?${query()}`);
     for (const next of document.querySelectorAll("form.language [name=next]")) next.value = location.pathname + location.search;
     askLayer();
-    if (elements.lat.value && elements.lon.value) return Promise.all([askPoint(), askStorm()]);
+    if (!elements.lat.value || !elements.lon.value) return;
+    // A chart takes its size from its place, so the storm waits until its part of the page is shown.
+    askPoint().then(() => part("storm-part").hidden || askStorm());
   };
 
   map.on("click", ({ latlng }) => {

@@ -81,12 +81,12 @@ const maps = {
   },
 
   // Sizes the dots by how many are in view, and names them where they are few. Each has `outline` and `name` options.
-  fitDots(map, dots, names, { largest = 8, mostNamed = 35 } = {}) {
+  fitDots(map, dots, names, { largest = 8, mostNamed = 35, leastOutline = 0 } = {}) {
     const view = map.getBounds();
     const inView = dots.filter((dot) => view.contains(dot.getLatLng()));
     const radius = largest * (inView.length > 500 ? 0.44 : inView.length > 100 ? 0.62 : 1);
     // The outline thins with the dot, so that it does not hide the colour.
-    dots.forEach((dot) => dot.setStyle({ radius, weight: dot.options.outline * radius }));
+    dots.forEach((dot) => dot.setStyle({ radius, weight: Math.max(dot.options.outline * radius, leastOutline) }));
     names.clearLayers();
     if (inView.length > mostNamed) return;
     const written = inView.map((dot) => maps.write(names, dot.getLatLng(), dot.options.name, "station-name", "shadowPane").getElement());

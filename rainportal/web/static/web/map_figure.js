@@ -30,6 +30,10 @@ function drawMap(map, plot, key) {
   // Along each contour that is in view, as far from the other labels as there is room for.
   const labelContours = () => {
     const [taken, size] = [[], map.getSize()];
+    const frame = map.getContainer().getBoundingClientRect();
+    const written = names.getLayers().map((name) => name.getElement().firstChild.getBoundingClientRect());
+    const onName = ({ x, y }) =>
+      written.some((box) => Math.abs(frame.x + x - box.x - box.width / 2) < box.width / 2 + 22 && Math.abs(frame.y + y - box.y - box.height / 2) < 14);
     const water = map.getContainer().querySelector(".water");
     const wet = ({ x, y }) => water?.isPointInFill(new DOMPoint(x, y));
     for (const { label, paths } of plot.contours) {
@@ -40,7 +44,7 @@ function drawMap(map, plot, key) {
           waiting -= here.distanceTo(before);
           before = here;
           if (waiting > 0 || here.x < 45 || here.y < 30 || here.x > size.x - 30 || here.y > size.y - 30) continue;
-          if (taken.some((other) => other.distanceTo(here) < 55) || wet(map.latLngToLayerPoint(at))) continue;
+          if (taken.some((other) => other.distanceTo(here) < 55) || onName(here) || wet(map.latLngToLayerPoint(at))) continue;
           maps.write(labels, at, label, "contour-label", "areas");
           taken.push(here);
           waiting = 380;
@@ -51,8 +55,8 @@ function drawMap(map, plot, key) {
   const fit = () => {
     labels.clearLayers();
     names.clearLayers();
+    if (map.hasLayer(gauges)) maps.fitDots(map, dots, names, plot.bands.length ? { largest: 5, leastOutline: 0.8 } : {});
     if (map.hasLayer(contours)) labelContours();
-    if (map.hasLayer(gauges)) maps.fitDots(map, dots, names, { largest: plot.bands.length ? 5 : 8 });
   };
   map.on("moveend grounded", fit);
   fit();
