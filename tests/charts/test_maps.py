@@ -48,7 +48,7 @@ def test_the_contours_of_a_cone_are_circles_and_a_boundary_cuts_them():
     st.sampled_from(["rain", "change"]),
 )
 def test_any_values_get_a_few_rising_classes(values, ramp):
-    scale = ColourScale.for_values([np.array(values)], ramp)
+    scale = ColourScale.for_values(np.array(values), ramp)
     assert list(scale.edges) == sorted(set(scale.edges))
     assert len(set(scale.colours)) == len(scale.edges) + 1 <= 10
 

@@ -52,11 +52,13 @@ def background(bounds: Bounds, pixel_degrees: float, layers: Sequence[Layer] = (
         no_rivers = pixel_degrees > _FURTHEST_RIVERS or any(layer.role == "river" for layer in layers)
         lines = {"stream": [] if no_rivers else world("rivers"), "state": world("states")}
         lines["country"] = world("countries")
+    credits = [CREDIT]
     for layer in sorted(layers, key=lambda layer: layer.role != "river"):
-        lines.setdefault(layer.role, []).extend(drawn(list(_of_layer(layer, bounds))))
+        if seen := drawn(list(_of_layer(layer, bounds))):
+            lines.setdefault(layer.role, []).extend(seen)
+            credits.append(layer.credit)
     shores = drawn(list(_shapes("gshhs", detail).within(bounds, pixel_degrees, shapely.polygons)))
-    credits = dict.fromkeys([CREDIT, *(layer.credit for layer in layers if layer.credit)])
-    return Background([*paths_of(shapely.box(*bounds)), *shores], lines, " · ".join(credits))
+    return Background([*paths_of(shapely.box(*bounds)), *shores], lines, " · ".join(filter(None, dict.fromkeys(credits))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,8 +77,8 @@ class Map:
     @cached_property
     def scale(self) -> ColourScale:
         values = np.array([one.value for one in (*self.points, *self.areas)], dtype=float)
-        cells = self.grid.values[np.isfinite(self.grid.values)] if self.grid else np.empty(0)
-        return ColourScale.for_values([cells, values[np.isfinite(values)]], self.colours)
+        cells = self.grid.values[np.isfinite(self.grid.values)] if self.grid else None
+        return ColourScale.for_values(values[np.isfinite(values)], self.colours, cells)
 
     @cached_property
     def bounds(self) -> Bounds:

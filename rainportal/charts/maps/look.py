@@ -15,7 +15,7 @@ LAND = "#f8f6f0"
 STYLES: dict[str, dict[str, Any]] = {
     # Water lies over the bands, and so cuts them at the shore.
     "water": {"color": "#5f7f96", "weight": 0.6, "fillColor": "#d3e2ee", "fillOpacity": 1},
-    "stream": {"color": "#7fabcf", "weight": 0.7, "opacity": 0.8},
+    "stream": {"color": "#4a86b8", "weight": 0.8, "opacity": 0.7},
     "state": {"color": "#7d7468", "weight": 0.6, "dashArray": "4 3", "opacity": 0.8},
     "country": {"color": "#6b6257", "weight": 1, "dashArray": "7 3 1 3"},
     "river": {"color": "#1f6fb5", "weight": 1.1},

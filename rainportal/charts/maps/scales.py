@@ -17,7 +17,7 @@ NOTHING = "#ffffff"
 _RAMPS = {
     "rain": ("#fff6b8", "#dff0a0", "#afdf9b", "#77cca4", "#4bb3b5", "#4592c4", "#586fbb", "#6f4ba3"),
     "spread": ("#fff5e1", "#fddcaa", "#f9b384", "#ee8478", "#cf5a83", "#963d8c"),
-    "change": ("#2166ac", "#67a9cf", "#c7e0ee", "#f4f2ec", "#fdd5b8", "#ef8a52", "#b2381b"),
+    "change": ("#2166ac", "#67a9cf", "#c7e0ee", "#e0dfdb", "#fdd5b8", "#ef8a52", "#b2381b"),
 }
 _MOST_EDGES = 9
 _GROWING_DIGITS = (
@@ -36,9 +36,10 @@ class ColourScale:
     """One more than the edges, or none where there are no values."""
 
     @classmethod
-    def for_values(cls, groups: Sequence[Floats], ramp: Ramp) -> Self:
-        """It spans every group, but for the outer half percent of each, which would stretch it."""
-        ends = [np.quantile(one, (0.005, 0.995), method="nearest") for one in groups if len(one)]
+    def for_values(cls, values: Floats, ramp: Ramp, cells: Floats | None = None) -> Self:
+        """The outermost values do not stretch it. Over a grid, a few odd gauges must not flatten the bands."""
+        groups = [(values, 0.005)] if cells is None else [(values, 0.05), (cells, 0.001)]
+        ends = [np.quantile(one, (spare, 1 - spare), method="nearest") for one, spare in groups if len(one)]
         if not ends:
             return cls((), ())
         low, high = float(np.min(ends)), float(np.max(ends))

@@ -105,8 +105,8 @@ def _far_apart(name: str, table: Table, own: Table) -> str:
     if place is None or abs(shares[place]) <= FAR_APART:
         return ""
     return _(
-        "%(source)s differs from the own fit by more than %(limit).0f%% where marked *. For %(duration)s and "
-        "%(period)g years it gives %(depth).1f mm, against %(own).1f mm."
+        "The depths marked * under “%(source)s” are over %(limit).0f%% from the own fit. For %(duration)s and "
+        "%(period)g years, it gives %(depth).1f mm, against %(own).1f mm."
     ) % {
         "source": name,
         "limit": 100 * FAR_APART,

@@ -14,10 +14,12 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from analysis.messages import InputError
 from rainportal.access import rules
 from rainportal.gauges import stations
-from rainportal.runs.models import Publication, Run
-from rainportal.runs.official import sources
+from rainportal.runs.models import Publication, Run, RunStation
+from rainportal.runs.official import agreement, sources
 from rainportal.runs.output import exports
 from rainportal.runs.output import maps as map_output
+from rainportal.runs.output.ranking import remarks
+from rainportal.runs.recalculation import staleness
 from rainportal.runs.parameters import as_text
 from rainportal.studies.atlas import answers, maps, public, publishing
 from rainportal.studies.atlas.layers import QUANTITIES, LayerChoices
@@ -52,7 +54,7 @@ def atlas_page(request: HttpRequest, site: Site) -> HttpResponse:
             "verdict": list(verdict(maps.ground(run).scores)),
         }
         return render(request, "web/atlas/public.html", context)
-    others = list(_atlases().exclude(pk=run.pk)[:_MOST_OTHERS])
+    others = list(_sharing_a_station(run)[:_MOST_OTHERS])
     if others:
         # The adopted one, or else the last that came before.
         usual = max(others, key=lambda other: (other.adopted, other.pk < run.pk))
@@ -62,6 +64,9 @@ def atlas_page(request: HttpRequest, site: Site) -> HttpResponse:
     context |= {
         "run": run,
         "others": others,
+        "agreement": agreement.verdict(run),
+        "standing": staleness.of(run),
+        "doubts": sum(not one.is_note and one.code != "synthetic" for one in remarks(run.notices)),
         "formats": exports.formats_of(run),
         "adopted": publishing.is_adopted(run),
         "publication": held,
@@ -91,6 +96,11 @@ def _explorer(request: HttpRequest, site: Site) -> dict[str, Any]:
         "layer_files": [(name, format_name(name)) for name in LAYER_FILES],
         "map": {"bounds": [[south, west], [north, east]], **map_output.tiles(public=site.public)},
     }
+
+
+def _sharing_a_station(run: Run) -> QuerySet[Any]:
+    shared = RunStation.objects.filter(run=OuterRef("pk"), station__in=run.links.values("station"))
+    return _atlases().filter(Exists(shared)).exclude(pk=run.pk)
 
 
 def _atlases() -> QuerySet[Any]:
