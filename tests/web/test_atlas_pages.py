@@ -67,13 +67,14 @@ def exported(run, file_format):
 def test_a_gis_finds_the_point_querys_depth_at_a_cells_centre(atlas):
     with rasterio.MemoryFile(exported(atlas, "geotiff")) as file, file.open() as raster:
         assert (raster.crs.to_epsg(), raster.nodata, set(raster.units)) == (4326, -9999, {"mm"})
-        assert raster.descriptions[3] == "depth 60 min 100 years (mm)"
+        assert raster.descriptions[4] == "depth 60 min 100 years (mm)"
         cells = raster.read(masked=True)
         assert cells.mask[:, 0, 0].all()
         filled = np.argwhere(~cells.mask[0])
         for row, column in filled[[0, len(filled) // 3, -1]]:
             lon, lat = raster.xy(row, column)
             asked = done("site-depths", lat=float(lat), lon=float(lon)).result["quantiles"]
+            asked.sort(key=lambda one: one["return_period"])
             assert cells[:, row, column].tolist() == pytest.approx(
                 [one["depth_mm"] for one in asked], rel=1e-5
             )

@@ -58,7 +58,9 @@ def background(bounds: Bounds, pixel_degrees: float, layers: Sequence[Layer] = (
             lines.setdefault(layer.role, []).extend(seen)
             credits.append(layer.credit)
     shores = drawn(list(_shapes("gshhs", detail).within(bounds, pixel_degrees, shapely.polygons)))
-    return Background([*paths_of(shapely.box(*bounds)), *shores], lines, " · ".join(filter(None, dict.fromkeys(credits))))
+    return Background(
+        [*paths_of(shapely.box(*bounds)), *shores], lines, " · ".join(filter(None, dict.fromkeys(credits)))
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from rainportal import __version__
 from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
+from rainportal.runs.fits.adoption import decisions_on
 from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.output import conditions, presentation
@@ -53,7 +54,7 @@ def write(run: Run) -> bytes:
         "sources": _sources([run, *fits], subjects),
         "verdict": agreement.verdict(run),
         "standing": staleness.of(run),
-        "adoptions": run.adoptions.select_related("station"),
+        "decisions": decisions_on(run),
         "fits": fits,
         "chapters": [
             {"run": one, "layout": presentation.layout(one), "parameters": conditions.played_a_part(one)}

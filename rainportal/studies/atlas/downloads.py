@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import shapely
@@ -23,11 +23,11 @@ _FACTS = ("stations_used", "station_years", "confidence", "cell_km", "reach_km",
 
 
 def geotiff(run: Run) -> list[bytes]:
-    """A band of depths for each duration and return period."""
+    """A band of depths for each return period and duration."""
     atlas = StoredAtlas.of(run)
-    pairs = list(product(atlas.durations_min, atlas.return_periods))
-    bands = [{"duration_min": d, "return_period": t, "quantity": "depth", "unit": "mm"} for d, t in pairs]
-    return [_raster(run, bands, (atlas.layer(*pair)[0] for pair in pairs))]
+    pairs = list(product(atlas.return_periods, atlas.durations_min))
+    bands = [{"duration_min": d, "return_period": t, "quantity": "depth", "unit": "mm"} for t, d in pairs]
+    return [_raster(run, bands, chain.from_iterable(map(atlas.depth_layers, atlas.return_periods)))]
 
 
 def layer_geotiff(layer: Layer) -> bytes:

@@ -140,6 +140,11 @@ class StoredAtlas:
         )
         return depth_mm, lower_mm, upper_mm
 
+    def depth_layers(self, period: float) -> Iterator[Floats]:
+        """The depths of every one of `durations_min`, for little more work than one `layer`."""
+        grid, estimates = self._on_grid
+        return map(grid.spread, design_mm(estimates, self.durations_min, period, self.scenario)[0])
+
     def station_layer(self, duration_min: int, period: float) -> Layer:
         depth_mm, lower_mm, upper_mm = design_mm(
             self.atlas.at_stations, [duration_min], period, self.scenario

@@ -19,8 +19,8 @@ from rainportal.runs.official import agreement, sources
 from rainportal.runs.output import exports
 from rainportal.runs.output import maps as map_output
 from rainportal.runs.output.ranking import remarks
-from rainportal.runs.recalculation import staleness
 from rainportal.runs.parameters import as_text
+from rainportal.runs.recalculation import staleness
 from rainportal.studies.atlas import answers, maps, public, publishing
 from rainportal.studies.atlas.layers import QUANTITIES, LayerChoices
 from rainportal.studies.atlas.page import verdict

@@ -29,6 +29,8 @@ def scale(name: str, rows: Sequence[Row]) -> Scale:
         return _graded(
             lambda row: row.depth_mm if row.adopted_mm is None else row.adopted_mm, rows, _("No such depth")
         )
+    if name == "atlas":
+        return _graded(lambda row: row.atlas_mm, rows, _("No such depth"))
     if name == "years":
         return _graded(lambda row: row.years or None, rows, _("No data"))
     if name == "findings":

@@ -15,6 +15,9 @@ from rainportal.gauges.models import Finding, FormerCode, ImportedMaximum, Stati
 from rainportal.gauges.models.observations import years_in
 from rainportal.gauges.storage import joined
 from rainportal.runs.fits.design_values import DesignValue, design_values
+from rainportal.runs.official.sources import current_runs
+from rainportal.studies.atlas.layers import station_depths
+from rainportal.studies.atlas.stored import StoredAtlas
 
 
 @dataclass
@@ -35,6 +38,9 @@ class Row:
     last_year: int | None = None
     years: float = 0
     """With data: those of its fullest series, or of its imported annual maxima."""
+    atlas_mm: float | None = None
+    atlas_run_id: int | None = None
+    atlas_scenario: str | None = None
     former_codes: list[str] = field(default_factory=list)
 
     @property
@@ -80,6 +86,7 @@ SORT_KEYS: dict[str, Callable[[Row], Any]] = {
     "years": lambda row: row.years,
     "depth": lambda row: row.depth_mm,
     "adopted": lambda row: row.adopted_mm,
+    "atlas": lambda row: row.atlas_mm,
     "change": lambda row: row.change_percent,
     "fit": lambda row: row.value and row.standing,
     "findings": lambda row: row.findings,
@@ -117,6 +124,12 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
     for successor in Station.objects.filter(pk__in=Station.objects.values("successor")):
         if row := by_id.get(successor.pk):
             _add_predecessors(row, successor, findings)
+    for atlas in reversed(current_runs("atlas")):
+        scenario = StoredAtlas.of(atlas).scenario
+        for pk, depth_mm in station_depths(atlas, duration_min, return_period).items():
+            if row := by_id.get(pk):
+                row.atlas_mm, row.atlas_run_id = depth_mm, atlas.pk
+                row.atlas_scenario = scenario.name if scenario else None
     return list(by_id.values())
 
 
@@ -169,4 +182,7 @@ def for_download(row: Row, duration_min: int, return_period: float) -> dict[str,
         "open_findings": row.findings,
         "depth_is_official": bool(value and value.official),
         "refit_run": value and value.refit_run_id,
+        "atlas_mm": row.atlas_mm,
+        "atlas_run": row.atlas_run_id,
+        "atlas_scenario": row.atlas_scenario,
     }

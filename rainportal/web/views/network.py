@@ -45,6 +45,7 @@ def network(request: HttpRequest) -> HttpResponse:
         "duration": duration_label(duration_min),
     }
     standings = colours.standing_labels()
+    with_atlas = any(row.atlas_run_id for row in every)
     context = {
         "choices": choices,
         "total": len(every),
@@ -54,7 +55,8 @@ def network(request: HttpRequest) -> HttpResponse:
         "doubted": sum(row.findings > 0 for row in every),
         "page": page,
         "rows": [(row, scale.classes[scale.place_of(row)], standings[row.standing]) for row in page],
-        "headings": list(_headings(depth, choices.cleaned_data["sort"])),
+        "headings": list(_headings(depth, choices.cleaned_data["sort"], with_atlas)),
+        "with_atlas": with_atlas,
         "legend": {"depth": depth, "years": gettext("Years of data")}.get(colour, COLOURS[colour]),
         "classes": scale.classes,
         "map": map_data(found, scale, depth),
@@ -132,12 +134,13 @@ def _without_bad_choices(request: HttpRequest, choices: NetworkChoices) -> HttpR
     return redirect(reverse("network", query=kept))
 
 
-def _headings(depth: str, sort: str) -> Iterator[dict[str, Any]]:
+def _headings(depth: str, sort: str, with_atlas: bool) -> Iterator[dict[str, Any]]:
     labels = {
         "code": gettext("Code"),
         "name": gettext("Name"),
         "years": gettext("Years of data"),
         "depth": depth,
+        **({"atlas": gettext("Atlas (mm)")} if with_atlas else {}),
         "adopted": gettext("Official (mm)"),
         "change": gettext("Change (%)"),
         "fit": gettext("Fit"),
