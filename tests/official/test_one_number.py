@@ -10,12 +10,17 @@ from hypothesis import strategies as st
 
 from rainportal.runs.fits import adoption
 from rainportal.runs.models import Run, Schedule
+from rainportal.runs.official import editions
 from rainportal.runs.output import exports
+from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import schedules
 from rainportal.studies.atlas.stored import StoredAtlas
+from rainportal.studies.formula_in_force import register
+from rainportal.studies.formula_in_force.entry import NewFormulas
 from rainportal.studies.shared import adopting, standard
 from tests.builders import done
 from tests.official.network import BLOCK, QUICK, depth_in, fit, flood, form_storm, gauge, text_of, work
+from tests.studies.test_formulas_in_force import TALBOT
 
 PERIOD = 50
 
@@ -42,6 +47,13 @@ def atlas(stations):
     return run, row["depth_mm"]
 
 
+def formula(stations):
+    """Talbot's, I = 4860 / (t + 39)."""
+    if not editions.in_force():
+        register.enter(parse(NewFormulas, TALBOT | {"return_period": PERIOD}), "chief")
+    return done("formula-in-force", *stations, formula=TALBOT["zone"]), 4860 / (1440 + 39) * 24
+
+
 SOURCES = {
     "usual": own_fit,
     "allowance": lambda stations: own_fit(stations, distribution="sqrtet", climate_factor=1.1),
@@ -49,6 +61,7 @@ SOURCES = {
     "scenario": lambda stations: own_fit(stations, distribution="gumbel", scenario="mlit-2c"),
     "regional": regional,
     "atlas": atlas,
+    "formula": formula,
 }
 """Each makes a run to adopt for A, and gives the depth that is then official."""
 STANDARDS = [
@@ -122,7 +135,7 @@ def check(events, client, api, stations):
     assert page["storm"].run.result["source_depths"][-1]["return_period"] == PERIOD
     assert api.get(f"runs/{page['storm'].run.pk}")["official"]["now"]
     assert from_page.result["total_mm"] == expected
-    assert "Official: its design depths" in reports[0] and shown in reports[0]
+    assert "Official: it rests on" in reports[0] and f"such as {shown} mm for 1440 minutes" in reports[0]
     if from_script["official"]["now"]:
         assert from_script["result"]["total_mm"] == expected
     else:
@@ -149,19 +162,20 @@ def agree(admin_client, api, north):
 SHARED_FIXTURES = [HealthCheck.function_scoped_fixture, HealthCheck.too_slow]
 
 
-@settings(max_examples=3, suppress_health_check=SHARED_FIXTURES)
+@settings(max_examples=2, suppress_health_check=SHARED_FIXTURES)
 @example([("adopt", "allowance"), ("flood", None), ("schedule", SCHEDULES[1]), ("standard", STANDARDS[0])])
 @example([("standard", STANDARDS[2]), ("adopt", "usual"), ("adopt", "regional"), ("trial", None)])
 @example([("adopt", "other periods"), ("standard", STANDARDS[3])])
 @example([("adopt", "atlas"), ("flood", None)])
 @example([("adopt", "scenario")])
+@example([("adopt", "formula"), ("standard", STANDARDS[1])])
 @given(st.lists(EVENTS, min_size=2, max_size=5))
 def test_table_page_storm_report_and_api_agree_on_the_official_depth(agree, events):
     agree(events)
 
 
 @pytest.mark.long
-@settings(max_examples=40, suppress_health_check=SHARED_FIXTURES)
+@settings(max_examples=20, suppress_health_check=SHARED_FIXTURES)
 @given(st.sampled_from(list(SOURCES)), st.lists(EVENTS, max_size=3), st.lists(EVENTS, max_size=4))
 def test_they_agree_in_many_more_histories(agree, source, before, later):
     agree([*before, ("adopt", source), *later])

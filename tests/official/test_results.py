@@ -38,7 +38,7 @@ def test_a_new_storm_in_the_pages_starts_from_the_official_depths(admin_client, 
     run = form_storm(admin_client, station)
     assert total(run) == pytest.approx(depth_in(official))
     assert "not_official" not in codes(run)
-    said = f"Official: its design depths are those of the adopted run #{official.pk}."
+    said = f"Official: it rests on the depths of the adopted run #{official.pk}, such as {depth_in(official):.1f} mm"
     assert said in text_of(admin_client.get(f"/runs/{run.pk}/").text)
     assert said in exported(run, "swmm").decode()
     assert not any(one.differences for one in verify(run))
@@ -89,7 +89,7 @@ def test_a_finished_result_is_judged_by_today_and_by_the_day_it_was_made(admin_c
     assert f"official depth at A is {depth_in(default):.1f} mm" in page
     assert f"It was official when it was made, by run #{official.pk}." in page
     page = text_of(admin_client.get(f"/runs/{plain.pk}/").text)
-    assert "Official: its design depths" in page and "Not official" not in page
+    assert "Official: it rests on" in page and "Not official" not in page
     (shown,) = command_json("show", plain.pk)
     assert (shown["official"]["now"], shown["official"]["when_made"]) == (True, False)
     staleness.refresh()
@@ -122,6 +122,10 @@ def test_with_only_a_storm_fit_adopted_the_depths_are_said_not_to_be_official():
     assert run.fits("storm-fit") == [shape]
     assert "no_official_depths" in codes(run)
     assert sources.adoption_of(station) is None
+    assert "choices_overruled" not in codes(run)
+    assert "choices_overruled" in codes(
+        done("design-storm", station, adopted=True, distribution="gumbel", storms=30)
+    )
 
 
 def test_an_adopted_regional_fit_replaces_the_frequency_fit_and_is_used(station, official):

@@ -32,6 +32,7 @@ class Change:
     durations_lost_min: Sequence[int] = ()
     """Those that have an official depth now, and would have none."""
     stale_reason: Text | None = None
+    before_kind: str = ""
 
     @property
     def unchanged(self) -> bool:
@@ -73,6 +74,7 @@ def of_adopting(proposals: Sequence[Proposal]) -> list[Change]:
             one.kind,
             held[one.slot].run_id if one.slot in held else None,
             one.run_id,
+            before_kind=held[one.slot].kind if one.slot in held else "",
             stale_reason=reasons.get(one.run_id),
             **(
                 _largest(before[one.station.pk], after[one.station.pk]) if sources.is_source(one.kind) else {}
@@ -91,6 +93,7 @@ def of_withdrawing(ending: Sequence[Adoption]) -> list[Change]:
             one.kind,
             one.run_id,
             None,
+            before_kind=one.kind,
             **(_largest(before[one.station_id], {}) if sources.is_source(one.kind) else {}),
         )
         for one in ending

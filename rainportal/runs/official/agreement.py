@@ -17,7 +17,7 @@ from django.utils import timezone
 
 from analysis.messages import Notice, Text
 from rainportal.runs import kinds
-from rainportal.runs.depths import PointDepth
+from rainportal.runs.depths import Place, PointDepth
 from rainportal.runs.models import Adoption, Run
 from rainportal.runs.official import sources
 
@@ -64,6 +64,8 @@ class Agreement:
     """One for each station at which all its depths are the official ones."""
     differences: Sequence[Difference]
     """The most telling one for each station whose official depths are others."""
+    rests_on: PointDepth | None = None
+    """The first depth of an official result that is built on them, such as a storm, whose own total may differ."""
 
     @property
     def official(self) -> bool:
@@ -77,6 +79,15 @@ class Agreement:
 
     @property
     def text(self) -> Text:
+        if self.official and (point := self.rests_on):
+            return Text(
+                "Official: it rests on the depths of the adopted run #{runs}, such as {depth:.1f} mm for "
+                "{duration} minutes and {period:.6g} years.",
+                runs=self.run_ids,
+                depth=point.depth_mm,
+                duration=point.duration_min,
+                period=point.return_period,
+            )
         if self.official:
             return Text(
                 "Official: its design depths are those of the adopted run #{runs}.", runs=self.run_ids
@@ -105,7 +116,7 @@ class Verdict:
         then, now = self.when_made, self.now
         if then.official and not now.official:
             return [now.text, Text("It was official when it was made, by run #{runs}.", runs=then.run_ids)]
-        if now.official and not then.official:
+        if now.official and now.rests_on and not then.official:
             return [now.text, Text("It was made before that adoption.")]
         return [now.text]
 
@@ -181,18 +192,11 @@ def _agreement(run: Run, station_ids: set[int], held: dict[int, Adoption]) -> Ag
     points: dict[int, list[PointDepth]] = defaultdict(list)
     for point in _points(run, list(others)) if others else ():
         points[point.station_id].append(point)
-    official_mm = sources.depths_mm(
-        {pk: one.run_id for pk, one in others.items()},
-        [point.place for own in points.values() for point in own],
-    )
+    official_mm = _official_mm({pk: one.run_id for pk, one in others.items()}, points)
     differing = []
     for pk, adoption in sorted(others.items()):
-        unlike = [
-            (point, mm)
-            for point in points[pk]
-            if (mm := official_mm[point.place]) is None
-            or not math.isclose(point.depth_mm, mm, rel_tol=SAME_WITHIN)
-        ]
+        compared = ((point, official_mm[point.place]) for point in points[pk] if point.place in official_mm)
+        unlike = [(point, mm) for point, mm in compared if _differs(point, mm)]
         if unlike:
             differing.append((adoption, *min(unlike, key=lambda pair: pair[1] is None)))
         else:
@@ -200,7 +204,25 @@ def _agreement(run: Run, station_ids: set[int], held: dict[int, Adoption]) -> Ag
     asked = Adoption.objects.filter(pk__in=[one.pk for one, *_ in differing])
     codes = dict(asked.values_list("station", "station__code"))
     differences = [Difference(codes[one.station_id], point, one.run_id, mm) for one, point, mm in differing]
-    return Agreement(len(station_ids), agreeing, sorted(differences, key=lambda one: one.official_mm is None))
+    first = points[agreeing[0].station_id][:1] if agreeing and not sources.is_source(run.kind) else []
+    differences.sort(key=lambda one: one.official_mm is None)
+    return Agreement(len(station_ids), agreeing, differences, *first)
+
+
+def _official_mm(run_ids: dict[int, int], points: dict[int, list[PointDepth]]) -> dict[Place, float | None]:
+    """Among many stations, one that differs in a listed depth is settled, and its source need not be opened."""
+    if len(points) > 1:
+        listed = sources.tabulated(run_ids)
+        telling = {
+            pk: [point for point in own if point.place in listed and _differs(point, listed[point.place])][:1]
+            for pk, own in points.items()
+        }
+        points = {pk: telling[pk] or own for pk, own in points.items()}
+    return sources.depths_mm(run_ids, [point.place for own in points.values() for point in own])
+
+
+def _differs(point: PointDepth, official_mm: float | None) -> bool:
+    return official_mm is None or not math.isclose(point.depth_mm, official_mm, rel_tol=SAME_WITHIN)
 
 
 def _points(run: Run, station_ids: Sequence[int]) -> Iterator[PointDepth]:

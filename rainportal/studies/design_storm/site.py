@@ -13,7 +13,7 @@ import numpy as np
 from analysis.depths import Depths
 from analysis.distance import great_circle_km
 from analysis.frequency import Sources, YearRules, weiss_factor
-from analysis.messages import InputError, Notice, or_refusal
+from analysis.messages import InputError, Notice, Text, or_refusal
 from analysis.series import DAY_MIN
 from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.design_depths import TOKUSHIMA_SHAPE, GaugeShape, fitted_depths, required_shape
@@ -31,6 +31,7 @@ from rainportal.studies.design_storm import around
 from rainportal.studies.design_storm.parameters import StormParameters
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, open_source
+from rainportal.studies.storm_fit.parameters import StormChoices
 
 MOST_NEIGHBOURS = 15
 
@@ -213,7 +214,9 @@ class Site:
         source = or_refusal(open_source, context, given)
         storm_fit = or_refusal(context.adopted, "storm-fit", self._station)
         if not isinstance(source, InputError):
-            return source, storm_fit if isinstance(storm_fit, Run) else None
+            if not isinstance(storm_fit, Run):
+                return source, None
+            return Adjusted(source, source.climate_factor, _overruled(given, storm_fit)), storm_fit
         if isinstance(storm_fit, Run):
             unofficial = open_source(context, given.model_copy(update={"adopted": False}))
             notice = Notice(
@@ -222,7 +225,9 @@ class Site:
                 "so the depths are not official, and change with the data.",
                 code=self._station.code,
             )
-            return Adjusted(unofficial, unofficial.climate_factor, [notice]), storm_fit
+            return Adjusted(
+                unofficial, unofficial.climate_factor, [notice, *_overruled(given, storm_fit)]
+            ), storm_fit
         raise InputError(
             "Neither a frequency fit nor a storm fit has been adopted for {code}.", code=self._station.code
         )
@@ -280,6 +285,22 @@ class Site:
         yield from self.load(method, self._parameters.brief(self.climate_factor, 1)).depths.notices
         if with_storm_fit and isinstance(self._storm_fit, Run):
             yield from self._storm_fit.notices
+
+
+def _overruled(given: StormParameters, storm_fit: Run) -> list[Notice]:
+    fields = StormChoices.model_fields
+    names = [
+        Text.of_phrase(field.title or name)
+        for name, field in fields.items()
+        if getattr(given, name) not in (field.default, storm_fit.parameters.get(name))
+    ]
+    notice = Notice(
+        "choices_overruled",
+        "The storm fit is the adopted run #{run}, so these choices did not change it: {names}.",
+        run=storm_fit.pk,
+        names=names,
+    )
+    return [notice] * bool(names)
 
 
 def _shape(fit: Run | InputError | None) -> GaugeShape | InputError | None:

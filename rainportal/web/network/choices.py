@@ -20,7 +20,7 @@ SHOWN: dict[str, tuple[Any, Callable[[Row], bool]]] = {
     "": (_("All stations"), lambda row: True),
     "data": (_("With data"), lambda row: row.first_year is not None),
     "moved": (_("Moved from the adopted depth"), lambda row: row.moved),
-    "refit": (_("With a stale adopted fit and no new one"), lambda row: row.awaits_refit),
+    "refit": (_("Adopted fit is stale"), lambda row: row.awaits_refit),
     "stale": (_("With a stale fit"), lambda row: row.standing == "stale"),
     "unfitted": (_("With data and no fit"), lambda row: row.first_year is not None and row.value is None),
     "findings": (_("With open findings"), lambda row: row.findings > 0),

@@ -26,6 +26,8 @@ class Official:
     refit_run_id: int | None
     """The newest fit by the adopted method, if there is one beside the adopted fit."""
     stale: bool
+    adds_nothing: bool
+    """The adopted run's own page has all of it, so it is left out where that is shown."""
 
 
 def of(station: Station) -> Official | None:
@@ -59,8 +61,11 @@ def of(station: Station) -> Official | None:
         warnings.append(
             _("The adopted fit is stale, and no newer fit by its method shows how far it has moved.")
         )
+    adds_nothing = (
+        bool(again) and not newer and len(cells) == len(sources.tabulated({station.pk: adoption.run_id}))
+    )
     part = Part(Section(_("Official design depths"), note, columns=columns, rows=rows), warnings)
-    return Official(adoption, part, newer[0].run_id if newer else None, not again)
+    return Official(adoption, part, newer[0].run_id if newer else None, not again, adds_nothing)
 
 
 def _depths_mm(adoption: Adoption) -> list[tuple[Place, float]]:

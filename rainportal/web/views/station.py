@@ -43,6 +43,9 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
         "open_findings": Finding.objects.open().filter(station__in=line).count(),
         "depths": depths,
         "official": source,
+        "official_is_latest": source
+        and source.adds_nothing
+        and source.adoption.run_id == getattr(depths.run, "pk", 0),
         "storm": storm,
         "largest": answers.answer(found, "storm-rarity", with_chart=False, said=depths.notices),
         "records": [coverage.of(one) for one in series],
