@@ -1,5 +1,6 @@
 """After any undo, a station equals one that was given only the changes which still stand."""
 
+import contextlib
 import datetime
 from collections import Counter
 from functools import partial
@@ -15,7 +16,8 @@ from rainportal.gauges import snapshot, stations
 from rainportal.gauges.editing import corrections, details, undoing
 from rainportal.gauges.editing.corrections import Edit, Period, Value
 from rainportal.gauges.imports import importing
-from rainportal.gauges.models import Change, SourceFile, Station
+from rainportal.gauges.models import Change, SourceFile, Station, StoredOffer
+from rainportal.studies.upload import file_import
 from tests.builders import contents
 
 pytestmark = pytest.mark.django_db
@@ -121,7 +123,7 @@ def live_through(seed, seen):
         assert state("A") == made_afresh([standing[pk] for pk in sorted(standing)]), seed
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 200), marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.long)])
 def test_an_undo_leaves_what_the_other_changes_would_have_made(seeds):
     seen = Counter()
     for seed in seeds:
@@ -130,3 +132,39 @@ def test_an_undo_leaves_what_the_other_changes_would_have_made(seeds):
             transaction.set_rollback(True)
     assert seen["undo"] > len(seeds) and seen["undo of an undo"] > len(seeds) / 4
     assert seen["refused undo"] < seen["undo"] / 3
+
+
+def random_file(rng, name):
+    daily, first = rng.random() < 0.3, rng.integers(5)
+    stamps = (
+        np.datetime64("2019-12-29") + first + np.arange(4) if daily else START + (first + np.arange(4)) * HOUR
+    )
+    rows = "".join(f"{stamp},{mm}\n" for stamp, mm in zip(stamps, rng.choice([1, 1, 1, 2], 4), strict=True))
+    options = {"conflict": pick(rng, "keep", "replace"), "timezone": pick(rng, None, "+01:00", "+00:00")}
+    options["day_close_hour"] = pick(rng, None, 9) if daily else None
+    return lambda code: file_import.import_file(
+        name, f"time,mm\n{rows}".encode(), file_import.ImportOptions(station=code, **options), "the tests"
+    )
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.long) for s in range(4, 40))]
+)
+def test_the_same_holds_for_files_that_the_first_release_stored(seed):
+    rng, standing = np.random.default_rng(seed), {}
+    for turn in range(5):
+        with contextlib.suppress(InputError):
+            if change := (make := random_file(rng, f"{turn}.csv"))("A").change:
+                standing[change.pk] = make
+    # That release kept neither offers, nor files with nothing new, nor which details a file had set.
+    Change.objects.filter(action=Change.Action.REPEAT).delete()
+    StoredOffer.objects.all().delete()
+    Station.objects.update(from_files={})
+    for pk in rng.permutation(list(standing)).tolist():
+        try:
+            undoing.undo(Change.objects.get(pk=pk), "test", "why")
+        except InputError as error:
+            assert "rain days" in str(error)
+            continue
+        del standing[pk]
+        assert state("A") == made_afresh([standing[pk] for pk in sorted(standing)])

@@ -117,6 +117,7 @@ def test_imports_of_the_first_release_are_read_again(readable):
     as_first_released()
     if not readable:
         Change.objects.update(options={"station": "A", "unit": "in"})
+    assert ("no longer read as they did" in said(first)) != readable
     reversal = undo(first)
     assert gauge().series(60).total_mm == (10 if readable else 4)
     undo(reversal)

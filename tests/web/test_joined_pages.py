@@ -46,6 +46,7 @@ def test_the_successor_shows_its_predecessors_years_findings_and_codes(admin_cli
         3,
         page["open_findings"],
     )
+    assert "NOW ← NEW" in admin_client.get("/new/frequency/?station=NOW").text
     values = admin_client.get("/stations/NOW/values/?date=2001-01-01")
     assert {(row.depth, row.holder) for row in values.context["rows"]} == {("1", "OLD")}
     assert "Save the correction" not in values.text

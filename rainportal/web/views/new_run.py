@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from analysis.messages import InputError, Text
 from rainportal.access import rules
 from rainportal.gauges import stations
-from rainportal.gauges.models import Group, Station
+from rainportal.gauges.models import FormerCode, Group, Station
 from rainportal.runs import kinds, permission
 from rainportal.runs.models import Run
 from rainportal.runs.official import standard
@@ -58,7 +59,11 @@ class WhereForm(forms.Form):
         """The code and label of each station that the page may list or search among."""
         with_data = stations.with_data().values("pk")
         listed = Station.objects.filter(Q(pk__in=with_data) | Q(code__in=self.codes)).only("code", "name")
-        return [(station.code, str(station)) for station in listed]
+        # In the label, since that is what the page searches.
+        former = defaultdict(list)
+        for pk, code in FormerCode.objects.order_by("id").values_list("station", "code"):
+            former[pk].append(code)
+        return [(station.code, " ← ".join([str(station), *former[station.pk][::-1]])) for station in listed]
 
     @property
     def ticked(self) -> list[tuple[str, str]]:
