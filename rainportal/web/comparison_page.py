@@ -118,7 +118,7 @@ def _detail(one: Difference) -> dict[str, object]:
 def _fitted(one: Difference) -> dict[str, object]:
     """Where a duration has several sets, the name follows that of its set."""
     of_set, colon, name = one.name.rpartition(": ")
-    row = asdict(one) | {"name": of_set + colon + value_label(name)}
+    row = asdict(one) | {"name": model_label(of_set) + colon + value_label(name)}
     if name == "model":
         row |= {"before": model_label(one.before), "after": model_label(one.after)}
     return row

@@ -46,3 +46,10 @@ def test_history_offers_the_adopted_fit_against_the_latest_at_the_networks_perio
     done("frequency", found.station, **world.GUMBEL, climate_factor=1.1)
     context = admin_client.get("/stations/A/history/").context
     assert (context["pair"], context["history"].return_period) == ((found.fit.pk, latest.pk), 50)
+
+
+def test_a_comparison_names_each_season_in_words(admin_client):
+    station, asked = world.build().station, {"seasons": "01-01,07-01", "min_pool_days": 10}
+    one, other = (done("model-rain-fit", station, threshold_mm=mm, **asked) for mm in (5, 10))
+    page = admin_client.get(f"/stations/A/compare/?a={one.pk}&b={other.pk}").text
+    assert "Season 01-01" in page and "model-rain 01" not in page

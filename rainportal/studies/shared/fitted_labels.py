@@ -6,6 +6,7 @@ from analysis.frequency import FAMILIES
 from analysis.frequency.regional import GROWTH_FAMILIES
 from analysis.messages import phrase
 
+_MODELS = {"hashino": phrase("Hashino's storm model"), "kibble-gamma": phrase("Kibble's bivariate gamma")}
 _VALUES = {
     "model": phrase("Distribution"),
     "location_mm": phrase("Location (mm)"),
@@ -63,6 +64,10 @@ def model_label(model: str) -> str:
         return gettext("Atlas")
     if model == "formula":
         return gettext("Intensity formula")
+    if model in _MODELS:
+        return gettext(_MODELS[model])
+    if model.startswith("model-rain "):
+        return gettext("Season %(days)s") % {"days": model.removeprefix("model-rain ").replace("/", " – ")}
     family = FAMILIES.get(model) or GROWTH_FAMILIES.get(model.removeprefix("regional-"))
     return gettext(family.label) if family else model
 

@@ -88,7 +88,7 @@ def values(request: HttpRequest, code: str) -> HttpResponse:
         "findings": findings,
         "own_findings": [finding for finding in findings if finding.station_id == station.pk],
         "holders": sorted(set(holders) - {""}),
-        "editable": not all(holders),
+        "editable": not (all(holders) or station.is_basin),
         "analysed": joined.latest_of(station),
         "settles": request.POST.get("settles") if fault else _settled_here(period, findings, request.GET),
         "fault": fault,

@@ -42,7 +42,7 @@ def recover(stations: Mapping[int, Station]) -> None:
         station = stations[station_id]
         for offer, shift_min in _offers(change, station, in_file):
             offers.keep(offer, station, change, shift_min if change.stands else None)
-            first_given[station_id] = _given(offer) | first_given[station_id]
+            first_given[station_id] = _given(offer, shift_min) | first_given[station_id]
     for pk, given in first_given.items():
         # A detail that is just what the first file gave is taken to have come from it.
         same = {name: value for name, value in given.items() if value == getattr(stations[pk], name)}
@@ -106,11 +106,11 @@ def _gives_what_was_written(change: Change, station: Station, own: list[tuple[Fi
     return True
 
 
-def _given(offer: Offer) -> dict[str, Any]:
+def _given(offer: Offer, shift_min: int) -> dict[str, Any]:
     found, given = offer.found, details.offered(offer.found)
     if found.series or offer.series_lost:
         unstated = None if offer.series_lost else offer.assumed_offset_min
         given["utc_offset_min"] = unstated if found.utc_offset_min is None else found.utc_offset_min
     if any(one.series.step_min == DAY_MIN for one in found.series):
-        given["day_close_hour"] = found.day_close_hour
+        given["day_close_hour"] = found.day_close_hour and found.day_close_hour + shift_min // 60
     return given
