@@ -18,7 +18,7 @@ from django.utils.translation import gettext
 from analysis.messages import InputError, phrase
 from rainportal.runs.models import Batch, Run
 from rainportal.runs.models.addresses import addresses
-from rainportal.runs.recalculation import batches
+from rainportal.runs.recalculation import alerts, batches
 
 logger = logging.getLogger(__name__)
 
@@ -56,6 +56,9 @@ def send_due() -> None:
 
 
 def _send(batch: Batch) -> None:
+    if alerts.is_quiet(batch):
+        Batch.objects.filter(pk=batch.pk).update(notify="")
+        return
     batch.mail_attempts, batch.mail_tried_at = batch.mail_attempts + 1, timezone.now()
     if not is_set_up():
         # Not kept for later, or naming a server would send the news of every batch there has been.
@@ -63,7 +66,7 @@ def _send(batch: Batch) -> None:
     else:
         try:
             with translation.override(settings.LANGUAGE_CODE):
-                refused = _deliver(_message(batch))
+                refused = _deliver(alerts.add_to(_message(batch), batch))
             batch.mailed_at, batch.mail_error = timezone.now(), "\n".join(refused)
         except (OSError, ValueError) as error:
             logger.warning("The e-mail for batch %s was not sent: %s", batch.pk, error)
