@@ -42,6 +42,7 @@ bench: .venv/.installed .venv-peers/.installed
 	$(BIN)/python -m benchmarks.simulation_speed
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.staleness_speed
+	$(BIN)/python -m benchmarks.basin_speed
 	$(BIN)/python -m benchmarks.national
 
 .venv-peers/.installed: benchmarks/peers.txt

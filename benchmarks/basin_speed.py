@@ -19,6 +19,7 @@ from analysis.series import Series, new_year
 from benchmarks.scratch import AUTHOR, installation, synthetic_file
 
 YEARS, BASIN_GAUGES, PARTS = 50, 40, 20
+CENTRE = np.array([137, 35])
 
 COPY_BLOCKS = """
 INSERT INTO gauges_block (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)
@@ -58,7 +59,7 @@ def basin(record: Series, rng: np.random.Generator) -> None:
     from rainportal.runs.recalculation import basins
     from rainportal.studies.basin_rain import defining
 
-    places = (137, 35) + rng.uniform(-0.3, 0.3, (BASIN_GAUGES, 2))
+    places = CENTRE + rng.uniform(-0.3, 0.3, (BASIN_GAUGES, 2))
     for number, (lon, lat) in enumerate(places.tolist()):
         depths_mm = (
             np.round(np.roll(record.depth_mm, number % 3) * rng.uniform(0.7, 1.3, len(record)) * 2) / 2
@@ -71,7 +72,7 @@ def basin(record: Series, rng: np.random.Generator) -> None:
     angles = np.linspace(0, 2 * np.pi, 5000, endpoint=False)
     radii = 0.27 + sum(0.04 / bends * np.sin(bends * angles + bends) for bends in (3, 7, 19, 53, 151))
     whole = shapely.Polygon(np.column_stack([137 + radii * np.cos(angles), 35 + radii * np.sin(angles)]))
-    seeds = shapely.multipoints((137, 35) + rng.uniform(-0.18, 0.18, (PARTS, 2)))
+    seeds = shapely.multipoints(CENTRE + rng.uniform(-0.18, 0.18, (PARTS, 2)))
     cells = shapely.voronoi_polygons(seeds, extend_to=whole).geoms
     file = write_geojson(Shape(f"part{number}", cell & whole) for number, cell in enumerate(cells))
     run = defining.define("basin", ("basin.geojson", file), defining.BasinOptions(), AUTHOR)

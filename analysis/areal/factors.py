@@ -132,7 +132,12 @@ def circle_factors(
     return Factors(factors, network, None, notices)
 
 
-def catchment_factors(network: Network, catchment: Catchment, config: FrequencyConfig) -> Factors:
+def catchment_factors(
+    network: Network,
+    catchment: Catchment,
+    config: FrequencyConfig,
+    progress: Callable[[float], None] = lambda done: None,
+) -> Factors:
     """Compute fixed-area reduction factors for a catchment.
 
     factor = T-year depth of the area's mean rain / mean T-year depth of its gauges. At each step, the mean is
@@ -141,6 +146,7 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
     Args:
         network: The gauges. Those over 50 km from the catchment are not used.
         catchment: The outline.
+        progress: Is called during long work, and may raise to stop it.
         config: From `reduction_config`.
 
     Returns:
@@ -161,7 +167,7 @@ def catchment_factors(network: Network, catchment: Catchment, config: FrequencyC
         )
     reducer = Reducer(network.only(near), config)
     network = reducer.network
-    thiessen = Thiessen(catchment, network.lat, network.lon)
+    thiessen = Thiessen(catchment, network.lat, network.lon, lambda: progress(0))
     weights = thiessen.weights(np.ones(len(network), dtype=bool))
     if np.count_nonzero(weights) < MIN_GAUGES:
         raise InputError(

@@ -1,5 +1,7 @@
 """Thiessen weights: the share of a catchment that is nearer to a gauge than to any other that reports."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -9,8 +11,11 @@ from analysis.series import Floats
 
 
 class Thiessen:
-    def __init__(self, catchment: Catchment, lat: Floats, lon: Floats) -> None:
-        self._outline = catchment.outline_km
+    def __init__(
+        self, catchment: Catchment, lat: Floats, lon: Floats, carry_on: Callable[[], None] = lambda: None
+    ) -> None:
+        """`carry_on` is called before each new set of polygons, so that a cancelled run can stop."""
+        self._outline, self._carry_on = catchment.outline_km, carry_on
         positions_km = catchment.positions_km(lat, lon)
         self.distances_km = shapely.distance(self._outline, shapely.points(positions_km))
         """From each gauge to the catchment; 0 inside."""
@@ -45,6 +50,7 @@ class Thiessen:
     def _shares(self, present: NDArray[np.bool_]) -> Floats:
         key = present.tobytes()
         if key not in self._known:
+            self._carry_on()
             areas = np.zeros(len(present))
             areas[present] = self._areas_km2(self._sites_km[present])
             self._known[key] = areas / areas.sum()

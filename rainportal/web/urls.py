@@ -58,6 +58,7 @@ urlpatterns = [
     path("standard/", standard.standard_page, name="standard"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:batch_id>/", batches.batch_page, name="batch"),
+    path("batches/<int:batch_id>/export/<slug:file_format>/", batches.export, name="batch-export"),
     path("batches/<int:batch_id>/cancel/", batches.cancel, name="batch-cancel"),
     path("batches/<int:batch_id>/retry/", batches.retry, name="batch-retry"),
     path("batches/<int:batch_id>/notify/", batches.notify, name="batch-notify"),

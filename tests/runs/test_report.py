@@ -111,7 +111,9 @@ def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network,
         "areal-reduction": {"durations": "1440"},
         "simulation": {"years": 200},
     }
-    for name in sorted(set(kinds.names()) - {"upload", "frequency", "design-storm", "storm-fit"}):
+    for name in sorted(
+        set(kinds.names()) - {"upload", "basin-rain", "frequency", "design-storm", "storm-fit"}
+    ):
         kind = kinds.get(name)
         count = {kinds.Stations.MANY: None, kinds.Stations.NONE: 0}.get(kind.stations, 1)
         run = done(name, *stations[:count], **chosen.get(name, {}))

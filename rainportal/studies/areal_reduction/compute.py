@@ -24,7 +24,10 @@ DAYS_MIN = (1440, 2880, 4320)
 
 
 def compute(context: Context, parameters: ReductionParameters) -> Outcome:
-    catchment = Catchment.from_geojson(parameters.catchment) if parameters.catchment else None
+    limited = context.method_version >= 3
+    catchment = (
+        Catchment.from_geojson(parameters.catchment, limited=limited) if parameters.catchment else None
+    )
     durations, step_min = _durations_and_step(context, parameters)
     config = reduction_config(
         durations,
@@ -36,7 +39,7 @@ def compute(context: Context, parameters: ReductionParameters) -> Outcome:
     )
     network, notices = load_network(context, step_min, parameters.years, MIN_GAUGES)
     if catchment:
-        found = catchment_factors(network, catchment, config)
+        found = catchment_factors(network, catchment, config, context.progress)
     else:
         radii_km = [math.sqrt(area_km2 / math.pi) for area_km2 in parameters.areas_km2 or ()]
         wanted_km = radii_km or parameters.radii_km or network.telling_radii_km

@@ -109,7 +109,7 @@ def place_notices(run: Run, name: str, lat: float, lon: float) -> list[Notice]:
     """Refuses a place whose depths cannot stand for the run's catchment, and warns of one just outside it."""
     if not run.parameters["catchment"]:
         return []
-    catchment = Catchment.from_geojson(run.parameters["catchment"])
+    catchment = Catchment.from_geojson(run.parameters["catchment"], limited=False)
     (distance_km,) = Thiessen(catchment, np.array([lat]), np.array([lon])).distances_km
     weighted = [row["station"] for row in weighted_gauges(run)]
     if distance_km > NEAR_CATCHMENT_KM and name not in weighted:

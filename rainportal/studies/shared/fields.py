@@ -123,7 +123,7 @@ Longitude = Annotated[
     Field(title="Longitude", description="Of a place with no station, in degrees. West is negative."),
 ]
 Thresholds = Annotated[
-    tuple[Annotated[str, AfterValidator(_threshold)], ...],
+    tuple[Annotated[str, Field(max_length=20), AfterValidator(_threshold)], ...],
     Field(
         max_length=10,
         title="Thresholds for storm reports",

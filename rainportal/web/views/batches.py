@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.db.models import Count, Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
@@ -8,11 +8,13 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
 from rainportal.access import rights, rules
+from rainportal.gauges.http import download
 from rainportal.runs import broker, queue
 from rainportal.runs.models import Batch, Firing, ParameterSet, Run
+from rainportal.runs.output import batch_table
 from rainportal.runs.permission import may_change_runs, require_runs
 from rainportal.runs.recalculation import batches, mail
-from rainportal.web.responses import page_of
+from rainportal.web.responses import page_of, refusal
 
 
 @rules.viewers
@@ -31,6 +33,18 @@ def batch_list(request: HttpRequest) -> HttpResponse:
         )
     )
     return render(request, "web/batches.html", {"page": page, "batches": counted})
+
+
+@rules.viewers
+@require_safe
+def export(request: HttpRequest, batch_id: int, file_format: str) -> HttpResponseBase:
+    try:
+        file = batch_table.export(
+            get_object_or_404(Batch, pk=batch_id), file_format, request.GET.get("table")
+        )
+    except InputError as error:
+        return refusal(request, error)
+    return download(file.name, file.chunks)
 
 
 @rules.viewers
