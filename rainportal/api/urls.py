@@ -16,6 +16,7 @@ from rainportal.access import rights, rules
 from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
 from rainportal.api import (
+    basins,
     errors,
     guidance,
     observations,
@@ -65,6 +66,7 @@ ROUTERS = (
     stations.router,
     observations.router,
     runs.router,
+    basins.router,
     guidance.router,
     parameter_sets.router,
     official.router,

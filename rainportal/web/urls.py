@@ -76,6 +76,7 @@ urlpatterns = [
         name="schedule-step-delete",
     ),
     path("", include("rainportal.web.atlas.urls")),
+    path("", include("rainportal.web.basins.urls")),
     path("", include("rainportal.web.guidance.urls")),
     path("status/", status.status_page, name="status"),
     path("account/", account.account, name="account"),

@@ -37,7 +37,7 @@ OWN_BUSINESS = {"sign-out", "password", "account", "token-revoke"}
 """What a viewer may send, since it concerns only their own account."""
 CHECKED_BY_THE_WORKER = {"upload", "upload-review", "api-v1:upload_files"}
 """Their stations are known only once the file is read: see test_imports.py."""
-CHECKED_BY_THE_FORM = {"station-new", "station-list"}
+CHECKED_BY_THE_FORM = {"api-v1:define_basin", "station-new", "station-list"}
 """They offer only one's own groups: see test_setting_up.py."""
 CHECKED_BY_THE_VIEW = {"network-bulk"}
 """A viewer may send it to download a table. The body below asks it for runs."""
@@ -118,6 +118,7 @@ class Walk:
             "new-run": {"station": "A"},
             "network-bulk": {"station": ["A", "B"], "action": "run", "kind": "frequency"},
             "schedule-new": {"name": "New", "group": self.world.north.pk, "methods": "frequency", **timing},
+            "basin-new": {"code": "R", "group": "north"},
             "api-v1:create_station": {"code": "C", "groups": ["north"]},
             "api-v1:decide_finding": {"decision": "accept", "reason": "Radar"},
             "api-v1:correct_values": {

@@ -27,7 +27,7 @@ NOTE = "Synthetic, for tests."
 FINE, HOURLY, DAILY, REMOTE, FORMER, MAXIMA = (
     f"SYNTHETIC-{name}" for name in ("FINE", "HOURLY", "DAILY", "REMOTE", "FORMER", "MAXIMA")
 )
-GROUP = "synthetic"
+BASIN, GROUP = "SYNTHETIC-BASIN", "synthetic"
 # By place in the sample network. REMOTE is moved out of reach of any fine record.
 _NEAR = [FINE, HOURLY, "SYNTHETIC-WEST", "SYNTHETIC-SOUTH", "SYNTHETIC-ORCHARD"]
 _GAUGES = {code: place for place, code in enumerate(_NEAR)} | {REMOTE: 5, DAILY: 9, FORMER: 10}
@@ -40,6 +40,8 @@ RUNS: list[tuple[str, list[str], dict[str, Any]]] = [
     ("storm-rarity", [HOURLY], {"durations": [60, 1440], "storms": 3, "distribution": "gumbel"}),
     ("regional", _NEAR, {"durations": [1440], "simulations": 100}),
     ("atlas", [*_NEAR, DAILY], {"durations": [60, 1440], "return_periods": [10, 100], "cell_km": 10}),
+    ("river-plan", [BASIN], {"distribution": "gumbel"}),
+    ("storm-report", [HOURLY, BASIN], {"start": "2024-09-01", "end": "2024-09-20", "distribution": "gumbel"}),
     ("trend", _NEAR, {"durations": [1440]}),
     (
         "intensity-formula",
@@ -108,6 +110,11 @@ class User:
     def upload(self, name: str, text: str, **options: object) -> None:
         file = SimpleUploadedFile(name, text.encode())
         self._answer(self._script.post("/api/v1/uploads", {"files": [file], "options": json.dumps(options)}))
+
+    def define_basin(self, code: str, geojson: str) -> None:
+        file = SimpleUploadedFile("basin.geojson", geojson.encode())
+        self._answer(self._script.post("/api/v1/basins", {"code": code, "file": file}))
+        _work()
 
     def run(self, kind: str, stations: list[str], parameters: dict[str, Any]) -> int:
         where = {"stations": stations} if stations else {}
@@ -211,6 +218,7 @@ def _runs(user: User) -> None:
     formula = {"return_period": 7, "form": "talbot", "a": 4000, "b": 40, "from_min": 10, "to_min": 360}
     user.post("formulas", zone="Town", in_force_from="2005-04-01", source=NOTE, formulas=[formula])
     user.post("scenarios", name="synthetic", source=NOTE, baseline_end=2010, factors=[1.2])
+    user.define_basin(BASIN, _CATCHMENT)
     for kind, stations, parameters in RUNS:
         user.run(kind, stations, parameters)
 

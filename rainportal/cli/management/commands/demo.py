@@ -15,6 +15,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.parameters import parse
 from rainportal.runs.worker import waiting
 from rainportal.studies.atlas.stored import current_atlas
+from rainportal.studies.basin_rain import sample
 from rainportal.studies.shared import sample_network
 from rainportal.studies.upload import file_import
 
@@ -37,6 +38,7 @@ class Command(up.Command):
         file_import.queue_checks(new, base.author())
         runs = file_import.queue_first_analysis(new, base.author())
         runs += _queue_atlas(list(loaded), bool(new))
+        runs += sample.load(base.author()) if any(station.synthetic for station in loaded) else []
         if new:
             line = ngettext("Analysing {count} station.", "Analysing {count} stations.", len(new))
             self.tell(line.format(count=len(new)))
@@ -48,7 +50,7 @@ class Command(up.Command):
         if current_atlas():
             address = url + reverse("current-atlas").lstrip("/")
             self.stdout.write(gettext("The atlas: {address}").format(address=address))
-        for station in list(loaded)[:LINKED_STATIONS]:
+        for station in [*list(loaded)[:LINKED_STATIONS], *Station.objects.filter(code=sample.CODE)]:
             self.stdout.write(f"{station}: {url}{reverse('station', args=[station.code]).lstrip('/')}")
 
     def _load(self, files: list[Path], options: file_import.ImportOptions) -> dict[Station, bool]:
@@ -57,7 +59,7 @@ class Command(up.Command):
             if stations.with_data().filter(synthetic=False).exists():
                 return {}
             self.tell(gettext("The sample network is synthetic. `rainportal sample remove` takes it away."))
-            return dict.fromkeys(sample_network.load(base.author()), False)
+            return {station: False for station in sample_network.load(base.author()) if not station.is_basin}
         loaded: dict[Station, bool] = {}
         for path in files:
             self.tell(gettext("Importing {file}.").format(file=path.name))
