@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,18 @@ def installation(home: Path | None = None) -> Iterator[Path]:
 def synthetic_file(code: str, series: Series, **details: float) -> list[Contents]:
     found = FileStation(code, series=(FileSeries(series, np.zeros(len(series), np.int32)),), **details)
     return [Contents("synthetic", "synthetic", (found,))]
+
+
+def run_now(kind: str, stations: Sequence[Any], **parameters: object) -> Any:
+    """One run, done in this process. It must succeed."""
+    from rainportal.runs import queue
+    from rainportal.runs.worker import execution
+
+    (run,) = queue.submit(kind, stations, parameters, AUTHOR)
+    execution.execute(run.pk)
+    run.refresh_from_db()
+    assert run.status == run.Status.DONE, (run.cause, run.traceback)
+    return run
 
 
 def median_seconds(work: Callable[[], object], times: int = 7) -> float:

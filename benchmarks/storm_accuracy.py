@@ -28,7 +28,7 @@ GUMBEL = FrequencyConfig(distribution="gumbel", bootstrap_samples=100)
 WITH_NEIGHBOURS, ALONE = "Calibrated, with neighbours", "Calibrated, hourly only"
 RIO_TARGETS = {
     WITH_NEIGHBOURS: {15: 0.07, 30: 0.07, 180: 0.03, 360: 0.03},
-    ALONE: {15: 0.15, 180: 0.03, 360: 0.03},
+    ALONE: {15: 0.08, 180: 0.03, 360: 0.03},
 }
 
 
@@ -104,6 +104,8 @@ def denmark(folder: Path) -> list[str]:
         error = np.array(depths) / own_depths_mm(fine, period, DANISH_DURATIONS_MIN) - 1
         for name, row in {"Calibrated, with its one-minute record": error, **found}.items():
             rows[name].append((period, row))
+        if abs(found[ALONE][DANISH_DURATIONS_MIN.index(15)]) > 0.15:
+            missed.append(f"The Danish gauge from its hourly sums, T = {period}")
         if np.abs(error[:4]).max() > 0.1 and "large_misfit" not in {notice.code for notice in design.notices}:
             missed.append(f"The Danish gauge with its one-minute record, T = {period}")
 

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from analysis.frequency import DepthTable, Gev, make_consistent
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
-from analysis.frequency.pooled.statistics import depth_and_error, gev_of, plausible_gevs
+from analysis.frequency.pooled.statistics import MEAN, SPREAD, depth_and_error, gev_of, plausible_gevs
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -29,12 +29,14 @@ class Estimates:
         statistics: ln l₁ (l₁ in mm), ln L-CV and t₃, as 3 × durations × places.
         sd: Their standard errors.
         correlation: The correlations of those errors, as 3 × 3 × durations.
+        shared_sd: For each duration, the error of ln l₁ that all gauges of a region share.
     """
 
     durations_min: tuple[int, ...]
     statistics: Floats
     sd: Floats
     correlation: Floats
+    shared_sd: Floats
 
     def only(self, places: ArrayLike) -> Self:
         rows = np.atleast_1d(places)
@@ -42,9 +44,7 @@ class Estimates:
 
     def depths(self, durations_min: Sequence[int], return_period: float, repair: bool = True) -> Floats:
         """The depth and its lower and upper 90% limits in mm, as 3 × durations × places."""
-        depth_mm, error = depth_and_error(
-            self.statistics, self.sd, self.correlation[..., None], return_period
-        )
+        depth_mm, error = depth_and_error(self.statistics, self.sd, self._correlations(), return_period)
         factor = np.exp(ndtri((1 + CONFIDENCE) / 2) * error)
         tables = [depth_mm, depth_mm / factor, depth_mm * factor]
         if repair:
@@ -78,9 +78,17 @@ class Estimates:
         for duration, shares in zip(durations_min, self._interpolation(durations_min), strict=True):
             statistics, sd = self.statistics[..., 0] @ shares, self.sd[..., 0] @ shares
             found[duration] = plausible_gevs(
-                statistics, self.correlation @ shares * np.outer(sd, sd), deviates
+                statistics, self._correlations()[..., 0] @ shares * np.outer(sd, sd), deviates
             )
         return found
+
+    def _correlations(self) -> Floats:
+        """At each place. The ratios come from a whole region, so only the shared error of ln l₁ goes with theirs."""
+        each = np.repeat(self.correlation[..., None].astype(self.sd.dtype), self.sd.shape[-1], axis=-1)
+        share = np.minimum(self.shared_sd[:, None] / self.sd[MEAN], 1)
+        each[MEAN, SPREAD:] *= share
+        each[SPREAD:, MEAN] *= share
+        return each
 
     def _interpolation(self, durations_min: Sequence[int]) -> Floats:
         """Wanted × fitted durations."""

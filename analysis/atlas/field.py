@@ -41,6 +41,8 @@ class Field:
     """The mean and spread of the slope on it, before the gauges are heard."""
     covariances: Floats
     """A `Covariance` for each statistic."""
+    shared_variance: Floats
+    """The part of each statistic's variance that a whole block shares, such as from a wet run of years."""
     home: Integers
     members: Integers
 
@@ -85,6 +87,10 @@ class Field:
             slope[members[rows]] = self._slope(krigings)
         at, expected = AtGauges(*found), self._expected(self.covariate)
         return at._replace(value=at.value + expected, hidden=at.hidden + expected), slope
+
+    def as_guide(self, variance: Floats) -> Floats:
+        """The variance that passes on to a duration that follows this one, whose constant takes up the rest."""
+        return np.maximum(variance - self.shared_variance[MEAN], 0)
 
     def _krigings(self, block: int) -> list[Kriging]:
         samples = self.samples(self.members[block])

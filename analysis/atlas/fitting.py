@@ -13,7 +13,7 @@ from analysis.atlas.grid import Raster
 from analysis.atlas.kriging import AtGauges, fit_covariance
 from analysis.atlas.network import MaximaNetwork, count_years, own_statistics
 from analysis.atlas.screening import LeftOut, Unusual
-from analysis.atlas.shared_storms import fit_correlation
+from analysis.atlas.shared_storms import between_durations, fit_correlation
 from analysis.atlas.surface import Atlas, Progress, no_progress, smoothed
 from analysis.frequency.config import FEWEST_YEARS
 from analysis.frequency.pooled.statistics import MEAN, SKEW, SPREAD, SamplingErrors
@@ -22,11 +22,9 @@ from analysis.series import Floats
 
 FEWEST_STATIONS = 5
 
-_USUAL_SD = (0.2, 0.1, 0.03)
+_USUAL_SD = (0.15, 0.05, 0.012)
 """How much ln l₁, ln L-CV and t₃ may be expected to vary within a region. They matter only with few gauges."""
 _MOST = 0.8
-_MASKING_GAUGES = 60
-"""Among fewer, one bad record can so widen the fitted scatter that it hides in it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,15 +94,18 @@ def fit_atlas(
         if solved:
             odd = screening.unusual(duration, solved.field, solved.at)
             mean, variance, hidden = estimates[duration] = _at_stations(network, solved, guide, odd)
-            guides[duration] = _Guide(duration, mean[MEAN], variance[MEAN], hidden[MEAN])
+            guides[duration] = _Guide(
+                duration, mean[MEAN], solved.field.as_guide(variance[MEAN]), hidden[MEAN]
+            )
             fields[duration] = solved.field
             unusual += odd
     if not fields:
         raise too_few_stations(network, len(left_out))
     fields = dict(sorted(fields.items()))
     mean, variance, hidden = np.stack([estimates[duration] for duration in fields], axis=2)
-    atlas = Atlas(fields, smoothed(fields, mean, variance), covariate)
-    return AtlasFit(atlas, smoothed(fields, hidden, variance * np.nan), left_out, unusual)
+    alike = between_durations([network.maxima_mm[duration] for duration in fields])
+    atlas = Atlas(fields, alike, smoothed(fields, alike, mean, variance), covariate)
+    return AtlasFit(atlas, smoothed(fields, alike, hidden, variance * np.nan), left_out, unusual)
 
 
 def _in_order(network: MaximaNetwork) -> list[int]:
@@ -145,7 +146,7 @@ def _first_guide(network: MaximaNetwork, covariate: Raster | None) -> _Guide:
     values = covariate.at(network.lat, network.lon)
     spread = float(np.nanstd(values))
     varies = spread > 1e-6 * np.nanmax(np.abs(values))
-    return _Guide(0, values, zeros, values, (0.0, _USUAL_SD[MEAN] / spread if varies else 0.0))
+    return _Guide(0, values, zeros, values, (0.0, 2 * _USUAL_SD[MEAN] / spread if varies else 0.0))
 
 
 def _fit_duration(
@@ -186,6 +187,7 @@ def _field(
         covariate=guide.value[lenders],
         slope_prior=np.array(guide.slope_prior),
         covariances=np.empty(0),
+        shared_variance=np.empty(0),
         home=blocks.home,
         members=blocks.members,
     )
@@ -193,8 +195,12 @@ def _field(
 
 
 def _with_covariances(field: Field, groups: list[Integers]) -> Field:
-    by_statistic = zip(*(field.samples(rows) for rows in groups), strict=True)
-    return replace(field, covariances=np.array(list(map(fit_covariance, by_statistic, _USUAL_SD))))
+    by_statistic = list(zip(*(field.samples(rows) for rows in groups), strict=True))
+    shared = [min(one.mean_variance for one in samples) for samples in by_statistic]
+    # Beyond what it takes from a like duration, a mean has little left to vary by.
+    usual_sd = (_USUAL_SD[MEAN] * (field.slope_prior[1] if field.guide_min else 1), *_USUAL_SD[SPREAD:])
+    covariances = np.array(list(map(fit_covariance, by_statistic, usual_sd)))
+    return replace(field, covariances=covariances, shared_variance=np.array(shared))
 
 
 def _sampling_errors(own: Floats, years: Integers, seed: int) -> SamplingErrors:
@@ -207,11 +213,15 @@ def _sampling_errors(own: Floats, years: Integers, seed: int) -> SamplingErrors:
 
 
 def _unmasked(field: Field, at: AtGauges) -> AtGauges:
-    """In a small network, the residuals under the scatter of the stations other than the worst."""
+    """The residuals under the scatter of the stations that are not suspect.
+
+    In a small network, a few bad records can so widen the fitted scatter that they hide in it.
+    """
     badness = np.abs(at.score[:SKEW]).max(axis=0)
-    if len(badness) > _MASKING_GAUGES or badness.max() < screening.SUSPECT_SCORE:
+    suspects = min(int((badness > screening.SUSPECT_SCORE).sum()), max(len(badness) // 10, 1))
+    if len(field.members) > 1 or not suspects:
         return at
-    return _with_covariances(field, [np.delete(np.arange(len(badness)), badness.argmax())]).at_lenders()[0]
+    return _with_covariances(field, [np.sort(np.argsort(badness)[:-suspects])]).at_lenders()[0]
 
 
 def _at_stations(

@@ -19,6 +19,8 @@ from analysis.series import Floats
 _CONSTANT_VARIANCE = 4.0
 _LN_RANGE_SD = 1.2
 _AWAY_FROM_ZERO = 0.5
+_SITE_SHARE = 0.4
+"""Of τ in σ, before the gauges are heard."""
 
 
 class Covariance(NamedTuple):
@@ -39,6 +41,11 @@ class Sample:
     """The covariance of their sampling errors."""
     covariate: Floats
     """Centred, and multiplied by the spread that the slope may have. Zeros where there is none."""
+
+    @property
+    def mean_variance(self) -> float:
+        """The sampling variance of the best mean of all the gauges."""
+        return float(1 / np.linalg.solve(self.errors, np.ones(len(self.values))).sum())
 
     @cached_property
     def trend(self) -> Floats:
@@ -113,7 +120,7 @@ def fit_covariance(samples: Sequence[Sample], usual_sd: float) -> Covariance:
     from scipy.optimize import minimize  # slow to import, and a point query does not need it
 
     usual_km = max(float(np.mean([sample.km.mean() for sample in samples])), 1.0)
-    usual = np.log([usual_sd, usual_km, usual_sd])
+    usual = np.log([usual_sd, usual_km, _SITE_SHARE * usual_sd])
 
     def cost(logs: Floats) -> tuple[float, Floats]:
         covariance = Covariance(*np.exp(usual + logs))
@@ -134,10 +141,10 @@ def fit_covariance(samples: Sequence[Sample], usual_sd: float) -> Covariance:
 
     best = minimize(
         cost,
-        [-1, 0, -1.5],
+        [0, 0, 0],
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-7, 4)] * 3,
+        bounds=[(-6, 6)] * 3,
         options={"gtol": 0.02, "ftol": 0},
     )
     return Covariance(*np.exp(usual + best.x))

@@ -12,7 +12,7 @@ from analysis.frequency.pooled.statistics import MEAN, SPREAD
 from analysis.messages import phrase
 from analysis.series import Floats
 
-SUSPECT_SCORE = 2.0
+SUSPECT_SCORE = 2.5
 UNUSUAL_SCORE = 3.0
 GROSS_SCORE = 4.5
 _TOO_EVEN_SCORE = 7.0

@@ -43,12 +43,24 @@ def error_correlations(km: Floats, recorded: NDArray[np.bool_], storms: Floats) 
     return [first, second, second * rho]
 
 
-def _pairs(xyz_km: Floats, maxima_mm: Floats) -> Floats:
-    """Rows of distance, correlation and common years."""
+def between_durations(tables_mm: Sequence[Floats]) -> Floats:
+    """The correlation of one station's maxima in one year, between durations. With no pairs it is taken as 1."""
+    scores = np.array([_normal_scores(table).ravel() for table in tables_mm])
+    squares = scores**2 @ np.array([np.isfinite(table).ravel() for table in tables_mm]).T
+    with np.errstate(invalid="ignore"):
+        return np.clip(np.nan_to_num(scores @ scores.T / np.sqrt(squares * squares.T), nan=1), 0, 1)
+
+
+def _normal_scores(maxima_mm: Floats) -> Floats:
+    """Zero where there is no maximum."""
     recorded = np.isfinite(maxima_mm)
     rank = np.argsort(np.argsort(maxima_mm, axis=1, kind="stable"), axis=1) + 1
-    scores = np.where(recorded, ndtri(rank / (recorded.sum(axis=1, keepdims=True) + 1)), 0)
-    counted = recorded.astype(float)
+    return np.where(recorded, ndtri(rank / (recorded.sum(axis=1, keepdims=True) + 1)), 0)
+
+
+def _pairs(xyz_km: Floats, maxima_mm: Floats) -> Floats:
+    """Rows of distance, correlation and common years."""
+    scores, counted = _normal_scores(maxima_mm), np.isfinite(maxima_mm).astype(float)
     years, sums, squares = counted @ counted.T, scores @ counted.T, scores**2 @ counted.T
     with np.errstate(divide="ignore", invalid="ignore"):
         scatter = squares - sums**2 / years

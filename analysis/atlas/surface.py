@@ -11,7 +11,7 @@ from analysis.atlas.blocks import positions_km
 from analysis.atlas.estimates import Estimates
 from analysis.atlas.field import Field
 from analysis.atlas.grid import Raster
-from analysis.frequency.pooled.statistics import MEAN
+from analysis.frequency.pooled.statistics import MEAN, SPREAD
 from analysis.series import Floats
 
 Progress = Callable[[float], None]
@@ -30,11 +30,13 @@ class Atlas:
 
     Attributes:
         fields: What was fitted, by duration in minutes, shortest first.
+        between_durations: The correlation of one year's maxima between those durations.
         at_stations: The estimates at the network's stations, in its order, each with its own site effect.
         covariate: The raster that the mean follows, if any.
     """
 
     fields: Mapping[int, Field]
+    between_durations: Floats
     at_stations: Estimates
     covariate: Raster | None = None
 
@@ -58,8 +60,8 @@ class Atlas:
                 if duration not in guides and int(field.guide_min) in guides:
                     progress((len(guides) - 1) / len(self.fields))
                     mean[:, row], variance[:, row] = field.at_places(xyz_km, *guides[int(field.guide_min)])
-                    guides[duration] = mean[MEAN, row], variance[MEAN, row]
-        return smoothed(self.fields, mean, variance)
+                    guides[duration] = mean[MEAN, row], field.as_guide(variance[MEAN, row])
+        return smoothed(self.fields, self.between_durations, mean, variance)
 
     def nearest_km(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The distance to the nearest gauge that lends to each duration, as durations × places."""
@@ -74,7 +76,7 @@ class Atlas:
         return float(np.clip(np.ceil(2 * spacing_km), *REACH_RANGE_KM))
 
     def to_arrays(self) -> Arrays:
-        arrays = estimate_arrays(self.at_stations)
+        arrays = estimate_arrays(self.at_stations) | {"between_durations": self.between_durations}
         for duration, field in self.fields.items():
             arrays |= {f"{duration}.{part.name}": getattr(field, part.name) for part in fields(Field)}
         return arrays | (self.covariate.to_arrays("covariate") if self.covariate else {})
@@ -87,29 +89,34 @@ class Atlas:
                 duration: Field(**{part.name: arrays[f"{duration}.{part.name}"] for part in fields(Field)})
                 for duration in at_stations.durations_min
             },
+            arrays["between_durations"],
             at_stations,
             Raster.from_arrays(arrays, "covariate") if "covariate" in arrays else None,
         )
 
 
-def smoothed(by_duration: Mapping[int, Field], mean: Floats, variance: Floats) -> Estimates:
+def smoothed(by_duration: Mapping[int, Field], alike: Floats, mean: Floats, variance: Floats) -> Estimates:
     """Averages the two ratios across durations, with weights exp(−½·ln²(d/d′)).
 
-    A duration also counts by the root of its stations, so that one with a handful cannot spoil the rest. One
-    storm makes the maxima of like durations, so the averaging is taken to remove no error.
+    A duration also counts by the root of its stations, so that one with a handful cannot spoil the rest. The
+    averaging lessens only the sampling errors, which correlate as the square of `alike`, the correlation of the
+    maxima. How a place differs from its gauges is the same at like durations.
     """
     logs = np.log(list(by_duration))
-    near = np.exp(-0.5 * (logs[:, None] - logs) ** 2)
-    weights = near * np.sqrt([len(field.lenders) for field in by_duration.values()])
-
-    def averaged(values: Floats, by: Floats) -> Floats:
-        return np.concatenate([values[:1], by / by.sum(axis=1, keepdims=True) @ values[1:]])
-
+    weights = np.exp(-0.5 * (logs[:, None] - logs) ** 2) * np.sqrt(
+        [len(f.lenders) for f in by_duration.values()]
+    )
+    weights /= weights.sum(axis=1, keepdims=True)
+    sd = np.sqrt(np.maximum(variance, 0))
+    shared_sd = np.sqrt([field.shared_variance for field in by_duration.values()]).T
+    of_sampling = np.minimum(weights @ (shared_sd[SPREAD:, :, None] / sd[SPREAD:]), 1)
+    kept = np.sqrt(1 - of_sampling * (1 - (weights @ alike**2 * weights).sum(axis=1, keepdims=True)))
     return Estimates(
         tuple(by_duration),
-        averaged(mean, weights),
-        averaged(np.sqrt(np.maximum(variance, 0)), weights),
+        np.concatenate([mean[:SPREAD], weights @ mean[SPREAD:]]),
+        np.concatenate([sd[:SPREAD], kept * (weights @ sd[SPREAD:])]),
         np.stack([field.error_correlation for field in by_duration.values()], axis=-1),
+        shared_sd[MEAN],
     )
 
 
@@ -118,5 +125,6 @@ def estimate_arrays(estimates: Estimates) -> Arrays:
 
 
 def estimates_from(arrays: Arrays) -> Estimates:
-    durations_min = tuple(arrays["durations_min"].tolist())
-    return Estimates(durations_min, arrays["statistics"], arrays["sd"], arrays["correlation"])
+    return Estimates(
+        tuple(arrays["durations_min"].tolist()), *(arrays[part.name] for part in fields(Estimates)[1:])
+    )

@@ -5,7 +5,6 @@ Arrays of them hold the three along the first axis.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,27 +68,30 @@ class SamplingErrors:
     correlation: Floats
     """Among the three errors, for 25 years."""
 
-    @classmethod
-    def simulate(cls, ln_l_cv: float, t3: float, seed: int) -> Self:
-        truth = np.array([0, ln_l_cv, np.clip(t3, *SKEW_RANGE)])
-        gev = gev_of(truth)
-        errors = [
-            statistics_of(np.maximum(gev.location_mm + gev.scale_mm * bend(y, gev.shape_hosking), 0))
-            - truth[:, None]
-            for y in _gumbel_samples(seed)
-        ]
-        errors = [error[:, np.isfinite(error).all(axis=0)] for error in errors]
-        return cls(
-            np.array([error.mean(axis=1) for error in errors]).T * _SIZES,
-            np.array([error.var(axis=1) for error in errors]).T * _SIZES,
-            np.corrcoef(errors[4]),
-        )
+    @staticmethod
+    def simulate(ln_l_cv: float, t3: float, seed: int) -> "SamplingErrors":
+        """The ratios are rounded, which changes little, so that one simulation serves many fits."""
+        return _simulated(round(ln_l_cv / 0.05) * 0.05, round(float(np.clip(t3, *SKEW_RANGE)), 2), seed)
 
     def bias(self, years: ArrayLike) -> Floats:
         return _at_size(self.scaled_bias, years)
 
     def sd(self, years: ArrayLike) -> Floats:
         return np.sqrt(_at_size(self.scaled_variance, years))
+
+
+@lru_cache(maxsize=1024)
+def _simulated(ln_l_cv: float, t3: float, seed: int) -> SamplingErrors:
+    truth = np.array([0, ln_l_cv, t3])
+    gev = gev_of(truth)
+    samples = (gev.location_mm + gev.scale_mm * bend(y, gev.shape_hosking) for y in _gumbel_samples(seed))
+    errors = [statistics_of(np.maximum(sample, 0)) - truth[:, None] for sample in samples]
+    errors = [error[:, np.isfinite(error).all(axis=0)] for error in errors]
+    return SamplingErrors(
+        np.array([error.mean(axis=1) for error in errors]).T * _SIZES,
+        np.array([error.var(axis=1) for error in errors]).T * _SIZES,
+        np.corrcoef(errors[4]),
+    )
 
 
 def _at_size(scaled: Floats, years: ArrayLike) -> Floats:
