@@ -44,6 +44,7 @@ bench: .venv/.installed .venv-peers/.installed
 	$(BIN)/python -m benchmarks.staleness_speed
 	$(BIN)/python -m benchmarks.basin_speed
 	$(BIN)/python -m benchmarks.national
+	$(BIN)/python -m benchmarks.atlas_speed
 
 .venv-peers/.installed: benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers

@@ -52,7 +52,8 @@ def atlas_rows(name: str, run: Any) -> Iterator[str]:
         print(
             f"| {name.title()}, {one.duration_min} min | {one.stations} | {one.years_fitted:.0f} "
             f"| {one.exceedance_ratio_auto:.2f} | {one.exceedance_ratio:.2f} | {one.skill_percent:.0f}% "
-            f"| {one.skill_hidden_percent:.0f}% | {one.disagreement_auto_percent:.0f}%, {one.disagreement_percent:.0f}% |"
+            f"| {one.skill_hidden_percent:.0f}% "
+            f"| {one.disagreement_auto_percent:.0f}%, {one.disagreement_percent:.0f}% |"
         )
         if name == "canada" and not (one.skill_percent >= 18 and 0.8 <= one.exceedance_ratio <= 1.4):
             yield f"the atlas of Canada at {one.duration_min} minutes"
@@ -91,7 +92,8 @@ def main(folder: Path) -> list[str]:
 
     runs = {name: atlas_of(name, folder / "networks") for name in FILES}
     print(
-        "| Network, duration | Stations | Years fitted | Ratio, `auto` | Ratio, atlas | Skill | Skill, gauge hidden | Disagreement, `auto` and atlas |"
+        "| Network, duration | Stations | Years fitted | Ratio, `auto` | Ratio, atlas | Skill "
+        "| Skill, gauge hidden | Disagreement, `auto` and atlas |"
     )
     print("|---" * 8 + "|")
     missed = [target for name, run in runs.items() for target in atlas_rows(name, run)]
@@ -103,8 +105,8 @@ def main(folder: Path) -> list[str]:
     for name, run in runs.items():
         one = joint_scores(run, JOINT_DURATIONS_MIN[name])
         print(
-            f"| {name.title()} | {one.exceedance_ratio_auto:.2f} | {one.exceedance_ratio:.2f} | {one.skill_percent:.0f}% "
-            f"| {one.disagreement_auto_percent:.0f}%, {one.disagreement_percent:.0f}% |"
+            f"| {name.title()} | {one.exceedance_ratio_auto:.2f} | {one.exceedance_ratio:.2f} "
+            f"| {one.skill_percent:.0f}% | {one.disagreement_auto_percent:.0f}%, {one.disagreement_percent:.0f}% |"
         )
         missed += ["`joint` in Canada"] * (name == "canada" and one.skill_percent < 13)
     print()

@@ -102,7 +102,9 @@ def load_maxima(prefix: str, count: int) -> None:
             for year, depth_mm in zip(network.years, table[row], strict=True)
             if depth_mm > 0
         )
-        station = FileStation(f"{prefix}{row:04}", maxima=maxima, lat=network.lat[row], lon=network.lon[row])
+        station = FileStation(
+            f"{prefix}{row:04}", maxima=maxima, lat=float(network.lat[row]), lon=float(network.lon[row])
+        )
         importing.store([Contents("synthetic", "synthetic", (station,))], author=AUTHOR, synthetic=True)
 
 
