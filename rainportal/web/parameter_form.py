@@ -116,7 +116,7 @@ class ParameterForm(forms.Form):
         if upload is not None:
             held.keep(upload.name, self._read(name, upload))
         elif name in self.errors:
-            held.keep(self.files[name].name, None)
+            held.keep(str(self.files[name]), None)
         elif held.lost and not held.removed:
             self.add_error(name, gettext("Choose the file again, or remove it."))
         return None if held.removed else held.text

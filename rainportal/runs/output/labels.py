@@ -30,7 +30,7 @@ def in_labels(model: type[Parameters], sentence: str) -> str:
             return Text("“{option}: {value}”", option=titles[name], value=label).render(gettext)
         if value or len(name) < 3 or (is_english() and name.isalnum()):
             return match[0]
-        label_text = titles.get(name) or gettext(values.get(name, name))
+        label_text = titles.get(name) or (gettext(values[name]) if name in values else name)
         return match[0] if name in label_text else Text("“{option}”", option=label_text).render(gettext)
 
     return _NAME_OR_PAIR.sub(worded, sentence)

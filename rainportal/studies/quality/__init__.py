@@ -90,7 +90,8 @@ def _neighbours_maxima(
     context: Context, own: Sequence[AnnualMaximum], within_km: float
 ) -> dict[Gauge, NeighbourMaxima]:
     """Of the nearest gauges that have any of the same durations, imported or from a series."""
-    durations, near = sorted({row.duration_min for row in own}), {}
+    durations = sorted({row.duration_min for row in own})
+    near: dict[Gauge, NeighbourMaxima] = {}
     for other in context.neighbours(context.gauge, within_km)[:_MOST_TRIED]:
         sources = sources_of(other)
         used = {d: annual_maxima(sources, d, YearRules()).used for d in durations if sources.gives(d)}
