@@ -140,6 +140,7 @@ FORMER_NAMES = {
     "rainportal.studies.settled": "rainportal.studies.shared.record_fingerprint",
     "rainportal.studies.settled:settled_rain": "rainportal.studies.shared.record_fingerprint:rain_fingerprint",
     "rainportal.studies.watching": "rainportal.studies.upload.watched_folder",
+    "rainportal.studies.storm_rarity:MOST_CURVES": "rainportal.studies.storm_rarity.page:MOST_CURVES",
 }
 
 

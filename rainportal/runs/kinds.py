@@ -168,10 +168,6 @@ class Kind(Generic[P]):
     """The depths that a stored run was fitted to, by duration and year, for comparing two fits."""
     writes: bool = False
     """It changes stored data, in the transaction that finishes the run. It is never reused or recomputed."""
-    on_end: Callable[[Run], None] | None = None
-    """Called once a worker has ended the run, in whatever state."""
-    appends_fits: bool = True
-    """Its report ends with the pages of its station's fits. False where its own page already shows them."""
     goes_first: bool = False
     """Other runs heed what it leaves, so one that is waiting for a station is done before that station's others."""
     file_values: Mapping[str, FileValues] = field(default_factory=dict)
@@ -188,6 +184,10 @@ class Kind(Generic[P]):
         """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
         return not self.writes and self.basins is not Basins.DERIVES
 
+    on_end: Callable[[Run], None] | None = None
+    """Called once a worker has ended the run, in whatever state."""
+    appends_fits: bool = True
+    """Its report ends with the pages of its station's fits. False where its own page already shows them."""
     stations_used: Callable[[Run], Collection[str]] | None = None
     """The codes of the stations that played a part, where a run reads others too. A report lists only those."""
     next_run: Callable[[Run], "NextRun | None"] | None = None

@@ -170,7 +170,11 @@ def _export_paths(client: Client) -> Iterator[str]:
 
 
 def _export(client: Client, path: str) -> Seen:
-    data = _get(client, path)
+    from rainportal.runs.output import presentation
+
+    # A report leaves out the parameters that played no part. With them, it must show all that it once did.
+    with mock.patch("rainportal.runs.output.conditions.played_a_part", presentation.parameter_rows):
+        data = _get(client, path)
     match re.findall(r"export(?:/|\?format=)(\w+)", path)[0]:
         case "report":
             return _outline(data.decode())
