@@ -63,6 +63,7 @@ FORMER_NAMES = {
     "rainportal.formats.maxima": "rainportal.formats.series.maxima",
     "rainportal.formats.own_step": "rainportal.formats.times.time_step",
     "rainportal.formats.plain.columns:maxima_fields": "rainportal.formats.plain.maxima_columns:maxima_fields",
+    "rainportal.formats.series.table:another_table": "rainportal.formats.series.idle_lines:another_table",
     "rainportal.formats.placing": "rainportal.formats.times.alignment",
     "rainportal.formats.rollover": "rainportal.formats.times.rollover",
     "rainportal.formats.sheet": "rainportal.formats.cells.sheet",

@@ -11,7 +11,7 @@ from analysis.series import DAY_MIN, STEPS_MIN
 from rainportal.formats.limits import MAX_COLUMNS
 from rainportal.formats.zones import zone_named
 
-Unit = Literal["mm", "0.1mm", "cm", "m", "in", "0.01in", "mm/h", "in/h"]
+Unit = Literal["mm", "0.1mm", "cm", "m", "in", "0.01in", "mm/h", "in/h", "cm/h", "mm/min"]
 JmaNetwork = Literal["amedas", "observatory"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Words = Annotated[str, Field(max_length=500)]

@@ -245,6 +245,8 @@ ALL = {
     "toa5": (TOA5, {}),
     "hobo": (HOBO, {"tip_mm": 0.2, "step_min": 60}),
     "swmm": (SWMM, {"unit": "in", "step_min": 15}),
+}
+MORE_AGENCIES = {
     "gsod": (GSOD, {}),
     "dsi-3240": (DSI_3240, {}),
     "hpd 2": (HPD_2, {}),

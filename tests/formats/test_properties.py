@@ -86,7 +86,7 @@ def test_no_tip_is_lost_or_moved_out_of_its_step(seconds, step_min):
 
 
 SOUND = {
-    **samples.ALL,
+    **samples.ALL | samples.MORE_AGENCIES,
     "plain": (timed([1.5, 0, "", 2] * 3, heading="time,A"), {}),
     "zoned": (timed([1.5, 0] * 3, "2020-10-24T01:00"), {"timezone": "Europe/Berlin"}),
     "parts": ("station;year;month;day;rain\nA;2020;6;1;1,5\nA;2020;6;2;0\nB;2020;6;1;2\nB;2020;6;2;0\n", {}),

@@ -151,7 +151,7 @@ def test_inches_wherever_they_are_stated(text):
 
 
 @pytest.mark.parametrize(
-    "heading", ["rain (mm x 10)", "rain (points)", "rain (mm/min)", "rain (hundredths of mm)", "雨量強度"]
+    "heading", ["rain (mm x 10)", "rain (points)", "rain (mm/s)", "rain (hundredths of mm)", "雨量強度"]
 )
 def test_a_doubtful_unit_is_asked_about(heading):
     assert "set unit" in refusal(days(f"date,{heading}", 1, 0)).lower()
@@ -183,7 +183,6 @@ def test_a_clock_stated_in_a_title_or_a_column():
         ("年度,月,日,雨量\n2018,12,31,1\n2018,1,1,0", "do not begin in January"),
         ("water year,month,day,mm\n2018,12,31,1\n2018,1,1,0", "do not begin in January"),
         ("元号,年,月,日,雨量\n昭和,55,7,1,1\n昭和,55,7,2,0", "Japanese era"),
-        ("year,doy,mm\n2018,1,1\n2018,2,0", "numbers the days"),
         ("date,A,date,B\n2020/7/1,1,2019/7/1,2\n2020/7/2,0,2019/7/2,0", "side by side"),
     ],
 )

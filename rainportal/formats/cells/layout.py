@@ -53,6 +53,8 @@ class Field:
     """The maxima are JMA's, whose step goes by the year and not by `maximum_of`."""
     jma_network: JmaNetwork | None = None
     """Where the table's layout shows it."""
+    called_intensity: bool = False
+    """The heading calls the values an intensity, whatever unit it gives."""
 
 
 @dataclass(frozen=True)

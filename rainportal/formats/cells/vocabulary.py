@@ -46,11 +46,11 @@ NOT_RAIN = Words(
     r"evap\w*"
     r" pet eto radiation solar sunshine battery batt volt\w* dew dewpoint soil moisture inflow outflow storage"
     r" swe irrigation turbidity tide water[\s_]?depth (?:gauge|gage|river)[\s_]height",
-    "気温 温度 溫度 氣溫 水温 流量 水位 風速 風向 湿度 気圧 日照 日射 積雪 降雪 蒸発 電圧 °c °f % m/s"
+    "気温 温度 溫度 氣溫 水温 流量 水位 風速 風向 湿度 気圧 日照 日射 積雪 降雪 蒸発 電圧 °c °f % (?<![mc])m/s"
     " 流入 流出 貯水量 貯水率 水深 潮位 濁度",
 )
 DERIVED = Words(
-    r"max\w* min minimum mean avg average normals? duration days probability type indicator forecast"
+    r"max\w* min minimum mean avg average normals? duration days probability type indicator forecast source"
     r" rain\w*[\s_]hours",
     "最大 最高 最低 平均 平年 日数 確率 指数 実効 予測 降[雨水]時間",
 )
@@ -96,7 +96,7 @@ PARTS = {
     "month": Words("months? mon mo monat maand mes meses mois mese bulan", "月"),
     "day": Words("days? dy dd tag dag dias? jour giorno tgl tanggal", "日"),
     "hour": Words(
-        "hours? hr hh h stunde uur horas? heure ora jam ending end beginning utc", "時間帯 時間 時刻 時"
+        "hours? hr hh hhmm h stunde uur horas? heure ora jam ending end beginning utc", "時間帯 時間 時刻 時"
     ),
     "minute": Words("minutes? min mn mi minuto minuut", "分"),
 }
@@ -119,8 +119,15 @@ _MONTHS = (
 _UNITS: tuple[tuple[Unit, Words], ...] = (
     ("mm/h", Words(r"mm\s?(?:/|per|_per_|_)\s?(?:h|hr|hour) mm\s?h-1 mmh mmhr")),
     ("in/h", Words(r"in(?:ch|ches)?\.?\s?(?:/|per|_per_|_)\s?(?:h|hr|hour) in\s?h-1 inhr")),
+    ("cm/h", Words(r"cm\s?(?:/|per|_per_|_)\s?(?:h|hr|hour) cm\s?h-1")),
+    ("mm/min", Words(r"mm\s?(?:/|per|_per_)\s?(?:min|minute) mm\s?min-1", "mm/分")),
     # Metres are far likelier to be a height, unless they stand right after the word for rain.
-    ("m", Words(r"(?:rain|rainfall|precip[a-z]*|prcp|tp)\s?(?:[(\[]\s?(?:m|met(?:er|re)s)\s?[)\]]|_m$)")),
+    (
+        "m",
+        Words(
+            r"(?:rain|rainfall|precip[a-z]*|prcp|tp)(?:[\s_](?:depth|amount|total|sum))?\s?(?:[(\[]\s?(?:m|met(?:er|re)s)\s?[)\]]|_m$)"
+        ),
+    ),
     ("0.1mm", Words(r"0[.,_]1\s?_?mm 1/10\s?mm tenths?[\s_](?:of[\s_])?(?:a\s)?(?:mm|millimet\w+)")),
     ("0.01in", Words(r"0[.,_]01\s?_?in\w* 1/100\s?in\w* hundredths")),
     ("mm", Words(r"mm millimet\w+ milimet\w+ kg/m2 l/m2 p01m", "ミリ 毫米")),
@@ -129,8 +136,9 @@ _UNITS: tuple[tuple[Unit, Words], ...] = (
 )
 _STRANGE_UNIT = re.compile(
     r"[(\[]\s*(m|ft|feet|ml|points|pts|0[.,][25]\s?mm|"
-    r"mm\s?/\s?(s|min)|cm\s?/\s?(h|hr|hour)|in\s?/\s?(s|min)|l\s?/\s?\(?s.ha\)?|0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
-    r"|mm_(per_)?(s|sec|min)$|mm ?[x×*] ?10|(?<![0-9])10 ?[x×*] ?mm|hundredths of (a )?m"
+    r"0[.,]01\s?mm|kg.m-?2.s-?1?)\s*[)\]]"
+    r"|(mm|cm|in) ?(/|_per_) ?(s|sec)\b|mm_s$|mm ?s-1|(cm|in) ?/ ?min|l ?/ ?\(?s.{1,3}ha"
+    r"|mm ?[x×*] ?10|(?<![0-9])10 ?[x×*] ?mm|hundredths of (a )?m"
 )
 
 

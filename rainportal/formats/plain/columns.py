@@ -33,21 +33,7 @@ def rain_fields(
         pieces = (_UNIT_SUFFIX.sub("", heading), *re.findall(r"[(\[](.*?)[)\]]", heading))
         if column in outline.time.values() or any(map(vocabulary.NOT_RAIN.fill, pieces)):
             raise InputError("The column {name} does not hold rain.", name=listed(headings, [column])[0])
-        if vocabulary.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
-            raise InputError(
-                "The unit of the column {name} cannot be read. Convert the values to millimetres in each step, "
-                "and then set unit=mm.",
-                name=heading,
-            )
-        if vocabulary.has_strange_unit(heading) and options.unit is not None:
-            notices.append(
-                Notice(
-                    "file_overruled",
-                    "The heading {name} gives another unit, but {given} was used as you asked.",
-                    name=heading,
-                    given=options.unit,
-                )
-            )
+        check_unit(heading, options, notices)
         name = (_UNIT_SUFFIX.sub("", heading) if vocabulary.unit_in(heading) else heading) or heading
         generic = (
             vocabulary.RAIN.found_in(heading)
@@ -61,7 +47,14 @@ def rain_fields(
         ]
         period_min = _period_min(heading) if vocabulary.RAIN.found_in(heading) else None
         fields.append(
-            Field(column, station, tuple(marks), unit=vocabulary.unit_in(heading), total_of_min=period_min)
+            Field(
+                column,
+                station,
+                tuple(marks),
+                unit=vocabulary.unit_in(heading),
+                total_of_min=period_min,
+                called_intensity=vocabulary.INTENSITY.found_in(heading),
+            )
         )
     if len({field.station for field in fields}) < len(fields) or (
         len(fields) > 1 and not all(f.station for f in fields)
@@ -74,6 +67,24 @@ def rain_fields(
             names=listed(headings, columns[:4]),
         )
     return fields
+
+
+def check_unit(heading: str, options: ReadOptions, notices: list[Notice]) -> None:
+    if vocabulary.has_strange_unit(heading) and options.unit is None and options.tip_mm is None:
+        raise InputError(
+            "The unit of the column {name} cannot be read. Convert the values to millimetres in each step, "
+            "and then set unit=mm.",
+            name=heading,
+        )
+    if vocabulary.has_strange_unit(heading) and options.unit is not None:
+        notices.append(
+            Notice(
+                "file_overruled",
+                "The heading {name} gives another unit, but {given} was used as you asked.",
+                name=heading,
+                given=options.unit,
+            )
+        )
 
 
 def _period_min(heading: str) -> int | None:
@@ -137,7 +148,7 @@ def _kind(outline: Outline, column: int) -> str | None:
     ):
         return None
     if vocabulary.NOT_RAIN.found_in(heading) or (
-        rain and vocabulary.DERIVED.found_in(re.sub(r"(?i)\d+[ _-]?min", "", heading))
+        rain and vocabulary.DERIVED.found_in(re.sub(r"(?i)(\d+|/|per)[ _-]?min", "", heading))
     ):
         return "other"
     numbers = [number_in(text) for text in texts if starts_with_number(text)]

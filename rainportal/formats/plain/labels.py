@@ -220,7 +220,7 @@ def unit_in_rows(outline: Outline, rows: Ints, options: ReadOptions) -> Unit | N
     if column is None or options.unit is not None:
         return None
     texts = sorted(set(outline.sheet.cells(column, rows).texts) - {"", outline.headings[column]})
-    units = {vocabulary.unit_in(text) for text in texts}
+    units: set[Unit | None] = {"m" if text == "m" else vocabulary.unit_in(text) for text in texts}
     if len(units) > 1 or None in units:
         raise InputError(
             "The rows give their unit as {units}. Set rows to those of rain, or set unit.", units=texts[:10]

@@ -7,6 +7,7 @@ from rainportal.formats.cells import vocabulary
 from rainportal.formats.cells.headings import column_named, listed
 from rainportal.formats.cells.layout import Field
 from rainportal.formats.options import ReadOptions
+from rainportal.formats.plain.columns import check_unit
 from rainportal.formats.plain.jma_pages import network_of
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.series import maxima
@@ -19,6 +20,7 @@ def maxima_fields(
     durations = _durations(outline, options, taken)
     for column, minutes in durations.items():
         heading, jma_steps = outline.headings[column], False
+        check_unit(heading, options, notices)
         named = maxima.japanese_maximum(heading)
         if options.sliding:
             step_min = maxima.asked_step_min(minutes, heading, options)

@@ -7,7 +7,7 @@ from rainportal.formats.cells import vocabulary
 from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.plain.outline import time_kind
-from rainportal.formats.series.table import another_table
+from rainportal.formats.series.idle_lines import another_table
 from rainportal.formats.times.date_formats import era_year
 
 _HOURS = vocabulary.Words("hours? hr time ending", "時分 時刻 時間 時")
@@ -33,7 +33,7 @@ def with_dates(sheet: Sheet, options: ReadOptions | None = None) -> Sheet:
     """The sheet with whole dates in its first column, line for line. Any other comes back as it is."""
     top, hourly = _headings(sheet)
     if top is None:
-        return sheet
+        return _after_index(sheet, options)
     pattern = _CLOCK if hourly else _DAY
     heading = sheet.cell(top, 0)
     below = [row for index, row in sheet.head.items() if index > top and row[0] not in ("", heading)]
@@ -64,6 +64,19 @@ def with_dates(sheet: Sheet, options: ReadOptions | None = None) -> Sheet:
             date, row = dates[0][0], [dates[0][1]]
         rows.append(row)
     return Sheet.of(rows, sheet.name)
+
+
+def _after_index(sheet: Sheet, options: ReadOptions | None) -> Sheet:
+    """A program may number the rows in a first column with no heading."""
+    row = next(iter(sheet.head.values()))
+    if row[0] or len(row) < 3 or not (_HOURS.fill(row[1]) or vocabulary.PARTS["day"].fill(row[1])):
+        return sheet
+    if any(time_kind(text) for other in list(sheet.head.values())[:5] for text in other[:2]):
+        return sheet
+    bare = Sheet.of((sheet.row(index)[1:] for index in range(len(sheet))), sheet.name)
+    if (dated := with_dates(bare, options)) is bare:
+        return sheet
+    return Sheet.of((["", *dated.row(index)] for index in range(len(dated))), sheet.name)
 
 
 def _given_date(options: ReadOptions, *, hourly: bool) -> str:

@@ -17,7 +17,8 @@ from rainportal.formats.cells.headings import (
 from rainportal.formats.cells.layout import Clock, Codes, Field, Layout, Marks, Readings
 from rainportal.formats.cells.sheet import Sheet
 from rainportal.formats.options import ReadOptions
-from rainportal.formats.series.table import another_table, rows_with
+from rainportal.formats.series.idle_lines import another_table
+from rainportal.formats.series.table import rows_with
 
 _RAIN = re.compile(r"(\w+_)?00045(_00006)?")
 """Parameter 45 is precipitation in inches, and statistic 6 the day's sum."""

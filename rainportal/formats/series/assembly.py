@@ -9,9 +9,10 @@ from analysis.messages import InputError, Notice, Text
 from rainportal.formats.cells.layout import Clock, NoRainTable, Readings
 from rainportal.formats.contents import FileSeries, FileStation, SiteChange
 from rainportal.formats.limits import MAX_STEPS, latest_second
-from rainportal.formats.options import ReadOptions, Unit
-from rainportal.formats.series import depths, maxima, odd_rows
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.series import depths, maxima, odd_rows, units
 from rainportal.formats.series.gridding import gridded
+from rainportal.formats.series.obedience import overruled
 from rainportal.formats.series.table import Record
 from rainportal.formats.times.alignment import Placement, place
 from rainportal.formats.times.stamps import DAY_S, moment
@@ -53,7 +54,11 @@ class Assembler:
                 utc_offset_min=placement.utc_offset_min,
                 day_close_hour=placement.day_close_hour or station.day_close_hour,
             )
-        rates = any(self._unit(record) in depths.RATES for record in records if record.field.maximum_of)
+        rates = any(
+            units.unit_of(record, self._options) in depths.RATES
+            for record in records
+            if record.field.maximum_of
+        )
         maxima.check_are_depths(station.maxima, rates=rates)
         return replace(station, maxima=maxima.one_for_each_year(station.maxima, notices))
 
@@ -61,7 +66,9 @@ class Assembler:
         assert record.field.maximum_of is not None
         duration_min, step_min = record.field.maximum_of
         notices += record.notices
-        readings = depths.in_mm(record.readings, self._mm_per_unit(record, duration_min, notices))
+        readings = depths.in_mm(
+            record.readings, units.mm_per_unit(record, duration_min, self._options, notices)
+        )
         found = maxima.annual_maxima(
             readings, record.finest, duration_min, step_min, each_year=bool(self._options.durations)
         )
@@ -88,7 +95,7 @@ class Assembler:
         record = replace(record, readings=readings)
         placement = self._place(record, clock, notices)
         readings = readings.take(placement.order)
-        mm_per_unit = self._mm_per_unit(record, placement.step_min, notices)
+        mm_per_unit = units.mm_per_unit(record, placement.step_min, self._options, notices)
         if cumulative is None:
             cumulative = depths.is_cumulative(readings, placement.steps, events=bool(clock.events))
         if cumulative:
@@ -105,7 +112,9 @@ class Assembler:
             readings = replace(
                 readings, values=np.nan_to_num(readings.values), flags=np.zeros_like(readings.flags)
             )
-        _check_period(record, placement, rate=self._unit(record) in depths.RATES)
+        rate = units.unit_of(record, self._options) in depths.RATES
+        if rate or not (cumulative or clock.events):
+            _check_period(record, placement, rate=rate)
         found_series = gridded(readings, placement, clock)
         if np.isnan(found_series.series.depth_mm if cumulative else found_series.series.recorded_mm).all():
             raise NoRainTable(
@@ -120,7 +129,7 @@ class Assembler:
         stated, options = record.layout.clock, self._options
         for name in ("stamp", "day_close_hour"):
             if (own := getattr(stated, name)) is not None and getattr(options, name) not in (None, own):
-                notices.append(_overruled(name, own, getattr(options, name)))
+                notices.append(overruled(name, own, getattr(options, name)))
         clock = replace(
             stated,
             step_min=options.step_min or stated.step_min,
@@ -157,7 +166,7 @@ class Assembler:
         if self._options.timezone is not None:
             given = zone_named(self._options.timezone)
             if zone is not None and given != zone:
-                notices.append(_overruled("timezone", zone, self._options.timezone))
+                notices.append(overruled("timezone", zone, self._options.timezone))
             zone = given
         if self._placed is None or self._placed[0] is not record.readings.seconds or self._placed[1] != clock:
             # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
@@ -183,40 +192,6 @@ class Assembler:
             )
         return placement
 
-    def _unit(self, record: Record) -> Unit:
-        return self._options.unit or record.field.unit or record.layout.unit or "mm"
-
-    def _mm_per_unit(self, record: Record, step_min: int, notices: list[Notice]) -> float:
-        options = self._options
-        if record.layout.counts_tips:
-            if options.tip_mm is None:
-                raise InputError("This is a log of a bucket's tips. Set tip_mm to the depth of one tip.")
-            if (parts := np.nan_to_num(record.readings.values) % 1 != 0).any():
-                raise InputError(
-                    "Line {line}: {value:g} is not a count of tips. "
-                    "If the values are depths, set unit and not tip_mm.",
-                    line=record.readings.lines[parts.argmax()],
-                    value=record.readings.values[parts.argmax()],
-                )
-            if options.unit not in (None, "mm"):
-                raise InputError("The values count tips, and tip_mm is in millimetres. Leave out unit.")
-            return options.tip_mm
-        stated, unit = record.field.unit or record.layout.unit, self._unit(record)
-        if stated in depths.RATES and unit not in depths.RATES and step_min != 60:
-            raise InputError(
-                "The file gives intensities in {stated}, and unit={unit} would read them as depths. Leave out "
-                "unit; or, if they are depths, correct the heading.",
-                stated=stated,
-                unit=unit,
-            )
-        if options.tip_mm is not None:
-            _check_whole_tips(record.readings, depths.MM_PER_UNIT[unit], options.tip_mm)
-        if stated is None and options.unit is None:
-            notices.append(Notice("unit_assumed", "The file states no unit, and was read as mm."))
-        elif stated not in (None, unit):
-            notices.append(_overruled("unit", stated, unit))
-        return depths.MM_PER_UNIT[unit] * (step_min / 60 if unit in depths.RATES else 1)
-
 
 def _check_not_future(readings: Readings) -> None:
     if (future := readings.seconds > latest_second()).any() and (
@@ -229,41 +204,25 @@ def _check_not_future(readings: Readings) -> None:
         )
 
 
-def _check_whole_tips(readings: Readings, mm_per_unit: float, tip_mm: float) -> None:
-    """A log that gives depths is read by them, so the depth of a tip must agree."""
-    tips = np.nan_to_num(readings.values) * mm_per_unit / tip_mm
-    if (parts := np.abs(tips - np.round(tips)) > 0.2 * np.minimum(tips, 1)).any():
-        raise InputError(
-            "Line {line} gives a depth, {value:g}, that is no whole number of tips. Leave out tip_mm.",
-            line=readings.lines[parts.argmax()],
-            value=readings.values[parts.argmax()],
-        )
-
-
 def _check_period(record: Record, placement: Placement, *, rate: bool) -> None:
     """Each value must be the rain of one step, and no sliding sum or spot intensity."""
     if rate and not placement.regular:
         raise InputError(
             "Intensities in mm/h can be turned into depths only where the rows keep a regular step."
         )
-    if not rate and placement.regular and record.field.total_of_min not in (None, placement.step_min):
+    period_min, step_min = record.field.total_of_min, placement.step_min
+    if period_min and not placement.regular:
+        # Rows that come sooner than their period overlap, and summing them would count rain twice.
+        gaps_min = np.diff(placement.seconds) / 60
+        step_min = round(gaps_min[(gaps_min > 0) & (gaps_min < 0.75 * period_min)].min(initial=period_min))
+    if not rate and period_min not in (None, step_min):
         raise InputError(
             "The heading says that each value is the rain of {period} minutes, but the rows are {step} "
             "minutes apart. "
             "Set column to one that holds the rain of each step, or correct the heading.",
-            period=record.field.total_of_min,
-            step=placement.step_min,
+            period=period_min,
+            step=step_min,
         )
-
-
-def _overruled(option: str, stated: object, given: object) -> Notice:
-    return Notice(
-        "file_overruled",
-        "The file implies {stated} for {option}, but {given} was used as you asked.",
-        option=option,
-        stated=stated,
-        given=given,
-    )
 
 
 def _joined(parts: list[Record]) -> Record:

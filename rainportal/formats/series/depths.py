@@ -23,8 +23,11 @@ MM_PER_UNIT: dict[Unit, float] = {
     "0.01in": 0.254,
     "mm/h": 1,
     "in/h": 25.4,
+    "cm/h": 10,
+    "mm/min": 60,
 }
-RATES = ("mm/h", "in/h")
+RATES = ("mm/h", "in/h", "cm/h", "mm/min")
+"""For these, `MM_PER_UNIT` gives the depth of an hour."""
 NOISE_MM = 1.0
 """How far the total of a weighing gauge may dip, with wind, warmth or evaporation."""
 _ENOUGH = 48
@@ -115,7 +118,7 @@ def _climbs_and_resets(values: Floats) -> bool:
     wet = (values[1:] > 0) & (values[:-1] > 0)
     changes = np.diff(values)[wet]
     rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
-    if rises < 2 or falls > rises / 4:
+    if not wet.any() or falls > rises / 4:
         return False
     held = np.count_nonzero(values[1:][wet][changes == 0] > values[values > 0].min())
     return bool(held >= max(10, 3 * falls) or (rises >= 30 and (values == 0).any()))

@@ -132,7 +132,8 @@ def check_are_depths(maxima: Sequence[AnnualMaximum], *, rates: bool) -> None:
     for short, long in [*pairwise(durations), *zip(durations[:1], durations[-1:], strict=True)]:
         years = by_duration[short].keys() & by_duration[long].keys()
         ratios = np.array([by_duration[long][year] / by_duration[short][year] for year in years])
-        if len(years) < 2:
+        # One year alone may have a slip of the pen, but not by half.
+        if not years or (len(years) == 1 and (rates or ratios[0] > 0.5)):
             continue
         if not rates and np.median(ratios) < 0.9:
             raise InputError(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.messages import InputError, Text
+from analysis.messages import InputError, Notice, Text
 from rainportal.formats.cells.headings import column_named
 from rainportal.formats.cells.layout import Layout
 from rainportal.formats.contents import FileStation
@@ -77,3 +77,13 @@ def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> Non
 
 def no_use_for(option: str) -> InputError:
     return InputError("This kind of file has no use for {option}. Leave out {option}.", option=option)
+
+
+def overruled(option: str, stated: object, given: object) -> Notice:
+    return Notice(
+        "file_overruled",
+        "The file implies {stated} for {option}, but {given} was used as you asked.",
+        option=option,
+        stated=stated,
+        given=given,
+    )

@@ -67,7 +67,8 @@ def _between_steps(
 def routine_reports(readings: Readings, period_min: int | None, notices: list[Notice]) -> Readings:
     """An airport reports each hour's rain at a fixed minute. A report in between holds the hour's rain so far."""
     gaps = np.abs(np.diff(readings.seconds[:_SAMPLE]))
-    if len(gaps) < STEADY_ROWS or (period_min != 60 and not (gaps % 300).any()):
+    fewest = 3 if period_min == 60 else STEADY_ROWS
+    if len(gaps) < fewest or (period_min != 60 and not (gaps % 300).any()):
         return readings
     if len(np.unique(gaps[gaps > 0])) < 2 or np.median(gaps) < 120 or not (gaps % _HOUR_S).any():
         return readings
@@ -75,7 +76,7 @@ def routine_reports(readings: Readings, period_min: int | None, notices: list[No
     known = known.take(np.argsort(known.seconds, kind="stable"))
     routine = _at_routine_minute(known)
     hours = len(np.unique(known.seconds // _HOUR_S))
-    if routine.sum() < max(STEADY_ROWS, 0.8 * hours) or routine.all():
+    if routine.sum() < max(fewest, 0.8 * hours) or routine.all():
         return readings
     # From each special report to the next report, the total can only stay or grow.
     changes = np.diff(known.values)[(~routine & (known.values > 0))[:-1] & (np.diff(known.seconds) < _HOUR_S)]
@@ -117,4 +118,5 @@ def lists_tips(readings: Readings) -> bool:
     if not wet[1:][twins].all() or np.mean(values[wet] == values[wet].min()) < 0.8:
         return False
     times, counts = np.unique(seconds[wet], return_counts=True)
-    return bool(len(times) > 1 and np.gcd.reduce(np.diff(times)) <= 60 and np.ptp(counts) > 0)
+    off_grid = len(times) > 1 and np.gcd.reduce(np.diff(times)) < 300
+    return bool(len(times) > 1 and np.ptp(counts) > 0 and (off_grid or counts.max() > 2))

@@ -14,19 +14,18 @@ from rainportal.formats.cells.layout import Field, Layout, NoRainTable, Readings
 from rainportal.formats.cells.sheet import Cells, Ints, Mask, Sheet, cell_at
 from rainportal.formats.cells.values import (
     Values,
-    holds_value,
     marked,
     number_in,
     read_values,
     starts_with_number,
     with_user_codes,
 )
-from rainportal.formats.cells.vocabulary import ASIDE, PARTS, STATION, TIME, TOTALS, folded, is_label
+from rainportal.formats.cells.vocabulary import folded, is_label
 from rainportal.formats.contents import FileStation
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.series import obedience
-from rainportal.formats.series.depths import looks_like_code
+from rainportal.formats.series.idle_lines import IdleLines
 from rainportal.formats.times.rollover import check_one_year, past_midnight
 from rainportal.formats.times.stamps import NONE, Parts, row_times, seconds_of
 
@@ -55,10 +54,16 @@ class Table:
         self._sheet, self._layout, self._options = sheet, layout, options
         obedience.check_layout(layout, options)
         self._codes = with_user_codes(layout.codes, options)
+        self._idle = IdleLines(sheet, layout, self._codes)
         if not len(layout.rows):
             raise NoRainTable("There are headings, but no rows of data under them.")
         times = row_times(sheet, layout.rows, layout.time, options.date_order or layout.clock.date_order)
-        self.notices = [*layout.notices, *times.notices, *self._passed_over(times.readable), *self._unread()]
+        self.notices = [
+            *layout.notices,
+            *times.notices,
+            *self._idle.passed_over(times.readable),
+            *self._unread(),
+        ]
         readable = slice(None) if times.readable.all() else times.readable
         self._rows = layout.rows[readable]
         self._lines = self._rows + 1
@@ -160,51 +165,6 @@ class Table:
                 )
         return {text: usual[code.casefold()] for text, code in codes.items()}
 
-    def _passed_over(self, readable: Mask) -> list[Notice]:
-        """Rows with no time may be comments, totals, repeated headings or notes. Any other is a fault."""
-        rows = self._layout.rows
-        if not readable.any():
-            raise self._unreadable(rows[0])
-        last = rows[readable][-1]
-        titles = {tuple(row) for index, row in self._sheet.head.items() if index < rows[0]}
-        skipped = []
-        for index in rows[~readable].tolist():
-            row = self._sheet.row(index)
-            if not row or row[0].startswith("#") or tuple(row) in titles:
-                continue
-            stamp = self._stamp_text(index)
-            if index < last and _heads_another_table(row, self._sheet.row(index + 1), titles):
-                raise another_table(index)
-            valued = self._is_valued(row) or (
-                self._layout.fields[0].column is None and starts_with_number(stamp)
-            )
-            label = next(cell for cell in row if cell)
-            if not (
-                TOTALS.found_in(label)
-                or TOTALS.found_in(stamp)
-                or ASIDE.fill(stamp)
-                or not valued
-                or (index > last and not stamp)
-            ):
-                raise self._unreadable(index)
-            skipped.append(index + 1)
-        if not skipped:
-            return []
-        return [
-            Notice(
-                "lines_skipped",
-                "Lines of totals or notes were left out ({count}, the first is line {line}).",
-                count=len(skipped),
-                line=skipped[0],
-            )
-        ]
-
-    def _is_valued(self, row: list[str]) -> bool:
-        texts = [cell_at(row, field.column) for field in self._layout.fields if field.column is not None]
-        # A row that was not split into cells has its value beside its time.
-        unsplit = len(row) == 1 and bool(re.fullmatch(r"\d[\d/.:T -]{5,}[\s,;|]+[\d.,]+", row[0]))
-        return unsplit or any(holds_value(text, self._codes) for text in texts)
-
     def _unread(self) -> tuple[Notice, ...]:
         layout = self._layout
         accounted = {*layout.time.values(), *layout.station_columns.values(), *layout.also_read}
@@ -220,17 +180,7 @@ class Table:
         return left_out(self._sheet, layout.rows, layout.headings, accounted)
 
     def _drop_padding(self) -> None:
-        """Rows for days that a month lacks, such as 29 February 1900, unless they claim some rain."""
-        parts = self._parts
-        if not parts.keys() >= {"year", "month", "day"} or not len(
-            late := np.flatnonzero(parts["day"] >= 29)
-        ):
-            return
-        dates = {name: parts[name][late] for name in ("year", "month", "day")}
-        lacking = late[
-            ~seconds_of(dates)[1] & (dates["day"] <= 31) & (dates["month"] >= 1) & (dates["month"] <= 12)
-        ]
-        padding = [at for at in lacking.tolist() if not self._claims_rain(self._sheet.row(self._rows[at]))]
+        parts, padding = self._parts, self._idle.padding(self._parts, self._rows)
         if padding and len(padding) < len(self._rows):
             self.notices.append(
                 Notice(
@@ -242,11 +192,6 @@ class Table:
             )
             self._rows, self._lines = np.delete(self._rows, padding), np.delete(self._lines, padding)
             self._parts = {name: np.delete(numbers, padding) for name, numbers in parts.items()}
-
-    def _claims_rain(self, row: list[str]) -> bool:
-        texts = ["1" if field.column is None else cell_at(row, field.column) for field in self._layout.fields]
-        numbers = [number_in(text) for text in texts if holds_value(text, self._codes)]
-        return any(number is None or (number > 0 and not looks_like_code(number)) for number in numbers)
 
     def _complete_parts(self, across: set[str]) -> None:
         if self._layout.monthly:
@@ -307,7 +252,7 @@ class Table:
         if "offset" in parts:
             real = real & (np.abs(parts["offset"]) <= 14 * 60)
         if not real.all():
-            raise self._unreadable(self._rows[real.argmin()])
+            raise self._idle.unreadable(self._rows[real.argmin()])
         if (far := (parts["year"] < FIRST_YEAR) | (parts["year"] > LAST_YEAR)).any():
             raise InputError(
                 "Line {line}: the year {year} must be mistyped. Years from {first} to {last} can be read.",
@@ -316,39 +261,6 @@ class Table:
                 first=FIRST_YEAR,
                 last=LAST_YEAR,
             )
-
-    def _stamp_text(self, index: int) -> str:
-        row = self._sheet.row(index)
-        return " ".join(cell_at(row, column) for column in sorted(self._layout.time.values())).strip()
-
-    def _unreadable(self, index: int) -> InputError:
-        if not (text := self._stamp_text(index)):
-            return InputError("Line {line} has a value but no date.", line=index + 1)
-        return InputError(
-            "Line {line}: “{text}” is not a valid date or time.", line=index + 1, text=text[:60]
-        )
-
-
-def another_table(index: int) -> InputError:
-    return InputError(
-        "Line {line} begins a table with another title or other headings. "
-        "Put each table in a sheet or a file of its own.",
-        line=index + 1,
-    )
-
-
-def _heads_another_table(row: list[str], following: list[str], titles: set[tuple[str, ...]]) -> bool:
-    """Whether a row among the data is like one of those above them, but names something else."""
-    cells = [folded(cell) for cell in row]
-    above = [[folded(cell) for cell in title] for title in titles]
-    label = re.split("[:=]", cells[0])[0]
-    alike = [title for title in above if re.split("[:=]", title[0])[0] == label]
-    if cells in above or not alike:
-        return False
-    if not label:
-        return tuple(following) in titles and any(len(title) == len(row) for title in alike)
-    headings = (TIME.fill(label) or PARTS["year"].fill(label)) and not any(map(starts_with_number, row[1:]))
-    return STATION.found_in(label) or (headings and len(row) > 1)
 
 
 def rows_with(sheet: Sheet, rows: Ints, column: int, *wanted: str) -> Ints:

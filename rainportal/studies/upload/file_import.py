@@ -36,6 +36,8 @@ UNITS = {
     "0.01in": phrase("Hundredths of an inch"),
     "mm/h": phrase("Intensity in mm/h"),
     "in/h": phrase("Intensity in inches per hour"),
+    "cm/h": phrase("Intensity in cm/h"),
+    "mm/min": phrase("Intensity in mm/min"),
 }
 JMA_NETWORKS = {"amedas": phrase("AMeDAS"), "observatory": phrase("Observatory")}
 STAMPS = {"end": phrase("The end of the interval"), "start": phrase("The start of the interval")}

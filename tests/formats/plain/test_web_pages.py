@@ -59,6 +59,11 @@ def test_headings_that_pasting_moved_off_their_columns():
     assert summary(series(table)) == ("2021-07-13T01:00", 60, [0, 3.5])
 
 
+def test_hours_after_a_column_that_numbers_the_rows():
+    table = lines(",時,気圧(hPa),降水量(mm)", ",時,現地,降水量(mm)", "0,1,1000,--", "1,2,1000,3.5")
+    assert summary(series(table, date="2021-07-13")) == ("2021-07-13T01:00", 60, [0, 3.5])
+
+
 def page(title, headings, *rows):
     body = "".join("<tr>" + "".join(f"<td><div>{cell}</div>" for cell in row) + "\n" for row in rows)
     return f"""<!DOCTYPE html><html><head><title>過去の気象データ検索</title><script>var a = "<td>1";</script></head>

@@ -50,6 +50,9 @@ def test_noaa_hours_with_an_accumulation_and_a_missing_period(content):
 def test_noaa_quarter_hours():
     found = series(lines("15M99999901QPCPHT20200600010032345 00010  2400 00020  2500 00030  "))
     assert summary(found) == ("2020-06-01T23:45", 15, [2.54, 5.08])
+    heading = ",".join(f"{hour:02}{minute:02}Val" for hour in range(24) for minute in (0, 15, 30, 45))
+    found = series(lines(f"StnID,Year-Month-Day,{heading}", "USC1,2020-06-01,10" + ",0" * 95))
+    assert summary(found) == ("2020-06-01T00:15", 15, [2.54] + [0] * 95)
 
 
 def test_hpd_version_2_names_each_hour_by_its_start():

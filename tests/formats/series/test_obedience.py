@@ -36,7 +36,14 @@ def test_an_option_that_agrees_with_the_file_is_no_fault():
 
 @pytest.mark.parametrize(
     ("heading", "mm"),
-    [("rain (in/hr)", 12.7), ("rain_in_per_hr", 12.7), ("rain (cm)", 20), ("precipitation (m)", 2000)],
+    [
+        ("rain (in/hr)", 12.7),
+        ("rain_in_per_hr", 12.7),
+        ("rain cm/h", 5),
+        ("rain (mm/min)", 30),
+        ("rain (cm)", 20),
+        ("precipitation (m)", 2000),
+    ],
 )
 def test_the_heading_gives_the_unit(heading, mm):
     assert values(series(timed([0, 2], step_min=15, heading=f"time,{heading}"))) == [0, mm]
@@ -46,6 +53,17 @@ def test_an_intensity_is_not_made_a_depth_nor_a_height_made_rain():
     assert "Leave out unit" in refusal(timed([0, 2], step_min=15, heading="time,rain (in/hr)"), unit="in")
     assert "unit" in refusal(timed([0, 2], heading="time,Hill (m)"))
     assert "1440 minutes" in refusal(timed([0, 24], heading="time,rain (mm/day)"))
+
+
+def test_an_intensity_with_the_unit_of_a_depth_is_asked_about():
+    table = timed([0, 2], step_min=15, heading="time,降雨強度(mm)")
+    assert "unit=mm/h" in refusal(table)
+    assert (values(series(table, unit="mm/h")), values(series(table, unit="mm"))) == ([0, 0.5], [0, 2])
+
+
+def test_sliding_sums_at_odd_times_are_not_summed():
+    rows = (f"2020-06-01 {m // 60:02}:{m % 60:02},{m % 3}" for m in range(0, 600, 7) if m % 5)
+    assert "rain of 60 minutes" in refusal(lines("time,rain_1h", *rows), step_min=60)
 
 
 def test_one_hour_of_each_day_is_not_the_day():

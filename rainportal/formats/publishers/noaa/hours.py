@@ -96,22 +96,27 @@ def hourly_archive(sheet: Sheet, options: ReadOptions) -> Layout | None:
 
 
 def hourly_version_2(sheet: Sheet, options: ReadOptions) -> Layout | None:
-    if not (header := header_with(sheet, "HR00Val", "HR23Val")):
+    """Each step is named by its start: HR00, or in the files of quarter hours 0000, 0015 and so on."""
+    if header := header_with(sheet, "HR00Val", "HR23Val"):
+        step_min, names = 60, [f"HR{hour:02}" for hour in range(24)]
+    elif header := header_with(sheet, "0000Val", "2345Val"):
+        step_min, names = 15, [f"{minute // 60:02}{minute % 60:02}" for minute in range(0, DAY_MIN, 15)]
+    else:
         return None
     measurement = {"t": Flag.TRACE, "a": Flag.ACCUMULATED, ".": Flag.ACCUMULATED}
     quality = {"a": Flag.ACCUMULATED, **dict.fromkeys("mdn", Flag.MISSING)}
     kinds = {"MF": (measurement, Flag.VALID), "QF": (quality, Flag.SUSPECT)}
     fields = tuple(
         Field(
-            header[f"HR{hour:02}Val"],
+            header[f"{name}Val"],
             marks=tuple(
-                Marks(header[f"HR{hour:02}{kind}"], *rule)
+                Marks(header[f"{name}{kind}"], *rule)
                 for kind, rule in kinds.items()
-                if f"HR{hour:02}{kind}" in header
+                if f"{name}{kind}" in header
             ),
-            at=("hour", hour + 1),  # HR00 runs from 00:00 to 01:00.
+            at=("minute", number * step_min),
         )
-        for hour in range(24)
+        for number, name in enumerate(names, 1)
     )
     place = station_columns(header) | header.columns(code="StnID", lat="Lat", lon="Lon", elevation_m="Elev")
     return Layout(
@@ -120,7 +125,7 @@ def hourly_version_2(sheet: Sheet, options: ReadOptions) -> Layout | None:
         {"date": header[header.first_of("Year-Month-Day") or "DATE"]},
         fields,
         unit="0.01in",
-        clock=Clock(60, "end", "missing"),
+        clock=Clock(step_min, "end", "missing"),
         codes=Codes(missing=frozenset({"-9999"})),
         station_columns=place,
     )
