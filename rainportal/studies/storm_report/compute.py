@@ -24,6 +24,7 @@ from rainportal.studies.storm_report.parameters import ReportParameters
 OUTLINES = "basins.geojson"
 _CODES_NAMED = 20
 _DAY = np.timedelta64(1, "D")
+_LONG_AGO, _FAR_OFF = new_year(2), new_year(9999)
 
 Row = dict[str, Any]
 
@@ -79,12 +80,15 @@ def _period(
         return on_clock(parameters.start), on_clock(parameters.start) + length
     if parameters.end:
         return on_clock(parameters.end) - length, on_clock(parameters.end)
-    ends = [
-        end + np.timedelta64(offset_min - g.utc_offset_min, "m") for g in gauges if (end := g.end) is not None
-    ]
-    if not ends:
+    latest = _LONG_AGO
+    for gauge in gauges:
+        ahead = np.timedelta64(gauge.utc_offset_min - offset_min, "m")
+        # Most end together, and then have no later year to look into.
+        later = gauge.between(latest + ahead - max(gauge.lag(DAY_MIN), 0 * _DAY), _FAR_OFF).end
+        latest = latest if later is None else max(latest, later - ahead)
+    if latest == _LONG_AGO:
         raise InputError("None of the stations has a series.")
-    return max(ends) - length, max(ends)
+    return latest - length, latest
 
 
 def _add(

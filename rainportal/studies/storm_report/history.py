@@ -5,6 +5,7 @@ their maxima already, so it is used where there is one.
 """
 
 import datetime
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from analysis.depths import Depths
 from analysis.frequency import DepthModel, Sources, YearRules, annual_maxima
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.frequency.consistency import consistent_return_period
+from analysis.frequency.samples.windows import UNITS_PER_MM
 from analysis.messages import InputError
 from analysis.series import Series, new_year, year_of
 from rainportal.gauges.gauge import Gauge
@@ -75,23 +77,17 @@ class StationHistory:
 
     def records(self, durations_min: Sequence[int], recent: Sequence[Series]) -> dict[int, Record]:
         """The largest depths before the storm. `recent` is the series from shortly before the storm's year."""
-        held = self._earlier.result["annual_maxima"] if self._earlier else []
-        lacking = set(durations_min) - {row["duration_min"] for row in held}
-        series = self._gauge.between(_LONG_AGO, self._start).sources() if lacking else recent
-        before = Sources([self._before_storm(one) for one in series], self._imported)
+        by_year = self._earlier_maxima(durations_min)
+        this_year = Sources([self._before_storm(series) for series in recent])
         records = {}
         for duration_min in durations_min:
-            rules = YearRules(None if duration_min in lacking else (self._year, self._year))
-            found = annual_maxima(before, duration_min, rules).years if before.gives(duration_min) else ()
-            rows = [
-                (row["depth_mm"], row["end"] or str(row["year"]))
-                for row in held
-                if row["duration_min"] == duration_min and row["year"] < self._year
-            ]
-            rows += [
-                (y.depth_mm, str(y.year if y.end is None else y.end)) for y in found if y.depth_mm is not None
-            ]
-            if rows:
+            found = []
+            for windows in this_year.windows_for(duration_min):
+                series = windows.series
+                if (first := max(series.index_at(new_year(self._year)), 0)) < len(series):
+                    last, total = windows.wettest(duration_min // series.step_min, first, len(series))
+                    found += [(total / UNITS_PER_MM, str(series.stamp(last)))] * bool(total)
+            if rows := by_year[duration_min] + sorted(found)[-1:]:
                 records[duration_min] = Record(*max(rows, key=lambda row: row[0]), len(rows))
         return records
 
@@ -103,6 +99,22 @@ class StationHistory:
         return Yardstick(
             fit.pk, False, StoredFrequency(fit).distributions, fit.parameters["sliding_correction"]
         )
+
+    def _earlier_maxima(self, durations_min: Sequence[int]) -> dict[int, list[tuple[float, str]]]:
+        """By duration, the depth and the end of each year's largest, up to the year before the storm."""
+        maxima = defaultdict(list)
+        for row in self._earlier.result["annual_maxima"] if self._earlier else []:
+            if row["year"] < self._year:
+                maxima[row["duration_min"]].append((row["depth_mm"], row["end"] or str(row["year"])))
+        if lacking := set(durations_min) - set(maxima):
+            record = Sources(self._gauge.between(_LONG_AGO, new_year(self._year)).sources(), self._imported)
+            for duration_min in filter(record.gives, lacking):
+                maxima[duration_min] = [
+                    (year.depth_mm, str(year.year if year.end is None else year.end))
+                    for year in annual_maxima(record, duration_min, YearRules()).years
+                    if year.depth_mm is not None
+                ]
+        return maxima
 
     def _official_depths(self, run: Run) -> Depths:
         # A return period of its own table spares it the work for new limits.
