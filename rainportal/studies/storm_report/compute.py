@@ -12,7 +12,7 @@ import shapely
 from analysis.basin.observed import PeriodRain, WettestWindow
 from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
 from analysis.messages import InputError, Notice, or_refusal
-from analysis.series import Series, new_year, year_of
+from analysis.series import DAY_MIN, Series, new_year, year_of
 from rainportal.formats.geo.shapes import Shape, write_geojson
 from rainportal.gauges import basins
 from rainportal.gauges.gauge import Gauge

@@ -12,9 +12,11 @@ from rainportal.gauges.editing.maxima import of_assumed_step
 from rainportal.gauges.http import download, station_or_404
 from rainportal.gauges.models import Finding, ImportedMaximum
 from rainportal.gauges.storage import assumed_steps, joined
+from rainportal.runs import queue
 from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
 from rainportal.studies.shared.series_export import series_file
+from rainportal.web.basins import summary
 from rainportal.web.responses import page_of, refusal
 from rainportal.web.station import answers, coverage, official, record
 from rainportal.web.typed import typed_stamp
@@ -39,6 +41,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
     measured = {one.step_min for one in series}
     context = {
         "station": found,
+        "basin": summary.of(found),
         "predecessors": line[:-1],
         "open_findings": Finding.objects.open().filter(station__in=line).count(),
         "depths": depths,
@@ -58,7 +61,7 @@ def station(request: HttpRequest, code: str) -> HttpResponse:
             for member in line
             for notice in assumed_steps.notices(member.code, of_assumed_step(member))
         ],
-        "kinds": offered_kinds(),
+        "kinds": [kind for kind in offered_kinds() if queue.suited(kind, [found])],
         "page": page_of(request, Run.objects.of(found).listed(), RUNS_LISTED),
     }
     return render(request, "web/station.html", context)
