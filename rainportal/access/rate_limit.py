@@ -33,7 +33,10 @@ def charge(request: HttpRequest, cost: int, counts: redis.Redis) -> None:
         # In this order, one address that is over its allowance takes nothing from the others.
         for key, most in ((own, allowance), (window, allowance * ADDRESSES_AT_FULL_RATE)):
             name = f"rainportal:public:{key}"
-            spent, _ = counts.pipeline().incrby(name, cost).expire(name, WINDOW_S).execute()
+            together = counts.pipeline()
+            together.incrby(name, cost)
+            together.expire(name, WINDOW_S)
+            spent, _ = together.execute()
             if spent - cost >= most:
                 raise TooOftenError(WINDOW_S - elapsed)
     except redis.RedisError:

@@ -50,6 +50,10 @@ def test_administrators_are_asked_for_a_standard_until_one_has_chosen(admin_clie
     assert "We recommend “joint”" in admin_client.get("/").text
     add_network(1, (1440,), prefix="H", seed=2)
     assert "We recommend an atlas" in admin_client.get("/").text
+    for address in ("/", "/atlas/"):
+        assert 'name="kind" value="atlas"' in admin_client.get(address).text
+    form = admin_client.post("/network/selection/?show=data", {"all": "", "kind": "atlas", "action": "run"})
+    assert len(form.context["where"].ticked) == 5
     assert "We recommend" not in viewer_client.get("/").text
     standard.change({}, "test")
     assert "We recommend" not in admin_client.get("/").text

@@ -64,7 +64,7 @@ class Contours:
 def _polygons(field: contourpy.ContourGenerator, low: float, high: float) -> np.ndarray:
     outers = [
         np.split(points, offsets[1:-1]) for points, offsets in zip(*field.filled(low, high), strict=True)
-    ]  # type: ignore[call-overload,index]
+    ]
     polygons = np.array([shapely.Polygon(rings[0], rings[1:]) for rings in outers], dtype=object)
     broken = ~shapely.is_valid(polygons)
     polygons[broken] = shapely.make_valid(polygons[broken], method="structure", keep_collapsed=False)

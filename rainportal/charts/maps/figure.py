@@ -76,7 +76,8 @@ class Map:
 
     @cached_property
     def scale(self) -> ColourScale:
-        values = np.array([one.value for one in (*self.points, *self.areas)], dtype=float)
+        given = [point.value for point in self.points] + [area.value for area in self.areas]
+        values: Floats = np.array(given, dtype=np.float64)
         cells = self.grid.values[np.isfinite(self.grid.values)] if self.grid else None
         return ColourScale.for_values(values[np.isfinite(values)], self.colours, cells)
 

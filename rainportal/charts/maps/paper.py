@@ -206,7 +206,7 @@ def _northing(lat: Floats) -> Floats:
     return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -_FURTHEST_LAT, _FURTHEST_LAT)))))
 
 
-def _add(parent: ElementTree.Element, tag: str, text: str | None = None, **attributes: object) -> None:
+def _add(parent: ElementTree.Element, tag: str, text: str | None = None, /, **attributes: object) -> None:
     written = {
         name.replace("_", "-"): f"{v:.5g}" if isinstance(v, float) else str(v)
         for name, v in attributes.items()

@@ -52,7 +52,7 @@ def _read(parts: Mapping[str, bytes]) -> list[tuple[shapely.Geometry, Mapping[st
             (
                 shapely.force_2d(shapely.geometry.shape(drawn)),
                 record.as_dict(date_strings=True) if record else {},
-            )  # type: ignore[attr-defined]
+            )
             for drawn, record in zip(reader.iterShapes(), records, strict="dbf" in parts)
             if drawn is not None and record is not None and drawn.shapeType != shapefile.NULL
         ]

@@ -42,7 +42,7 @@ def read_shapes(
     name: str, data: bytes, *, name_field: str | None = None, crs: str | None = None
 ) -> list[Shape]:
     """`crs`, such as `EPSG:6677`, is for a file that does not state its own."""
-    shapes, points = [], 0
+    shapes, points = list[Shape](), 0
     for geometry, properties in _found(name, data, named_system(crs) if crs else None):
         points += shapely.get_num_coordinates(geometry)
         if len(shapes) >= MAX_SHAPES or points > MAX_POINTS:

@@ -12,7 +12,8 @@ from rainportal.formats.writers import swmm
 from rainportal.formats.writers.tables import write_csv
 from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
-from rainportal.runs.fits.live_source import LiveSource
+from rainportal.runs.fits.verification import RecordedSource
+from rainportal.runs.inputs import Inputs
 from rainportal.runs.models import Run
 from rainportal.runs.output.exports import File, scenario_of
 from rainportal.runs.parameters import Parameters, parse
@@ -69,7 +70,7 @@ def depths(atlas: Run, place: PlaceChoices, *, public: bool) -> Run:
 def storm(atlas: Run, choices: StormChoices) -> Run:
     asked = choices.model_dump(include=set(StormChoices.model_fields))
     asked["duration_min"] = choices.duration_min or usual_storm_min(StoredAtlas.of(atlas))
-    return _unsaved("design-storm", atlas, asked | {"depths_from": "atlas"})
+    return _unsaved("design-storm", atlas, asked | {"depths_from": "atlas", "neighbour_km": 0})
 
 
 def usual_storm_min(atlas: StoredAtlas) -> int:
@@ -100,16 +101,12 @@ def file(answer: Run, file_format: str) -> File:
     return File(f"{name}.dat", [swmm.write(series, name, note=note)])
 
 
-class _ReadOnly(LiveSource):
-    def fit(self, kind: kinds.Kind[Any], *_: Any, **__: Any) -> Run:
-        raise TypeError(f"An answer that stores nothing asked for a {kind.name} fit.")
-
-
 def _unsaved(kind_name: str, atlas: Run, asked: Mapping[str, Any]) -> Run:
-    """Its id is 0, which no stored run has, so that its page finds no stations and no fits."""
+    """It can read no gauge and make no fit. Its id is 0, which no stored run has."""
     kind = kinds.get(kind_name)
     parameters = parse(kind.parameters, {**asked, "atlas": atlas.pk})
-    context = Context(_ReadOnly(), [], method_version=kind.version)
+    no_data = RecordedSource(Inputs(gauges=[], neighbourhoods=[], fits=[]))
+    context = Context(no_data, [], method_version=kind.version)
     done = results.columns_when_done(kind, context, kind.compute(context, parameters))
     run = Run(pk=0, kind=kind_name, parameters=parameters.model_dump(mode="json"), **done)
     run.result.pop("parameter_sets_used", None)

@@ -56,10 +56,10 @@ class Layer:
         atlas = StoredAtlas.of(run)
         asked = (choices.duration_in(atlas), choices.return_period)
         if choices.show != "change":
-            found = (
+            cells, stations = (
                 _quantity(choices.show, *one) for one in (atlas.layer(*asked), atlas.station_layer(*asked))
             )
-            return cls(run, *asked, choices.show, *found)
+            return cls(run, *asked, choices.show, cells, stations)
         if earlier is None:
             raise InputError("Choose an atlas to compare with.")
         return cls(run, *asked, choices.show, *_change(atlas, earlier, *asked), earlier)

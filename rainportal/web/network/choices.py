@@ -27,6 +27,7 @@ SHOWN: dict[str, tuple[Any, Callable[[Row], bool]]] = {
 }
 COLOURS = {
     "depth": _("Design depth"),
+    "atlas": _("Depth from the atlas"),
     "change": _("Change from the adopted depth"),
     "years": _("Record length"),
     "fit": _("Staleness"),

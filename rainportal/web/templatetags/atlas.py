@@ -38,4 +38,4 @@ def ask_for_standard(context: template.Context) -> dict[str, Any]:
         "about right."
     )
     could_map = atlas is None and stations.with_data().exclude(lat=None).count() >= FEWEST_STATIONS
-    return {"advice": "make" if could_map else "joint", "reason": reason}
+    return {"advice": "make" if could_map else "joint", "reason": reason, "may": context["may"]}
