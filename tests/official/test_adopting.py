@@ -81,6 +81,7 @@ def test_the_command_adopts_a_run_for_all_its_stations_and_withdraws_it(admin_cl
     admin_client.post(address, {"note": "the gauge was moved"})
     assert in_force() == dict.fromkeys("BC", region.pk)
     assert "the gauge was moved" in admin_client.get("/stations/A/history/").text
+    assert "The adoption was withdrawn on" in command("export", region.pk, "--format", "report")
     command("adopt", "--withdraw", region.pk)
     assert (in_force(), Adoption.objects.count()) == ({}, 3)
     with pytest.raises(CommandError, match="is not adopted"):

@@ -80,6 +80,11 @@ def test_a_dss_pathname_says_whether_the_storm_is_official(station, official, tm
         assert record_in_dss(exported(storm(station, adopted=adopted), "dss"), tmp_path).id.endswith(ending)
 
 
+def test_a_long_pathname_leaves_out_the_official_depth_whole(station, official, tmp_path):
+    run = storm(station, scenario="mlit-2c-hokkaido", climate_factor=1.15, return_period=284.7)
+    assert record_in_dss(exported(run, "dss"), tmp_path).id.endswith("-HOKKAIDO-UNOFFICIAL/")
+
+
 def test_a_finished_result_is_judged_by_today_and_by_the_day_it_was_made(admin_client, station, official):
     then, plain = storm(station, adopted=True), storm(station)
     (default,) = plain.fits("frequency")

@@ -21,7 +21,7 @@ _INTERVALS = {
     DAY_MIN: "1Day",
 }
 
-_LONGEST_PART = 64
+LONGEST_PART = 64
 
 # The C library keeps global state, and the web server answers in threads.
 _library = threading.Lock()
@@ -63,7 +63,7 @@ def pathname(step_min: int, name: str, version: str = "OBSERVED") -> str:
             step=step_min,
             steps=list(_INTERVALS),
         )
-    return f"/RAINPORTAL/{plain_name(name)}/PRECIP-INC//{_INTERVALS[step_min]}/{plain_name(version, _LONGEST_PART)}/"
+    return f"/RAINPORTAL/{plain_name(name)}/PRECIP-INC//{_INTERVALS[step_min]}/{plain_name(version, LONGEST_PART)}/"
 
 
 def _store(file: Path, path: str, first_end: datetime, values: np.ndarray) -> None:

@@ -48,7 +48,15 @@ def _dss(run: Run) -> list[bytes]:
     period, factor = run.result["return_period"], run.result["climate_factor"]
     parts = [f"RUN{run.pk}", f"T{period:.4g}" if period else "", f"CLIMATE{factor:g}" if factor != 1 else ""]
     parts.append(run.result.get("scenario", "").upper())
-    return [dss.write(_series(run), _name(run), version="-".join(filter(None, [*parts, _standing(run)])))]
+    standing = _standing(run)
+    word = standing.partition("-")[0]
+    # What does not fit is left out whole, since a depth that was cut short would read as another.
+    versions = (
+        "-".join(filter(None, some)) for some in ([*parts, standing], [*parts, word], [parts[0], word])
+    )
+    return [
+        dss.write(_series(run), _name(run), version=next(v for v in versions if len(v) <= dss.LONGEST_PART))
+    ]
 
 
 def _standing(run: Run) -> str:
