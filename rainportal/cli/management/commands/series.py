@@ -4,6 +4,8 @@ from typing import Any
 
 from rainportal.cli import base
 from rainportal.gauges import exports, stations
+from rainportal.runs.recalculation import basins
+from rainportal.runs.worker import waiting
 from rainportal.studies.shared.series_export import series_file
 
 
@@ -21,6 +23,9 @@ class Command(base.RainportalCommand):
 
     def handle(self, *args: Any, code: str, output: Path | None, **options: Any) -> None:
         base.require_file_if_binary(options["format"], output)
-        file = series_file(stations.find(code), {name: options[name] for name in ("step", "years", "format")})
+        station = stations.find(code)
+        list(waiting.as_finished(basins.outstanding([station])))
+        basins.require_derived([station])
+        file = series_file(station, {name: options[name] for name in ("step", "years", "format")})
         self.warn(file.notices)
         self.deliver(file.chunks, output, file.name if options["format"] == "swmm" else None)
