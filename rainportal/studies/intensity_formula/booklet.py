@@ -10,7 +10,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.formula_in_force.entry import FORM_LABELS
 from rainportal.studies.formula_in_force.sections import Row, curve, curves, formula_table
-from rainportal.studies.frequency.figures import grouped, period_label, years_text
+from rainportal.studies.frequency.figures import grouped, period_label
 from rainportal.studies.intensity_formula import data_sections
 from rainportal.studies.intensity_formula.data_sections import across_periods, zone_column
 from rainportal.studies.intensity_formula.parameters import FIT_LABELS, RULE_LABELS
@@ -110,7 +110,7 @@ def _old_formulas(run: Run) -> Section:
 
 
 def _old_against_new(run: Run) -> Section:
-    rows, future = run.result["revision"], "scenario" in run.result
+    rows, future = run.result["revision"], bool(run.result.get("scenario_depths"))
     columns = [
         *zone_column(run),
         Column("return_period", _("Return period (years)"), ".6g"),
@@ -118,12 +118,8 @@ def _old_against_new(run: Run) -> Section:
         Column("old_mm_h", _("Old (mm/h)"), ".1f"),
         Column("new_mm_h", _("New (mm/h)"), ".1f"),
         Column("change_percent", _("Change (%)"), "+.1f"),
-        Column(
-            "now",
-            _("Return period of the old formula under the scenario (years)")
-            if future
-            else _("Return period of the old formula now (years)"),
-        ),
+        Column("old_return_period_now", _("Return period of the old formula now (years)"), ".1f"),
+        *[Column("old_return_period_in_design", _("Return period of the old formula under the scenario (years)"), ".1f")] * future,
         *[Column("kept_old", _("Old formula kept"))] * run.parameters["keep_old"],
     ]
     note = _("The return period is read from the fitted distributions, at the durations that have one.")
@@ -132,7 +128,7 @@ def _old_against_new(run: Run) -> Section:
         note=note if rows else _("The ranges of the old and the new formulas have no duration in common."),
         figures=[_both_curves(run, zone) for zone in grouped(rows, "zone")],
         columns=columns,
-        rows=[{**row, "now": (now := row["old_return_period_now"]) and years_text(now)} for row in rows],
+        rows=rows,
     )
 
 

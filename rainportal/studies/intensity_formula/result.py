@@ -117,17 +117,18 @@ def _old_against_new(revision: Revision) -> Iterator[Row]:
         for minutes in sorted(one for one in usual if low <= one <= high):
             old_mm_h = float(old.intensity_mm_h(period, minutes))
             new_mm_h = float(new.intensity_mm_h(period, minutes)) if period in new.return_periods else np.nan
-            now = np.nan
+            now = later = np.nan
             if minutes in revision.durations_min:
-                (now,) = revision.return_periods_of(minutes, np.array([old_mm_h * minutes / 60]))
+                old_mm = np.array([old_mm_h * minutes / 60])
+                (now,), (later,) = (revision.return_periods_of(minutes, old_mm, today) for today in (True, False))
             yield {
                 "return_period": period,
                 "duration_min": minutes,
                 "old_mm_h": old_mm_h,
                 "new_mm_h": new_mm_h,
                 "change_percent": 100 * (new_mm_h / old_mm_h - 1),
-                # It is never stored as infinite, since null means unknown here.
-                "old_return_period_now": np.minimum(now, 100_000),
+                "old_return_period_now": now,
+                "old_return_period_in_design": later,
                 "kept_old": revision.keep_old and old_mm_h > new_mm_h,
             }
 

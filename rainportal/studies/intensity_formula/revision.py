@@ -55,8 +55,10 @@ class Revision:
     def depth_mm(self) -> Floats:
         return _combined(self.design, self.rule)
 
-    def return_periods_of(self, duration_min: int, depth_mm: Floats) -> Floats:
-        return zone_return_periods(list(self.design.values()), self.rule, duration_min, depth_mm)
+    def return_periods_of(self, duration_min: int, depth_mm: Floats, today: bool = False) -> Floats:
+        """Under the scenario, if there is one, or in today's climate. They stop at 100,000 years."""
+        gauges = list((self.today.at if today else self.design).values())
+        return np.minimum(zone_return_periods(gauges, self.rule, duration_min, depth_mm), 100_000)
 
     def notices(self) -> Iterator[Notice]:
         periods = self.new.return_periods
@@ -107,7 +109,7 @@ def _record_scenario(use: ScenarioUse, revision: Revision) -> None:
                 "factor": float(use.scenario.factor(minutes)),
                 "present_mm": present_mm[row, column],
                 "future_mm": revision.depth_mm[row, column],
-                "future_return_period": sooner[column] if np.isfinite(sooner[column]) else None,
+                "future_return_period": sooner[column],
             }
             for column, period in enumerate(revision.new.return_periods)
         ]
