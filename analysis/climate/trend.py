@@ -82,7 +82,10 @@ def network_trend(
         raise InputError("The stretches between site changes are too short to show a trend.")
     slope = (dx * dy).sum() / (dx * dx).sum()
     draws = rng.multinomial(len(years), np.full(len(years), 1 / len(years)), samples).astype(np.float64)
-    spread = stdtrit(informative - 2, (1 - confidence) / 2) * np.sqrt(informative / (informative - 2))
+    # The years at the ends of the records carry most of the slope, so fewer count than there are.
+    weights = (dx * dx).sum(0)
+    effective = weights.sum() ** 2 / (weights**2).sum()
+    spread = stdtrit(effective, (1 - confidence) / 2) * np.sqrt(informative / (informative - 2))
     with np.errstate(invalid="ignore", divide="ignore"):
         lower, upper = np.nanquantile(_slopes(draws, known, dx, dy), [ndtr(spread), ndtr(-spread)])
         own = np.bincount(owners, (dx * dy).sum(1)) / np.bincount(owners, (dx * dx).sum(1))

@@ -73,13 +73,14 @@ def store_links(run: Run, context: Context, outcome: Outcome) -> None:
         ignore_conflicts=True,
     )
     RunFit.objects.bulk_create(RunFit(run=run, fit=fit) for fit in context.fits)
+    scenario = {"scenario": name} if (name := context.climate.name) else {}
     ParameterSet.objects.bulk_create(
         ParameterSet(
             run=run,
             station_id=fitted.gauge.id,
             model=fitted.model,
             duration_min=plain(fitted.duration_min),
-            values=plain(fitted.values),
+            values=plain({**fitted.values, **scenario}),
             design_depths=plain(sorted(fitted.design_depths_mm.items())),
         )
         for fitted in outcome.parameter_sets

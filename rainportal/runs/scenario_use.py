@@ -39,6 +39,11 @@ class ScenarioUse:
         self._climate_factor = climate_factor
 
     @property
+    def name(self) -> str | None:
+        scenario = self.scenario or self.included
+        return scenario.name if scenario else None
+
+    @property
     def result(self) -> dict[str, Any]:
         scenario = self.scenario or self.included
         if scenario is None:

@@ -3,10 +3,14 @@
 import datetime
 import io
 import json
+import re
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
+from django.utils import translation
 from python_calamine import CalamineWorkbook
 from scipy import stats
 
@@ -14,6 +18,7 @@ from analysis.frequency import Gumbel
 from rainportal.gauges import stations as gauges
 from rainportal.gauges.models import SiteChange
 from rainportal.runs.fits.verification import verify
+from rainportal.runs.models import Run
 from rainportal.runs.output import exports
 from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import staleness
@@ -164,3 +169,18 @@ def test_onahama(real_data):
     assert (short_mm, hour_mm) == pytest.approx((19.438, 51.377), abs=5e-4)
     assert 6 * short_mm / hour_mm == pytest.approx(2.27002, abs=5e-6)
     assert run.result["formulas"][0]["expression"] == "I = 4591.5 / (t + 29.369)"
+
+
+def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
+    text = (Path(__file__).parents[2] / "docs/tutorial-formulas.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    Path("maxima.csv").write_text(re.findall(r"(?s)```csv\n(.*?)```", text)[0])
+    for line in "".join(re.findall(r"(?s)```sh\n(.*?)```", text)).replace("\\\n", "").splitlines():
+        revision = Run.objects.filter(kind="intensity-formula").first()
+        setting, _, arguments = line.partition("rainportal ")
+        with translation.override("ja" if setting else "en"):
+            command(*shlex.split(re.sub(r"\bID\b", str(revision and revision.pk), arguments)))
+    today = Run.objects.filter(kind="intensity-formula").last()
+    assert f"`{today.result['formulas'][1]['expression']}`" in text
+    assert all(word in Path("booklet.html").read_text() for word in ("新旧比較", "降雨強度表", "mlit-2c"))
+    assert Run.objects.get(kind="design-storm").result["scenario"] == "mlit-2c"

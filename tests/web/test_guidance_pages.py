@@ -4,9 +4,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from rainportal.access import tokens
-from rainportal.runs.models import FormulaEdition
-from tests.builders import command, command_json
-from tests.studies.test_formulas_in_force import EDITION, TABLE, TALBOT
+from rainportal.runs.fits.adoption import adopt
+from rainportal.runs.models import FormulaEdition, Run
+from tests.analysis.frequency.records import gumbel_depths, imported
+from tests.builders import add_station, command, command_json, done
+from tests.studies.test_formulas_in_force import EDITION, STORM, TABLE, TALBOT, enter
 
 pytestmark = pytest.mark.django_db
 
@@ -55,3 +57,19 @@ def test_the_api(client, admin_user):
     status, made = send("post", "scenarios", WARMING | {"durations": [60, 1440], "rates_percent": [10, 5]})
     assert (status, made["factors"]) == (201, pytest.approx([1.21, 1.1025]))
     assert send("get", "scenarios")[1]["items"][0] == made
+
+
+def test_a_storm_from_a_formula_can_be_changed_and_run_again(admin_client):
+    enter()
+    storm = done("design-storm", **STORM)
+    form = admin_client.get(f"/new/design-storm/?like={storm.pk}").context["form"]
+    sent = {field.name: field.value() for field in form if field.value()} | {"duration_min": 60}
+    admin_client.post(f"/new/design-storm/?like={storm.pk}", sent)
+    assert Run.objects.first().parameters == storm.parameters | {"duration_min": 60}
+
+
+def test_the_pages_that_list_depths_name_their_scenario(admin_client):
+    station = add_station("A", maxima=imported(gumbel_depths(20, 0, 90, 20), 1440))
+    adopt(station, done("frequency", station, scenario="mlit-2c", distribution="gumbel"), "Council", "test")
+    for address in ("/", "/network/table/csv/", "/stations/A/", "/stations/A/history/", "/runs/"):
+        assert b"mlit-2c" in admin_client.get(address).getvalue(), address

@@ -36,6 +36,8 @@ class Area:
     value: float | None = None
     """Without one it is not filled."""
     style: Literal["outline", "thin"] = "outline"
+    named: bool = False
+    """On paper, where nobody can point at it, its label is written inside it."""
 
 
 @dataclass(frozen=True, eq=False)

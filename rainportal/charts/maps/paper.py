@@ -53,6 +53,7 @@ def drawing(figure: Map, layers: Sequence[Layer] = ()) -> str:
         )
     _scale_bar(sheet)
     _points(sheet, figure)
+    _name_areas(sheet, figure)
     shores = shapely.STRtree([shapely.Polygon(sheet.place(ring)) for ring in beneath.water if len(ring) > 3])
     for label, lines in surface.contours:
         _label_contour(sheet, label, lines, shores)
@@ -133,6 +134,13 @@ def _points(sheet: _Sheet, figure: Map) -> None:
         if point.marked or len(seen) <= _MOST_NAMED:
             sides = ((x + radius + 4, "start"), (x - radius - 4, "end"))
             any(sheet.write(at, y, str(point.label), anchor=anchor) for at, anchor in sides)
+
+
+def _name_areas(sheet: _Sheet, figure: Map) -> None:
+    for area in (area for area in figure.areas if area.named):
+        inside = area.geometry.representative_point()
+        x, y = sheet.place((figure.near(np.array(inside.x)), inside.y))
+        any(sheet.write(x, y + shift, str(area.label), 14, "middle") for shift in (0, -16, 16, -32, 32))
 
 
 def _label_contour(sheet: _Sheet, label: str, lines: Iterable[Floats], shores: shapely.STRtree) -> None:

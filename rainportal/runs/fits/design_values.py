@@ -16,7 +16,7 @@ from rainportal.runs.fits.latest import Choices as Choices
 from rainportal.runs.fits.latest import LatestFit as LatestFit
 from rainportal.runs.fits.latest import latest_fits as latest_fits
 from rainportal.runs.models import Adoption, ParameterSet, Standing
-from rainportal.runs.official import sources
+from rainportal.runs.official import scenarios, sources
 from rainportal.runs.official.agreement import SAME_WITHIN
 
 _Depths = dict[tuple[int, int], float | None]
@@ -40,6 +40,9 @@ class DesignValue:
     """The fit by the adopted method that has read the newest data. None while the adopted fit is stale and alone."""
     refit_mm: float | None = None
     """Its depth, with the adopted fit's climate factor."""
+    scenario: str | None = None
+    """The climate scenario of the latest depth. The next is that of the official one."""
+    adopted_scenario: str | None = None
 
     @property
     def official(self) -> bool:
@@ -97,6 +100,7 @@ def design_values(
         if pk not in ranked
     }
     standings, values = _standings([fit.run_id for fit in shown.values()]), {}
+    named = scenarios.of_fits({one.run_id for one in (*shown.values(), *held.values())})
     for pk, fit in shown.items():
         adopted_run_id = held[pk].run_id if pk in held else None
         if adopted_run_id:
@@ -113,6 +117,8 @@ def design_values(
             adopted_mm=official_mm.get(pk),
             refit_run_id=refit.run_id if refit else None,
             refit_mm=refit.scale * (listed[refit.run_id, pk] or 0) if refit else None,
+            scenario=named.get(fit.run_id),
+            adopted_scenario=named.get(adopted_run_id or 0),
         )
     return values
 

@@ -1,16 +1,17 @@
 """The climate scenarios that runs may name, and any source of depths under one of them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from django.db.models import OuterRef, Subquery
 
 from analysis.climate.future import NOTICE_CODES, future_depths, future_models
 from analysis.climate.scenario import PRESETS, Scenario
 from analysis.depths import Coverage, DepthModels, Depths
 from analysis.messages import InputError, Notice
 from rainportal.runs.depths import DepthSource, StoredDepths
-from rainportal.runs.models import ClimateScenario
+from rainportal.runs.models import ClimateScenario, ParameterSet, Run
 from rainportal.runs.scenario_use import ScenarioUse
 
 PRESENT = "none"
@@ -34,6 +35,13 @@ def of_row(row: ClimateScenario) -> Scenario:
 
 def offered() -> list[str]:
     return [*ClimateScenario.objects.filter(withdrawn_at=None).values_list("name", flat=True), *PRESETS]
+
+
+def of_fits(run_ids: Collection[int]) -> dict[int, str]:
+    """The scenario of each of these fits that has one, as its first parameter set says."""
+    first = ParameterSet.objects.filter(run=OuterRef("pk")).order_by().values("values__scenario")[:1]
+    named = Run.objects.filter(pk__in=run_ids).order_by().values_list("id", Subquery(first))
+    return {run_id: name for run_id, name in named if name}
 
 
 def own_scenario(source: DepthSource) -> str | None:

@@ -30,7 +30,11 @@ def gist(run: Run) -> str:
         texts.append(gettext("%(years)s years") % {"years": periods})
     if durations := _numbers(given, "duration_min", "durations"):
         texts.append(gettext("%(minutes)s min") % {"minutes": durations})
-    choices = {name: given[name] for name in ("method", "distribution") if given.get(name, "auto") != "auto"}
+    choices = {
+        name: given[name]
+        for name in ("method", "distribution", "scenario")
+        if given.get(name, "auto") != "auto"
+    }
     return " · ".join(texts + [text for *_, text in presentation.worded_parameters(run.kind, choices)])
 
 

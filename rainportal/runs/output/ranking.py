@@ -17,6 +17,7 @@ GRAVEST_FIRST = (
     # It is not the number to design with.
     *("synthetic", "no_official_depths", "not_official", "choices_overruled", "measured_available"),
     # It is probably wrong.
+    *("implausible_formula", "formula_depth_falls", "formula_curves_cross", "poor_formula"),
     *("implausible_depth", "beyond_world_record", "far_beyond_record", "open_findings", "dry_years"),
     *("record_beyond_fit", "depth_under_record", "short_duration", "recursion_low", "runaway_peak"),
     *("gauge_outside_catchment", "no_gauge_in_catchment", "circle_wider_than_network", "dry_steps"),
@@ -24,13 +25,7 @@ GRAVEST_FIRST = (
     *("storm_incomplete", "maximum_in_accumulation", "maxima_too_low", "sources_disagree", "mixed_steps"),
     "steps_assumed",
     *("heterogeneous_region", "maxima_not_reproduced", "below_threshold", "equal_depths"),
-    *(
-        "implausible_formula",
-        "formula_depth_falls",
-        "formula_curves_cross",
-        "poor_formula",
-        "scenario_and_factor",
-    ),
+    "scenario_and_factor",
     *("no_basin_rain", "gauges_shift", "storms_with_gaps", "not_checked", "storm_suspect"),
     # It is uncertain.
     *("far_from_gauges", "unusual_neighbour", "records_left_out"),

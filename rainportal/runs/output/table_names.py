@@ -4,6 +4,8 @@ from django.utils.translation import pgettext, pgettext_lazy
 
 TRANSLATED = (
     pgettext_lazy("table", "annual_maxima"),
+    pgettext_lazy("table", "anomalies"),
+    pgettext_lazy("table", "candidates"),
     pgettext_lazy("table", "changes"),
     pgettext_lazy("table", "check_curves"),
     pgettext_lazy("table", "check_points"),
@@ -19,10 +21,12 @@ TRANSLATED = (
     pgettext_lazy("table", "factors"),
     pgettext_lazy("table", "findings"),
     pgettext_lazy("table", "fits"),
+    pgettext_lazy("table", "forms"),
     pgettext_lazy("table", "formulas"),
     pgettext_lazy("table", "gamma"),
     pgettext_lazy("table", "gaps"),
     pgettext_lazy("table", "gaps_by_count"),
+    pgettext_lazy("table", "gauge_depths"),
     pgettext_lazy("table", "gauges"),
     pgettext_lazy("table", "goodness_of_fit"),
     pgettext_lazy("table", "growth_curve"),
@@ -31,6 +35,7 @@ TRANSLATED = (
     pgettext_lazy("table", "histogram"),
     pgettext_lazy("table", "hyetograph"),
     pgettext_lazy("table", "hyetographs"),
+    pgettext_lazy("table", "intensities"),
     pgettext_lazy("table", "intensity"),
     pgettext_lazy("table", "intervals"),
     pgettext_lazy("table", "k_table"),
@@ -42,12 +47,14 @@ TRANSLATED = (
     pgettext_lazy("table", "neighbours"),
     pgettext_lazy("table", "observed_days"),
     pgettext_lazy("table", "observed_seasons"),
+    pgettext_lazy("table", "old_formulas"),
     pgettext_lazy("table", "outline"),
     pgettext_lazy("table", "parameter_sets_used"),
     pgettext_lazy("table", "patterns"),
     pgettext_lazy("table", "peaks"),
     pgettext_lazy("table", "quantiles"),
     pgettext_lazy("table", "rarity"),
+    pgettext_lazy("table", "revision"),
     pgettext_lazy("table", "run"),
     pgettext_lazy("table", "runs"),
     pgettext_lazy("table", "samples"),
@@ -73,6 +80,7 @@ TRANSLATED = (
     pgettext_lazy("table", "validation"),
     pgettext_lazy("table", "warnings"),
     pgettext_lazy("table", "years_left_out"),
+    pgettext_lazy("table", "zones"),
 )
 """Listed so that they reach the catalogue. A table that is not here keeps its own name."""
 

@@ -43,7 +43,7 @@ class StormParameters(DepthChoices, StormChoices):
     also_adopts = ("storm-fit",)
     shown_as_hint = ("return_period",)
     headings = {
-        phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor", "adopted"),
+        phrase("How rare"): ("return_period", "life_years", "risk", "climate_factor", "scenario", "adopted"),
         phrase("Shape of the storm"): (
             *("method", "duration_min", "step_min", "pattern", "peak_position", "storm_date", "durations"),
         ),
@@ -180,7 +180,7 @@ class StormParameters(DepthChoices, StormChoices):
 
 class DesignStormParameters(StormParameters):
     basic = (
-        *("return_period", "life_years", "risk", "climate_factor", "adopted"),
+        *("return_period", "life_years", "risk", "climate_factor", "scenario", "adopted"),
         *("method", "duration_min", "step_min", "pattern"),
         *("radius_km", "catchment", "areal_run", "areal_factor"),
     )

@@ -24,6 +24,7 @@ def formula_table(formulas: Sequence[Row]) -> tuple[list[Column], list[Row]]:
     ]
     return columns, [
         {**row, "label": FORM_LABELS[row["form"]], "range": f"{row['from_min']}–{row['to_min']}"}
+        | {"expression": row["expression"].replace(" ", "\N{NO-BREAK SPACE}")}
         for row in formulas
     ]
 

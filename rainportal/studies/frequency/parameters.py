@@ -220,7 +220,7 @@ class ReturnPeriodChoices(Parameters):
 
 class FrequencyParameters(ScenarioChoices, ReturnPeriodChoices, FitChoices):
     follows_standard = (*FitChoices.follows_standard, "scenario")
-    basic = ("durations", "return_periods", "distribution", "years")
+    basic = ("durations", "return_periods", "distribution", "years", "scenario")
 
     durations: ServedDurations = None
     threshold_mm: float | None = Field(

@@ -65,6 +65,7 @@ def _notices(revision: Revision, several_zones: bool, several_gauges: bool) -> I
     for code, depths in revision.design.items():
         for notice in depths.notices:
             shared = notice.code in ("climate_factor", "synthetic", "formula_source")
+            shared |= notice.text.values.get("code") == code
             yield _at(code, notice) if several_gauges and not shared else notice
 
 

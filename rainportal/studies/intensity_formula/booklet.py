@@ -71,7 +71,7 @@ def _answer(run: Run) -> Section:
     if len(zones) == 1:
         facts.append(Fact(_(FORM_LABELS[zones[0]["form"]]), _(zones[0]["reason"])))
     return Section(
-        _("New formulas"),
+        _("Formulas to publish"),
         note=_(
             "I is in mm/h, and t in minutes. Every table and error comes from these rounded coefficients."
         ),
@@ -119,7 +119,14 @@ def _old_against_new(run: Run) -> Section:
         Column("new_mm_h", _("New (mm/h)"), ".1f"),
         Column("change_percent", _("Change (%)"), "+.1f"),
         Column("old_return_period_now", _("Return period of the old formula now (years)"), ".1f"),
-        *[Column("old_return_period_in_design", _("Return period of the old formula under the scenario (years)"), ".1f")] * future,
+        *[
+            Column(
+                "old_return_period_in_design",
+                _("Return period of the old formula under the scenario (years)"),
+                ".1f",
+            )
+        ]
+        * future,
         *[Column("kept_old", _("Old formula kept"))] * run.parameters["keep_old"],
     ]
     note = _("The return period is read from the fitted distributions, at the durations that have one.")
@@ -168,7 +175,8 @@ def _forms(run: Run) -> Section:
     return Section(
         _("Choice of the form"),
         note=_(
-            "One form serves all return periods. Its errors are taken over all durations and return periods."
+            "One form serves all return periods. An error is the formula's distance from a design depth, as a "
+            "share of that depth. Least squares make these small, so that every duration weighs the same."
         ),
         columns=[*columns, Column("reason", _("Verdict"), phrases=True)],
         rows=rows,

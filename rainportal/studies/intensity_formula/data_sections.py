@@ -36,7 +36,7 @@ def across_periods(rows: Sequence[Row], key: str, number_format: str) -> tuple[l
 def gauges(run: Run) -> Section:
     rows, zones = run.result["gauges"], [row["zone"] for row in run.result["zones"]]
     areas = [
-        Area(geometry, name, style="outline" if name in zones or not zone_column(run) else "thin")
+        Area(geometry, name, style="outline" if name in zones or not zone_column(run) else "thin", named=True)
         for name, geometry in outlines(run.parameters["zones"]).items()
     ]
     points = [Point(row["lat"], row["lon"], row["station"]) for row in rows if row["lat"] is not None]

@@ -120,7 +120,9 @@ def _old_against_new(revision: Revision) -> Iterator[Row]:
             now = later = np.nan
             if minutes in revision.durations_min:
                 old_mm = np.array([old_mm_h * minutes / 60])
-                (now,), (later,) = (revision.return_periods_of(minutes, old_mm, today) for today in (True, False))
+                (now,), (later,) = (
+                    revision.return_periods_of(minutes, old_mm, today) for today in (True, False)
+                )
             yield {
                 "return_period": period,
                 "duration_min": minutes,

@@ -69,8 +69,9 @@ def _swmm(run: Run) -> list[bytes]:
 
 
 def _dss(run: Run) -> list[bytes]:
+    scenario = f"-{run.result['scenario']}" if "scenario" in run.result else ""
     records = [
-        (rain, name, f"RUN{run.pk}-{storm.name.upper()}")
+        (rain, name, f"RUN{run.pk}-{storm.name}{scenario}".upper())
         for storm in _accepted(run)
         for name, rain in storm.rain.items()
     ]

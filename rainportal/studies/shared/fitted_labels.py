@@ -24,6 +24,7 @@ _VALUES = {
     "years": phrase("Years used"),
     "slsc": phrase("SLSC"),
     "climate_factor": phrase("Climate factor"),
+    "scenario": phrase("Climate scenario"),
     "index_mm": phrase("Mean (mm)"),
     "l_cv": phrase("L-CV"),
     "mean_error": phrase("Error of ln mean"),

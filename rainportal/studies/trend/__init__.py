@@ -21,6 +21,7 @@ from rainportal.studies.trend.page import page
 
 USUAL_DURATIONS_MIN = (10, 60, 1440)
 CONFIDENCE = 0.9
+FEW_STATIONS = 5
 
 RISING, FALLING, UNCLEAR = phrase("Rising"), phrase("Falling"), phrase("No clear change")
 
@@ -153,6 +154,13 @@ def _notices(
             "short_record",
             "The records span only {years} years. A few wet or dry years can make a trend in so short a time.",
             years=span,
+        )
+    if few := [row["duration_min"] for row in trends if row["stations"] < FEW_STATIONS]:
+        yield Notice(
+            "few_stations",
+            "For {durations} minutes there are under {count} stations, so a change at one site can make the trend.",
+            durations=few,
+            count=FEW_STATIONS,
         )
     if short := [code for code, samples in used.items() if not samples]:
         yield Notice(

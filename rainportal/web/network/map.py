@@ -16,9 +16,12 @@ def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] 
 
     def depth_text(row: Row) -> str:
         text = "–" if row.depth_mm is None else f"{row.depth_mm:.1f}"
+        if row.value is None:
+            return text
+        remarks = [row.value.scenario, trial if row.value.trial else None]
         if row.adopted_mm is not None:
-            return f"{row.adopted_mm:.1f} ({official})"
-        return f"{text} ({trial})" if row.value and row.value.trial else text
+            text, remarks = f"{row.adopted_mm:.1f}", [row.value.adopted_scenario, official]
+        return f"{text} ({', '.join(filter(None, remarks))})" if any(remarks) else text
 
     trial, official = gettext("trial"), gettext("official")
     points: list[list[Any]] = [

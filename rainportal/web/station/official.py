@@ -11,9 +11,9 @@ from rainportal.runs.depths import Place
 from rainportal.runs.fits import refits
 from rainportal.runs.fits.design_values import share_moved
 from rainportal.runs.models import Adoption
-from rainportal.runs.official import sources
+from rainportal.runs.official import scenarios, sources
 from rainportal.runs.output.presentation import Part
-from rainportal.runs.sections import Section
+from rainportal.runs.sections import Fact, Section
 from rainportal.studies.frequency.page import by_return_period
 
 MOST_REFITS = 5
@@ -64,7 +64,8 @@ def of(station: Station) -> Official | None:
     adds_nothing = (
         bool(again) and not newer and len(cells) == len(sources.tabulated({station.pk: adoption.run_id}))
     )
-    part = Part(Section(_("Official design depths"), note, columns=columns, rows=rows), warnings)
+    facts = [Fact(_("Climate scenario"), name) for name in scenarios.of_fits([adoption.run_id]).values()]
+    part = Part(Section(_("Official design depths"), note, facts, columns=columns, rows=rows), warnings)
     return Official(adoption, part, newer[0].run_id if newer else None, not again, adds_nothing)
 
 

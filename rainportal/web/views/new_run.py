@@ -31,7 +31,7 @@ NEED_A_STATION = {
     *DistributionChoices.model_fields,
     *StormChoices.model_fields,
     *ReturnPeriodChoices.model_fields,
-    *("return_period", "adopted", "neighbour_km", "max_neighbours"),
+    *("return_period", "scenario", "adopted", "neighbour_km", "max_neighbours"),
     *("radius_km", "catchment", "areal_run", "storm_date", "peak_position"),
 }
 """A calculator would ignore or refuse these, so it asks for none that is not among its own."""
@@ -108,6 +108,8 @@ def new_run(request: HttpRequest, kind: str) -> HttpResponse:
         standard.reopened(wanted.parameters, chosen_before) if chosen_before else {}
     ) | request.GET.dict()
     calculator = bool(wanted.parameters.calculator and not codes and (like or "calculator" in request.GET))
+    # A storm from an atlas or a formula has no station either, but it has design depths.
+    calculator &= not start_from.get("depths_from") or start_from["depths_from"] == "gauge"
     without = NEED_A_STATION - set(wanted.parameters.calculator) if calculator else ()
     defaults = {} if calculator else standard.form_defaults(wanted.parameters, where.codes)
     source = (defaults | start_from).get("depths_from")
