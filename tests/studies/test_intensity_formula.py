@@ -172,7 +172,7 @@ def test_onahama(real_data):
 
 
 def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
-    text = (Path(__file__).parents[2] / "docs/tutorial-formulas.md").read_text()
+    text = (Path(__file__).parents[2] / "docs/formula-tutorial.md").read_text()
     monkeypatch.chdir(tmp_path)
     Path("maxima.csv").write_text(re.findall(r"(?s)```csv\n(.*?)```", text)[0])
     for line in "".join(re.findall(r"(?s)```sh\n(.*?)```", text)).replace("\\\n", "").splitlines():
