@@ -7,6 +7,8 @@ COPY rainportal rainportal
 RUN /opt/rainportal/bin/pip install --no-cache-dir --constraint constraints.txt '.[dss,netcdf,parquet]'
 
 FROM python:3.12-slim
+# The wheel of rasterio needs libexpat, which the slim image lacks.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/rainportal /opt/rainportal
 RUN useradd --create-home --uid 1000 rainportal
 USER rainportal
