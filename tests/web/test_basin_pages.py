@@ -62,6 +62,14 @@ def test_the_api_makes_and_lists_basins(client, analyst_client, outsider_client)
 def test_the_form_of_a_storm_report_offers_the_largest_storms(analyst_client):
     for station in valley.gauges():
         done("frequency", station, durations=[1440], distribution="gumbel", bootstrap_samples=100)
+        done(
+            "frequency",
+            station,
+            durations=[1440],
+            distribution="gumbel",
+            bootstrap_samples=100,
+            years="2001-2010",
+        )
     assert "/largest-storms/" in analyst_client.get("/new/storm-report/").text
     storms = analyst_client.get("/largest-storms/?group=north").context["storms"]
     assert [(str(storm.day), storm.depth_mm, storm.gauges) for storm in storms[:2]] == [

@@ -27,6 +27,7 @@ GRAVEST_FIRST = (
     *("heterogeneous_region", "maxima_not_reproduced", "below_threshold", "equal_depths"),
     "scenario_and_factor",
     *("no_basin_rain", "gauges_shift", "storms_with_gaps", "not_checked", "storm_suspect"),
+    "mixed_distributions",
     # It is uncertain.
     *("far_from_gauges", "unusual_neighbour", "records_left_out"),
     *("short_durations_unmeasured", "allocated", "wide_limits", "short_record", "extrapolation"),

@@ -26,4 +26,5 @@ def load(author: str) -> list[Run]:
     outline = write_geojson(Shape(name, shapely.Polygon(corners)) for name, corners in _PARTS.items())
     options = defining.BasinOptions(name="Sample River (synthetic)", group=GROUP)
     derivation = defining.define(CODE, (f"{CODE}.geojson", outline), options, author, analyse=True)
-    return [derivation, *queue.submit("river-plan", derivation.stations, {"return_period": 100}, author)]
+    plan = {"return_period": 50, "distribution": "gumbel"}
+    return [derivation, *queue.submit("river-plan", derivation.stations, plan, author)]

@@ -55,6 +55,14 @@ def limits_of(context: Context, parameters: PlanParameters, parts: Sequence[Gaug
             )
         else:
             in_space += _rows("space", part, depths)
+    if len({row["distribution"] for row in (design_row, *in_time, *in_space)}) > 1:
+        notices.append(
+            Notice(
+                "mixed_distributions",
+                "The design depth and the limits come from different distributions, which alone can decide "
+                "whether a storm is rejected. Choose one distribution for the plan.",
+            )
+        )
     rules = PlanRules(
         duration_min,
         design_row["depth_mm"],

@@ -3,8 +3,6 @@
 import datetime
 from dataclasses import dataclass
 
-from django.db.models import Max
-
 from analysis.series import DAY_MIN
 from rainportal.gauges import stations
 from rainportal.gauges.models import Group
@@ -37,7 +35,8 @@ def network_storms(group: Group | None) -> list[NetworkStorm]:
     """By the largest 24-hour annual maximum. In a large network, of the gauges with the largest design depths."""
     gauges = stations.with_data().filter(is_basin=False, **({"groups": group} if group else {}))
     daily = ParameterSet.objects.filter(station__in=gauges, duration_min=DAY_MIN, run__kind="frequency")
-    fits = daily.filter(pk__in=daily.order_by().values("station").annotate(last=Max("id")).values("last"))
+    # The one with the most years, since a storm report leaves fits that end before its storm.
+    fits = daily.order_by("station_id", "-values__years", "-id").distinct("station_id")
     wettest = sorted(
         fits.values_list("design_depths", "run", "station__code"), key=lambda row: -row[0][-1][1]
     )

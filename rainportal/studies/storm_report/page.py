@@ -19,7 +19,7 @@ Row = Mapping[str, Any]
 
 MOST_CHARTS = 12
 MOST_IN_DETAIL = 100
-LONGEST_MAPPED_YEARS = 200
+LONGEST_MAPPED_YEARS = 1000
 
 
 def page(run: Run) -> Iterator[Section]:
@@ -130,7 +130,7 @@ def _table(run: Run, windows: Mapping[str, Sequence[Row]]) -> Section:
         rows.append(
             {"station": label(row), "total": _total(row), "marks": _marks(row)}
             | {str(d): _depth(w) + f" ({_period(w)})" * w["rated"] for d, w in own.items()}
-            | {"rarest": rarest and f"{duration_label(rarest['duration_min'])}, {shown(rarest['end'])}"}
+            | {"rarest": rarest and duration_label(rarest["duration_min"]), "end": rarest and rarest["end"]}
             | {"record_mm": rarest and rarest["record_mm"]}
         )
     return Section(
@@ -152,7 +152,8 @@ def _table(run: Run, windows: Mapping[str, Sequence[Row]]) -> Section:
             Column("station", _("Station")),
             Column("total", _("Total (mm)")),
             *(Column(str(one), duration_label(one)) for one in minutes),
-            Column("rarest", _("Rarest window (else 24 h), and its end")),
+            Column("rarest", _("Rarest (else 24 h)")),
+            Column("end", _("Ending")),
             Column("record_mm", _("Its previous record (mm)"), ".1f"),
             Column("marks", _("Notes")),
         ],
@@ -176,7 +177,6 @@ def _marks(row: Row) -> str:
     marks = {
         _("basin"): row["basin"],
         _("no values"): row["total_mm"] is None,
-        _("new record"): row["new_record"],
         _("over a threshold"): row["threshold_passed"],
         _("%(hours).3g h missing") % {"hours": (row["missing_min"] or 0) / 60}: row["missing_min"],
         _("open findings: %(count)d") % {"count": row["open_findings"]}: row["open_findings"],
@@ -191,7 +191,7 @@ def _maps(run: Run) -> list[Map]:
 
     def drawn(title: str, legend: str, values: Mapping[str, float | None], number_format: str) -> Map:
         points = [
-            Point(row["lat"], row["lon"], label(row), values[row["station"]]) for row in reversed(placed)
+            Point(row["lat"], row["lon"], row["station"], values[row["station"]]) for row in reversed(placed)
         ]
         areas = [
             Area(s.geometry, s.name, None if s.properties["has_parts"] else values[s.name]) for s in shapes

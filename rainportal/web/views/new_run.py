@@ -82,7 +82,7 @@ class WhereForm(forms.Form):
 
 
 def offered_kinds() -> list[kinds.Kind[Any]]:
-    return [kinds.get(name) for name in kinds.names() if name != "upload"]
+    return [kinds.get(name) for name in kinds.names() if name not in ("upload", "basin-rain")]
 
 
 @rules.viewers
