@@ -12,6 +12,7 @@ from rainportal.gauges import snapshot
 from rainportal.gauges.editing import lifecycle
 from rainportal.gauges.models import StoredSeries
 from rainportal.gauges.storage.merging import joined_maximum
+from rainportal.runs.fits.verification import verify
 from rainportal.runs.output import report
 from tests.analysis.frequency.records import gumbel_depths, imported, lose, one_storm_a_year
 from tests.builders import add_station, done, flagged
@@ -76,3 +77,13 @@ def test_a_record_runs_from_its_first_value_to_its_last(admin_client):
     migration = import_module("rainportal.gauges.migrations.0008_series_begin_with_their_first_value")
     connection.cursor().execute(migration.TRIM)
     assert extent() == ("2013-03-05", "2024-10-31", 0)
+
+
+def test_verify_names_the_correction_where_a_successors_maximum_had_won(monkeypatch):
+    new = add_station("new", maxima=[of_1993(30), *imported(gumbel_depths(12), first_year=1994)])
+    lifecycle.join(add_station("old", maxima=[of_1993(320)]), new, HANDOVER)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("rainportal.gauges.gauge.joined_maximum", lambda _, later: later)
+        run = done("frequency", new, distribution="gumbel", bootstrap_samples=100)
+    (verdict,) = verify(run)
+    assert verdict.differences and "Corrected since: In a joined record" in str(verdict.version_notes[-1])

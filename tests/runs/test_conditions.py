@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from rainportal.charts import svg
 from rainportal.runs import queue
+from rainportal.runs.models import Run
 from rainportal.runs.output import conditions, exports
 from rainportal.runs.output.labels import in_labels
 from rainportal.studies.design_storm.parameters import DesignStormParameters
@@ -31,6 +32,7 @@ def test_a_list_gives_return_period_duration_and_method(admin_client, storm):
     assert conditions.gist(storm.fits("frequency")[0]) == "2–200 years · Gumbel"
     (by_its_peak,) = queue.submit("design-storm", [], {"y_p": 9, "k": 0.5, "sigma_u_mm_h": 9}, "test")
     assert conditions.gist(by_its_peak) == "360 min · Hashino, as published"
+    assert conditions.gist(Run(kind="upload", parameters={"durations": ["day:1440"]})) == ""
 
 
 def test_a_catchment_storms_report_has_the_answer_first_and_only_what_played_a_part(storm):

@@ -1,13 +1,16 @@
 """A storm's tables describe its steps, and its areal reduction is that of its own catchment."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from analysis.series import DAY_MIN, Series
 from rainportal.runs import kinds, queue
+from rainportal.runs.fits.verification import verify
 from rainportal.runs.parameters import ParameterError
+from rainportal.studies import design_storm
 from tests.analysis.areal.networks import DEGREES_PER_KM, box, one_storm_a_year
 from tests.analysis.frequency.records import gumbel_depths, imported, lose
 from tests.analysis.notices import codes
@@ -113,3 +116,16 @@ def test_a_storm_takes_the_factor_of_a_named_run():
     assert run.result["areal_factor"] == pytest.approx(0.75) and run.fits("areal-reduction") == [reduction]
     assert "Run it again with" in str(run_kind("design-storm", stations[0], **asked, return_period=100).cause)
     assert "outside the catchment" in str(run_kind("design-storm", stations[3], **asked).cause)
+
+
+def test_an_earlier_storm_verifies_says_what_was_corrected_and_shows_its_own_steps(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(design_storm, "KIND", replace(design_storm.KIND, version=2))
+        run = done("design-storm", **CENTRAL, F=0.4)
+    (verdict,) = verify(run)
+    assert not verdict.differences and "A central peak was split" in str(verdict.version_notes[-1])
+    claimed, shown = run.result["intensity"][0], list(kinds.get("design-storm").page(run))[1].rows[0]
+    assert (
+        shown["depth_mm"] == pytest.approx(wettest_mm(run, 10))
+        and shown["depth_mm"] < 0.9 * claimed["depth_mm"]
+    )

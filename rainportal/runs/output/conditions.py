@@ -39,7 +39,9 @@ def gist(run: Run) -> str:
 
 
 def _numbers(given: Mapping[str, Any], one: str, several: str) -> str:
-    numbers = [round(float(n), 1) for n in ([given[one]] if one in given else given.get(several, ()))]
+    values = [given[one]] if one in given else given.get(several, ())
+    # An upload's `durations` name its columns.
+    numbers = [round(float(value), 1) for value in values if isinstance(value, int | float)]
     if len(numbers) > _MOST_LISTED:
         return f"{min(numbers):g}–{max(numbers):g}"
     return Text("{numbers}", numbers=numbers).render(gettext)

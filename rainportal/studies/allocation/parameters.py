@@ -74,7 +74,7 @@ class AllocationParameters(ReturnPeriodChoices, DepthChoices):
 
     @classmethod
     def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
-        lent = {"neighbour_km", "max_neighbours"} if stored["method"] == "paper" else set()
+        lent = {"neighbour_km", "max_neighbours"} if stored.get("method") == "paper" else set()
         return super().unused(stored, result) | lent
 
     def given_base(self) -> IntervalLaw:

@@ -153,12 +153,12 @@ class StormParameters(DepthChoices, StormChoices):
         method, short_source = stored.get("method"), result.get("short_source")
         shape_is_fitted = method in (None, "calibrated") or short_source == "paper"
         if method == "paper":
-            shape_is_fitted = None in (stored["u_mm_h"], stored["sigma_u_mm_h"], stored["k"])
-        looked_around = short_source == "neighbours" or stored["radius_km"] or stored["catchment"]
+            shape_is_fitted = None in (stored.get("u_mm_h"), stored.get("sigma_u_mm_h"), stored.get("k"))
+        looked_around = short_source == "neighbours" or stored.get("radius_km") or stored.get("catchment")
         unused = {
             *(set(StormChoices.model_fields) - {"years", "u_mm_h"} if not shape_is_fitted else ()),
-            *["F_source"] * (method != "paper" or stored["F"] is not None),
-            *["pattern"] * (method == "observed" or stored["peak_position"] is not None),
+            *["F_source"] * (method != "paper" or stored.get("F") is not None),
+            *["pattern"] * (method == "observed" or stored.get("peak_position") is not None),
             *["return_period"] * bool(stored.get("y_p") or stored.get("hourly_mm")),
             *["neighbour_km"] * (not looked_around),
         }

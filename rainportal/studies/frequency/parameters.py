@@ -155,8 +155,8 @@ class DistributionChoices(RecordChoices):
         if stored.get("adopted") or stored.get("depths_from"):
             return set(DistributionChoices.model_fields)
         return {
-            *["selection_return_period", "candidates"] * (stored["distribution"] != "auto"),
-            *["peaks_per_year"] * (stored["series"] != "peaks" or bool(stored.get("threshold_mm"))),
+            *["selection_return_period", "candidates"] * (stored.get("distribution") != "auto"),
+            *["peaks_per_year"] * (stored.get("series") != "peaks" or bool(stored.get("threshold_mm"))),
         }
 
     def config(

@@ -16,6 +16,7 @@ LAW_LABELS = {
     "exponential": phrase("Exponential"),
     "hyperbolic": phrase("Hyperbolic"),
 }
+_SEASON_LABELS = {"auto": phrase("Found from the record"), "monthly": phrase("By month")}
 
 
 def _seasons(given: object) -> str:
@@ -36,10 +37,12 @@ class ModelChoices(Parameters):
         title="Threshold (mm a day)",
         description="Days with at least this much rain move sediment, and are modelled.",
     )
-    seasons: Annotated[str, Field(max_length=366 * 6), BeforeValidator(_seasons)] = Field(
-        "auto",
-        title="Seasons",
-        description="auto, monthly, or each season's first day, such as 03-01,06-11,07-21,10-11.",
+    seasons: Annotated[str, Field(max_length=366 * 6), BeforeValidator(_seasons), Labels(_SEASON_LABELS)] = (
+        Field(
+            "auto",
+            title="Seasons",
+            description="auto, monthly, or each season's first day, such as 03-01,06-11,07-21,10-11.",
+        )
     )
     depth_law: Annotated[LawChoice, Labels(LAW_LABELS)] = Field(
         "auto", title="Law of depths", description="For the depth of a rain day above the threshold."

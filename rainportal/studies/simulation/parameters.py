@@ -61,8 +61,8 @@ class SimulationParameters(ModelChoices):
 
     @classmethod
     def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
-        sediment = {"sediment_b", "life_years"} if stored["sediment_a"] is None else set()
-        return sediment | ({*ModelChoices.model_fields, "record_years"} if stored["adopted"] else set())
+        sediment = {"sediment_b", "life_years"} if stored.get("sediment_a") is None else set()
+        return sediment | ({*ModelChoices.model_fields, "record_years"} if stored.get("adopted") else set())
 
     @model_validator(mode="after")
     def _sediment_can_be_summed(self) -> Self:
