@@ -6,7 +6,7 @@ import numpy as np
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from ninja import Path, Query, Router
+from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from analysis.messages import InputError
@@ -111,9 +111,9 @@ def list_findings(request: HttpRequest, asked: Query[FindingFilters]) -> HttpRes
     return answer(page(request, asked, rows, lambda found: map(serializers.describe_finding, found)))
 
 
-@router.post("/findings/{finding_id}/decision", response=or_error(FindingOut))
+@router.post("/findings/{int:finding_id}/decision", response=or_error(FindingOut))
 @rules.analysts
-def decide_finding(request: HttpRequest, finding_id: Path[Id], given: Decision) -> HttpResponse:
+def decide_finding(request: HttpRequest, finding_id: int, given: Decision) -> HttpResponse:
     finding, author = get_object_or_404(Finding, pk=finding_id), request.user.get_username()
     rules.require_stations(request, [finding.station])
     decisions.BY_NAME[given.decision](finding, author, given.reason)
@@ -162,16 +162,16 @@ def list_changes(request: HttpRequest, asked: Query[OfStation]) -> HttpResponse:
     return answer(page(request, asked, rows, _described))
 
 
-@router.get("/changes/{change_id}/undo", response=or_error(Effects))
+@router.get("/changes/{int:change_id}/undo", response=or_error(Effects))
 @rules.analysts
-def preview_undo(request: HttpRequest, change_id: Path[Id]) -> HttpResponse:
+def preview_undo(request: HttpRequest, change_id: int) -> HttpResponse:
     """What an undo would do. Nothing changes."""
     return answer({"effects": [str(text) for text in undoing.preview(_own_change(request, change_id))]})
 
 
-@router.post("/changes/{change_id}/undo", response=or_error(ChangeOut, 201))
+@router.post("/changes/{int:change_id}/undo", response=or_error(ChangeOut, 201))
 @rules.analysts
-def undo_change(request: HttpRequest, change_id: Path[Id], given: Undo) -> HttpResponse:
+def undo_change(request: HttpRequest, change_id: int, given: Undo) -> HttpResponse:
     change, author = _own_change(request, change_id), request.user.get_username()
     return _stored(request, undoing.undo(change, author, corrections.given_reason(given.reason)))
 

@@ -6,12 +6,12 @@ from typing import Any, Literal
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from ninja import Path, Query, Router
+from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from rainportal.access import rules
 from rainportal.api.errors import blaming
-from rainportal.api.shapes import Body, Id, Name, Page, Paging, answer, or_error, page
+from rainportal.api.shapes import Body, Name, Page, Paging, answer, or_error, page
 from rainportal.gauges import stations
 from rainportal.runs.models import Schedule
 from rainportal.runs.recalculation import schedules
@@ -63,24 +63,24 @@ def create_schedule(request: HttpRequest, given: ScheduleIn) -> HttpResponse:
     return answer(_save(request, Schedule(), given), 201)
 
 
-@router.put("/schedules/{schedule_id}", response=or_error(ScheduleOut))
+@router.put("/schedules/{int:schedule_id}", response=or_error(ScheduleOut))
 @rules.analysts
-def replace_schedule(request: HttpRequest, schedule_id: Path[Id], given: ScheduleIn) -> HttpResponse:
+def replace_schedule(request: HttpRequest, schedule_id: int, given: ScheduleIn) -> HttpResponse:
     """A field that is left out returns to its default."""
     return answer(_save(request, _own(request, schedule_id), given))
 
 
-@router.delete("/schedules/{schedule_id}", response=or_error(Deleted))
+@router.delete("/schedules/{int:schedule_id}", response=or_error(Deleted))
 @rules.analysts
-def delete_schedule(request: HttpRequest, schedule_id: Path[Id]) -> HttpResponse:
+def delete_schedule(request: HttpRequest, schedule_id: int) -> HttpResponse:
     """Its batches and runs stay."""
     _own(request, schedule_id).delete()
     return answer({"id": schedule_id})
 
 
-@router.post("/schedules/{schedule_id}/fire", response=or_error(ScheduleOut, 202))
+@router.post("/schedules/{int:schedule_id}/fire", response=or_error(ScheduleOut, 202))
 @rules.analysts
-def fire_schedule(request: HttpRequest, schedule_id: Path[Id]) -> HttpResponse:
+def fire_schedule(request: HttpRequest, schedule_id: int) -> HttpResponse:
     """A worker then queues what is stale, and `last_batch` names that batch."""
     schedules.fire_now(schedule := _own(request, schedule_id))
     return answer(_described(schedule), 202)

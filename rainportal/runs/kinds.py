@@ -178,14 +178,14 @@ class Kind(Generic[P]):
     and with no news it is not sent."""
     basins: Basins = Basins.ALONE
     """Whether it takes basins. By default it does, but never pools one with other stations."""
+    on_end: Callable[[Run], None] | None = None
+    """Called once a worker has ended the run, in whatever state."""
 
     @property
     def can_go_stale(self) -> bool:
         """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
         return not self.writes and self.basins is not Basins.DERIVES
 
-    on_end: Callable[[Run], None] | None = None
-    """Called once a worker has ended the run, in whatever state."""
     appends_fits: bool = True
     """Its report ends with the pages of its station's fits. False where its own page already shows them."""
     stations_used: Callable[[Run], Collection[str]] | None = None

@@ -64,6 +64,21 @@ def sound_bodies(found):
     return {
         "create_station": {"code": "C", "utc_offset_min": 0, **details},
         "update_station": {"utc_offset_min": 0, **details},
+        "decide_finding": {"decision": "accept", "reason": "Radar"},
+        "correct_values": {
+            "step_min": 60,
+            "values": [value | {"time": "2020-01-01T01:00", "mm": 5}],
+            "reason": "Chart",
+            "finding": found.finding.pk,
+        },
+        "undo_change": {"reason": "Wrong file"},
+        "create_schedule": {
+            "name": "N",
+            "group": "north",
+            "time": "03:00",
+            "steps": [{"kind": "frequency", "parameters": {}}],
+        },
+        "replace_schedule": {"name": "N", "notify": "a@example.org", "steps": [{"kind": "frequency"}]},
         "create_group": {"name": "east", "description": ""},
         "add_observations": {"step_min": 60, "values": [value], "conflict": "keep", "reason": ""},
         "submit_runs": {
@@ -110,6 +125,7 @@ def test_no_input_makes_a_server_error(api):
     found, client = world.build(), api.client
     bodies = sound_bodies(found)
     sound = {"{code:code}": "A", "{name}": "frequency", "{int:run_id}": found.fit.pk}
+    sound |= {f"{{int:{name}_id}}": getattr(found, name).pk for name in ("finding", "change", "schedule")}
     sound["{int:batch_id}"] = found.waiting[0].batch_id
     for operation in OPERATIONS:
         (method,), name = operation.methods, operation.view_func.__name__
