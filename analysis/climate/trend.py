@@ -91,7 +91,9 @@ def network_trend(
         own = np.bincount(owners, (dx * dy).sum(1)) / np.bincount(owners, (dx * dx).sum(1))
     line = slope * x
     return NetworkTrend(
-        *(float(_percent(value)) for value in (slope, lower, upper)),
+        percent_per_decade=float(_percent(slope)),
+        lower=float(_percent(lower)),
+        upper=float(_percent(upper)),
         own_percent=_percent(own),
         years=tuple(years.tolist()),
         anomaly_percent=_percent(line + (dy - slope * dx).sum(0) / known.sum(0)),

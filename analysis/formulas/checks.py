@@ -37,7 +37,7 @@ def error_notices(
             durations=list(durations_min),
         )
     elif np.abs(errors).max() > POOR_ERROR:
-        row, column = np.unravel_index(np.abs(errors).argmax(), errors.shape)
+        row, column = divmod(int(np.abs(errors).argmax()), errors.shape[1])
         yield Notice(
             "poor_formula",
             "The formula is over 10% from the design depth at {durations} minutes. The worst is {error:+.0%}, "

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from analysis.depths import Depths
 from analysis.formulas.checks import every_minute
@@ -25,9 +24,7 @@ def zone_depth_mm(depths_mm: Sequence[Floats], rule: str) -> Floats:
     return ZONE_RULES[rule](depths_mm, axis=0)
 
 
-def zone_return_periods(
-    gauges: Sequence[Depths], rule: str, duration_min: int, depth_mm: ArrayLike
-) -> Floats:
+def zone_return_periods(gauges: Sequence[Depths], rule: str, duration_min: int, depth_mm: Floats) -> Floats:
     """The return periods at which the zone's design depth is `depth_mm`.
 
     They are infinite beyond 100,000 years, and NaN where a source has no distributions.

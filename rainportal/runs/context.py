@@ -166,7 +166,7 @@ class Context:
         ids = [] if zone else [gauge.id for gauge in gauges]
         earlier = [used.edition for used in self._formulas if (used.zone, used.stations) == (zone, ids)]
         edition = (
-            FormulaEdition.objects.filter(pk=earlier[0]).first()
+            FormulaEdition.objects.filter(pk=earlier[0] or 0).first()
             if earlier
             else self._supply.formulas(zone, ids)
         )

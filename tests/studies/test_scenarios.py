@@ -6,6 +6,7 @@ import pytest
 from analysis.climate import PRESETS
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
+from rainportal.runs import kinds
 from rainportal.runs.fits.adoption import adopt
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.official import agreement, sources
@@ -100,6 +101,11 @@ def test_an_atlas_its_places_and_its_storms():
     assert column(done("site-depths", atlas=future.pk, scenario="none", **here)) == pytest.approx(
         column(place)
     )
+    zone = [
+        done("intensity-formula", *stations[:2], depths_from="atlas", atlas=run.pk) for run in (today, future)
+    ]
+    assert_changed(zone[1], zone[0])
+    assert_named(zone[1])
     adopt(stations[0], future, "Council", "test")
     storm = done("design-storm", stations[0], adopted=True, **BLOCK)
     assert agreement.verdict(storm).now.official
@@ -161,6 +167,17 @@ def test_the_standard_fills_it_in_and_a_climate_factor_still_multiplies(station)
     assert "scenario_and_factor" in codes(both)
     assert done("design-risk", station, scenario="none", **GUMBEL).key == today.key
     assert "scenario" not in done("design-risk").result
+
+
+def test_the_standard_s_scenario_reaches_every_kind_that_designs():
+    models = {name: kinds.get(name).parameters for name in kinds.names()}
+    assert {name for name, model in models.items() if "scenario" in model.follows_standard} >= {
+        *("frequency", "regional", "atlas", "site-depths", "intensity-formula", "design-storm"),
+        *("storm-comparison", "design-risk", "allocation", "river-plan"),
+    }
+    assert all(
+        "scenario" in model.model_fields for model in models.values() if "depths_from" in model.model_fields
+    )
 
 
 def test_a_scenario_that_could_change_nothing_is_refused(station):

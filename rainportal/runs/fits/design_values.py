@@ -100,7 +100,7 @@ def design_values(
         if pk not in ranked
     }
     standings, values = _standings([fit.run_id for fit in shown.values()]), {}
-    named = scenarios.of_fits({one.run_id for one in (*shown.values(), *held.values())})
+    named = scenarios.of_fits({one.run_id for one in shown.values()} | {one.run_id for one in held.values()})
     for pk, fit in shown.items():
         adopted_run_id = held[pk].run_id if pk in held else None
         if adopted_run_id:

@@ -112,7 +112,7 @@ class RecordedSource:
     def formulas(self, zone: str | None, station_ids: Sequence[int]) -> FormulaEdition | None:
         for used in self._inputs.formulas:
             if (used.zone, used.stations) == (zone, list(station_ids)):
-                return FormulaEdition.objects.filter(pk=used.edition).first()
+                return FormulaEdition.objects.filter(pk=used.edition or 0).first()
         return None
 
     def adopted(self, kind: str, station_id: int) -> Run | None:

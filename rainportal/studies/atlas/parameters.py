@@ -44,9 +44,8 @@ _IS_TIFF = _begins_as(("SUk", "TU0"), Text("Give a GeoTIFF file. The API takes i
 
 
 class AtlasParameters(ScenarioChoices, RecordChoices):
-    follows_standard = ("scenario",)
     basic = ("durations", "return_periods", "years", "scenario", "cell_km", "boundary")
-    follows_standard = ("sliding_correction", "years")
+    follows_standard = ("sliding_correction", "years", "scenario")
 
     min_years: int = Field(
         FEWEST_YEARS,

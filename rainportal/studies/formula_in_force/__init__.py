@@ -31,7 +31,8 @@ def compute(context: Context, parameters: InForceParameters) -> Outcome:
     by_duration: dict[int, dict[float, float]] = {}
     for period in source.formulas.return_periods:
         for minutes in sorted({*source.coverage().durations_min, *source.formulas.range_min(period)}):
-            by_duration.setdefault(minutes, {})[period] = source.depth_mm(minutes, period) or 0.0
+            if depth_mm := source.depth_mm(minutes, period):
+                by_duration.setdefault(minutes, {})[period] = depth_mm
     values = {"climate_factor": edition.climate_factor}
     result: dict[str, Any] = {
         "zone": edition.zone,

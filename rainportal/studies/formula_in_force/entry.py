@@ -106,7 +106,8 @@ class FormulaFields(Parameters):
         fixed: dict[str, Any] = {"n": FORMS[name].exponent, "b": None if FORMS[name].has_offset else 0.0}
         values = fixed | self.model_dump(include=set(FormulaFields.model_fields), exclude_none=True)
         require({field: values.get(field) for field in FormulaFields.model_fields if field != "form"})
-        return Formula(**values | {"form": name})
+        values["form"] = name
+        return Formula(**values)
 
 
 class Line(FormulaFields, EditionFields):

@@ -171,7 +171,7 @@ def _store(lines: Sequence[tuple[Line, Formula]], author: str) -> tuple[FormulaE
         )
     rows = [asdict(formula) for formula in formulas.formulas]
     return FormulaEdition.objects.create(
-        **details, source=first.source, formulas=rows, entered_by=author
+        **details, source=str(first.source), formulas=rows, entered_by=author
     ), notices
 
 

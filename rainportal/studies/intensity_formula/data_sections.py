@@ -127,7 +127,8 @@ def annual_maxima(run: Run) -> Iterator[Section]:
 def _fits(run: Run) -> list[tuple[str, StoredFrequency, list[int]]]:
     """Each used gauge's code, the fit that gave its depths, and the formula's durations."""
     codes = {read["id"]: read["code"] for read in (run.inputs or {})["gauges"]}
-    wanted, found = grouped(run.result["gauge_depths"], "station"), {}
+    wanted = grouped(run.result["gauge_depths"], "station")
+    found: dict[str, tuple[str, StoredFrequency, list[int]]] = {}
     for stored in map(StoredFrequency, run.fits("frequency")):
         code = codes.get(stored.run.stations[0].pk, "")
         durations = sorted(grouped(wanted.get(code, ()), "duration_min"))

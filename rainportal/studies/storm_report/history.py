@@ -17,7 +17,7 @@ from analysis.frequency import DepthModel, Sources, YearRules, annual_maxima
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.frequency.consistency import consistent_return_period
 from analysis.frequency.samples.windows import UNITS_PER_MM
-from analysis.messages import InputError
+from analysis.messages import InputError, or_refusal
 from analysis.series import Series, new_year, year_of
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.storage.station_state import StationState
@@ -93,7 +93,9 @@ class StationHistory:
 
     def yardstick(self, durations_min: Sequence[int]) -> Yardstick:
         """The official depths, or else a fit to the years before the storm. `InputError` says why there is none."""
-        if self._official and (depths := self._official_depths(self._official)).models:
+        # A published formula has no distributions, and may refuse the return period too.
+        depths = or_refusal(self._official_depths, self._official) if self._official else None
+        if self._official and isinstance(depths, Depths) and depths.models:
             return Yardstick(self._official.pk, True, depths.models, depths.sliding_correction is not False)
         fit = self._fit_before_storm(durations_min)
         return Yardstick(

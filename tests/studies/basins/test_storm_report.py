@@ -16,6 +16,7 @@ from rainportal.runs.output import exports
 from rainportal.runs.worker import execution
 from tests.builders import add_station, command, done
 from tests.studies.basins import valley
+from tests.studies.test_formulas_in_force import enter
 
 pytestmark = pytest.mark.django_db
 
@@ -39,6 +40,13 @@ def storm():
 
 def rows(run, duration_min=DAY_MIN):
     return {row["station"]: row for row in run.result["rarity"] if row["duration_min"] == duration_min}
+
+
+def test_a_station_whose_official_source_is_a_formula_is_rated_by_its_own_fit(storm):
+    enter()
+    adoption.adopt(storm[0], done("formula-in-force", storm[0], formula="Town"), "Notice", "test")
+    run = done("storm-report", storm[0], start="2013-01-01", end="2013-01-03", durations=[DAY_MIN], **FIT)
+    assert rows(run)["W"]["return_period"] == pytest.approx(period_at_west(168), rel=1e-3)
 
 
 def test_one_table_has_totals_records_gaps_and_return_periods_from_before_the_storm(storm):

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Notice
 from rainportal.cli import base, terminal
 
 
@@ -33,7 +33,7 @@ class Command(base.RainportalCommand):
             given["table"] = table_text(Path(path).name, base.read_bytes(path))
         if withdraw is not None and given:
             raise InputError("Give --withdraw by itself.")
-        touched, notices = None, []
+        touched, notices = None, list[Notice]()
         if withdraw is not None:
             edition, notices = register.withdraw(withdraw, base.author())
             touched = [edition]
