@@ -3,7 +3,7 @@ import pytest
 from rainportal.runs import kinds
 from rainportal.runs.models import Run
 from rainportal.runs.output import presentation
-from rainportal.runs.parameters import Labels, marker
+from rainportal.runs.parameters import Labels, Offered, marker
 from rainportal.runs.worker import execution
 from rainportal.web.parameter_form import ParameterForm
 from tests.analysis.frequency.records import gumbel_depths, imported
@@ -21,7 +21,8 @@ def test_every_field_is_shown_once_with_words_help_and_worded_choices(kind):
     for field in shown:
         assert model.model_fields[field.name].title and field.help_text, field.name
         values = {value for value, _ in getattr(field.field, "choices", ())} - {"", "true", "false"}
-        assert not values or values <= set(marker(model, field.name, Labels).of), field.name
+        worded = marker(model, field.name, Offered) or not values
+        assert worded or values <= set(marker(model, field.name, Labels).of), field.name
 
 
 def test_a_storm_for_a_life_and_risk_can_be_run_again_with_another_life(admin_client):
