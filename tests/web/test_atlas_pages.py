@@ -181,6 +181,8 @@ def test_the_public_leaves_nothing_behind_and_sees_no_account_or_observation(
                 data = str([book.get_sheet_by_name(name).to_python() for name in book.sheet_names]).encode()
             seen += data.decode(errors="replace")
         body(admin_client.get("/public/files/csv/"))
+        switch = {"language": "ja", "next": "/public/", "csrfmiddlewaretoken": "a" * 64}
+        assert "継続時間" in stranger.post("/language/", switch, follow=True).text
     assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
     assert "sessionid" not in stranger.cookies
     assert "Rain &lt;b&gt;atlas" in seen and "median_error_percent" in seen

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from rainportal.charts.maps.figure import Map, Point
 from rainportal.gauges.models import MapLayer
 from rainportal.runs.output import maps
+from tests.builders import command
 from tests.formats.geo.gis_files import geojson, zipped_shapefile
 
 pytestmark = pytest.mark.django_db
@@ -39,3 +40,11 @@ def test_a_file_with_nothing_to_draw_is_refused(admin_client):
     assert "no longitude and latitude" in upload(admin_client, geojson(shapely.box(0, 0, 9000, 9000))).text
     assert not MapLayer.objects.exists()
     assert admin_client.get("/map/background/", VIEW | {"east": "nan"}).status_code == 400
+
+
+def test_the_command_replaces_and_removes_a_layer(tmp_path):
+    (path := tmp_path / "rivers.geojson").write_bytes(geojson(shapely.LineString([(0, 0), (900, 900)])))
+    command("layer", "Main", path, "--crs", "6677")
+    assert command("layer", "Main", path, "--crs", "6677", "--role", "river", "--private") == "Main: Rivers\n"
+    assert not MapLayer.objects.get().public
+    assert command("layer", "Main", "--remove") == "There are no map layers.\n"

@@ -33,7 +33,7 @@ def test_a_stations_page_and_the_network_table_give_the_atlas_beside_the_own_fit
     assert "beside pooled depths" in viewer_client.get("/stations/G0/").text
     assert f"{dict(sets.get(station=dry).design_depths)[100]:.1f}" in viewer_client.get("/stations/NEW/").text
 
-    assert f"{atlas_mm[50]:.1f}" in viewer_client.get("/?sort=-atlas").text
+    assert f"{atlas_mm[50]:.1f}" in viewer_client.get("/?colour=atlas&sort=-atlas").text
     rows = csv.DictReader(io.StringIO(viewer_client.get("/network/table/csv/").getvalue().decode()))
     assert float(next(rows)["atlas_mm"]) == pytest.approx(atlas_mm[50])
 
