@@ -54,7 +54,8 @@ class Difference:
         for step_min, years in self._years.items():
             yield from self._of_series(step_min, years)
         unread = self.station.offers.filter(details__has_key="series_lost", change__source__isnull=False)
-        if self._years and (ids := [row.change_id for row in unread if row.pk in self._holding.shifts_min]):
+        ids = [row.change_id for row in unread if row.pk in self._holding.shifts_min]
+        if ids and (self._years or self._old_maxima):
             yield Text(
                 "The files of changes {ids} no longer read as they did, so a value that they only repeated may go too.",
                 ids=ids,
