@@ -168,7 +168,7 @@ def _kind(outline: Outline, column: int) -> str | None:
     ):
         return "generic"
     if (
-        vocabulary.ASIDE.fill(heading)
+        vocabulary.ASIDE.fill(vocabulary.STATION.removed_from(heading))
         or heading.startswith("Unnamed")
         or any(p.fill(heading) for p in vocabulary.PARTS.values() if len(heading) > 2)
     ):

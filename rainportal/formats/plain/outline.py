@@ -114,7 +114,7 @@ def _formatted_years(titles: list[list[str]]) -> set[int]:
         column
         for at, row in enumerate(titles)
         for column, text in enumerate(row[:TIME_COLUMNS])
-        if formatted_year(text) and any(heads_years(cell_at(above, column)) for above in titles[:at][-2:])
+        if formatted_year(text) and any(heads_years(cell_at(above, column)) for above in titles[:at][-4:])
     }
 
 

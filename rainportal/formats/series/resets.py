@@ -19,20 +19,22 @@ def scheduled_resets(seconds: Ints, totals: Floats, falls: Mask) -> Mask:
     at = np.flatnonzero(falls & (gaps <= 1.5 * usual_s))
     before = np.append(0, totals[:-1])
     for period_s in (_HOUR_S, DAY_S):
-        if len(at) < 2 or not 0 < 2 * usual_s <= period_s:
+        if not len(at) or not 0 < 2 * usual_s <= period_s:
             continue
         phases = (seconds[at] - usual_s // 2) % period_s
         commonest = np.bincount(phases).argmax()
         # A long record may be cleared by a clock that keeps summer time.
         slack_s = usual_s // 2 + _HOUR_S * (period_s == DAY_S and len(at) >= 10)
         timely = np.abs((phases - commonest + period_s // 2) % period_s - period_s // 2) <= slack_s
-        if timely.sum() < max(2, 2 * len(at) / 3):
+        # One fall may come at any time by chance, but hardly at midnight.
+        at_midnight = period_s == DAY_S and min(commonest, period_s - commonest) <= usual_s
+        if timely.sum() < max(1 if at_midnight else 2, 2 * len(at) / 3):
             continue
         times = seconds[at[timely]]
         since = seconds - phases[timely][np.searchsorted((times[1:] + times[:-1]) // 2, seconds)]
         opens = since // period_s != (since - gaps) // period_s
         tested = opens & (before > 0)
-        if falls[tested].mean() > 0.5 and np.mean((totals == before)[tested]) <= 0.15:
+        if np.mean((totals < before)[tested]) >= 0.5 and np.mean((totals == before)[tested]) <= 0.15:
             return opens
     return np.zeros(len(totals), dtype=bool)
 
