@@ -151,15 +151,14 @@ def _stamps(time: Any, counts: Any) -> Any:
     counts = np.ma.masked_invalid(counts.astype(float))
     first = float(np.floor(counts.min()))
     try:
-        origin, following = (
+        origin, following = np.asarray(
             netCDF4.num2date(
-                count,
+                [first, first + 1],
                 time.units,
-                _said(time, "calendar") or "standard",  # type: ignore[call-overload]
+                _said(time, "calendar") or "standard",
                 only_use_cftime_datetimes=False,
                 only_use_python_datetimes=True,
             )
-            for count in (first, first + 1)
         )
     except ValueError:
         sys.exit(_NO_STATION_SERIES)

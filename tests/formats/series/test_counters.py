@@ -36,8 +36,8 @@ def test_rain_after_a_reset_counts_whole_though_the_total_shows_no_fall():
     days = [[0] * 23 + [5], [0] * 23 + [3], [0] * 23 + [2], [18] * 24, [0] * 24]
     assert (
         series(timed(np.ravel(days), heading="time,Daily Rain"), cumulative=True).total_mm == 5 + 3 + 2 + 18
-    assert series(timed(np.ravel(days[2:])), cumulative=True).total_mm == 2 + 18
     )
+    assert series(timed(np.ravel(days[2:])), cumulative=True).total_mm == 2 + 18
 
 
 @pytest.mark.parametrize("dropout", [[0], [0] * 9, [12]])
