@@ -52,8 +52,10 @@ def test_a_storm_is_as_rare_whichever_durations_are_asked_for(station):
 
 
 def test_a_storm_of_any_return_period_makes_no_fit_beside_the_standard_one(station):
-    standard = done("frequency", station)
-    assert done("design-storm", station, return_period=75, **DAY_STORM).fits("frequency") == [standard]
+    standard = done("frequency", station, **GUMBEL)
+    assert done("design-storm", station, return_period=75, **DAY_STORM, **GUMBEL).fits("frequency") == [
+        standard
+    ]
 
 
 def test_a_duration_that_the_standard_fit_lacks_is_repaired_with_the_rest(station):
