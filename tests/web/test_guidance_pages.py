@@ -62,6 +62,7 @@ def test_the_api(client, admin_user):
 def test_a_storm_from_a_formula_can_be_changed_and_run_again(admin_client):
     enter()
     storm = done("design-storm", **STORM)
+    assert "(Sewer plan): I = 4860 / (t + 39)" in admin_client.get(f"/runs/{storm.pk}/").text
     form = admin_client.get(f"/new/design-storm/?like={storm.pk}").context["form"]
     sent = {field.name: field.value() for field in form if field.value()} | {"duration_min": 60}
     admin_client.post(f"/new/design-storm/?like={storm.pk}", sent)
@@ -70,6 +71,8 @@ def test_a_storm_from_a_formula_can_be_changed_and_run_again(admin_client):
 
 def test_the_pages_that_list_depths_name_their_scenario(admin_client):
     station = add_station("A", maxima=imported(gumbel_depths(20, 0, 90, 20), 1440))
-    adopt(station, done("frequency", station, scenario="mlit-2c", distribution="gumbel"), "Council", "test")
+    fit = done("frequency", station, scenario="mlit-2c", distribution="gumbel")
+    assert "mlit-2c" in admin_client.get(f"/adopt/?run={fit.pk}").text
+    adopt(station, fit, "Council", "test")
     for address in ("/", "/network/table/csv/", "/stations/A/", "/stations/A/history/", "/runs/"):
         assert b"mlit-2c" in admin_client.get(address).getvalue(), address

@@ -32,6 +32,11 @@ def page(run: Run) -> Iterator[Section]:
             Fact(_("Total (mm)"), result["total_mm"], ".1f"),
             Fact(_("Wettest step (mm/h)"), result["peak_mm_h"], ".1f"),
             *_method_facts(result),
+            *(
+                Fact(_("Depths from"), one.text.render(_))
+                for one in run.notices
+                if one.code == "formula_source"
+            ),
         ],
         figures=[figures.hyetograph(result), figures.intensity_curves(result, frequency)],
     )

@@ -54,7 +54,8 @@ class FormulaDepths:
         table = by_minute.only(set(wanted))
         used = FormulaSet.of(formula for period in periods for formula in self.formulas.pieces(period))
         origin = Text(
-            "The depths are those of the formulas of {zone}, in force from {date} ({source}).",
+            "The formulas of {zone}, in force from {date} ({source}): {formulas}.",
+            formulas=[str(formula) for formula in used.formulas],
             zone=self.edition.zone,
             date=self.edition.in_force_from.isoformat(),
             source=self.edition.source,
