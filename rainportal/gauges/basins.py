@@ -73,8 +73,12 @@ def define(
             )
         ],
     )
+    areas, last = [whole, *parts], whole.basin_definitions.order_by("id").last()
+    same = last and all(getattr(last, name) == getattr(definition, name) for name in ("parts", *vars(rules)))
+    if same and all(getattr(whole, name) == value for name, value in shared.items()):
+        # A new row would make every result on the basin stale.
+        return areas
     definition.save()
-    areas = [whole, *parts]
     _retire(list(Station.objects.filter(basin__definition__station=whole, closed_on=None)), areas, author)
     for station, area_km2 in zip(areas, [outline.areas_km2.sum(), *outline.areas_km2], strict=False):
         Basin.objects.update_or_create(

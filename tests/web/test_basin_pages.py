@@ -27,6 +27,10 @@ def test_an_analyst_makes_a_basin_and_changes_it(analyst_client, outsider_client
     assert "overlap by" in faulty.text
     page = analyst_client.post("/basins/new/", {"code": "R", "file": upload()}, follow=True).text
     assert "progress" in page and "Add data" not in page
+    assert analyst_client.post("/basins/new/", {"code": "R", "file": upload()}).status_code == 302, (
+        "a double click"
+    )
+    assert stations.find("R").basin_definitions.count() == 1
     derive()
     assert Run.objects.filter(kind="frequency", status="queued").count() == 3
     assert "W\u00a00.500" in analyst_client.get("/stations/R/").text

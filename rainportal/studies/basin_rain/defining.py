@@ -86,10 +86,14 @@ def define_for(
     options: BasinOptions,
     *,
     analyse: bool = False,
+    as_new: bool = False,
 ) -> Run:
-    """`define`, for a person's request."""
+    """`define`, for a person's request. `as_new` refuses a basin that exists, unless its own file is sent again."""
     if isinstance(file, UploadedFile):
         file = file.name or "", file.read(MAX_SHAPES_BYTES + 1)
+    known = Basin.objects.filter(station=stations.match_code(code)).first() if as_new else None
+    if known and not (file and file[1] == known.definition.source.data):
+        raise InputError("There is a basin {code} already. Change it from its own page.", code=code)
     run = define(code, file, options, request.user.get_username(), analyse=analyse)
     audit.note_stations(request, run.stations)
     return run

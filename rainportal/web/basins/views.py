@@ -49,13 +49,9 @@ def define(request: HttpRequest) -> HttpResponse:
     if posted is not None and all([form.is_valid(), outline.is_valid()]):
         given = outline.cleaned_data
         try:
-            if not stored and defining.stored_options(given["code"]):
-                raise InputError(
-                    "There is a basin {code} already. Change it from its own page.", code=given["code"]
-                )
             options = parse(defining.BasinOptions, form.given)
             run = defining.define_for(
-                request, given["code"], given["file"] or borrowed, options, analyse=True
+                request, given["code"], given["file"] or borrowed, options, analyse=True, as_new=not stored
             )
         except InputError as error:
             outline.add_error(None, error.text.render(gettext))
