@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
@@ -123,12 +124,13 @@ def _table(run: Run, windows: Mapping[str, Sequence[Row]]) -> Section:
     gauges = run.result["gauges"]
     minutes = sorted({row["duration_min"] for row in run.result["rarity"]})
     points = [row for row in gauges if not row["basin"]]
-    rows = []
+    names, rows = Counter(row["name"] for row in gauges), []
     for row in gauges:
         own = {window["duration_min"]: window for window in windows.get(row["station"], [])}
         rarest = own.get(row["rarest_duration_min"]) or own.get(DAY_MIN)
         rows.append(
-            {"station": label(row), "total": _total(row), "marks": _marks(row)}
+            {"station": row["name"] if row["name"] and names[row["name"]] == 1 else label(row)}
+            | {"total": _total(row), "marks": _marks(row)}
             | {str(d): _depth(w) + f" ({_period(w)})" * w["rated"] for d, w in own.items()}
             | {"rarest": rarest and duration_label(rarest["duration_min"]), "end": rarest and rarest["end"]}
             | {"record_mm": rarest and rarest["record_mm"]}
