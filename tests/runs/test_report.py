@@ -120,4 +120,6 @@ def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network,
         own = report_of(run).partition("</article>")[0]
         sections = list(kind.page(run))
         assert own.count("<h3>") == len(sections) + 1 + ("Other warnings and notes" in own), name
-        assert own.count('"><svg') == sum(len(one.figures) + len(one.maps) for one in sections), name
+        assert len(re.findall('role="img"[^>]*><svg', own)) == sum(
+            len(one.figures) + len(one.maps) for one in sections
+        ), name
