@@ -13,7 +13,13 @@ from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
 from rainportal.studies.design_storm.figures import Row, time_axis
-from rainportal.studies.design_storm.page import FIT_WARNINGS, area_sections, brief_facts, neighbour_sections
+from rainportal.studies.design_storm.page import (
+    FIT_WARNINGS,
+    area_sections,
+    brief_facts,
+    formula_facts,
+    neighbour_sections,
+)
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
 from rainportal.studies.design_storm.result import CORRECTIONS, blocks, factor_notices, short_source, totals
 from rainportal.studies.design_storm.site import LoadedInputs, Site
@@ -101,11 +107,16 @@ def _notices(found: MethodComparison) -> Iterator[Notice]:
 
 
 def page(run: Run) -> Iterator[Section]:
-    result = run.result
+    result, formula = run.result, formula_facts(run)
+
+    def cell(row: Row) -> str:
+        # A formula has no distribution to rate a window by.
+        return f"{row['depth_mm']:.1f} ({'–' if formula else years_text(row['return_period'])})"
+
     yield Section(
         _("The storms"),
-        facts=list(brief_facts(run)),
-        figures=[_hyetographs(result), _rarity(result["comparison"])],
+        facts=[*brief_facts(run), *formula],
+        figures=[_hyetographs(result), *([] if formula else [_rarity(result["comparison"])])],
         columns=[
             Column("label", _("Method"), phrases=True),
             Column("step_min", _("Step (min)")),
@@ -125,7 +136,7 @@ def page(run: Run) -> Iterator[Section]:
         ],
         rows=[
             {"duration": duration_label(minutes), "design_mm": rows[0]["design_mm"]}
-            | {row["method"]: f"{row['depth_mm']:.1f} ({years_text(row['return_period'])})" for row in rows}
+            | {row["method"]: cell(row) for row in rows}
             for minutes, rows in sorted(grouped(result["comparison"], "duration_min").items())
         ],
         warnings=("large_misfit", "rare_window", "mild_window", "coarse_record", *FIT_WARNINGS),

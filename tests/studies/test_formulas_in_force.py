@@ -5,7 +5,8 @@ import pytest
 
 from analysis.messages import InputError
 from rainportal.formats.formula_table import table_text
-from rainportal.gauges.models import Group
+from rainportal.gauges.models import Group, Station
+from rainportal.runs import kinds
 from rainportal.runs.fits.adoption import adopt
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.models import FormulaEdition
@@ -47,6 +48,15 @@ def test_a_block_storm_holds_the_formulas_depth_at_every_multiple_of_its_step(st
     assert wettest_mm(storm) == pytest.approx(
         talbot_mm(np.arange(step_min, duration_min + 1, step_min)), rel=1e-9
     )
+
+
+@pytest.mark.parametrize("kind", ["design-storm", "storm-comparison"])
+def test_a_formula_s_storm_claims_no_return_period_for_its_windows(kind):
+    enter()
+    run = done(kind, Station.objects.create(code="A"), depths_from="formula", formula="Town", return_period=7)
+    sections = list(kinds.get(kind).page(run))
+    assert "10,000" not in str([(one.cells, [figure.title for figure in one.figures]) for one in sections])
+    assert "I = 4860 / (t + 39)" in str([fact.text for fact in sections[0].facts])
 
 
 def test_chicago_and_calibrated_storms_need_no_gauge():

@@ -48,8 +48,11 @@ def _comparison(result: Mapping[str, Any]) -> Section:
         Column("factor", _("Factor"), ".3f"),
         Column("present_mm", _("Today (mm)"), ".1f"),
         Column("future_mm", _("Future (mm)"), ".1f"),
-        Column("future_return_period", _("Future return period of today's depth (years)"), ".1f"),
     ]
+    if any(row["future_return_period"] for row in rows):
+        columns.append(
+            Column("future_return_period", _("Future return period of today's depth (years)"), ".1f")
+        )
     note = _("Depths at a point. Limits elsewhere on this page do not include the doubt about the scenario.")
     if len(rows) > MOST_ROWS:
         note += " " + _("These are the first %(count)d rows. The workbook has all.") % {"count": MOST_ROWS}
@@ -68,5 +71,5 @@ def _comparison(result: Mapping[str, Any]) -> Section:
         ],
         columns=columns if rows else (),
         rows=rows[:MOST_ROWS],
-        warnings=("scenario", "scenario_preset"),
+        warnings=("years_after_baseline", "scenario_preset"),
     )

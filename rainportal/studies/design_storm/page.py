@@ -32,18 +32,14 @@ def page(run: Run) -> Iterator[Section]:
             Fact(_("Total (mm)"), result["total_mm"], ".1f"),
             Fact(_("Wettest step (mm/h)"), result["peak_mm_h"], ".1f"),
             *_method_facts(result),
-            *(
-                Fact(_("Depths from"), one.text.render(_))
-                for one in run.notices
-                if one.code == "formula_source"
-            ),
+            *formula_facts(run),
         ],
         figures=[figures.hyetograph(result), figures.intensity_curves(result, frequency)],
     )
     yield from area_sections(run)
     yield from tables.intensities(run)
     if result["depths"]:
-        yield tables.against_depths(result)
+        yield tables.against_depths(result, bool(formula_facts(run)))
     if result.get("cross_check"):
         yield _against_bell(result)
     yield from neighbour_sections(result)
@@ -59,6 +55,11 @@ def page(run: Run) -> Iterator[Section]:
             warnings=FIT_WARNINGS,
         )
     yield _steps(result)
+
+
+def formula_facts(run: Run) -> list[Fact]:
+    """The formula that gave the depths, if one did."""
+    return [Fact(_("Depths from"), one.text.render(_)) for one in run.notices if one.code == "formula_source"]
 
 
 def brief_facts(run: Run) -> Iterator[Fact]:

@@ -1,6 +1,7 @@
 """The tables of a design storm's page. They are read from its steps, so they describe the file that is exported."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -45,8 +46,9 @@ def intensities(run: Run) -> Iterator[Section]:
         )
 
 
-def against_depths(result: Row) -> Section:
-    return Section(
+def against_depths(result: Row, from_formula: bool = False) -> Section:
+    """A formula has no limits and no distribution, so its null return period is unknown, and not infinite."""
+    section = Section(
         _("Against the design depths"),
         note=_(result["short_source_note"]) if result["short_source_note"] else "",
         columns=[
@@ -60,6 +62,8 @@ def against_depths(result: Row) -> Section:
         ],
         rows=[_against(row, _held_mm(result, row["duration_min"])) for row in labelled(result["depths"])],
     )
+    lacking = ("limits", "measured", "period") if from_formula else ()
+    return replace(section, columns=[column for column in section.columns if column.key not in lacking])
 
 
 def _against(row: Row, held_mm: float | None) -> Row:

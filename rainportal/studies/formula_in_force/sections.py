@@ -40,5 +40,14 @@ def curves(title: str, formulas: FormulaSet, more: Sequence[Trace] = ()) -> Figu
         Trace(period_label(period), *curve(formulas, period), colour=colour)
         for colour, period in enumerate(formulas.return_periods)
     ]
-    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log")
-    return Figure(title, x, y, [*traces[::-1], *more])
+    return intensity_figure(title, [*traces[::-1], *more])
+
+
+def intensity_figure(title: str, traces: Sequence[Trace]) -> Figure:
+    """People read values off these curves, so the axis has more ticks than a log scale usually gets."""
+    ticks = [
+        (digit * power, f"{digit * power:g}") for power in (1, 10, 100) for digit in (1, 1.5, 2, 3, 5, 7)
+    ]
+    return Figure(
+        title, Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log", ticks), traces
+    )

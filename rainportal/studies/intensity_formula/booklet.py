@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from analysis.formulas import FormulaSet
-from rainportal.charts.figure import Axis, Figure, Trace
+from rainportal.charts.figure import Figure, Trace
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.formula_in_force.entry import FORM_LABELS
-from rainportal.studies.formula_in_force.sections import Row, curve, curves, formula_table
+from rainportal.studies.formula_in_force.sections import Row, curve, curves, formula_table, intensity_figure
 from rainportal.studies.frequency.figures import grouped, period_label
 from rainportal.studies.intensity_formula import data_sections
 from rainportal.studies.intensity_formula.data_sections import across_periods, zone_column
@@ -153,8 +153,7 @@ def _both_curves(run: Run, zone: str | None) -> Figure:
         if period in new.return_periods:
             traces.append(Trace(_("New, %(period)s") % label, *curve(new, period), colour=colour))
         traces.append(Trace(_("Old, %(period)s") % label, *curve(old, period), "dashed", colour=colour))
-    x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Intensity (mm/h)"), "log")
-    return Figure(_titled(run, _("Old against new"), zone), x, y, traces)
+    return intensity_figure(_titled(run, _("Old against new"), zone), traces)
 
 
 def _depths(run: Run) -> Section:
