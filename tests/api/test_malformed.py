@@ -8,6 +8,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
+from analysis.series import Flag
+from rainportal.gauges.models import Change, SourceFile
 from rainportal.runs.fits import adoption
 from tests.access import world
 from tests.api.caller import OPERATIONS
@@ -55,9 +57,18 @@ ODD_BODIES = [
 ]
 
 
+def store_maxima_of_assumed_step(station):
+    """As the first release stored JMA's: from a file, and sliding though nobody had said so."""
+    change = Change.objects.create(
+        action=Change.Action.IMPORT, author="test", source=SourceFile.objects.first()
+    )
+    station.maxima.create(duration_min=180, year=1990, depth_mm=80, flag=Flag.VALID, added_by=change)
+
+
 def sound_bodies(found):
     adopted = done("frequency", found.fit.stations[0], **found.fit.parameters)
     adoption.adopt(adopted.stations[0], adopted, "Agreed", "chief")
+    store_maxima_of_assumed_step(adopted.stations[0])
     details = {"name": "N", "lat": 1, "lon": 1, "elevation_m": 1, "day_close_hour": 9, "groups": ["north"]}
     value = {"time": "2021-01-01T01:00", "mm": 1, "flag": "valid"}
     parameters = {"years": "1990-2000", "durations": [60], "risk": 0.1, "life_years": 10, "seed": 1}
@@ -71,6 +82,16 @@ def sound_bodies(found):
             "reason": "Chart",
             "finding": found.finding.pk,
         },
+        "state_maxima_steps": {"steps": "amedas", "reason": "From the station's history"},
+        "enter_formulas": {
+            "zone": "north",
+            "in_force_from": "2020-04-01",
+            "source": "Drainage plan",
+            "formulas": [
+                {"return_period": 7, "form": "talbot", "a": 4860, "b": 39, "from_min": 5, "to_min": 120}
+            ],
+        },
+        "add_scenario": {"name": "wet", "source": "A guide", "baseline_end": 2010, "factors": [1.1]},
         "undo_change": {"reason": "Wrong file"},
         "create_schedule": {
             "name": "N",

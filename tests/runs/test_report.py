@@ -12,8 +12,12 @@ from rainportal.charts import svg
 from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
 from rainportal.runs.output import exports
+from rainportal.runs.output.labels import in_labels
+from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import staleness
 from rainportal.runs.worker import execution
+from rainportal.studies.formula_in_force import register
+from rainportal.studies.formula_in_force.entry import NewFormulas
 from tests.analysis.frequency.records import gumbel_depths, imported, lose
 from tests.builders import add_station, command, done, run_kind
 
@@ -69,7 +73,8 @@ def test_a_storms_report_stands_alone_and_holds_the_fits_under_it(network, tmp_p
     assert f"Storm fit #{shape.pk}" in words.partition("Appendix")[2]
     assert str(first + 2) in words.partition("Years left out")[2][:300]
     assert all(fit["reason"] in words for fit in frequency.result["fits"])
-    assert all(notice.message in words.replace("&#x27;", "'") for notice in run.notices)
+    warnings = [in_labels(kinds.get(run.kind).parameters, notice.message) for notice in run.notices]
+    assert [warning for warning in warnings if warning not in words.replace("&#x27;", "'")] == []
     assert "duration_min 120" in words
 
 
@@ -102,6 +107,16 @@ def test_an_upload_has_a_report(admin_client):
 
 def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network, equal_charts_drawn_once):
     stations = [add_station(g.code, g.series, lat=g.lat, lon=g.lon) for g in network[1:7]]
+    edition = {
+        "zone": "Town",
+        "in_force_from": "2005-04-01",
+        "source": "Sewer plan",
+        "from_min": 5,
+        "to_min": 1440,
+    }
+    register.enter(
+        parse(NewFormulas, edition | {"return_period": 7, "form": "talbot", "a": 4860, "b": 39}), "test"
+    )
     brief = {"durations": "1440", "distribution": "gumbel"}
     chosen = {
         "storm-rarity": brief,

@@ -133,7 +133,9 @@ def test_the_switch_leads_nowhere_else(client):
 
 def test_the_setting_words_pages_and_commands(settings, client, fit):
     settings.LANGUAGE_CODE = "ja"
-    assert f"計算 {fit.pk}（frequency、A1）: 完了\n\n確率雨量（mm）" in command("show", fit.pk)
+    shown = command("show", fit.pk)
+    assert shown.startswith(f"計算 {fit.pk}（frequency、A1）: 完了\n公式値ではありません。")
+    assert "\n\n確率雨量（mm）" in shown
     assert LONG_PERIODS in command("export", fit.pk, "--format", "report")
     with pytest.raises(CommandError, match="計算 0 はありません"):
         command("show", 0)
