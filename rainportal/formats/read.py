@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.messages import InputError, Notice
+from analysis.messages import InputError, Notice, Text
 from rainportal.formats import plain, publishers
 from rainportal.formats.cells.archives import Unpacker, stem_of
 from rainportal.formats.cells.data_files import data_file_sheets, is_data_file
@@ -62,14 +62,37 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
     return found
 
 
+def read_one_of_many(name: str, data: bytes, options: ReadOptions) -> tuple[list[Contents], set[str]]:
+    """With options that serve other files too. Those that this one has no use for are left out, and returned."""
+    unused: set[str] = set()
+    while True:
+        try:
+            found = read_file(name, data, ReadOptions.model_validate(options.model_dump(exclude=unused)))
+            break
+        except obedience.UnusedOptionError as error:
+            if error.option in unused:
+                raise
+            unused.add(error.option)
+    if unused:
+        notice = Notice(
+            "options_unused",
+            "The file has no use for these options, and was read without them: {options}.",
+            options=sorted(unused),
+        )
+        found[0] = replace(found[0], notices=(*found[0].notices, notice))
+    return found, unused
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put the name of a file or a sheet before the sentence of any refusal."""
     try:
         yield
     except InputError as error:
-        kind = type(error)
-        raise (kind("{place}: {reason}", place=place, reason=error.text) if place else error) from None
+        if place:
+            error.text = Text("{place}: {reason}", place=place, reason=error.text)
+            error.args = (str(error.text),)
+        raise
 
 
 def sheets_in(data: bytes, encoding: str | None = None) -> tuple[list[Sheet], tuple[Notice, ...]]:

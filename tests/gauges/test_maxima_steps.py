@@ -10,8 +10,9 @@ from rainportal.cli.base import author
 from rainportal.gauges import snapshot
 from rainportal.gauges.editing import maxima, undoing
 from rainportal.gauges.imports import importing
-from rainportal.gauges.models import SourceFile, Station
+from rainportal.gauges.models import SourceFile, Station, StoredOffer
 from rainportal.studies.upload.file_import import ImportOptions, import_file
+from tests.atlas_networks import add_network
 from tests.builders import command, contents, done
 from tests.formats.samples import jma
 
@@ -45,6 +46,35 @@ def test_a_fit_warns_until_the_steps_are_stated_and_again_after_an_undo():
     assert after_mm > before_mm and not warned and not command("maxima")
     undoing.undo(station.changes.first(), "test", "Wrong station")
     assert steps(station, 180) == [None] * 20 and len(maxima.of_assumed_step(station)) == 35
+
+
+@pytest.mark.parametrize("rule", ["amedas", "sliding"])
+def test_stated_steps_outlast_the_undo_of_another_change(rule):
+    station = stored_as_sliding()
+    StoredOffer.objects.all().delete()  # as the first release left it, with a file that is now refused
+    before, after = (contents("A", Series.of(day, DAY_MIN, [1, 2])) for day in ("2020-01-01", "2021-01-01"))
+    others = [importing.store([before], author="test").change]
+    maxima.state_steps(station, rule, "test")
+    others.append(importing.store([after], author="test").change)
+    stated = snapshot.current(station).maxima()
+    for change in others:
+        undoing.undo(change, "test", "Wrong file")
+        assert snapshot.current(station).maxima() == stated and not maxima.of_assumed_step(station)
+    assert snapshot.current(station).steps == ()
+
+
+def test_an_atlas_warns_until_the_steps_are_stated():
+    network, station = add_network(durations_min=(60, 180)), stored_as_sliding()
+    Station.objects.filter(pk=station.pk).update(lat=35, lon=137)
+
+    def warnings():
+        run = done("atlas", *network, Station.objects.get(pk=station.pk))
+        return [w["message"] for w in run.warnings if w["code"] == "steps_assumed"]
+
+    (warning,) = warnings()
+    assert "1, such as A." in warning
+    maxima.state_steps(station, "sliding", "test")
+    assert not warnings()
 
 
 def test_the_page_offers_the_correction_and_sliding_may_be_confirmed(admin_client):

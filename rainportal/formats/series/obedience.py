@@ -16,6 +16,14 @@ _OF_SERIES = ("stamp", "absent", "cumulative", "tip_mm", "timezone")
 _OF_MAXIMA = ("sliding", "jma_network")
 
 
+class UnusedOptionError(InputError):
+    """The file reads the same without `option`."""
+
+    def __init__(self, template: str, /, *, option: str, **values: object) -> None:
+        super().__init__(template, option=option, **values)
+        self.option = option
+
+
 def check_layout(layout: Layout, options: ReadOptions) -> None:
     """An option that names the very columns which the format reads is obeyed already."""
     own = {
@@ -33,7 +41,7 @@ def check_layout(layout: Layout, options: ReadOptions) -> None:
             and own[option] == {column_named(n, layout.headings) for n in names}
         ):
             continue
-        raise InputError(
+        raise UnusedOptionError(
             "The file's format ({format}) settles what is read. Leave out {option}.",
             format=Text.of_phrase(layout.format),
             option=option,
@@ -68,15 +76,17 @@ def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> Non
     if not any(station.maxima for station in stations):
         for option in _OF_MAXIMA:
             if getattr(options, option):
-                raise InputError("The file holds no annual maxima. Leave out {option}.", option=option)
+                raise UnusedOptionError("The file holds no annual maxima. Leave out {option}.", option=option)
     if not any(station.series for station in stations):
         for option in (*_OF_SERIES, *(() if options.sliding else ("step_min",))):
             if getattr(options, option):
-                raise InputError("The file holds only annual maxima. Leave out {option}.", option=option)
+                raise UnusedOptionError(
+                    "The file holds only annual maxima. Leave out {option}.", option=option
+                )
 
 
 def no_use_for(option: str) -> InputError:
-    return InputError("This kind of file has no use for {option}. Leave out {option}.", option=option)
+    return UnusedOptionError("This kind of file has no use for {option}. Leave out {option}.", option=option)
 
 
 def overruled(option: str, stated: object, given: object) -> Notice:

@@ -201,6 +201,7 @@ def notices_of(made: Made, gauges: Sequence[Gauge], scores: Sequence[Score]) -> 
             count=len(codes),
             codes=codes[:_NAMED],
         )
+    yield from _assumed_steps(made.read.gauges)
     if not scores:
         yield Notice(
             "not_scored", "The records are too short to score the atlas on years that it has not seen."
@@ -208,6 +209,18 @@ def notices_of(made: Made, gauges: Sequence[Gauge], scores: Sequence[Score]) -> 
     yield from _thin_durations(made)
     yield from _table_notices(made)
     yield from _doubts(made)
+
+
+def _assumed_steps(gauges: Sequence[Gauge]) -> Iterator[Notice]:
+    if codes := [gauge.code for gauge in gauges if gauge.assumed_step_notices()]:
+        yield Notice(
+            "steps_assumed",
+            "Stations whose imported maxima count as sliding, which their files did not say: {count}, such as "
+            "{codes}. If they are JMA's, most come from fixed steps, and design depths are too low. Say how they "
+            "were taken on each station's page, or with `rainportal maxima`.",
+            count=len(codes),
+            codes=codes[:_NAMED],
+        )
 
 
 def _thin_durations(made: Made) -> Iterator[Notice]:

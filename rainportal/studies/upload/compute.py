@@ -52,13 +52,16 @@ class UploadParameters(file_import.ImportOptions, Parameters):
 def compute(context: Context, parameters: UploadParameters) -> Outcome:
     items: list[Imported] = []
     imports: list[Stored] = []
+    shared = len(parameters.files) > 1
     with transaction.atomic():
         for place, file_id in enumerate(parameters.files):
             context.progress(place / len(parameters.files))
             source = SourceFile.objects.filter(pk=file_id).first()
             if source is None:
                 raise InputError("The file {id} is no longer kept. Upload it again.", id=file_id)
-            imports.append(file_import.import_file(source.name, source.data, parameters, context.author))
+            imports.append(
+                file_import.import_file(source.name, source.data, parameters, context.author, shared)
+            )
             items += imports[-1].items
         records = list(_records(imports))
         # A preview does all that an import does, so that it cannot promise what the import would refuse.

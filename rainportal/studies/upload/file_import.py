@@ -15,7 +15,7 @@ from analysis.messages import InputError, phrase
 from rainportal.access import rights
 from rainportal.access.rights import RefusedError, Rights, Role
 from rainportal.formats.options import DateOrder, JmaNetwork, ReadOptions, Unit
-from rainportal.formats.read import read_file
+from rainportal.formats.read import read_file, read_one_of_many
 from rainportal.gauges.imports import importing
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.gauges.storage import joined
@@ -93,12 +93,17 @@ def storable_name(name: str) -> str:
     return re.sub("[\udc80-\udcff]", lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", name)
 
 
-def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> importing.Stored:
-    """Store the file and all that it holds, or nothing. The author must be free to change all its stations."""
+def import_file(
+    name: str, data: bytes, options: ImportOptions, author: str, shared: bool = False
+) -> importing.Stored:
+    """Store the file and all that it holds, or nothing. The author must be free to change all its stations.
+
+    Options that are `shared` with other files need not all apply to this one.
+    """
     name = storable_name(name)
     _refuse_split_decimals(options)
     reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
-    files = read_file(name, data, reading)
+    files, unused = read_one_of_many(name, data, reading) if shared else (read_file(name, data, reading), ())
     with transaction.atomic():
         return importing.store(
             files,
@@ -108,7 +113,9 @@ def import_file(name: str, data: bytes, options: ImportOptions, author: str) -> 
             admit=partial(_admit, rights.of_author(author), options.group),
             keep_source=lambda: SourceFile.objects.keep(name, data),
             options=options.model_dump(
-                mode="json", include=set(ImportOptions.model_fields) - {"reason"}, exclude_defaults=True
+                mode="json",
+                include=set(ImportOptions.model_fields) - {"reason", *unused},
+                exclude_defaults=True,
             ),
         )
 

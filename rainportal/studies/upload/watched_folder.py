@@ -134,7 +134,7 @@ class WatchedFolder:
         same_file = {"source__name": name, "source__sha256": hashlib.sha256(data).hexdigest()}
         if earlier := Change.objects.filter(author=self._author, undone_by=None, **same_file).first():
             return [gettext("Already imported, as change %(id)d.") % {"id": earlier.pk}]
-        stored = file_import.import_file(name, data, options, self._author)
+        stored = file_import.import_file(name, data, options, self._author, shared=True)
         warnings = dict.fromkeys(
             notice.text.render(gettext) for item in stored.items for notice in item.notices
         )

@@ -38,11 +38,14 @@ class Command(base.RainportalCommand):
         if options["preset"]:
             given = file_import.preset_options(options["preset"]) | given
         reading, refusals = parse(file_import.ImportOptions, given), []
+        shared = len(files) > 1 or bool(options["preset"])
         changed: dict[int, Station] = {}
         with transaction.atomic() if dry_run else nullcontext():
             for path in files:
                 try:
-                    stored = file_import.import_file(path.name, base.read_bytes(path), reading, base.author())
+                    stored = file_import.import_file(
+                        path.name, base.read_bytes(path), reading, base.author(), shared
+                    )
                 except InputError as error:
                     refusals.append(error.text.render(gettext))
                     continue
