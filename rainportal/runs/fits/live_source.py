@@ -32,6 +32,8 @@ class LiveSource(Snapshot):
         """`run` is the one that the fits are made for, `check_in` raises if it has been cancelled, and `execute`
         does a queued run."""
         super().__init__()
+        self._adopted: dict[int, Run] = {}
+        """An atlas is adopted for a whole network, and is too large to load for each station."""
         self._run, self._check_in, self._execute = run, check_in or (lambda: None), execute
 
     def fit(self, kind: kinds.Kind[Any], station_ids: Sequence[int], parameters: Parameters) -> Run:
@@ -59,7 +61,9 @@ class LiveSource(Snapshot):
 
     def adopted(self, kind: str, station_id: int) -> Run | None:
         run_id = adopted_runs([station_id]).get(adoption_key(kind, station_id))
-        return Run.objects.get(pk=run_id) if run_id else None
+        if run_id and run_id not in self._adopted:
+            self._adopted[run_id] = Run.objects.get(pk=run_id)
+        return self._adopted[run_id] if run_id else None
 
     def current(self, kind: str) -> list[Run]:
         return current_runs(kind)

@@ -71,7 +71,7 @@ class StationHistory:
 
     def close(self) -> None:
         """The context keeps every run that it gave. A network's results would take over a gigabyte."""
-        for run in self._runs:
+        for run in (one for one in self._runs if one.kind == "frequency"):
             for large in ("result", "result_json", "inputs"):
                 vars(run).pop(large, None)
 

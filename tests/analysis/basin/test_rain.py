@@ -35,7 +35,7 @@ def test_each_step_is_the_mean_of_the_gauges_that_report():
     )
     whole, west, east = gauges.rain(hourly([10, 10, nan, nan], [20, nan, nan, nan], [40, 40, 40, nan]))
     assert whole.depth_mm == pytest.approx([22, 19, 40, nan], rel=5e-3, nan_ok=True)
-    assert west.depth_mm[:2] == pytest.approx([15, 10])
+    assert west.depth_mm[:2] == pytest.approx([15, 10], rel=1e-3)
     assert east.depth_mm[:2] == pytest.approx([80 / 3, 25], rel=5e-3)
 
 

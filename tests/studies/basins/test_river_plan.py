@@ -65,7 +65,7 @@ def test_one_download_gives_swmm_and_dss_the_right_total_in_every_sub_basin(basi
     with hecdss.HecDss(archive.extract("storms.dss", tmp_path)) as dss:
         records = {(path.B, path.F): dss.get(str(path)).values.sum() for path in dss.get_catalog()}
     assert len(records) == 3 * len(depths_mm)
-    assert records["R_lower", f"RUN{run.pk}-STORM03"] == pytest.approx(
+    assert records["R_lower", f"RUN{run.pk}-STORM03-MLIT-2C"] == pytest.approx(
         1.1 * design_mm * AREAS["R_lower"], rel=1e-4
     )
 

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from analysis.frequency import weiss_factor
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
 from rainportal.gauges import stations
@@ -12,6 +13,7 @@ from rainportal.runs import queue
 from rainportal.runs.fits import adoption
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.models import Run
+from rainportal.runs.official import sources
 from rainportal.runs.output import exports
 from rainportal.runs.worker import execution
 from tests.builders import add_station, command, done
@@ -141,3 +143,22 @@ def test_a_batch_exports_as_one_table(storm):
     )
     maxima = command("export", "--batch", runs[0].batch_id, "--table", "annual_maxima")
     assert len(maxima.splitlines()) == 1 + 2 * 12
+
+
+def test_an_adopted_atlas_rates_its_gauges_and_never_a_basin(storm):
+    more = [valley.gauge(f"G{km}", km, valley.storms(1 - km / 100)) for km in (12, 16, 21, 27)]
+    valley.define()
+    everyone = stations.in_group("north")
+    atlas = done("atlas", *everyone, durations=[DAY_MIN], return_periods=[10], cell_km=10, years="2001-2012")
+    for station in (*storm, *more):
+        adoption.adopt(station, atlas, "Official", "the tests")
+    run = done("storm-report", *everyone, durations=[DAY_MIN], **FIT)
+    sources_used = {row["station"]: row.get("depths_run") == atlas.pk for row in run.result["gauges"]}
+    assert (sources_used["W"], sources_used["R"]) == (True, False)
+    period = rows(run)["W"]["return_period"]
+    assert sources.depth_mm(storm[0], DAY_MIN, period) == pytest.approx(
+        168 * weiss_factor(DAY_MIN, 60), rel=1e-3
+    )
+    plan = done("river-plan", stations.find("R"), depths_from="atlas", years="2001-2012")
+    assert "choices_overruled" in {notice.code for notice in plan.notices}
+    assert not plan.fits("atlas")
