@@ -30,15 +30,11 @@ app.conf.update(
     task_soft_time_limit=settings.RUN_TIME_LIMIT_S,
     task_time_limit=HARD_TIME_LIMIT_S,
     worker_enable_remote_control=False,
+    # A process that ends itself over a cancelled run keeps its message's place for this long.
+    worker_lost_wait=1,
     worker_max_memory_per_child=400_000,
     # Otherwise Celery closes the database connection around every task. `runs.worker.tasks` says when to close it.
     CELERY_DB_REUSE_MAX=1000,
-    beat_scheduler="celery.beat:Scheduler",
-    beat_schedule={
-        "tick": {
-            "task": "rainportal.tick",
-            "schedule": settings.TICK_S,
-            "options": {"expires": 3 * settings.TICK_S},
-        }
-    },
+    beat_scheduler="rainportal.runs.worker.scheduler:Scheduler",
+    beat_schedule={"tick": {"task": "rainportal.tick", "schedule": settings.TICK_S}},
 )

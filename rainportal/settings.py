@@ -4,13 +4,12 @@ from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from rainportal import embedded
+from rainportal import embedded, environment
 from rainportal.home import secret_key
 
-env = environ.Env()
+env = environment.Env()
 PACKAGE = Path(__file__).resolve().parent
 
 # The installation
@@ -26,7 +25,9 @@ if env.bool("RAINPORTAL_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # It asks for `preload`. A place on the browsers' list is hard to undo, and is the domain owner's to ask for.
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 PROXIES = int(env.str("RAINPORTAL_PROXIES", default="") or env.bool("RAINPORTAL_HTTPS", default=False))
 """How many reverse proxies stand in front, each adding to X-Forwarded-For."""
@@ -41,17 +42,22 @@ TILE_CREDIT = env.str("RAINPORTAL_TILE_CREDIT", default="")
 
 PUBLIC_PER_MINUTE = int(env.str("RAINPORTAL_PUBLIC_PER_MINUTE", default="") or 240)
 """How many requests one address may make of the published atlas. A download counts as several."""
+TOKEN_PER_MINUTE = int(env.str("RAINPORTAL_TOKEN_PER_MINUTE", default="") or 6000)
+
+WAIT_S = float(env.str("RAINPORTAL_WAIT_S", default="") or 5)
+"""How long a request waits for a lock in the database. A client may be silent for twice as long."""
 
 # PostgreSQL and Redis
 
-DATABASES = {"default": env.db() if env.str("DATABASE_URL", default="") else embedded.database_settings()}
+_DATABASE_URL = env.str("DATABASE_URL", default="")
+DATABASES = {
+    "default": environment.database_settings(_DATABASE_URL) if _DATABASE_URL else embedded.database_settings()
+}
 DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="") or embedded.redis_url()
-BROKER_URL = env.str("REDIS_URL", default="") or embedded.broker_url()
-if BROKER_URL.startswith("unix://"):  # redis-py's spelling of a socket, which Celery spells otherwise
-    BROKER_URL = BROKER_URL.replace("unix://", "redis+socket://", 1).replace("?db=", "?virtual_host=")
+BROKER_URL = environment.broker_url(env.str("REDIS_URL", default="")) or embedded.broker_url()
 
 # The queue
 
@@ -59,6 +65,8 @@ RUN_TIME_LIMIT_S = env.int("RAINPORTAL_RUN_TIME_LIMIT_S", default=1800)
 RUN_LOST_AFTER_S = env.float("RAINPORTAL_RUN_LOST_AFTER_S", default=60)
 """A run whose heartbeat has been silent for this long has lost its worker."""
 RUN_ATTEMPTS = 3
+WORKER_STALL_S = float(env.str("RAINPORTAL_WORKER_STALL_S", default="") or 30)
+"""A worker that takes nothing for this long, with a free process and a waiting queue, has stalled."""
 TICK_S = env.float("RAINPORTAL_TICK_S", default=10)
 
 # Recalculation
@@ -104,7 +112,8 @@ MIDDLEWARE = [
     "rainportal.web.health.middleware",
     "django.middleware.security.SecurityMiddleware",
     "rainportal.access.headers.middleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "rainportal.web.static_files.Middleware",
+    "rainportal.web.request_bodies.middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "rainportal.web.language.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -170,6 +179,10 @@ LOCALE_PATHS = [PACKAGE / "locale"]
 # Static files are served from the installed packages, so there is nothing to collect or to build.
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "rainportal.web.static_files.Storage"},
+}
 _plotly, _leaflet = find_spec("plotly"), find_spec("leaflet")
 assert _plotly and _plotly.origin and _leaflet and _leaflet.origin
 STATICFILES_DIRS = [

@@ -77,10 +77,17 @@ def client_address(request: HttpRequest) -> str | None:
     chain = [*request.META.get("HTTP_X_FORWARDED_FOR", "").split(","), request.META.get("REMOTE_ADDR", "")]
     for candidate in (*chain[-1 - settings.PROXIES :][:1], chain[-1]):
         try:
-            return str(ipaddress.ip_address(candidate.strip().partition("%")[0]))
+            return str(ipaddress.ip_address(_without_port(candidate.strip()).partition("%")[0]))
         except ValueError:
             continue
     return None
+
+
+def _without_port(address: str) -> str:
+    """Some proxies write `192.0.2.1:50123` or `[2001:db8::1]:50123`."""
+    if address.startswith("["):
+        return address[1:].partition("]")[0]
+    return address.partition(":")[0] if address.count(":") == 1 else address
 
 
 def channel_of(request: HttpRequest) -> str:

@@ -73,6 +73,7 @@ def _identify_api_caller(request: HttpRequest) -> None:
     if token and token.live and token.user.is_active:
         tokens.note_use(token)
         request.user = token.user
+        vars(request)["token_id"] = token.pk
         if token.read_only:
             vars(request).update(read_only_token=True, rights=Rights(token.user.get_username(), Role.VIEWER))
 

@@ -91,4 +91,5 @@ def _answer_again(request: HttpRequest, sent: SentForm) -> HttpResponse:
 
 def _lock(function: str, key: str) -> None:
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {function}(%s)", [int(key[:15], 16)])
+        # Longer than a request's other waits, since the first sending may be a large upload.
+        cursor.execute(f"SELECT set_config('lock_timeout', '60s', true), {function}(%s)", [int(key[:15], 16)])

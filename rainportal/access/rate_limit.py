@@ -1,6 +1,7 @@
-"""How much the public may ask in a minute. The counts are in Redis for that minute, under a digest of the address."""
+"""How much the public, or a token, may ask in a minute. Redis holds that minute's counts, and no address."""
 
 import ipaddress
+from contextlib import suppress
 from time import time as _now_s
 
 import redis
@@ -32,15 +33,29 @@ def charge(request: HttpRequest, cost: int, counts: redis.Redis) -> None:
     try:
         # In this order, one address that is over its allowance takes nothing from the others.
         for key, most in ((own, allowance), (window, allowance * ADDRESSES_AT_FULL_RATE)):
-            name = f"rainportal:public:{key}"
-            together = counts.pipeline()
-            together.incrby(name, cost)
-            together.expire(name, WINDOW_S)
-            spent, _ = together.execute()
-            if spent - cost >= most:
+            if _spend(counts, f"rainportal:public:{key}", cost) >= most:
                 raise TooOftenError(WINDOW_S - elapsed)
     except redis.RedisError:
         raise TooOftenError(WINDOW_S) from None
+
+
+def charge_token(request: HttpRequest, counts: redis.Redis) -> None:
+    """Raises `TooOftenError` if its token's allowance is spent. Without Redis it passes: rain must still be stored."""
+    if (token_id := vars(request).get("token_id")) is None:
+        return
+    window, elapsed = divmod(int(_now_s()), WINDOW_S)
+    with suppress(redis.RedisError):
+        if _spend(counts, f"rainportal:token:{token_id}:{window}", 1) >= settings.TOKEN_PER_MINUTE:
+            raise TooOftenError(WINDOW_S - elapsed)
+
+
+def _spend(counts: redis.Redis, name: str, cost: int) -> int:
+    """Returns what had been spent before."""
+    together = counts.pipeline()
+    together.incrby(name, cost)
+    together.expire(name, WINDOW_S)
+    spent, _ = together.execute()
+    return int(spent) - cost
 
 
 def _network(request: HttpRequest) -> str:

@@ -19,6 +19,15 @@ from rainportal.runs.parameters import ParameterError, worded
 
 
 class Api(NinjaAPI):
+    def get_openapi_schema(self, *args: Any, **options: Any) -> Any:
+        """Ninja describes every answer as plain JSON."""
+        schema = super().get_openapi_schema(*args, **options)
+        for path, methods in schema["paths"].items():
+            if path.endswith(".geojson"):
+                content = methods["get"]["responses"][200]["content"]
+                content["application/geo+json"] = content.pop("application/json")
+        return schema
+
     def validation_error_from_error_contexts(self, contexts: list[ValidationErrorContext[Any]]) -> Any:
         faults: dict[str, Text] = {}
         for context in contexts:

@@ -51,7 +51,7 @@ class NoticeOut(BaseModel):
 
 def or_error(shape: Any, status: int = 200) -> dict[Any, Any]:
     """The answers of an endpoint, for its OpenAPI description."""
-    return {status: shape, frozenset({401, 403, 404, 422}): Error}
+    return {status: shape, frozenset({401, 403, 404, 422, 429, 503}): Error}
 
 
 def answer(

@@ -12,7 +12,7 @@ from ninja.security import HttpBearer
 from pydantic import BaseModel
 
 from analysis.messages import Text
-from rainportal.access import rights, rules
+from rainportal.access import rate_limit, rights, rules
 from rainportal.access.gate import api_error
 from rainportal.access.rights import Role
 from rainportal.api import (
@@ -30,12 +30,15 @@ from rainportal.api import (
 )
 from rainportal.api.shapes import answer, or_error
 from rainportal.gauges.models import Group
+from rainportal.runs import broker
+from rainportal.runs.worker import metrics
 
 
 class Bearer(HttpBearer):
-    """Describes tokens in the OpenAPI document. The gate has checked this one already."""
+    """Describes tokens in the OpenAPI document. The gate has checked this one already, but for its rate."""
 
     def __call__(self, request: HttpRequest) -> bool:
+        rate_limit.charge_token(request, broker.client())
         return self.authenticate(request, "")
 
     def authenticate(self, request: HttpRequest, token: str) -> bool:
@@ -62,6 +65,16 @@ def get_caller(request: HttpRequest) -> HttpResponse:
     return answer({"name": caller.name, "role": role, "all_stations": caller.all_stations, "groups": groups})
 
 
+monitoring = Router(tags=["monitoring"])
+
+
+@monitoring.get("/metrics", response=or_error(None))
+@rules.viewers
+def get_metrics(request: HttpRequest) -> HttpResponse:
+    """Queues, run times and failures, in Prometheus's text format."""
+    return HttpResponse(metrics.text(), metrics.CONTENT_TYPE)
+
+
 ROUTERS = (
     stations.router,
     observations.router,
@@ -74,6 +87,7 @@ ROUTERS = (
     schedules.router,
     public.router,
     account,
+    monitoring,
 )
 
 api = errors.Api(

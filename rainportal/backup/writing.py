@@ -1,8 +1,11 @@
 """Writing a backup."""
 
+import fcntl
 import hashlib
 import os
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -15,25 +18,41 @@ from rainportal import __version__
 from rainportal.backup.manifest import APPLICATION, FORMAT, MANIFEST_NAME, Manifest, Table, member_name
 from rainportal.backup.tables import columns_by_table, copy_target, unknown_migrations, use_portable_text
 
+_DRAFT_PREFIX, _DRAFT_SUFFIX = ".rainportal-backup-", ".partial"
+
 
 def write_backup(path: Path) -> Manifest:
     """Save one instant of the database. `path` appears whole, for its owner only, or is left as it was."""
     if path.exists() and not path.is_file():
         raise InputError("{file} is not an ordinary file: name the backup file itself.", file=path)
     try:
-        handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".rainportal-backup-", suffix=".partial")
+        _remove_abandoned_drafts(path.parent)
+        handle, draft = tempfile.mkstemp(dir=path.parent, prefix=_DRAFT_PREFIX, suffix=_DRAFT_SUFFIX)
         try:
             with os.fdopen(handle, "wb") as file:
+                with suppress(OSError):  # Where there are no locks, no draft is taken for abandoned either.
+                    fcntl.flock(file, fcntl.LOCK_EX)
                 with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive:
                     manifest = _write_snapshot(archive)
                 file.flush()
                 os.fsync(file.fileno())
-            Path(draft).replace(path)
+                Path(draft).replace(path)
         finally:
             Path(draft).unlink(missing_ok=True)
     except OSError as error:
         raise InputError("Cannot write {file}: {reason}.", file=path, reason=error.strerror) from error
     return manifest
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A backup that was killed leaves its draft, and no lock on it."""
+    for draft in folder.glob(f"{_DRAFT_PREFIX}*{_DRAFT_SUFFIX}"):
+        with suppress(OSError), draft.open("r+b") as file:
+            found = draft.stat()
+            # An empty one may be so new that its writer has not locked it yet.
+            if found.st_size or time.time() - found.st_mtime > 60:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                draft.unlink()
 
 
 def _write_snapshot(archive: ZipFile) -> Manifest:

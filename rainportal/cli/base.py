@@ -18,6 +18,7 @@ from django.utils.translation import gettext
 from analysis.messages import InputError, Notice, Text
 from rainportal.cli import terminal
 from rainportal.cli.schema import ensure_schema
+from rainportal.embedded import disk
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.runs.models import Run
 from rainportal.runs.output.ranking import ranked
@@ -56,6 +57,8 @@ class RainportalCommand(BaseCommand):
             place = ascii(error.object[:60])
             raise CommandError(Text("{place}: {cause}", place=place, cause=cause).render(gettext)) from None
         except OperationalError as error:
+            if disk.is_full():
+                raise CommandError(disk.full_sentence()) from None
             raise CommandError(
                 f"The database does not answer: {str(error).strip().splitlines()[0]}"
             ) from None

@@ -12,7 +12,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from rainportal.embedded import locks
+from rainportal.embedded import disk, locks
 from rainportal.embedded.account import Account, unprivileged_account
 from rainportal.embedded.errors import ServiceError
 from rainportal.embedded.processes import dying_with_parent
@@ -66,7 +66,8 @@ def _start(server: Server, account: Account) -> subprocess.Popen[bytes]:
 def _stop(server: Server, process: subprocess.Popen[bytes]) -> None:
     process.send_signal(server.stop_signal)
     try:
-        process.wait(_STOP_PATIENCE_S)
+        # On a full disk it may never finish. What PostgreSQL has committed is in its log already.
+        process.wait(_FAILED_START_S if disk.is_full() else _STOP_PATIENCE_S)
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()

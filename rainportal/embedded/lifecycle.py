@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from rainportal.embedded import locks
+from rainportal.embedded import disk, locks
 from rainportal.embedded.addresses import make_socket_folder, remove_socket_link
 from rainportal.embedded.errors import ServiceError, last_words
 from rainportal.embedded.processes import log_path, open_log, trim_logs
@@ -21,6 +21,7 @@ from rainportal.home import home, private_folder
 
 # Long enough for PostgreSQL to recover from a crash on a slow disk.
 _START_PATIENCE_S = 300
+_FULL_DISK_PATIENCE_S = 5
 
 _keepers: list[subprocess.Popen[bytes]] = []
 
@@ -98,12 +99,14 @@ def _start_keeper(server: Server) -> None:
 
 
 def _await_answer(server: Server) -> None:
-    log, deadline = log_path(server.name), time.monotonic() + _START_PATIENCE_S
+    log, started = log_path(server.name), time.monotonic()
     while not server.answers():
+        if (time.monotonic() - started > _FULL_DISK_PATIENCE_S or not _is_kept(server)) and disk.is_full():
+            raise ServiceError(disk.full_sentence())
         if not _is_kept(server):
             reason = last_words(log).removeprefix("FATAL: ")
             raise ServiceError(f"The embedded {server.title} could not start: {reason} (see {log}).")
-        if time.monotonic() > deadline:
+        if time.monotonic() - started > _START_PATIENCE_S:
             raise ServiceError(f"The embedded {server.title} does not answer (see {log}).")
         time.sleep(0.02)
 

@@ -32,6 +32,8 @@ class Program:
     # What ends it, and its own children with it, when the supervisor is killed.
     orphan_signal: signal.Signals = signal.SIGKILL
     pass_fds: Sequence[int] = ()
+    # Asked while it runs. An answer is the reason to replace it.
+    fault: Callable[[], str | None] = lambda: None
 
 
 class _Child:
@@ -55,6 +57,14 @@ class _Child:
                 preexec_fn=dying_with_parent(self.program.orphan_signal),
             )
 
+    def failure(self) -> str | None:
+        code = self.process.poll()
+        if code is None:
+            return self.program.fault()
+        if code > 0:
+            return last_words(log_path(self.program.name))
+        return (signal.strsignal(-code) or f"signal {-code}") if code else "it was asked to"
+
     def schedule_restart(self) -> None:
         """The pause doubles while the program keeps dying young."""
         self.kill()
@@ -71,7 +81,7 @@ class _Child:
 
 
 class Supervisor:
-    """Runs programs for the length of a `with` block, restarting any that dies. Hold the `up` lock first."""
+    """Runs programs for the length of a `with` block, restarting any that fails. Hold the `up` lock first."""
 
     def __init__(self, programs: Sequence[Program], report: Callable[[str], None]) -> None:
         self._programs = programs
@@ -113,12 +123,9 @@ class Supervisor:
     def _mend(self) -> None:
         revive()
         for child in self._children:
-            if child.restart_at is None and child.process.poll() is not None:
+            if child.restart_at is None and (reason := child.failure()):
                 child.schedule_restart()
-                log, code = log_path(child.program.name), child.process.returncode
-                reason = (
-                    last_words(log) if code > 0 else signal.strsignal(-code) if code else "it was asked to"
-                )
+                log = log_path(child.program.name)
                 self.trouble = f"The {child.program.name} process stopped: {reason} (see {log})."
                 with suppress(OSError):  # A terminal that has gone is no reason to stop serving.
                     self._report(f"{self.trouble} Starting it again.")

@@ -77,8 +77,15 @@ def withdraw_worker(name: str) -> None:
         client().delete(_WORKER + name)
 
 
+def worker(name: str) -> dict[str, Any] | None:
+    """What a worker last announced. Raises `RedisError` where Redis could not have taken an announcement."""
+    client().set(_SENT + "probe", 1, ex=PRESENCE_S)
+    details = cast(bytes | None, client().get(_WORKER + name))
+    return json.loads(details) if details else None
+
+
 def workers() -> dict[str, dict[str, Any]]:
-    """The workers that are alive, by name, each with its `queues` and `processes`."""
+    """The workers that are alive, by name, each with its `queues`, `processes` and whether it has `stalled`."""
     try:
         found = {
             key: cast(bytes | None, client().get(key)) for key in client().scan_iter(_WORKER + "*", 1000)

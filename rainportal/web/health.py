@@ -6,15 +6,16 @@ from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse
 
 from rainportal.runs import broker
+from rainportal.runs.worker import status
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def middleware(get_response: Handler) -> Handler:
-    return lambda request: _health() if request.path_info == "/healthz" else get_response(request)
+    return lambda request: _health(request) if request.path_info == "/healthz" else get_response(request)
 
 
-def _health() -> HttpResponse:
+def _health(request: HttpRequest) -> HttpResponse:
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1")
@@ -22,4 +23,7 @@ def _health() -> HttpResponse:
         return HttpResponse("The database does not answer.\n", "text/plain", status=503)
     if not broker.answers():
         return HttpResponse("The broker does not answer.\n", "text/plain", status=503)
+    # Only when asked: a load balancer must not take the pages away because a worker has stalled.
+    if "all" in request.GET and status.current().problems:
+        return HttpResponse("The status page lists a problem.\n", "text/plain", status=503)
     return HttpResponse("ok\n", "text/plain")

@@ -39,6 +39,8 @@ def test_an_administrator_can_unlock(admin_client, admin_user):
 @pytest.mark.parametrize(
     ("proxies", "forwarded", "expected"),
     [
+        (1, "192.0.2.7:50123", "192.0.2.7"),
+        (1, "[2001:db8::1]:50123", "2001:db8::1"),
         (0, "192.0.2.1", "127.0.0.1"),
         (1, "192.0.2.1, 192.0.2.2", "192.0.2.2"),
         (2, "192.0.2.1, 192.0.2.2, 192.0.2.3", "192.0.2.2"),

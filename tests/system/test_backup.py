@@ -1,3 +1,4 @@
+import fcntl
 import hashlib
 import json
 import re
@@ -196,3 +197,13 @@ def test_a_failed_backup_leaves_the_last_one(external, tmp_path):
     (folder / "last.zip").write_text("the last good backup")
     assert "nothing to back up" in external.run("backup", folder / "last.zip", check=False).stderr
     assert {path.name: path.read_text() for path in folder.iterdir()} == {"last.zip": "the last good backup"}
+
+
+def test_the_next_backup_removes_the_draft_of_a_killed_one(source, tmp_path):
+    killed, under_way = (tmp_path / f".rainportal-backup-{name}.partial" for name in ("a", "b"))
+    killed.write_bytes(b"PK")
+    under_way.write_bytes(b"PK")
+    with under_way.open("r+b") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        source.run("backup", tmp_path / "next.zip")
+    assert sorted(tmp_path.iterdir()) == [under_way, tmp_path / "next.zip"]

@@ -1,5 +1,6 @@
 """HEC-DSS 7: one regular series of incremental precipitation, stamped at the end of each step."""
 
+import platform
 import tempfile
 import threading
 from collections.abc import Sequence
@@ -72,6 +73,10 @@ def _store(file: Path, path: str, first_end: datetime, values: np.ndarray) -> No
 
         HecDss.set_global_debug_level(0)  # or the library logs to standard output
     except (ImportError, OSError) as error:
+        if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+            raise InputError(
+                "HEC-DSS export works only on a server with x86-64 Linux. Export as CSV or SWMM instead."
+            ) from error
         raise InputError(
             "HEC-DSS export needs the hecdss package, which is not installed or does not run on this server. "
             "Install rainportal with its dss extra: pip install '.[dss]'"

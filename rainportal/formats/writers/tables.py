@@ -8,6 +8,9 @@ from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
 
+LONGEST_CELL = 32_767
+"""Excel's limit, in UTF-16 units."""
+
 
 def columns_of(rows: Rows) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name in row))
@@ -35,6 +38,7 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
 
     Args:
         sheets: The rows of each sheet, by its name. Names are cut to Excel's 31 characters.
+            A text that is too long for a cell is cut, and says so at its start.
 
     Returns:
         The file's bytes.
@@ -49,8 +53,10 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
             sheet, columns = book.add_worksheet(name[:31]), columns_of(rows)
             sheet.write_row(0, 0, columns, bold)
             for line, column, value in _cells(rows, columns):
-                # `write` would still take "{=...}" for a formula.
-                (sheet.write_string if isinstance(value, str) else sheet.write)(line, column, value)
+                if isinstance(value, str):  # `write` would still take "{=...}" for a formula.
+                    sheet.write_string(line, column, _fitted(value))
+                else:
+                    sheet.write(line, column, value)
             sheet.freeze_panes(1, 0)
             sheet.autofit()
     return buffer.getvalue()
@@ -61,6 +67,14 @@ def _cells(rows: Rows, columns: Sequence[str]) -> Iterator[tuple[int, int, Any]]
         for column, name in enumerate(columns):
             if row.get(name) is not None:
                 yield line, column, row[name]
+
+
+def _fitted(text: str) -> str:
+    units = text.encode("utf-16-le", "surrogatepass")
+    if len(units) <= 2 * LONGEST_CELL:
+        return text
+    mark = f"[Cut: a cell cannot hold all {len(text)} characters] "
+    return mark + units[: 2 * (LONGEST_CELL - len(mark))].decode("utf-16-le", "ignore")
 
 
 def _inert(value: object) -> object:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import socket
 import time
 import traceback
@@ -35,6 +36,12 @@ logger = logging.getLogger(__name__)
 _PATIENCE_S = 15
 """How long a run waits for one that goes first, and that another worker has."""
 
+process_is_replaceable = False
+"""True in a process of a worker's pool, which starts another if this one ends."""
+
+
+_in_hand: list[Run] = []
+
 
 def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     """Do the run if it is still waiting, and say whether it was. A second message for it does nothing."""
@@ -42,10 +49,28 @@ def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     run = _claim(run_id)
     if run:
         _carry_out(run, show)
-        on_end = kinds.get(run.kind).on_end if run.kind in kinds.names() else None
-        if on_end and (ended := Run.objects.filter(pk=run_id).exclude(status__in=Run.UNFINISHED).first()):
-            on_end(ended)
+        _tell_kind_of_end(run)
     return run is not None
+
+
+def _tell_kind_of_end(run: Run) -> None:
+    on_end = kinds.get(run.kind).on_end if run.kind in kinds.names() else None
+    if on_end and (ended := Run.objects.filter(pk=run.pk).exclude(status__in=Run.UNFINISHED).first()):
+        on_end(ended)
+
+
+def _end_process(run: Run) -> None:
+    """Nothing else stops a long call into a library. What the run has not committed goes with its connection."""
+    logger.warning("Run %s is no longer wanted and does not stop, so its process ends.", run.pk)
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SET lock_timeout = '1s'")
+        _tell_kind_of_end(run)
+        # A run that needed this one as a fit, or one that this one needed, starts again at no cost to its attempts.
+        for other in _in_hand[:]:
+            _give_back(other, attempts=F("attempts") - 1)
+    finally:
+        os.kill(os.getpid(), signal.SIGKILL)
 
 
 def _execute_for_another(run_id: int) -> None:
@@ -85,9 +110,11 @@ def _goes_first(kind: str) -> bool:
 
 
 def _carry_out(run: Run, show: Callable[[float], None] | None, own_task: bool = True) -> None:
+    abandon = _end_process if process_is_replaceable else None
+    _in_hand.append(run)
     try:
         # What is stored is shown later in each reader's language, so none of it may be translated now.
-        with translation.override("en"), Heartbeat(run, show) as heartbeat:
+        with translation.override("en"), Heartbeat(run, show, abandon) as heartbeat:
             _compute_until_consistent(run, heartbeat)
     except ClaimLostError:
         pass
@@ -121,6 +148,8 @@ def _carry_out(run: Run, show: Callable[[float], None] | None, own_task: bool = 
             fault=type(error).__name__,
         )
         _finish(run, status=Run.Status.ERRORED, error=cause.to_json(), traceback=traceback.format_exc())
+    finally:
+        _in_hand.remove(run)
 
 
 def _claim(run_id: int) -> Run | None:

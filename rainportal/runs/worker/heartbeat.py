@@ -12,6 +12,8 @@ from django.db.models.functions import Now
 from rainportal.runs.models import Run
 
 BEAT_S = 1.0
+GRACE_S = 2.0
+"""How long a run that is no longer wanted has to stop by itself."""
 
 
 class ClaimLostError(Exception):
@@ -19,7 +21,14 @@ class ClaimLostError(Exception):
 
 
 class Heartbeat:
-    def __init__(self, run: Run, show: Callable[[float], None] | None = None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        show: Callable[[float], None] | None = None,
+        abandon: Callable[[Run], None] | None = None,
+    ) -> None:
+        """`abandon` is called from another thread, if the run is not wanted and its work still goes on."""
+        self._run, self._abandon = run, abandon
         self._run_id, self._claim, self._show = run.pk, run.claim, show
         self._progress: float | None = None
         self._stop, self._lost = threading.Event(), threading.Event()
@@ -57,4 +66,9 @@ class Heartbeat:
                 # The database may be restarting. The next beat tries a new connection.
                 with suppress(Error):
                     connection.close()
+        if self._abandon and not self._stop.wait(GRACE_S):
+            # One that has stored its own result may still be sending for the runs that follow from it.
+            with suppress(Error):
+                if not row.filter(claim=self._claim, status=Run.Status.DONE).exists():
+                    self._abandon(self._run)
         connection.close()

@@ -10,12 +10,14 @@ from django.db.models import Count, Min
 from django.utils import timezone
 
 from analysis.messages import Text
+from rainportal.embedded import disk
 from rainportal.runs import broker
 from rainportal.runs.models import Firing, Pulse, Run
 from rainportal.runs.recalculation import staleness
 from rainportal.runs.worker import background
 
 MISSED_TICKS = 6
+LOW_DISK_BYTES = 500 * 10**6
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class Status:
     last_tick_at: datetime.datetime | None
     checks_due: int
     firings_waiting: int
+    free_bytes: int | None = None
+    """For the embedded database. None for an external one."""
+
+    @property
+    def free_gb(self) -> float | None:
+        return None if self.free_bytes is None else self.free_bytes / 1e9
 
     @property
     def problems(self) -> list[Text]:
@@ -48,6 +56,12 @@ class Status:
             yield Text("Redis does not answer. Runs are kept, and start when it does.")
         elif unserved := [queue.name for queue in self.queues if not queue.processes]:
             yield Text("No worker serves these queues: {queues}.", queues=unserved)
+        if stalled := [name for name, worker in self.workers.items() if worker.get("stalled")]:
+            yield Text("These workers take nothing although work is waiting: {workers}.", workers=stalled)
+        if self.free_bytes is not None and self.free_bytes < LOW_DISK_BYTES:
+            yield Text(
+                "The database's disk is nearly full: {free:.0f} MB are left.", free=self.free_bytes / 1e6
+            )
         silence = datetime.timedelta(seconds=max(MISSED_TICKS * settings.TICK_S, 60))
         if self.last_tick_at is None or self.at - self.last_tick_at > silence:
             yield Text("The scheduler is not ticking, so no schedule fires and no fit is marked as stale.")
@@ -65,6 +79,7 @@ class Status:
             "last_tick_at": self.last_tick_at and _iso(self.last_tick_at),
             "checks_due": self.checks_due,
             "firings_waiting": self.firings_waiting,
+            "free_bytes": self.free_bytes,
         }
 
 
@@ -92,6 +107,7 @@ def current() -> Status:
         last_tick_at=Pulse.objects.filter(name=background.TICK).values_list("at", flat=True).first(),
         checks_due=staleness.due().count(),
         firings_waiting=Firing.objects.filter(finished_at=None).count(),
+        free_bytes=disk.free_bytes(),
     )
 
 

@@ -4,14 +4,24 @@ import gc
 import threading
 from typing import Any
 
+from billiard.process import current_process
 from celery import signals, states
 from django.db import close_old_connections, connection
 
+from rainportal import pooling
 from rainportal.celery import app
 from rainportal.runs import broker, kinds
-from rainportal.runs.worker import acknowledgement, background, execution, sweeper, verification_requests
+from rainportal.runs.worker import (
+    acknowledgement,
+    background,
+    execution,
+    sweeper,
+    verification_requests,
+    vitality,
+)
 
 _stopping = threading.Event()
+_activity = vitality.Activity()
 
 
 @app.task(name="rainportal.execute")
@@ -21,6 +31,7 @@ def execute(run_id: int) -> None:
 
 @app.task(name="rainportal.tick")
 def tick() -> None:
+    """For a scheduler of an earlier release, which sends the tick as a message."""
     sweeper.sweep()
     background.tick()
 
@@ -36,6 +47,12 @@ def verify(request_id: int) -> None:
 
 
 @signals.worker_init.connect
+@signals.beat_init.connect
+def check_database(**_: Any) -> None:
+    pooling.exit_if_shared()
+
+
+@signals.worker_init.connect
 def load_kinds(**_: Any) -> None:
     """Import the science before the pool forks, so that the processes share it and a first run starts at once."""
     for name in kinds.names():
@@ -46,6 +63,25 @@ def load_kinds(**_: Any) -> None:
 @signals.worker_init.connect
 def outlast_redis(**_: Any) -> None:
     acknowledgement.free_places_without_redis()
+
+
+def _place_in_pool() -> int | None:
+    return getattr(current_process(), "index", None)
+
+
+@signals.worker_process_init.connect
+def become_replaceable(**_: Any) -> None:
+    execution.process_is_replaceable = _place_in_pool() is not None
+
+
+@signals.task_prerun.connect
+def note_busy(**_: Any) -> None:
+    _activity.note(_place_in_pool() or 0, busy=True)
+
+
+@signals.task_postrun.connect
+def note_free(**_: Any) -> None:
+    _activity.note(_place_in_pool() or 0, busy=False)
 
 
 @signals.task_prerun.connect
@@ -69,11 +105,15 @@ def release_memory(**_: Any) -> None:
 
 @signals.worker_ready.connect
 def start_announcing(sender: Any, **_: Any) -> None:
-    details = {"queues": sorted(app.amqp.queues.consume_from), "processes": sender.controller.concurrency}
+    queues, processes = sorted(app.amqp.queues.consume_from), sender.controller.concurrency
+    _activity.restart_clock()
 
     def announce() -> None:
         while not _stopping.is_set():
-            broker.announce_worker(sender.hostname, details)
+            stalled = _activity.is_stalled(queues, processes)
+            broker.announce_worker(
+                sender.hostname, {"queues": queues, "processes": processes, "stalled": stalled}
+            )
             _stopping.wait(broker.PRESENCE_S / 4)
 
     threading.Thread(target=announce, name="presence", daemon=True).start()

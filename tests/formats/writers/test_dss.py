@@ -49,7 +49,17 @@ def test_a_step_that_dss_lacks_is_refused():
         dss.write(Series.of("2020-06-01", 7, [1]), "g")
 
 
-def test_without_the_library_the_sentence_says_what_to_install(monkeypatch):
+@pytest.mark.parametrize(
+    ("system", "machine", "advice"),
+    [
+        ("Linux", "x86_64", "dss extra"),
+        ("Linux", "aarch64", "CSV or SWMM"),
+        ("Darwin", "arm64", "CSV or SWMM"),
+    ],
+)
+def test_without_the_library_the_sentence_says_what_can_help(monkeypatch, system, machine, advice):
+    monkeypatch.setattr("platform.system", lambda: system)
+    monkeypatch.setattr("platform.machine", lambda: machine)
     monkeypatch.setitem(sys.modules, "hecdss", None)
-    with pytest.raises(InputError, match="dss extra"):
+    with pytest.raises(InputError, match=advice):
         dss.write(Series.of("2020-06-01", 60, [1]), "g")

@@ -43,4 +43,5 @@ def _lines(state: status.Status) -> list[str]:
         f"Oldest waiting run: {waited}",
         f"Last scheduler tick: {f'{(state.at - tick).total_seconds():.0f} s ago' if tick else 'never'}",
         f"Runs to check for staleness: {state.checks_due}",
+        *([] if state.free_gb is None else [f"Free space for the database: {state.free_gb:.1f} GB"]),
     ]

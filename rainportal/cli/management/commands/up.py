@@ -27,7 +27,9 @@ from rainportal.embedded.processes import log_path
 from rainportal.embedded.supervisor import Program, Supervisor
 from rainportal.home import home
 from rainportal.runs import broker
+from rainportal.runs.worker import vitality
 from rainportal.studies.upload import file_import
+from rainportal.web.request_bodies import limit_silence
 
 ADMINISTRATOR = "admin"
 _START_PATIENCE_S = 180
@@ -60,6 +62,7 @@ class Command(RainportalCommand):
         try:
             _on_stop_signals(_interrupt)
             with _only_server_of_home(), _listen(options["host"], options["port"]) as listener:
+                limit_silence(listener)
                 ensure_schema(migrate_external=True)
                 if not broker.answers():
                     raise CommandError(
@@ -108,7 +111,9 @@ def _programs(listener: socket.socket, workers: int) -> list[Program]:
     def worker(name: str, queues: str, processes: int) -> Program:
         options = (f"--hostname={_node(name)}", f"--queues={queues}", f"--concurrency={processes}")
         quiet = ("--without-gossip", "--without-mingle", "--without-heartbeat")
-        return Program(name, (*_CELERY, "worker", *options, *quiet, "--loglevel=INFO"))
+        return Program(
+            name, (*_CELERY, "worker", *options, *quiet, "--loglevel=INFO"), fault=vitality.Watch(_node(name))
+        )
 
     web = (
         *(*_PYTHON, "gunicorn", "rainportal.wsgi", f"--bind=fd://{listener.fileno()}", "--preload"),
