@@ -192,7 +192,10 @@ def _passed(
 
 
 def _open_findings(gauge: Gauge, start: np.datetime64, end: np.datetime64) -> int:
-    return sum(one.start < end.item() and one.end > start.item() for one in gauge.open_findings())
+    return sum(
+        bool(np.datetime64(one.start) < end and np.datetime64(one.end) > start)
+        for one in gauge.open_findings()
+    )
 
 
 def _hyetograph(gauge: Gauge, series: Series) -> Row:

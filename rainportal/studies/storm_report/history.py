@@ -88,7 +88,8 @@ class StationHistory:
                     last, total = windows.wettest(duration_min // series.step_min, first, len(series))
                     found += [(total / UNITS_PER_MM, str(series.stamp(last)))] * bool(total)
             if rows := by_year[duration_min] + sorted(found)[-1:]:
-                records[duration_min] = Record(*max(rows, key=lambda row: row[0]), len(rows))
+                depth_mm, when = max(rows, key=lambda row: row[0])
+                records[duration_min] = Record(depth_mm, when, len(rows))
         return records
 
     def yardstick(self, durations_min: Sequence[int]) -> Yardstick:
