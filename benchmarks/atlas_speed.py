@@ -67,18 +67,17 @@ def add_a_wet_year() -> None:
 
 
 def points() -> str:
-    from rainportal.studies.atlas.point_storm import storm_at
+    from rainportal.studies.atlas import answers
     from rainportal.studies.atlas.stored import StoredAtlas, current_atlas
-    from rainportal.studies.site_depths import outcome_at
 
     run, stored = current_atlas(), []
     loading = timed(lambda: stored.append(StoredAtlas.of(run)))
     rows = np.random.default_rng(0).integers(len(stored[0].codes), size=21)
     places = [{"lat": stored[0].lat[row] + 0.05, "lon": stored[0].lon[row] + 0.05} for row in rows]
     works = {
-        "a table": lambda place: outcome_at(run, **place),
-        "a block storm": lambda place: storm_at(run, place | {"method": "alternating-block"}),
-        "the default storm": lambda place: storm_at(run, place),
+        "a table": lambda place: answers.depths(run, answers.PlaceChoices(**place), public=False),
+        "a block storm": lambda place: answers.storm(run, answers.StormChoices(method="alternating-block", **place)),
+        "the default storm": lambda place: answers.storm(run, answers.StormChoices(**place)),
     }
     said = [f"loading, once, {1000 * loading[0]:.0f} ms ({1000 * loading[1]:.0f} ms)"]
     for name, work in works.items():

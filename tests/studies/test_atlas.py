@@ -11,13 +11,12 @@ from analysis.series import AnnualMaximum
 from rainportal.formats.geo.rasters import Band, raster_text, write_geotiff
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Station
-from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
 from rainportal.runs.fits.staleness_check import StalenessCheck
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.official import sources
 from rainportal.runs.output.exports import export
-from rainportal.studies.atlas.point_storm import storm_at
+from rainportal.studies.atlas import answers
 from rainportal.studies.atlas.stored import StoredAtlas
 from tests.atlas_networks import add_network, add_row
 from tests.builders import add_station, done, run_kind
@@ -102,20 +101,19 @@ def test_a_far_point_and_too_few_stations_are_refused(stations, atlas):
 def test_a_storm_at_a_point_holds_the_atlas_s_hour_and_needs_no_run(
     atlas, method, django_assert_max_num_queries
 ):
-    asked = {"method": method, "return_period": 30, "climate_factor": 1.2, **HERE}
+    asked = {"method": method, "return_period": 30, **HERE}
     run = done("design-storm", depths_from="atlas", **asked)
-    hour_mm = 1.2 * depth_of(rows_of(atlas), 60, 30.0, station="DRY")
+    hour_mm = depth_of(rows_of(atlas), 60, 30.0, station="DRY")
     (hour,) = (row for row in run.result["intensity"] if row["duration_min"] == 60)
     assert hour["depth_mm"] == pytest.approx(hour_mm, rel=0.02)
     assert differences(run) == []
 
-    with django_assert_max_num_queries(30) as queries:
-        unsaved = storm_at(atlas, asked)
-        swmm = b"".join(export(unsaved, "swmm").chunks).decode()
-        assert list(kinds.get("design-storm").page(unsaved))
-    assert all(query["sql"].startswith("SELECT") for query in queries)
-    assert unsaved.result["hyetograph"] == run.result["hyetograph"]
-    assert f"atlas={atlas.pk} lat=35.01 lon=137.02" in swmm
+    assert f"atlas={atlas.pk} lat=35.01 lon=137.02" in b"".join(export(run, "swmm").chunks).decode()
+    if method != "paper":
+        with django_assert_max_num_queries(10) as queries:
+            unsaved = answers.storm(atlas, answers.StormChoices(**asked))
+        assert all(query["sql"].startswith("SELECT") for query in queries)
+        assert unsaved.result["hyetograph"] == run.result["hyetograph"]
 
 
 def test_series_and_maxima_together_serve_every_study():

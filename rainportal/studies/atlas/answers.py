@@ -70,6 +70,7 @@ def depths(atlas: Run, place: PlaceChoices, *, public: bool) -> Run:
 def storm(atlas: Run, choices: StormChoices) -> Run:
     asked = choices.model_dump(include=set(StormChoices.model_fields))
     asked["duration_min"] = choices.duration_min or usual_storm_min(StoredAtlas.of(atlas))
+    # With no neighbours, no gauge's record is read or shown.
     return _unsaved("design-storm", atlas, asked | {"depths_from": "atlas", "neighbour_km": 0})
 
 
