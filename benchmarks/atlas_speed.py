@@ -17,10 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from analysis.atlas.synthetic import synthetic_network
-from analysis.series import AnnualMaximum, Series, new_year
+from analysis.series import Series, new_year
 from benchmarks import national
 from benchmarks.scratch import AUTHOR, installation, run_now, synthetic_file
-from rainportal.formats.contents import Contents, FileStation
 
 SPACING_KM, MAXIMA_DURATIONS_MIN = 17, (10, 60, 360, 1440)
 
@@ -76,7 +75,9 @@ def points() -> str:
     places = [{"lat": stored[0].lat[row] + 0.05, "lon": stored[0].lon[row] + 0.05} for row in rows]
     works = {
         "a table": lambda place: answers.depths(run, answers.PlaceChoices(**place), public=False),
-        "a block storm": lambda place: answers.storm(run, answers.StormChoices(method="alternating-block", **place)),
+        "a block storm": lambda place: answers.storm(
+            run, answers.StormChoices(method="alternating-block", **place)
+        ),
         "the default storm": lambda place: answers.storm(run, answers.StormChoices(**place)),
     }
     said = [f"loading, once, {1000 * loading[0]:.0f} ms ({1000 * loading[1]:.0f} ms)"]
@@ -88,23 +89,29 @@ def points() -> str:
 
 
 def load_maxima(prefix: str, count: int) -> None:
-    """At the same spacing whatever their number, so that the grid grows with them."""
-    from rainportal.gauges.imports import importing
-    from rainportal.gauges.models import Station
+    """At the same spacing whatever their number, so that the grid grows with them. Copied in, which is quick."""
+    from django.db import connection
 
+    from rainportal.gauges.models import Change, Station
+
+    if Station.objects.filter(code__startswith=prefix).exists():
+        return
     rng = np.random.default_rng(count)
     network = synthetic_network(rng, count, SPACING_KM * count**0.5, MAXIMA_DURATIONS_MIN, (15, 45)).network
-    for row in range(Station.objects.filter(code__startswith=prefix).count(), count):
-        maxima = tuple(
-            AnnualMaximum(duration, int(year), round(float(depth_mm), 1))
-            for duration, table in network.maxima_mm.items()
-            for year, depth_mm in zip(network.years, table[row], strict=True)
-            if depth_mm > 0
-        )
-        station = FileStation(
-            f"{prefix}{row:04}", maxima=maxima, lat=float(network.lat[row]), lon=float(network.lon[row])
-        )
-        importing.store([Contents("synthetic", "synthetic", (station,))], author=AUTHOR, synthetic=True)
+    stations = Station.objects.bulk_create(
+        Station(code=f"{prefix}{row:04}", lat=lat, lon=lon, synthetic=True)
+        for row, (lat, lon) in enumerate(zip(network.lat.tolist(), network.lon.tolist(), strict=True))
+    )
+    change, years = Change.objects.create(action=Change.Action.IMPORT, author=AUTHOR), network.years.tolist()
+    columns = "station_id, duration_min, year, depth_mm, flag, added_by_id"
+    with connection.cursor() as cursor:
+        with cursor.copy(f"COPY gauges_importedmaximum ({columns}) FROM STDIN") as copy:
+            for row, station in enumerate(stations):
+                for duration, table in network.maxima_mm.items():
+                    for year, depth_mm in zip(years, table[row].round(1).tolist(), strict=True):
+                        if depth_mm > 0:
+                            copy.write_row((station.pk, duration, year, depth_mm, 0, change.pk))
+        cursor.execute("ANALYZE gauges_importedmaximum")
 
 
 def main(gauges: int, stations: int) -> None:

@@ -81,7 +81,7 @@ class Blocks:
         votes /= votes.sum(axis=1, keepdims=True)
         pairs = self.home[nearest[:, :-1]] * len(xyz_km) + np.arange(len(xyz_km))[:, None]
         distinct, which = np.unique(pairs.ravel(), return_inverse=True)
-        weights = np.bincount(which, votes.ravel())
+        weights = np.bincount(which, votes.ravel()).astype(float)
         blocks, places = np.divmod(distinct, len(xyz_km))
         for part in np.split(np.arange(len(blocks)), np.flatnonzero(np.diff(blocks)) + 1):
             yield int(blocks[part[0]]), places[part], weights[part]

@@ -85,7 +85,8 @@ def fit_atlas(
     """
     guides = {0: _first_guide(network, covariate)}
     fields: dict[int, Field] = {}
-    estimates, left_out, unusual = {}, [], []
+    left_out: list[LeftOut] = []
+    estimates, unusual = {}, []
     for done, duration in enumerate(_in_order(network)):
         progress(done / len(network.maxima_mm))
         guide = _guide_for(network, duration, fields, guides)
@@ -207,7 +208,8 @@ def _sampling_errors(own: Floats, years: Integers, seed: int) -> SamplingErrors:
     """From the network's mean ratios, since a station's own would give calm records too much weight."""
     middle = np.median(own, axis=1, keepdims=True)
     tamed = np.clip(own, middle - 1, middle + 1)
-    rough = SamplingErrors.simulate(*np.average(tamed[SPREAD:], axis=1, weights=years), seed)
+    mean = np.average(tamed, axis=1, weights=years)
+    rough = SamplingErrors.simulate(mean[SPREAD], mean[SKEW], seed)
     mean = np.average(tamed - rough.bias(years), axis=1, weights=years)
     return SamplingErrors.simulate(mean[SPREAD], mean[SKEW], seed)
 

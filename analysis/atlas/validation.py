@@ -84,12 +84,13 @@ def validate(
         The scores for T = 10 and 100 at the fitted durations nearest to 10 minutes, an hour and a day. There
         are none where half of the years give no atlas.
     """
-    halves, fits = [network.half(parity) for parity in (0, 1)], []
+    halves = [network.half(parity) for parity in (0, 1)]
+    fits: list[AtlasFit] = []
     with suppress(InputError):
-        for done, half in enumerate(halves):
+        for half in halves:
             fits.append(
-                fit_atlas(half, whole.atlas.covariate, seed, lambda f, n=done: progress(0.45 * (n + f)))
-            )  # type: ignore[misc]
+                fit_atlas(half, whole.atlas.covariate, seed, lambda f: progress(0.45 * (len(fits) + f)))
+            )
     shared = [d for d in whole.atlas.fields if len(fits) == 2 and all(d in fit.atlas.fields for fit in fits)]
     scores = []
     for duration in _nearest(shared):
@@ -175,5 +176,5 @@ def _nearest(fitted_min: Sequence[int]) -> list[int]:
     if not fitted_min:
         return []
     return sorted(
-        {fitted_min[np.abs(np.log(np.divide(fitted_min, d))).argmin()] for d in SCORED_DURATIONS_MIN}
+        {fitted_min[int(np.abs(np.log(np.divide(fitted_min, d))).argmin())] for d in SCORED_DURATIONS_MIN}
     )

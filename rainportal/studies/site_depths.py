@@ -10,11 +10,8 @@ from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
 from rainportal.runs.models import Run
-from rainportal.runs.scenario_use import ScenarioUse
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.atlas.depths import at_point
-from rainportal.studies.atlas.place import Place
-from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.frequency.figures import duration_label, grouped, on_paper, paper_axis, period_label
 from rainportal.studies.frequency.page import Row, by_return_period, depth_with_limits, labelled
 from rainportal.studies.shared.fields import AtlasRun, Durations, Latitude, Longitude, ReturnPeriods
@@ -39,20 +36,7 @@ class SiteDepthsParameters(ScenarioChoices):
 def compute(context: Context, parameters: SiteDepthsParameters) -> Outcome:
     place = at_point(context, parameters.atlas, parameters.lat, parameters.lon)
     use = use_scenario(context, parameters.scenario or place.scenario)
-    return _outcome(place, use, parameters.durations, parameters.return_periods)
-
-
-def outcome_at(atlas: Run, lat: float, lon: float) -> Outcome:
-    """What a run would give, for a page that must store nothing."""
-    stored = StoredAtlas.of(atlas)
-    use = ScenarioUse(stored.scenario)
-    outcome = _outcome(stored.point(lat, lon), use, None, None)
-    return Outcome({**outcome.result, **use.result}, [*outcome.notices, *use.notices])
-
-
-def _outcome(
-    place: Place, use: ScenarioUse, durations_min: Sequence[int] | None, periods: Sequence[float] | None
-) -> Outcome:
+    durations_min, periods = parameters.durations, parameters.return_periods
     stored = place.stored
     depths = use.future(place.depths(durations_min, periods or stored.return_periods))
     result = {
@@ -70,10 +54,7 @@ def _outcome(
 
 
 def page(run: Run) -> Iterator[Section]:
-    return sections_of(run.result)
-
-
-def sections_of(result: Row) -> Iterator[Section]:
+    result = run.result
     columns, rows = by_return_period(result["quantiles"], depth_with_limits)
     yield Section(
         _("Design depths (mm)"),

@@ -11,15 +11,18 @@ from analysis.series import AnnualMaximum
 from rainportal.formats.geo.rasters import Band, raster_text, write_geotiff
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import Station
+from rainportal.runs.context import Context
 from rainportal.runs.fits import adoption
+from rainportal.runs.fits.live_source import LiveSource
 from rainportal.runs.fits.staleness_check import StalenessCheck
 from rainportal.runs.fits.verification import verify
 from rainportal.runs.official import sources
 from rainportal.runs.output.exports import export
-from rainportal.studies.atlas import answers
+from rainportal.studies.atlas import KIND, answers
 from rainportal.studies.atlas.stored import StoredAtlas
 from tests.atlas_networks import add_network, add_row
 from tests.builders import add_station, done, run_kind
+from tests.runs.test_schedules import fired, schedule
 
 pytestmark = pytest.mark.django_db
 
@@ -50,7 +53,8 @@ def differences(run):
     return [str(text) for verdict in verify(run) for text in verdict.differences]
 
 
-def test_the_file_the_point_query_the_grid_and_the_official_depth_agree(stations, atlas):
+def test_the_file_the_point_query_the_grid_and_the_official_depth_agree(stations, atlas, monkeypatch):
+    monkeypatch.setattr("rainportal.studies.atlas._ROWS_AT_ONCE", 100)
     rows = rows_of(atlas)
     assert list(rows[0]) == ["station", "duration_min", "return_period", "depth_mm", "lower_mm", "upper_mm"]
     assert {row["station"] for row in rows} == {one.code for one in stations} - {"LOST"}
@@ -195,3 +199,19 @@ def test_a_covariate_shows_a_ridge_that_no_gauge_is_on():
     ridge, valley = (stored.at_point(35, lon, [60, 1440], [10]).table.depth_mm for lon in (137.025, 137.075))
     assert ridge / valley == pytest.approx(2, rel=0.2)
     assert "no value at" in str(run_kind("atlas", *stations, covariate=raster(137.1)).cause)
+
+
+def test_a_scheduled_atlas_is_made_again_only_when_its_maxima_change(stations):
+    plan = schedule(("atlas", {"cell_km": 10}))
+    assert len(fired(plan)) == 8
+    assert fired(plan) == []
+    add_station("G3", maxima=[AnnualMaximum(60, 2021, 55)])
+    assert len(fired(plan)) == 8
+
+
+def test_it_reports_progress_in_small_steps_which_is_where_it_can_be_cancelled(stations):
+    reports = []
+    context = Context(LiveSource(), [one.pk for one in stations], report=reports.append)
+    KIND.compute(context, KIND.parameters(cell_km=10))
+    steps = np.diff([0, *reports, 1])
+    assert steps.min() > -1e-9 and steps.max() < 0.12

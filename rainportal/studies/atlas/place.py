@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.atlas import Estimates
 from analysis.atlas.estimates import CONFIDENCE, usual_durations
+from analysis.atlas.network import Maxima
 from analysis.depths import Coverage, DepthModels, Depths
 from analysis.frequency.notices import table_notices
 from analysis.messages import InputError, Notice, Text
@@ -66,7 +67,7 @@ class Place:
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:
         wanted = durations_min or self.stored.durations_min
         durations = self._with_fitted(wanted)
-        own = {}
+        own: Maxima = {}
         if self.row is not None:
             (own,) = maxima.stations_in(Run(pk=self.stored.run_id).file(maxima.FILE).arrays(), [self.row])
         return DepthModels(
