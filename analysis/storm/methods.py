@@ -81,10 +81,8 @@ def calibrated_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     # Only the ratio of u to σ_u survives the calibration, and k, F and y_p make up for a borrowed one.
     scale = inputs.shape.scale if isinstance(inputs.shape, GaugeShape) else TOKUSHIMA
     # Predicted depths are already unsure, so the shape must not add a shortfall, which is the unsafe side.
-    shortfall_weight = 2.0 if depths.short_source == "predicted" else 1.0
-    storm = calibrate(
-        scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)), shortfall_weight
-    )
+    hold_short = depths.short_source == "predicted"
+    storm = calibrate(scale, request.pattern, depths.curve.up_to(max(request.longest_min, 60)), hold_short)
     refuse_beyond_records(storm)
     design = _of_hashino(storm, request, depths)
     return replace(design, notices=(*design.notices, *misfit(design)))

@@ -1,6 +1,7 @@
 """Hashino's storm, bent to pass through a gauge's own T-year depths."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,6 +13,7 @@ from analysis.storm.hashino.storm import Pattern, Scale, Storm
 
 _PEAK_DURATIONS_MIN = (5, 10)
 _GUESS_WEIGHT = 0.25
+_MOST_SHORTFALL = 0.08
 
 # F may pass ½ only where k does, so two regions are searched apart: (k, F) at least, at most, and at first.
 _REGIONS = (
@@ -21,12 +23,12 @@ _REGIONS = (
 _LOG_HEIGHTS = (math.log(0.5), math.log(500), math.log(10))
 
 
-def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve, shortfall_weight: float = 1.0) -> Storm:
+def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve, hold_short: bool = False) -> Storm:
     """Least squares in the logarithm of depth over k, F and y_p. One factor on u and σ_u holds the hour.
 
     Nothing would bound the peak inside the shortest known duration, so the curve's own continuation to
-    5 and 10 minutes joins the fit, lightly weighted. Under an hour, falling short of a depth counts
-    `shortfall_weight` times as much as passing it.
+    5 and 10 minutes joins the fit, lightly weighted. With `hold_short`, a storm that falls over 8% short of a depth
+    under an hour is fitted again, with such shortfalls counting twice.
     """
     guessed = [minutes for minutes in _PEAK_DURATIONS_MIN if minutes < curve.durations_min[0]]
     durations = np.array([60, *guessed, *curve.durations_min])
@@ -37,16 +39,23 @@ def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve, shortfall_weigh
         k, F, log_height = map(float, x)
         return Storm.of(scale, pattern, k, F, floor(k, F) + math.exp(log_height))
 
-    def residuals(x: Floats) -> Floats:
+    def residuals(x: Floats, shortfall_weight: float = 1) -> Floats:
         misfit = np.log(storm(x).depth_mm(durations) / wanted)
         misfit -= misfit[0]
         return weights * misfit * np.where((durations < 60) & (misfit < 0), shortfall_weight, 1)
 
-    lowest, highest, first = _LOG_HEIGHTS
-    fits = [
-        least_squares(residuals, (*start, first), bounds=((*low, lowest), (*high, highest)), max_nfev=80)
-        for low, high, starts in _REGIONS
-        for start in starts
-    ]
-    best = storm(min(fits, key=lambda fit: fit.cost).x)
+    def fitted(shortfall_weight: float) -> Floats:
+        lowest, highest, first = _LOG_HEIGHTS
+        weighted = partial(residuals, shortfall_weight=shortfall_weight)
+        fits = [
+            least_squares(weighted, (*start, first), bounds=((*low, lowest), (*high, highest)), max_nfev=80)
+            for low, high, starts in _REGIONS
+            for start in starts
+        ]
+        return min(fits, key=lambda fit: fit.cost).x
+
+    x = fitted(1)
+    if hold_short and residuals(x)[durations < 60].min() < -_MOST_SHORTFALL:
+        x = fitted(2)
+    best = storm(x)
     return best.scaled(float(wanted[0] / best.depth_mm(60)))
