@@ -15,6 +15,7 @@ from rainportal.formats.cells.values import number_in, starts_with_number
 from rainportal.formats.options import ReadOptions, Unit
 from rainportal.formats.plain.outline import Outline
 from rainportal.formats.publishers.jma import FIRST_WORDS, SYMBOLS
+from rainportal.formats.series.maxima import duration_in
 from rainportal.formats.series.table import rows_with, station_code
 
 QUALITY_WORDS = {
@@ -116,7 +117,13 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
         texts = outline.sheet.cells(column, outline.rows[:2000]).texts
         return one_time or len(set(map(station_code, texts))) < len(outline.rows[:2000])
 
-    named = [i for i, h in headings.items() if _names_stations(h) and labels(i)]
+    # Beside columns that name their durations, one headed "station" holds no rain, whatever its cells look like.
+    of_maxima = set(outline.time) == {"year"} and any(map(duration_in, headings.values()))
+    named = [
+        i
+        for i, h in headings.items()
+        if _names_stations(h) and (labels(i) or (of_maxima and vocabulary.STATION.fill(h)))
+    ]
     named += [i for i, h in headings.items() if vocabulary.folded(h) in ("id", "code", "name") and labels(i)]
     names = [column for column in named if vocabulary.NAME.found_in(headings[column])]
     codes = [column for column in named if column not in names] or names

@@ -85,3 +85,10 @@ def test_other_japanese_maxima_say_that_they_were_taken_as_sliding():
 def test_a_large_network_is_not_joined_as_one_station():
     rows = (f"{7000000 + code},{year},30" for code in range(200) for year in (2001, 2002))
     assert len(read(lines("station,year,1 h", *rows), sliding="all")[0].stations) == 200
+
+
+@pytest.mark.parametrize("codes", [("0", "1", "1"), ("101", "102", "103"), ("10.1", "10.1", "10.2")])
+def test_a_column_headed_station_parts_the_maxima_whatever_its_codes(codes):
+    rows = (f"{code},{year},30" for year, code in enumerate(codes, 2001))
+    (contents,) = read(lines("station,year,60 min", *rows), sliding="all")
+    assert [one.code for one in contents.stations for _ in one.maxima] == list(codes)
