@@ -61,3 +61,9 @@ def test_a_reduction_leads_to_a_storm_at_its_main_gauge(admin_client):
         rf"/new/design-storm/\?station=G[01]&amp;areal_run={run.pk}",
         admin_client.get(f"/runs/{run.pk}/").text,
     )
+
+
+@pytest.mark.parametrize(("select", "idle"), [("peaks", "daily_mm"), ("daily", "storms")])
+def test_only_the_rule_that_selected_the_storms_played_a_part(select, idle):
+    unused = DesignStormParameters.unused({"method": "calibrated", "select": select}, {})
+    assert unused & {"daily_mm", "storms"} == {idle}

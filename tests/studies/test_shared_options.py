@@ -21,7 +21,8 @@ OPTIONS = {"stamp": "start", "sliding": ["all"]}
 def paths(tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
-    ImportPreset.objects.create(name="office", options=OPTIONS)
+    # The first release saved the year too.
+    ImportPreset.objects.create(name="office", options=OPTIONS | {"year": 2006})
     return [tmp_path / name for name in FILES]
 
 

@@ -17,7 +17,7 @@ _OF_MAXIMA = ("sliding", "jma_network")
 
 
 class UnusedOptionError(InputError):
-    """The file reads the same without `option`."""
+    """The file settles for itself what `option` would, or has nothing that it applies to."""
 
     def __init__(self, template: str, /, *, option: str, **values: object) -> None:
         super().__init__(template, option=option, **values)
@@ -64,7 +64,7 @@ def check_dates(parts: Parts, lines: np.ndarray, options: ReadOptions) -> None:
                     & np.logical_not(closing)
                 ).any()
             ):
-                raise InputError(
+                raise UnusedOptionError(
                     "Line {line} has a date of its own, which {option}={value} contradicts. Leave out {option}.",
                     line=lines[other.argmax()],
                     option=option,

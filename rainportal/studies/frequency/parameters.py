@@ -153,8 +153,8 @@ class DistributionChoices(RecordChoices):
     @classmethod
     def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
         if stored.get("adopted") or stored.get("depths_from"):
-            return set(DistributionChoices.model_fields)
-        return {
+            return super().unused(stored, result) | set(DistributionChoices.model_fields)
+        return super().unused(stored, result) | {
             *["selection_return_period", "candidates"] * (stored.get("distribution") != "auto"),
             *["peaks_per_year"] * (stored.get("series") != "peaks" or bool(stored.get("threshold_mm"))),
         }

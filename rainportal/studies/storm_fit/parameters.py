@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -32,6 +33,10 @@ class StormChoices(Parameters):
     daily_mm: float = Field(
         100.0, gt=0, le=2000, title="Depth in 24 hours (mm)", description="Where storms are selected by it."
     )
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        return super().unused(stored, result) | {"storms" if stored.get("select") == "daily" else "daily_mm"}
 
     def for_storm_fit(self) -> dict[str, Any]:
         return self.model_dump(include=set(StormFitParameters.model_fields))
