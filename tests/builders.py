@@ -12,7 +12,7 @@ from rainportal.gauges import stations
 from rainportal.gauges.imports import importing
 from rainportal.runs import kinds, queue
 from rainportal.runs.models import Run
-from rainportal.runs.worker import execution
+from rainportal.runs.worker import execution, waiting
 
 
 def flagged(start, step_min, depths, flags):
@@ -38,7 +38,8 @@ def add_station(code, *series, conflict="refuse", synthetic=False, **details):
 def run_kind(kind, *on, **parameters):
     """Do one run in this process. It may have failed; if it errored, so does the test."""
     (run,) = queue.submit(kind, on, parameters, "test")
-    execution.execute(run.pk)
+    if not execution.execute(run.pk):  # Under a real server, its worker may have been quicker.
+        next(waiting.as_finished([run]))
     run = Run.objects.get(pk=run.pk)
     assert run.status != Run.Status.ERRORED, run.traceback
     return run

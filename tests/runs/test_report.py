@@ -123,6 +123,7 @@ def test_every_other_kind_has_a_report_with_all_its_sections_and_charts(network,
         "regional": {"durations": "1440"},
         "site-depths": {"lat": network[1].lat, "lon": network[1].lon},
         "design-risk": brief,
+        "formula-in-force": {"formula": "Town"},
         "areal-reduction": {"durations": "1440"},
         "simulation": {"years": 200},
     }

@@ -14,7 +14,7 @@ from analysis.messages import InputError, Text
 from rainportal.gauges.editing import details, lifecycle
 from rainportal.gauges.editing.replay import earlier_imports
 from rainportal.gauges.editing.replay.difference import Difference
-from rainportal.gauges.editing.replay.holding import Holding
+from rainportal.gauges.editing.replay.station import ReplayedStation
 from rainportal.gauges.models import Change, Finding, Station
 from rainportal.gauges.storage import writing
 
@@ -69,17 +69,19 @@ def _prepare(change: Change) -> tuple[dict[int, Station], Change, Change]:
 def _differences(stations: dict[int, Station], toggled: Change) -> Iterator[Difference]:
     for station in stations.values():
         undone = _undone(station)
-        holding = Holding(station, undone ^ {toggled.pk})
-        if holding.clashes:
+        replayed = ReplayedStation(station, undone ^ {toggled.pk})
+        if replayed.clashes:
             # An earlier release allowed some, and those do not stand in the way.
-            present = Holding(station, undone).clashes
-            for (change_id, _), cause in (item for item in holding.clashes.items() if item[0] not in present):
+            present = ReplayedStation(station, undone).clashes
+            for (change_id, _), cause in (
+                item for item in replayed.clashes.items() if item[0] not in present
+            ):
                 raise _clash(station, change_id, toggled, cause)
         wanted = copy.copy(station)
-        vars(wanted).update(holding.details)
+        vars(wanted).update(replayed.details)
         if any(getattr(wanted, name) != getattr(station, name) for name in details.CLOCK):
             lifecycle.require_alike(wanted, lifecycle.joined_with(station))
-        yield Difference(station, holding)
+        yield Difference(station, replayed)
 
 
 def _undone(station: Station) -> set[int]:

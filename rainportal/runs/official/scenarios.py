@@ -22,7 +22,7 @@ def find(name: str) -> Scenario:
     """A name always means the same numbers, so a withdrawn scenario is found too."""
     if name in PRESETS:
         return PRESETS[name]
-    if row := ClimateScenario.objects.filter(name=name).first():
+    if "\x00" not in name and (row := ClimateScenario.objects.filter(name=name).first()):
         return of_row(row)
     raise InputError(
         "There is no scenario called “{name}”. There are: {names}.", name=name, names=[*offered(), PRESENT]

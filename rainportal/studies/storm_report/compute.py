@@ -18,7 +18,7 @@ from rainportal.gauges import basins
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
-from rainportal.studies.storm_report.history import Record, StationHistory, Yardstick
+from rainportal.studies.storm_report.history import RatingFits, Record, StationHistory
 from rainportal.studies.storm_report.parameters import ReportParameters
 
 OUTLINES = "basins.geojson"
@@ -120,10 +120,10 @@ def _add(
     windows = rain.wettest(parameters.durations_min)
     history = StationHistory(context, parameters, series.start + gauge.lag(series.step_min))
     durations_min = [window.duration_min for window in windows]
-    records, found = history.records(durations_min, recent), or_refusal(history.yardstick, durations_min)
+    records, found = history.records(durations_min, recent), or_refusal(history.rating_fits, durations_min)
     history.close()
-    yardstick = None if isinstance(found, InputError) else found
-    rated = [_rated(gauge, series.step_min, one, records.get(one.duration_min), yardstick) for one in windows]
+    fits = None if isinstance(found, InputError) else found
+    rated = [_rated(gauge, series.step_min, one, records.get(one.duration_min), fits) for one in windows]
     passed = list(_passed(gauge, rain, windows, parameters))
     rarest = max((one for one in rated if one["rated"]), key=lambda one: one["return_period"], default={})
     row |= {
@@ -134,8 +134,8 @@ def _add(
         "rarest_duration_min": rarest.get("duration_min"),
         "new_record": any(one["new_record"] for one in rated),
         "threshold_passed": bool(passed),
-        "depths_run": yardstick and yardstick.run_id,
-        "official": yardstick and yardstick.official,
+        "depths_run": fits and fits.run_id,
+        "official": fits and fits.official,
     }
     row |= {f"max_{one['duration_min']}_mm": one["depth_mm"] for one in rated}
     tables.rarity += rated
@@ -155,7 +155,7 @@ def _add(
 
 
 def _rated(
-    gauge: Gauge, step_min: int, window: WettestWindow, record: Record | None, by: Yardstick | None
+    gauge: Gauge, step_min: int, window: WettestWindow, record: Record | None, by: RatingFits | None
 ) -> Row:
     period = by.return_period(window.duration_min, step_min, window.depth_mm) if by else None
     return {
@@ -193,7 +193,7 @@ def _passed(
 
 def _open_findings(gauge: Gauge, start: np.datetime64, end: np.datetime64) -> int:
     return sum(
-        bool(np.datetime64(one.start) < end and np.datetime64(one.end) > start)
+        bool(np.datetime64(one.start, "m") < end and np.datetime64(one.end, "m") > start)
         for one in gauge.open_findings()
     )
 

@@ -43,7 +43,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class RatingFits:
     run_id: int
     official: bool
     models: Mapping[int, DepthModel]
@@ -89,17 +89,17 @@ class StationHistory:
                     found += [(total / UNITS_PER_MM, str(series.stamp(last)))] * bool(total)
             if rows := by_year[duration_min] + sorted(found)[-1:]:
                 depth_mm, when = max(rows, key=lambda row: row[0])
-                records[duration_min] = Record(depth_mm, when, len(rows))
+                records[duration_min] = Record(float(depth_mm), when, len(rows))
         return records
 
-    def yardstick(self, durations_min: Sequence[int]) -> Yardstick:
+    def rating_fits(self, durations_min: Sequence[int]) -> RatingFits:
         """The official depths, or else a fit to the years before the storm. `InputError` says why there is none."""
         # A published formula has no distributions, and may refuse the return period too.
         depths = or_refusal(self._official_depths, self._official) if self._official else None
         if self._official and isinstance(depths, Depths) and depths.models:
-            return Yardstick(self._official.pk, True, depths.models, depths.sliding_correction is not False)
+            return RatingFits(self._official.pk, True, depths.models, depths.sliding_correction is not False)
         fit = self._fit_before_storm(durations_min)
-        return Yardstick(
+        return RatingFits(
             fit.pk, False, StoredFrequency(fit).distributions, fit.parameters["sliding_correction"]
         )
 

@@ -22,7 +22,7 @@ from rainportal.gauges.storage.patches import PatchReader
 REPLAYED = (Change.Action.IMPORT, Change.Action.REPEAT, Change.Action.CORRECTION)
 
 
-class Holding:
+class ReplayedStation:
     def __init__(self, station: Station, undone: Collection[int]) -> None:
         """The changes with the numbers `undone` are left out. The caller holds the station's lock."""
         self._station = station
