@@ -52,10 +52,18 @@ def adoption_of(station: Station) -> Adoption | None:
     return adoptions([station.pk]).get(station.pk)
 
 
+def runs_in_force(kind: str) -> QuerySet[Run]:
+    """The runs of a kind that are adopted at any station, newest first.
+
+    A station that is joined to a successor is in no later run, so its adoption would keep an old one for ever.
+    """
+    held = in_force().filter(kind=kind, station__successor=None)
+    return Run.objects.finished_of(kind).filter(pk__in=held.values("run"))
+
+
 def current_runs(kind: str) -> list[Run]:
-    """The runs of a kind that are adopted at any station, newest first. With none adopted, the latest."""
-    done = Run.objects.finished_of(kind)
-    return list(done.filter(pk__in=in_force().filter(kind=kind).values("run"))) or list(done[:1])
+    """Those in force. With none, the latest."""
+    return list(runs_in_force(kind)) or list(Run.objects.finished_of(kind)[:1])
 
 
 def stored_depths(run: Run, station_id: int) -> StoredDepths:

@@ -29,7 +29,7 @@ GRAVEST_FIRST = (
     *("no_basin_rain", "gauges_shift", "storms_with_gaps", "not_checked", "storm_suspect"),
     "mixed_distributions",
     # It is uncertain.
-    *("far_from_gauges", "unusual_neighbour", "records_left_out"),
+    *("not_in_atlas", "far_from_gauges", "unusual_neighbour", "records_left_out"),
     *("short_durations_unmeasured", "allocated", "wide_limits", "short_record", "extrapolation"),
     *("storm_beyond_record", "suspect_maximum", "site_change", "poor_fit"),
     *("formula_extrapolated", "formula_untested", "years_after_baseline"),

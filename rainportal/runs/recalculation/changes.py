@@ -15,9 +15,9 @@ from django.utils import timezone
 from analysis.series import DAY_MIN
 from rainportal.gauges.models import Block, ImportedMaximum, SiteChange, Station
 from rainportal.runs import kinds
-from rainportal.runs.inputs import digest
+from rainportal.runs.inputs import current_key, digest
 from rainportal.runs.models import Adoption, Pulse, Standing, StationMark
-from rainportal.runs.official import editions
+from rainportal.runs.official import editions, sources
 
 TELEMETRY_MIN = 2 * DAY_MIN
 """A record that has only grown, by no more than this, has had telemetry and not an import."""
@@ -53,6 +53,7 @@ def notice() -> None:
         cursor.execute(_ENROL, [timezone.now(), [kind.name for kind in repeatable]])
         _notice_versions({kind.name: kind.version for kind in repeatable})
         _notice_formulas()
+        _notice_current("atlas")
         _notice_stations()
 
 
@@ -76,11 +77,23 @@ def _notice_versions(versions: dict[str, int]) -> None:
 
 def _notice_formulas() -> None:
     """An edition also comes into force by the calendar, when nobody does anything."""
-    in_force = digest(sorted(edition.pk for edition in editions.in_force().values()))
-    seen = Pulse.objects.filter(name="formulas").values_list("value", flat=True).first()
-    if (seen or digest([])) != in_force:
-        Pulse.objects.update_or_create(name="formulas", defaults={"at": timezone.now(), "value": in_force})
+    if _are_others("formulas", [edition.pk for edition in editions.in_force().values()]):
         _call_for_check(Q(run__inputs__formulas__contains=[{"compared": False}]))
+
+
+def _notice_current(kind: str) -> None:
+    """Another run takes the current one's place without a change at any station that its users have read."""
+    if _are_others(key := current_key(kind), [run.pk for run in sources.current_runs(kind)]):
+        _call_for_check(Q(run__inputs__fits__contains=[{"key": key}]))
+
+
+def _are_others(name: str, ids: Iterable[int]) -> bool:
+    """Whether they differ from those at the last look."""
+    now = digest(sorted(ids))
+    seen = Pulse.objects.filter(name=name).values_list("value", flat=True).first()
+    if differ := (seen or digest([])) != now:
+        Pulse.objects.update_or_create(name=name, defaults={"at": timezone.now(), "value": now})
+    return differ
 
 
 def _notice_stations() -> None:

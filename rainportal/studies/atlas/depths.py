@@ -1,6 +1,6 @@
 """`depths_from=atlas`: which atlas serves a run, and at which place."""
 
-from analysis.messages import InputError
+from analysis.messages import InputError, Notice
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
@@ -10,13 +10,24 @@ from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, Sourc
 
 
 def depth_source(context: Context, parameters: SourceChoices) -> DepthSource:
+    notices = []
     if not context.gauges:
         place = at_point(context, parameters.atlas, parameters.lat, parameters.lon)
     elif parameters.lat is None and parameters.lon is None:
         place = _at_station(context, parameters.atlas, context.gauge)
+        if place.row is None:
+            notices.append(
+                Notice(
+                    "not_in_atlas",
+                    "{code} is not in atlas #{run}, so its own record played no part: the depths come from the "
+                    "gauges around it.",
+                    code=context.gauge.code,
+                    run=place.stored.run_id,
+                )
+            )
     else:
         raise InputError("Give either a station, or lat and lon, and not both.")
-    return Adjusted.of(place, parameters)
+    return Adjusted.of(place, parameters, notices)
 
 
 def at_point(context: Context, run_id: int | None, lat: float | None, lon: float | None) -> Place:

@@ -24,7 +24,7 @@ def published() -> Publication | None:
 
 
 def is_adopted(run: Run) -> bool:
-    return sources.in_force().filter(run=run).exists()
+    return sources.runs_in_force(run.kind).filter(pk=run.pk).exists()
 
 
 @transaction.atomic

@@ -16,6 +16,7 @@ from rainportal.runs.kinds import Export
 from rainportal.runs.models import Run
 from rainportal.studies.design_storm.exports import START
 from rainportal.studies.river_plan.compute import HYETOGRAPHS
+from rainportal.studies.shared import official_marks
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def _note(run: Run) -> str:
         for name, value in terms.items()
         if value
     )
-    return f"rainportal run {run.pk}: {' '.join(given)}"
+    return f"rainportal run {run.pk}: {' '.join(given)}. {official_marks.sentence(run)}"
 
 
 def _swmm_name(run: Run) -> str:
@@ -69,9 +70,9 @@ def _swmm(run: Run) -> list[bytes]:
 
 
 def _dss(run: Run) -> list[bytes]:
-    scenario = f"-{run.result['scenario']}" if "scenario" in run.result else ""
+    scenario, word = run.result.get("scenario", "").upper(), official_marks.dss_word(run)
     records = [
-        (rain, name, f"RUN{run.pk}-{storm.name}{scenario}".upper())
+        (rain, name, official_marks.dss_version([f"RUN{run.pk}-{storm.name.upper()}", scenario], word))
         for storm in _accepted(run)
         for name, rain in storm.rain.items()
     ]
@@ -87,7 +88,7 @@ def _zip(run: Run) -> list[bytes]:
 
 
 def _members(run: Run) -> Iterator[tuple[str, bytes]]:
-    storms, names = _accepted(run), _names(run)
+    storms, names, note = _accepted(run), _names(run), _note(run)
     yield "storms.csv", tables.write_csv([_summary(run, storm, names) for storm in storms])
     yield (
         "areas.csv",
@@ -95,7 +96,7 @@ def _members(run: Run) -> Iterator[tuple[str, bytes]]:
     )
     for storm in storms:
         yield f"csv/{storm.name}.csv", tables.write_csv(list(_steps(run, storm, names)))
-        yield f"swmm/{storm.name}.dat", swmm.write_several(storm.rain, f"{storm.name}.dat", _note(run))
+        yield f"swmm/{storm.name}.dat", swmm.write_several(storm.rain, f"{storm.name}.dat", note)
     try:
         yield "storms.dss", _dss(run)[0]
     except InputError as refusal:

@@ -105,7 +105,7 @@ def _sharing_a_station(run: Run) -> QuerySet[Any]:
 
 def _atlases() -> QuerySet[Any]:
     return Run.objects.finished_of("atlas").annotate(
-        adopted=Exists(sources.in_force().filter(run=OuterRef("pk")))
+        adopted=Exists(sources.runs_in_force("atlas").filter(pk=OuterRef("pk")))
     )
 
 

@@ -65,7 +65,7 @@ def test_one_download_gives_swmm_and_dss_the_right_total_in_every_sub_basin(basi
     with hecdss.HecDss(archive.extract("storms.dss", tmp_path)) as dss:
         records = {(path.B, path.F): dss.get(str(path)).values.sum() for path in dss.get_catalog()}
     assert len(records) == 3 * len(depths_mm)
-    assert records["R_lower", f"RUN{run.pk}-STORM03-MLIT-2C"] == pytest.approx(
+    assert records["R_lower", f"RUN{run.pk}-STORM03-MLIT-2C-UNOFFICIAL"] == pytest.approx(
         1.1 * design_mm * AREAS["R_lower"], rel=1e-4
     )
 
@@ -123,3 +123,14 @@ def test_the_reference_plan_at_rio(real_data):
         "1998-02-12": "In space: rio.lower gets 1.05 times its limit.",
         "2016-03-13": "In time: 180 minutes hold 1.18 times their limit.",
     }
+
+
+def test_the_files_for_a_model_say_whether_the_plan_is_official(basin):
+    fit = done("frequency", basin, distribution="gumbel", sliding_correction=False)
+    adoption.adopt(basin, fit, "By the board", "test")
+    for choices, said in (
+        ({"adopted": True}, "Official: it rests on"),
+        ({"climate_factor": 1.2}, f"the official depth at R is {gumbel_mm(50):.1f} mm"),
+    ):
+        run = done("river-plan", basin, **PLAN | choices)
+        assert said in b"".join(exports.export(run, "swmm").chunks).decode().splitlines()[0]
