@@ -157,7 +157,7 @@ def test_no_input_makes_a_server_error(api):
                 tried(client.generic, method, template.replace(blank, quote(text)), "{}", "application/json")
         sources = {model.__ninja_param_source__: model for model in operation.models}
         if "query" in sources:
-            for field in sources["query"].model_fields["asked"].annotation.model_fields:
+            for field in sources["query"].__ninja_flatten_map__:
                 for text in ODD_TEXTS:
                     tried(client.get, address, {field: text})
         if "body" in sources:
