@@ -28,6 +28,15 @@ def among(rows: Collection[ImportedMaximum]) -> list[ImportedMaximum]:
     return doubted
 
 
+def possible_ids() -> set[int]:
+    """The rows that `among` might give. One query, so that a large network need not be asked station by station."""
+    imports = Change.objects.filter(action=Change.Action.IMPORT, source__isnull=False)
+    unstated = imports.exclude(options__has_key="jma_network").exclude(options__contains={"sliding": ["all"]})
+    rows = ImportedMaximum.objects.filter(step_min=None)
+    stations = rows.filter(added_by__in=unstated).values("station")
+    return set(rows.filter(station__in=stations).values_list("id", flat=True))
+
+
 def notices(code: str, rows: Iterable[ImportedMaximum]) -> list[Notice]:
     if not (rows := list(rows)):
         return []

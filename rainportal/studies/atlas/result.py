@@ -19,6 +19,7 @@ from analysis.frequency.notices import range_notices
 from analysis.messages import Notice, Text, phrase
 from analysis.series import Floats
 from rainportal.gauges.gauge import Gauge
+from rainportal.gauges.storage import assumed_steps
 from rainportal.runs.kinds import Fitted
 from rainportal.studies.atlas.maxima import NetworkRead, is_mapped
 from rainportal.studies.atlas.parameters import AtlasParameters
@@ -212,6 +213,8 @@ def notices_of(made: Made, gauges: Sequence[Gauge], scores: Sequence[Score]) -> 
 
 
 def _assumed_steps(gauges: Sequence[Gauge]) -> Iterator[Notice]:
+    possible = assumed_steps.possible_ids()
+    gauges = [gauge for gauge in gauges if not possible.isdisjoint(gauge.holding.maxima or ())]
     if codes := [gauge.code for gauge in gauges if gauge.assumed_step_notices()]:
         yield Notice(
             "steps_assumed",
