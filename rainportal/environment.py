@@ -24,6 +24,14 @@ def database_settings(url: str) -> dict[str, Any]:
     return database
 
 
+def is_private_link(url: str) -> bool:
+    """Whether nobody on the network can read or change what passes."""
+    parts = urlsplit(url)
+    return parts.scheme == "https" or (
+        parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    )
+
+
 def broker_url(url: str) -> str:
     """Celery's spelling of what redis-py understands by `url`."""
     if url.startswith("unix://"):

@@ -87,6 +87,18 @@ DEFAULT_FROM_EMAIL = env.str("RAINPORTAL_MAIL_FROM", default="") or "rainportal@
 SITE_URL = env.str("RAINPORTAL_URL", default="").rstrip("/")
 """The site's address as its users know it, for links in e-mail."""
 
+# Signing in through the agency's directory. With no issuer named, there are only passwords.
+
+OIDC_ISSUER = env.str("RAINPORTAL_OIDC_ISSUER", default="")
+OIDC_CLIENT_ID = env.str("RAINPORTAL_OIDC_CLIENT_ID", default="")
+OIDC_CLIENT_SECRET = env.str("RAINPORTAL_OIDC_CLIENT_SECRET", default="")
+OIDC_ROLE_CLAIM = env.str("RAINPORTAL_OIDC_ROLE_CLAIM", default="") or "roles"
+if OIDC_ISSUER and not (environment.is_private_link(OIDC_ISSUER) and OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
+    raise ImproperlyConfigured(
+        "RAINPORTAL_OIDC_ISSUER must begin with https://, and needs RAINPORTAL_OIDC_CLIENT_ID and "
+        "RAINPORTAL_OIDC_CLIENT_SECRET."
+    )
+
 # Django
 
 INSTALLED_APPS = [

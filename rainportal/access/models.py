@@ -17,6 +17,20 @@ class Analyst(models.Model):
         return str(self.user)
 
 
+class DirectoryIdentity(models.Model):
+    """Who an account is in the agency's directory. Unlike a name, the subject never passes to another person."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="directory_identity")
+    issuer = models.TextField()
+    subject = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_per_identity")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class Token(models.Model):
     """Lets a script use the API as an account. Only a digest of its secret is kept."""
 

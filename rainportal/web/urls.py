@@ -2,7 +2,7 @@ from django.contrib.auth import views as auth
 from django.urls import include, path
 
 from rainportal.access import rules
-from rainportal.web import language
+from rainportal.web import directory_sign_in, language
 from rainportal.web.manage import urls as manage
 from rainportal.web.official import adopting, standard
 from rainportal.web.station import maxima_steps
@@ -21,6 +21,10 @@ from rainportal.web.views import (
     status,
     upload,
     values,
+)
+
+_sign_in = auth.LoginView.as_view(
+    redirect_authenticated_user=True, extra_context={"has_directory": directory_sign_in.is_offered}
 )
 
 urlpatterns = [
@@ -82,7 +86,9 @@ urlpatterns = [
     path("account/", account.account, name="account"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="token-revoke"),
     path("language/", language.switch, name="language"),
-    path("sign-in/", rules.anyone(auth.LoginView.as_view(redirect_authenticated_user=True)), name="sign-in"),
+    path("sign-in/", rules.anyone(_sign_in), name="sign-in"),
+    path("sign-in/directory/", directory_sign_in.start, name="directory-sign-in"),
+    path("sign-in/directory/return/", directory_sign_in.finish, name="directory-return"),
     path("sign-out/", rules.viewers(auth.LogoutView.as_view()), name="sign-out"),
     path("password/", rules.viewers(account.PasswordChange.as_view()), name="password"),
 ]

@@ -26,7 +26,7 @@ CALLERS = {
     "analyst": (Role.ANALYST, "north"),
     "administrator": (Role.ADMINISTRATOR,),
 }
-OPEN_TO_STRANGERS = {"sign-in", "admin:login", "language"}
+OPEN_TO_STRANGERS = {"sign-in", "directory-sign-in", "directory-return", "admin:login", "language"}
 PUBLISHED = {
     "public-background",
     *(f"public-atlas{part}" for part in ("", "-file", "-layer", "-layer-file")),
