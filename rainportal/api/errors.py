@@ -25,7 +25,7 @@ class Api(NinjaAPI):
         for path, methods in schema["paths"].items():
             if path.endswith(".geojson"):
                 content = methods["get"]["responses"][200]["content"]
-                content["application/geo+json"] = content.pop("application/json")
+                content["application/geo+json"] = content["application/json"]
         return schema
 
     def validation_error_from_error_contexts(self, contexts: list[ValidationErrorContext[Any]]) -> Any:

@@ -122,7 +122,9 @@ def map_stations(request: HttpRequest, asked: Query[MapFilters]) -> HttpResponse
     """A station with no coordinates has a null geometry."""
     found = page(request, asked, _filtered(asked), serializers.describe)
     features = [_feature(station) for station in found.pop("items")]
-    return answer({"type": "FeatureCollection", **found, "features": features}, 200, "application/geo+json")
+    media_type = request.get_preferred_type(["application/geo+json", "application/json"])
+    collection = {"type": "FeatureCollection", **found, "features": features}
+    return answer(collection, 200, media_type or "application/geo+json")
 
 
 @router.get("/stations/{code:code}", response=or_error(StationOut))

@@ -65,8 +65,15 @@ def test_a_fault_of_the_server_is_named_in_json(api, monkeypatch, error, free_by
 
 def test_geojson_has_the_type_that_openapi_states(api):
     described = api.client.get("/api/v1/openapi.json").json()["paths"]["/api/v1/stations.geojson"]
-    sent = api.client.get("/api/v1/stations.geojson")["Content-Type"]
-    assert list(described["get"]["responses"]["200"]["content"]) == [sent]
+    sent = [
+        api.client.get("/api/v1/stations.geojson", headers={"Accept": accepted})["Content-Type"]
+        for accepted in ("application/json", "*/*")
+    ]
+    assert (
+        sent
+        == list(described["get"]["responses"]["200"]["content"])
+        == ["application/json", "application/geo+json"]
+    )
 
 
 def test_metrics_count_queues_run_times_and_failures(api):
