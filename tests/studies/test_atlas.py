@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import synthetic
+from analysis.atlas.grid import Grid
 from analysis.atlas.synthetic import synthetic_network
 from analysis.series import AnnualMaximum
 from rainportal.formats.geo.rasters import Band, raster_text, write_geotiff
@@ -189,10 +190,8 @@ def test_a_covariate_shows_a_ridge_that_no_gauge_is_on():
     stations = [add_row(f"R{row}", network, row) for row in range(25)]
 
     def raster(west):
-        lat, lon = np.arange(34.5, 35.5, 0.005), np.arange(west, 137.5, 0.005)
-        tiff = write_geotiff(
-            lat, lon, [Band("height", "m", {})], [height_m(lon) + 0 * lat[:, None]], (0.005, 0.005)
-        )
+        cells = Grid(west, 35.5, 0.005, 0.005, np.ones((200, round((137.5 - west) / 0.005)), dtype=bool))
+        tiff = write_geotiff(cells, [Band("height", "m", {})], [np.tile(height_m(cells.lons), (200, 1))])
         return raster_text("height.tif", tiff)
 
     stored = StoredAtlas.of(done("atlas", *stations, cell_km=10, covariate=raster(136.5)))

@@ -123,7 +123,8 @@ def test_another_study_passes_on_its_fitting_choices_alone():
 
 @pytest.mark.parametrize(("years", "warned"), [(None, True), ((1981, 1994), False), ((1995, 2010), False)])
 def test_a_fit_across_a_site_change_is_warned_of(years, warned):
-    gauge = SimpleNamespace(code="A", site_changes=[(datetime.date(1995, 1, 1), Text("The gauge moved"))])
+    moved = [(datetime.date(1995, 1, 1), Text("The gauge moved"))]
+    gauge = SimpleNamespace(code="A", site_changes=moved, assumed_step_notices=list)
     maxima = annual_maxima(Sources(imported=imported(DEPTHS_MM)), 1440, YearRules(years))
     assert codes(site_change_notices(gauge, [maxima])) == ({"site_change"} if warned else set())
 
