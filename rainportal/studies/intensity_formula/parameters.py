@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from analysis.formulas import FormulaChoices
 from analysis.messages import InputError, phrase
-from rainportal.formats.geo.shapes import MAX_SHAPES_BYTES, shapes_text
+from rainportal.formats.geo.shapes import shapes_text
 from rainportal.runs.parameters import FileText, Labels
 from rainportal.studies.formula_in_force.entry import FORM_LABELS, FormName, Zone
 from rainportal.studies.frequency.depths import DepthChoices
@@ -72,7 +72,7 @@ class FormulaParameters(DepthChoices):
     )
     zones: Annotated[str | None, FileText(shapes_text)] = Field(
         None,
-        max_length=MAX_SHAPES_BYTES,
+        max_length=5_000_000,
         title="Outlines of the zones",
         description="GeoJSON or a zipped shapefile. Each named area gets formulas from the gauges inside it.",
     )
