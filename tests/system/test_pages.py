@@ -22,7 +22,7 @@ from tests.analysis.frequency.records import put
 from tests.builders import add_station
 from tests.embedded.homes import eventually
 gauges = synthetic.network(np.random.default_rng(1), 15)[1:4]
-put(gauges[2].series, f"{{gauges[2].series.years[5]}}-07-04T09:00", 999.9)
+put(gauges[2].series, f"{{gauges[2].series.years[5]}}-07-04T09:00", 288.8)
 stations = [add_station(name, g.series, lat=g.lat, lon=g.lon) for name, g in zip({NAMES!r}, gauges)]
 file_import.queue_first_analysis(stations[:1], "admin")
 file_import.queue_checks(stations[2:], "admin")
@@ -79,6 +79,7 @@ def test_from_the_network_to_a_swmm_file_for_a_chosen_storm_in_five_clicks(serve
     page.keyboard.press("Control+A")
     page.keyboard.type("30")
     run_id = run_it(page)
+    page.wait_for_load_state()  # A download would cut off the scripts that are still on their way.
     _, swmm = saved(page, page.get_by_role("link", name="SWMM"))
     assert 0 < len(clicks) <= 5
     (run,) = server.json("show", run_id)
@@ -152,6 +153,8 @@ def test_review_a_finding_refit_compare_and_adopt(page):
     page.keyboard.press("Space")
     expect(page.locator("#chooser summary")).to_have_text("Stations: 高梁")
     check_access(page)
+    # A heavier tail would carry the false hour beyond the world record, and the fit would fail.
+    page.locator("[name=distribution]").select_option("gumbel")
     spoiled = run_it(page)
     page.get_by_role("link", name="高梁").click()
     page.get_by_role("link", name="Adopt this one").click()
@@ -160,10 +163,10 @@ def test_review_a_finding_refit_compare_and_adopt(page):
 
     page.goto("/findings/")
     check_access(page)
-    page.locator("section", has_text="999.9").get_by_role("link", name="Decide").first.click()
+    page.locator("section", has_text="288.8").get_by_role("link", name="Decide").first.click()
     check_access(page)
     page.get_by_label("The values are wrong: reject them").check()
-    page.get_by_label("Reason").fill("The logger's code for no reading")
+    page.get_by_label("Reason").fill("The gauge was being cleaned")
     page.get_by_role("button", name="Save the decision").click()
 
     page.goto(f"/runs/{spoiled}/")
@@ -173,7 +176,7 @@ def test_review_a_finding_refit_compare_and_adopt(page):
     page.get_by_role("link", name="Moved from the adopted depth: 1").click()
     page.get_by_role("link", name="高梁").click()
     page.get_by_role("link", name="What has changed, and why").click()
-    expect(page.locator("main")).to_contain_text("999.9")
+    expect(page.locator("main")).to_contain_text("288.8")
     check_access(page)
     page.get_by_role("link", name="Adopt the later fit").click()
     page.get_by_label("Note").fill("Without the false hour")

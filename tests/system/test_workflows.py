@@ -21,7 +21,8 @@ def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
     page.goto("/upload/")
     page.get_by_label("Files").set_input_files(tmp_path / "synthetic.csv")
     page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_role("cell", name=f"{hourly.total_mm:,.1f}")).to_be_visible(**PATIENT)
+    in_the_file = page.get_by_role("group", name="Series")
+    expect(in_the_file.get_by_role("cell", name=f"{hourly.total_mm:,.1f}")).to_be_visible(**PATIENT)
     assert "synthetic" not in [station["code"] for station in server.json("stations")]
 
     page.get_by_role("button", name="Store").click()
