@@ -34,7 +34,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# 15 to 20 minutes. DATA is a folder with the real records that docs/performance.md names.
+# DATA is a folder with the real records that docs/performance.md names.
 DATA ?= ../shared/data
 bench: export OPENBLAS_NUM_THREADS = 1
 bench: .venv/.installed .venv-peers/.installed

@@ -56,9 +56,8 @@ def main(networks: int) -> None:
     shares = []
     print("| Gauges | Width (km) | Networks | At gauges | Between them |\n|---|---|---|---|---|")
     for gauges, width_km in NETWORKS:
-        count = max(networks // max(gauges // 50, 1), 2)
-        shares += (found := atlas_shares(gauges, width_km, count))
-        print(f"| {gauges} | {width_km} | {count} | {found[0]:.1%} | {found[1]:.1%} |", flush=True)
+        shares += (found := atlas_shares(gauges, width_km, networks))
+        print(f"| {gauges} | {width_km} | {networks} | {found[0]:.1%} | {found[1]:.1%} |", flush=True)
     print("\n| Years | `joint` |\n|---|---|")
     for years in (10, 25, 60):
         shares.append(joint_share(years, 2 * networks))
