@@ -11,13 +11,13 @@ from rainportal.gauges.models import Station
 
 def of_file(station: Station, found: FileStation, is_new: bool) -> Iterator[Notice]:
     """Asked before the file has filled in any of the station's details."""
-    names = [station.code, station.name, *station.former_codes.values_list("code", flat=True)]
     own = [name for name in (found.name, found.own_code) if name]
     # The first file of a station made under another code is no sign, unless its own station is there too.
     if is_new:
         doubted = Station.objects.filter(code=found.own_code).exists()
-    else:
-        doubted = bool(own) and {*map(folded, own)}.isdisjoint(map(folded, names))
+    elif doubted := bool(own):
+        names = [station.code, station.name, *station.former_codes.values_list("code", flat=True)]
+        doubted = {*map(folded, own)}.isdisjoint(map(folded, names))
     if doubted:
         yield Notice(
             "other_station_named",

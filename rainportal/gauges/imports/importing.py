@@ -56,15 +56,18 @@ def store(
                 ).run()
             except InputError as error:
                 raise InputError("{file}: {cause}", file=contents.name, cause=error.text) from None
-    brought_news = change.stations.exists()
+    touched = set(Change.stations.through.objects.filter(change=change).values_list("station", flat=True))
+    brought_news = bool(touched)
     change.source = keep_source() if keep_source else None
     if not brought_news and _was_imported(change):
         change.delete()
         return Stored(None, items, list(locked.values()))
     # Its values are these stations' too, and stay if the change that first stored them is undone.
-    change.stations.add(*locked)
-    change.action = Change.Action.IMPORT if brought_news else Change.Action.REPEAT
-    change.save(update_fields=["source", "action"])
+    if untouched := locked.keys() - touched:
+        change.stations.add(*untouched)
+    if change.source or not brought_news:
+        change.action = Change.Action.IMPORT if brought_news else Change.Action.REPEAT
+        change.save(update_fields=["source", "action"])
     return Stored(change if brought_news else None, items, list(locked.values()))
 
 

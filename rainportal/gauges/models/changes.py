@@ -1,3 +1,4 @@
+import datetime
 import hashlib
 import zlib
 
@@ -19,6 +20,9 @@ class SourceFileManager(models.Manager["SourceFile"]):
         """The stored copy of this file, made if there is none."""
         name, digest = name[-255:], hashlib.sha256(data).hexdigest()
         copies = self.filter(name=name, sha256=digest)
+        # An unused copy is pruned by its age, which starts again here.
+        aged = copies.filter(changes=None, received_at__lt=timezone.now() - datetime.timedelta(hours=1))
+        aged.update(received_at=timezone.now())
         if not copies.exists():
             level = 0 if data.startswith((b"\x1f\x8b", b"PK")) else 1  # An archive is compressed already.
             # Django's own cursor would spell the file out in hexadecimal, inside the query's text.
@@ -65,6 +69,7 @@ class Change(models.Model):
         UNDO = "undo", _("undo")
         DERIVATION = "derivation", _("derivation of a basin's rain")
         REPEAT = "repeat", _("import with nothing new")
+        MERGED = "merged", _("merged telemetry")
         REVIEW = "review", _("review of a finding")
         STATION = "station", _("edit of a station")
 
@@ -97,7 +102,7 @@ class Change(models.Model):
 
     @property
     def can_be_undone(self) -> bool:
-        return self.action not in (self.Action.REVIEW, self.Action.STATION)
+        return self.action not in (self.Action.MERGED, self.Action.REVIEW, self.Action.STATION)
 
     @property
     def last_undo(self) -> "Change":
@@ -124,8 +129,17 @@ class StoredOffer(models.Model):
         return f"{self.change}: {self.station}"
 
 
+REPLACES_A_BLOCK = models.Q(before__isnull=False) & (
+    models.Q(after__isnull=True) | ~models.Q(after=models.F("before"))
+)
+"""The few `BlockChange`s that did more than begin or extend a year."""
+
+
 class BlockChange(models.Model):
-    """One year of a series before and after a change. A block that grew stands on both sides."""
+    """One year of a series before and after a change. A block that grew stands on both sides.
+
+    A side with a length and no block had one that has been pruned.
+    """
 
     change = models.ForeignKey(Change, models.CASCADE, related_name="block_changes")
     series = models.ForeignKey(StoredSeries, models.PROTECT, related_name="+")
@@ -134,6 +148,11 @@ class BlockChange(models.Model):
     before_length = models.PositiveIntegerField()
     after = models.ForeignKey(Block, models.PROTECT, null=True, related_name="+")
     after_length = models.PositiveIntegerField()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["series", "year"], condition=REPLACES_A_BLOCK, name="replaced_blocks")
+        ]
 
     def __str__(self) -> str:
         return f"{self.change}: {self.series}, {self.year}"

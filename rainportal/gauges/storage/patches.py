@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analysis.series import Flag, Series
 from rainportal.gauges.models import BlockChange, Change, Station
+from rainportal.gauges.models.changes import REPLACES_A_BLOCK
 from rainportal.gauges.storage import blocks
 
 
@@ -65,14 +66,19 @@ class PatchReader:
 
 def removed_by_hand(station: Station, stored: Series, years: range) -> NDArray[np.bool_]:
     """The steps of `stored`, in these years, whose value a correction that still stands has made missing."""
-    rows = PatchReader.rows().filter(
+    corrected = BlockChange.objects.filter(
+        REPLACES_A_BLOCK,
         series__station=station,
         series__step_min=stored.step_min,
         year__range=(years.start, years.stop - 1),
         change__action=Change.Action.CORRECTION,
     )
     removed = np.zeros(len(stored), dtype=bool)
-    for patch in PatchReader().read(row for row in rows.select_related("change") if row.change.stands):
+    # Every append asks, and there is seldom one, so the cheap query comes first.
+    if not (ids := list(corrected.values_list("id", flat=True))):
+        return removed
+    rows = PatchReader.rows().filter(pk__in=ids).select_related("change")
+    for patch in PatchReader().read(row for row in rows if row.change.stands):
         steps = np.flatnonzero(patch.removed) + stored.index_at(patch.after.start)
         removed[steps[(steps >= 0) & (steps < len(stored))]] = True
     return removed

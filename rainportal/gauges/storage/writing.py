@@ -38,9 +38,11 @@ class SeriesWriter:
 
     def __init__(self, station: Station, step_min: int, change: Change) -> None:
         self._series = StoredSeries.objects.get_or_create(station=station, step_min=step_min)[0]
-        self._change = change
-        current = self._series.blocks.filter(current=True).values_list("year", "id", "length")
-        self._refs = {year: (block, length) for year, block, length in current}
+        self._station, self._change = station, change
+        current = Block.objects.filter(series=self._series, current=True)
+        rows = list(current.values_list("year", "id", "length", "known_by_month"))
+        self._refs = {year: (block, length) for year, block, length, _ in rows}
+        self._known_steps = {year: sum(known) for year, *_, known in rows}
         self._written: list[BlockChange] = []
 
     def year(self, year: int) -> Series | None:
@@ -68,10 +70,12 @@ class SeriesWriter:
                 Block.objects.filter(pk=before).update(current=False)
             if values is not None:
                 (after,) = blocks.insert(self._series, {year: values})
-        self._note(year, after, 0 if values is None else len(values))
+        self._note(year, after, values)
 
-    def _note(self, year: int, after: int | None, after_length: int) -> None:
+    def _note(self, year: int, after: int | None, values: Series | None) -> None:
         before, before_length = self._refs.pop(year, (None, 0))
+        after_length = 0 if values is None else len(values)
+        self._known_steps[year] = 0 if values is None else len(values) - int(np.count_nonzero(values.holes))
         if after:
             self._refs[year] = (after, after_length)
         self._written.append(
@@ -99,22 +103,18 @@ class SeriesWriter:
             whole.recorded_mm[place], whole.flags[place] = part.recorded_mm, part.flags
             self._replace(year, old, whole)
         for year, block in zip(new, blocks.insert(self._series, new) if new else [], strict=True):
-            self._note(year, block, len(new[year]))
+            self._note(year, block, new[year])
 
     def close(self) -> None:
         """Record what was written, and bring the series' summary up to date."""
         if not self._written:
             return
         BlockChange.objects.bulk_create(self._written)
-        series = self._series
-        rows = series.blocks.filter(current=True).order_by("year")
-        current = list(rows.values_list("id", "length", "known_by_month"))
-        series.start = series.end = None
-        if current:
-            series.start, series.end = blocks.extent([row[:2] for row in current], series.step_min)
-        series.known_steps = sum(sum(known) for *_, known in current)
-        series.save()
-        touch(series.station, self._change)
+        series, refs = self._series, [self._refs[year] for year in sorted(self._refs)]
+        series.start, series.end = blocks.extent(refs, series.step_min) if refs else (None, None)
+        series.known_steps = sum(self._known_steps.values())
+        series.save(update_fields=["start", "end", "known_steps"])
+        touch(self._station, self._change)
 
 
 def _begins_with(values: Series, old: Series) -> bool:

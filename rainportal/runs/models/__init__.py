@@ -3,6 +3,7 @@ from rainportal.runs.models.files import ResultChunk, ResultFile
 from rainportal.runs.models.guidance import ClimateScenario, FormulaEdition
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
 from rainportal.runs.models.publications import Publication
+from rainportal.runs.models.retention import KeptRun, Pruning, RetentionPolicy
 from rainportal.runs.models.runs import Batch, FitClaim, Run, RunFit, RunStation
 from rainportal.runs.models.schedules import Firing, Schedule, ScheduleStep
 from rainportal.runs.models.standard import Standard
@@ -14,11 +15,14 @@ __all__ = [
     "Firing",
     "FitClaim",
     "FormulaEdition",
+    "KeptRun",
     "ParameterSet",
+    "Pruning",
     "Publication",
     "Pulse",
     "ResultChunk",
     "ResultFile",
+    "RetentionPolicy",
     "Run",
     "RunFit",
     "RunStation",
