@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyproj
 import shapely
+from numpy.typing import NDArray
 from shapely.affinity import translate
 from shapely.geometry import shape
 
@@ -62,7 +63,7 @@ def to_wgs84(geometry: shapely.Geometry, system: pyproj.CRS) -> shapely.Geometry
     if geometry.is_empty or system.equals(_WGS84, ignore_axis_order=True):
         return geometry
     moved = shapely.transform(geometry, transformer_to_wgs84(system).transform, interleaved=False)
-    outside = ~(np.abs(shapely.get_coordinates(moved)) <= (360, 90)).all(axis=1)
+    outside = beyond_degrees(moved)
     if outside.any():
         x, y = shapely.get_coordinates(geometry)[outside][0]
         raise InputError(
@@ -75,6 +76,17 @@ def to_wgs84(geometry: shapely.Geometry, system: pyproj.CRS) -> shapely.Geometry
     if system.is_projected and east - west > 180:
         moved = shapely.transform(moved, lambda lon, lat: (lon % 360, lat), interleaved=False)
     return cut_at_antimeridian(moved)
+
+
+def beyond_degrees(geometry: shapely.Geometry, most_lon: float = 360) -> NDArray[np.bool_]:
+    """For each of its points, whether that is no longitude and latitude."""
+    return ~(np.abs(shapely.get_coordinates(geometry)) <= (most_lon, 90)).all(axis=1)
+
+
+def stray_point(geometry: shapely.Geometry, most_lon: float = 360) -> tuple[float, float] | None:
+    """The first such point, if there is one."""
+    stray = shapely.get_coordinates(geometry)[beyond_degrees(geometry, most_lon)]
+    return (stray[0, 0], stray[0, 1]) if len(stray) else None
 
 
 def cut_at_antimeridian(geometry: shapely.Geometry) -> shapely.Geometry:

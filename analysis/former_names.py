@@ -132,6 +132,8 @@ FORMER_NAMES = {
     "rainportal.runs.verification_requests": "rainportal.runs.worker.verification_requests",
     "rainportal.runs.waiting": "rainportal.runs.worker.waiting",
     "rainportal.studies.design_storm.parameters:StormBrief": "rainportal.studies.design_storm.parameters:StormParameters",
+    "rainportal.studies.design_storm.site:MOST_NEIGHBOURS": "rainportal.studies.design_storm.nearby:MOST_NEIGHBOURS",
+    "rainportal.studies.design_storm.site:Site": "rainportal.studies.design_storm.released_site:Site",
     "rainportal.studies.fields": "rainportal.studies.shared.fields",
     "rainportal.studies.fitted_labels": "rainportal.studies.shared.fitted_labels",
     "rainportal.studies.intake": "rainportal.studies.upload.file_import",

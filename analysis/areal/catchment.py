@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from analysis.areal import intricacy
-from analysis.coordinates import geojson_shapes
+from analysis.coordinates import geojson_shapes, stray_point
 from analysis.messages import InputError
 from analysis.series import Floats
 
@@ -42,7 +42,7 @@ class Catchment:
 
         Unless `limited` is false, an outline that is too intricate to compute is refused.
         """
-        polygons = in_one_piece([_in_degrees(polygon) for polygon in _polygons(geojson)])
+        polygons = in_one_piece(_polygons(geojson))
         if limited:
             intricacy.require_uncrowded(polygons)
         outline = shapely.union_all([_valid(polygon) for polygon in polygons])
@@ -119,21 +119,14 @@ def _polygons(geojson: str | Mapping[str, Any]) -> list[shapely.Geometry]:
         ) from None
     if all(polygon.is_empty for polygon in polygons):
         raise InputError("The catchment's GeoJSON holds no polygon. Points and lines have no area.")
-    return [polygon for polygon in polygons if not polygon.is_empty]
-
-
-def _in_degrees(polygon: shapely.Geometry) -> shapely.Geometry:
-    points = shapely.get_coordinates(polygon)
-    outside = ~(np.abs(points) <= (180, 90)).all(axis=1)
-    if outside.any():
-        x, y = points[outside][0]
+    if point := stray_point(shapely.GeometryCollection(polygons), most_lon=180):
         raise InputError(
             "The catchment has the point ({x:g}, {y:g}), which is no longitude and latitude. "
             "Export it in degrees (WGS 84), longitude first.",
-            x=x,
-            y=y,
+            x=point[0],
+            y=point[1],
         )
-    return polygon
+    return [polygon for polygon in polygons if not polygon.is_empty]
 
 
 def _valid(polygon: shapely.Geometry) -> shapely.Geometry:

@@ -17,7 +17,7 @@ from analysis.storm.hashino.fit import fit_storms
 from analysis.storm.inputs import RequiredInputs, StormInputs
 from analysis.storm.methods import STORM_METHODS, design_storm, published_storm
 from analysis.storm.predicted_ratios import record_means
-from analysis.storm.ratios import GaugeRatios, measured_ratios
+from analysis.storm.ratios import GaugeRatios
 from analysis.storm.request import DesignStorm, StormRequest
 
 
@@ -41,9 +41,9 @@ class StormGauge:
         return duration_min in self.coverage(duration_min).durations_min
 
     def coverage(self, longest_min: int) -> Coverage:
-        if self.adopted_durations_min is not None:
-            return required.adopted_coverage(self.adopted_durations_min)
-        return required.record_coverage(self.sources, self.rules, [longest_min])
+        return required.GaugeDurations(self.sources, self.rules, self.adopted_durations_min).coverage(
+            [longest_min]
+        )
 
     def inputs(self, method: str, request: StormRequest) -> StormInputs:
         """What `design_storm` takes for this method."""
@@ -51,13 +51,12 @@ class StormGauge:
         return self._load(RequiredInputs.of(method, request, coverage, self.sources, self.rules))
 
     def _load(self, wanted: RequiredInputs) -> StormInputs:
-        depths = self.frequency(wanted.durations_min)
-        own = measured_ratios("", self.sources, self.rules) if wanted.ratios else None
-        neighbours = self.neighbours() if wanted.ratios and not own else ()
-        shape = or_refusal(self.shape) if wanted.needs_shape(own, neighbours) else None
+        inputs = wanted.with_ratios(
+            self.frequency(wanted.durations_min), self.sources, self.rules, self.neighbours
+        )
+        shape = or_refusal(self.shape) if wanted.needs_shape(inputs) else None
         means_mm = record_means(self.sources, self.rules) if wanted.ratios else {}
-        inputs = StormInputs(depths, own, neighbours, shape, wanted.observed, wanted.daily)
-        return replace(inputs, means_mm=means_mm) if 60 in means_mm else inputs
+        return replace(inputs, shape=shape, means_mm=means_mm if 60 in means_mm else None)
 
 
 def gauge_of(
@@ -134,7 +133,8 @@ def design_depths(
 ) -> DesignDepths:
     """Depths for every duration from `shortest_min` to `longest_min`."""
     durations = required.spanning_durations(gauge.coverage(longest_min), shortest_min, longest_min)
-    found = gauge._load(RequiredInputs(durations, ratios=shortest_min < 60 <= durations[0]))
+    ratios = shortest_min < 60 <= durations[0]
+    found = gauge._load(RequiredInputs(durations, ratios, shape_for_ratios=ratios))
     given = as_given(found.depths, return_period)
     return completed(
         given,

@@ -1,7 +1,8 @@
 """What a storm is built from, and which of those things each method needs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.design_depths import FittedDepth, GaugeShape
 from analysis.storm.hashino.paper import needs_storm_fit
 from analysis.storm.observed import wettest_window
-from analysis.storm.ratios import GaugeRatios, short_durations
+from analysis.storm.ratios import GaugeRatios, measured_ratios, short_durations
 from analysis.storm.request import DEFAULT_STEP_MIN, StormRequest
 
 
@@ -57,6 +58,8 @@ class RequiredInputs:
     shape: bool = False
     observed: Series | None = None
     daily: bool = False
+    shape_for_ratios: bool = False
+    """As in release 0.1.0, the storm fit stands in for ratios where no gauge has any."""
 
     @classmethod
     def of(
@@ -77,11 +80,24 @@ class RequiredInputs:
         if method == "paper":
             return cls(durations, shape=needs_storm_fit(request.paper), daily=daily)
         ratios = shortest_min < 60 <= durations[0]
-        return cls(durations, ratios, method == "calibrated", observed, daily)
+        return cls(
+            durations, ratios, method == "calibrated", observed, daily, ratios and request.as_first_released
+        )
 
-    def needs_shape(self, own: GaugeRatios | None, neighbours: Sequence[GaugeRatios]) -> bool:
-        """In release 0.1.0 the storm fit also stood in for ratios where no gauge had any."""
-        return self.shape or (self.ratios and not own and not neighbours)
+    def with_ratios(
+        self,
+        depths: Mapping[int, FittedDepth],
+        record: Sources,
+        rules: YearRules,
+        neighbours: Callable[[], Sequence[GaugeRatios]],
+    ) -> StormInputs:
+        """The inputs but for the shape. The neighbours are asked for only where the record has no ratios."""
+        own = measured_ratios("", record, rules) if self.ratios else None
+        borrowed = neighbours() if self.ratios and not own else ()
+        return StormInputs(depths, own, borrowed, observed=self.observed, daily=self.daily)
+
+    def needs_shape(self, found: StormInputs) -> bool:
+        return self.shape or (self.shape_for_ratios and not found.own_ratios and not found.neighbours)
 
 
 def shortest_needed_min(method: str, request: StormRequest, daily: bool, observed: Series | None) -> int:
@@ -141,10 +157,29 @@ def has_years_for(record: Sources, rules: YearRules, duration_min: int) -> bool:
     )
 
 
-def record_coverage(record: Sources, rules: YearRules, also_min: Sequence[int] = ()) -> Coverage:
-    """The usual durations, and these others, for which the record is long enough to fit."""
-    durations = [m for m in sorted({*usual_durations(record), *also_min}) if has_years_for(record, rules, m)]
-    return Coverage(durations, {m: _why_not(record, rules, m) for m in (60, DAY_MIN) if m not in durations})
+@dataclass(frozen=True)
+class GaugeDurations:
+    """Which durations a gauge's own fit has. Finding the usual ones takes their maxima, so that is done once."""
+
+    record: Sources
+    rules: YearRules
+    adopted_min: Sequence[int] | None = None
+
+    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
+        """The usual durations, and these others, for which the record is long enough to fit."""
+        if self.adopted_min is not None:
+            return adopted_coverage(self.adopted_min)
+        others = [m for m in set(also_min) - set(usual_durations(self.record)) if self._has_years_for(m)]
+        return replace(self._usual, durations_min=sorted([*self._usual.durations_min, *others]))
+
+    @cached_property
+    def _usual(self) -> Coverage:
+        durations = list(filter(self._has_years_for, usual_durations(self.record)))
+        lacking = [m for m in (60, DAY_MIN) if m not in durations]
+        return Coverage(durations, {m: _why_not(self.record, self.rules, m) for m in lacking})
+
+    def _has_years_for(self, duration_min: int) -> bool:
+        return has_years_for(self.record, self.rules, duration_min)
 
 
 def adopted_coverage(durations_min: Sequence[int]) -> Coverage:

@@ -53,8 +53,8 @@ def run_text(run: Run) -> Iterator[str]:
     if run.status != Run.Status.DONE:
         return
     # Where it warns, it goes with the other warnings.
-    if (verdict := agreement.verdict(run)) and not verdict.warns:
-        yield from (printable(line.render(gettext)) for line in verdict.lines)
+    if (official := agreement.status_of(run)) and not official.warns:
+        yield from (printable(line.render(gettext)) for line in official.lines)
     for section in sections_of(run):
         if section.folded or not (section.facts or section.rows):
             continue

@@ -1,6 +1,6 @@
 """What a source of design depths must offer. `studies.shared.depth_sources` opens one for a study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,12 +10,31 @@ Place = tuple[int, int, float]
 """A station's id, a duration in minutes and a return period."""
 
 
+class GaugePool(Protocol):
+    """The gauges that a source's depths are pooled from. A storm borrows from them what its place lacks."""
+
+    @property
+    def name(self) -> str:
+        """A storm's `short_source`, where its depths under an hour are the source's own."""
+
+    @property
+    def short_depths_note(self) -> str:
+        """A `phrase` that says how far those can be trusted."""
+
+    def lenders_within(self, lat: float, lon: float, within_km: float) -> Mapping[int, float]:
+        """Their distances in km by station id, nearest first."""
+
+
 class DepthSource(Protocol):
     """Design depths at one place. It reads only through the run's `Context`, and returns plain values."""
 
     @property
     def climate_factor(self) -> float:
         """The factor that its depths include."""
+
+    @property
+    def pool(self) -> GaugePool | None:
+        """None where it has no gauges to lend."""
 
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         """Its usual durations, with those of `also_min` that it can give. This makes no fit."""

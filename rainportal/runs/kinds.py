@@ -43,14 +43,14 @@ class Basins(Enum):
     """Whether a kind takes basins. Those that it does not take are left out of a request.
 
     A basin's rain is made from gauges and is no point's, so ALONE keeps it out of a run on several stations.
-    WITH_GAUGES is for a kind that lists stations without pooling them. DERIVES is for the kind that makes their
-    rain: it takes only whole basins, and follows the data by itself.
+    WITH_GAUGES is for a kind that lists stations without pooling them. WHOLE_ONLY takes no gauge, and no part
+    of a basin.
     """
 
     NEVER = "never"
     ALONE = "alone"
     WITH_GAUGES = "with gauges"
-    DERIVES = "derives"
+    WHOLE_ONLY = "whole only"
 
 
 @dataclass(frozen=True)
@@ -180,12 +180,8 @@ class Kind(Generic[P]):
     """Whether it takes basins. By default it does, but never pools one with other stations."""
     on_end: Callable[[Run], None] | None = None
     """Called once a worker has ended the run, in whatever state."""
-
-    @property
-    def can_go_stale(self) -> bool:
-        """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
-        return not self.writes and self.basins is not Basins.DERIVES
-
+    follows_data: bool = False
+    """It is queued again by itself whenever its data changes."""
     appends_fits: bool = True
     """Its report ends with the pages of its station's fits. False where its own page already shows them."""
     stations_used: Callable[[Run], Collection[str]] | None = None
@@ -200,6 +196,11 @@ class Kind(Generic[P]):
     point_depths: Callable[[Run], Iterable[PointDepth]] | None = None
     """The design depths that a stored result is built on, so that it can be told whether they are the official
     ones. A source needs none, since its parameter sets hold them."""
+
+    @property
+    def can_go_stale(self) -> bool:
+        """False where no schedule is needed to repeat it: it wrote data once, or it follows the data by itself."""
+        return not (self.writes or self.follows_data)
 
 
 _modules: dict[str, str] = {}

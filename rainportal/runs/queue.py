@@ -48,7 +48,7 @@ def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) 
     stations = list({station.pk: station for station in stations}.values())
     filled = standard.filled(wanted.parameters, parameters, [station.pk for station in stations])
     if stations and not (stations := suited(wanted, stations)):
-        if wanted.basins is Basins.DERIVES:
+        if wanted.basins is Basins.WHOLE_ONLY:
             raise InputError("A {kind} run needs a whole basin.", kind=kind)
         raise InputError("A {kind} run needs gauges. A basin's rain is derived from them.", kind=kind)
     if wanted.stations is Stations.NONE and stations:
@@ -66,7 +66,7 @@ def plan(kind: str, stations: Sequence[Station], parameters: Mapping[str, Any]) 
 
 def suited(kind: kinds.Kind[Any], stations: Sequence[Station]) -> list[Station]:
     """Those of the stations that the kind takes together."""
-    if kind.basins is Basins.DERIVES:
+    if kind.basins is Basins.WHOLE_ONLY:
         wholes = set(Basin.objects.filter(definition__station=F("station")).values_list("pk", flat=True))
         return [station for station in stations if station.pk in wholes]
     pooled = kind.basins is Basins.ALONE and kind.stations is Stations.MANY and len(stations) > 1

@@ -12,6 +12,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
+from rainportal.studies.design_storm.area import areal_factor_of
 from rainportal.studies.design_storm.figures import Row, time_axis
 from rainportal.studies.design_storm.page import (
     FIT_WARNINGS,
@@ -22,7 +23,7 @@ from rainportal.studies.design_storm.page import (
 )
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
 from rainportal.studies.design_storm.result import CORRECTIONS, blocks, factor_notices, short_source, totals
-from rainportal.studies.design_storm.site import LoadedInputs, Site
+from rainportal.studies.design_storm.site import LoadedInputs, StormSite
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 from rainportal.studies.shared import point_depths
 
@@ -32,8 +33,8 @@ class ComparisonParameters(StormParameters):
 
 
 def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
-    site = Site(context, parameters)
-    areal_factor, areal_notices = site.areal_factor()
+    site = StormSite(context, parameters)
+    areal_factor, areal_notices = areal_factor_of(context, parameters)
     brief = site.request(areal_factor)
     tried = {method: or_refusal(site.load, method, brief) for method in METHOD_LABELS}
     found = compare_storms(
@@ -74,7 +75,7 @@ def compute(context: Context, parameters: ComparisonParameters) -> Outcome:
 
 
 def basis(context: Context, parameters: ComparisonParameters) -> object:
-    return Site(context, parameters).rests_on(METHOD_LABELS)
+    return StormSite(context, parameters).rests_on(METHOD_LABELS)
 
 
 def _fit_notices(loaded: Sequence[LoadedInputs]) -> Iterator[Notice]:

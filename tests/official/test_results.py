@@ -101,8 +101,8 @@ def test_a_finished_result_is_judged_by_today_and_by_the_day_it_was_made(admin_c
     assert (staleness.of(then).stale, staleness.of(plain).stale) == (True, False)
 
     adoption.withdraw([default.pk], "", "chief")
-    assert [agreement.verdict(run).now.official for run in (then, plain)] == [False, False]
-    assert [agreement.verdict(run).warns for run in (then, plain)] == [True, False]
+    assert [agreement.status_of(run).now.official for run in (then, plain)] == [False, False]
+    assert [agreement.status_of(run).warns for run in (then, plain)] == [True, False]
     assert not any(one.differences for run in (then, plain) for one in verify(run))
 
 
@@ -144,7 +144,7 @@ def test_an_adopted_regional_fit_replaces_the_frequency_fit_and_is_used(station,
     assert [row[name] for name in ("depth_mm", "lower_mm", "upper_mm")] == pytest.approx(
         [own[name] for name in ("depth_mm", "lower_mm", "upper_mm")]
     )
-    assert agreement.verdict(risk).now.official
+    assert agreement.status_of(risk).now.official
 
     wider = done("regional", *region.stations, simulations=100, return_periods=[25, 500])
     for period in (25, 500):
@@ -152,7 +152,7 @@ def test_an_adopted_regional_fit_replaces_the_frequency_fit_and_is_used(station,
     beyond = storm(station, adopted=True, return_period=500)
     assert total(beyond) == pytest.approx(depth_in(wider, "A", period=500))
     assert beyond.result["depths"][-1]["upper_mm"] is None
-    assert "Official at 1 of its 2 stations" in str(agreement.verdict(region).now.text)
+    assert "Official at 1 of its 2 stations" in str(agreement.status_of(region).now.text)
 
 
 def test_a_depth_that_the_official_source_lacks_is_never_called_official(station):
@@ -160,7 +160,7 @@ def test_a_depth_that_the_official_source_lacks_is_never_called_official(station
     adoption.adopt(station, daily, "agreed", "chief")
     assert sources.depth_mm(station, 60, 50) is None
     run = storm(station, duration_min=60, distribution="gumbel")
-    assert "has no depth for 60 minutes" in str(agreement.verdict(run).now.text)
+    assert "has no depth for 60 minutes" in str(agreement.status_of(run).now.text)
     assert run_kind("design-storm", station, adopted=True).status == Run.Status.FAILED
 
 

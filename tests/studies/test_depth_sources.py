@@ -22,6 +22,7 @@ def talbot_mm(minutes):
 
 class Talbot:
     climate_factor = 1.0
+    pool = None
 
     def coverage(self, also_min=()):
         return Coverage([5, 10, 20, 30, 60])

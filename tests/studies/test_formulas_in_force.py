@@ -140,8 +140,8 @@ def test_a_formula_can_be_the_official_source_of_a_zones_station():
     assert sources.depth_mm(station, 60, 10) is sources.depth_mm(station, 2880, 7) is None
     storm = done("design-storm", station, **STORM | {"depths_from": None, "adopted": True})
     assert storm.result["total_mm"] == pytest.approx(talbot_mm(180))
-    assert agreement.verdict(storm).now.official
-    assert not agreement.verdict(done("design-storm", station, **STORM)).now.official
+    assert agreement.status_of(storm).now.official
+    assert not agreement.status_of(done("design-storm", station, **STORM)).now.official
     assert [one.differences for one in verify(storm)] == [[], []]
 
 

@@ -108,7 +108,7 @@ def test_an_atlas_its_places_and_its_storms():
     assert_named(zone[1])
     adopt(stations[0], future, "Council", "test")
     storm = done("design-storm", stations[0], adopted=True, **BLOCK)
-    assert agreement.verdict(storm).now.official
+    assert agreement.status_of(storm).now.official
     assert storm.result["total_mm"] == pytest.approx(StoredAtlas.of(future).station_layer(DAY_MIN, 50)[0][0])
 
 
@@ -155,7 +155,7 @@ def test_an_official_source_brings_its_scenario_once(station):
     for asked, factor in ((None, 1.08**2), ("arr-2c", 1.08**2), ("mlit-2c", 1.1), ("none", 1)):
         storm = done("design-storm", station, adopted=True, scenario=asked, **BLOCK)
         assert storm.result["total_mm"] == pytest.approx(factor * today_mm)
-        assert agreement.verdict(storm).now.official == (factor == 1.08**2)
+        assert agreement.status_of(storm).now.official == (factor == 1.08**2)
         assert any("arr-2c" in notice.message for notice in storm.notices) == (factor == 1.08**2)
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pyproj
 import shapely
 
-from analysis.coordinates import cut_at_antimeridian, geojson_shapes, named_system
+from analysis.coordinates import cut_at_antimeridian, geojson_shapes, named_system, stray_point
 from analysis.messages import InputError
 from rainportal.formats.cells.archives import Unpacker
 from rainportal.formats.geo.shapefiles import shapefile_shapes
@@ -52,8 +51,18 @@ def read_shapes(
                 shapes=MAX_SHAPES,
                 points=MAX_POINTS,
             )
+        if point := stray_point(geometry):
+            raise InputError(
+                "{file} has the point ({x:g}, {y:g}), which is no longitude and latitude, and it names no other "
+                "coordinate system.",
+                file=name,
+                x=point[0],
+                y=point[1],
+            )
         if not geometry.is_empty:
-            shapes.append(Shape(_name(name, properties, name_field), _in_degrees(name, geometry), properties))
+            shapes.append(
+                Shape(_name(name, properties, name_field), cut_at_antimeridian(geometry), properties)
+            )
     if not shapes:
         raise InputError("{file} holds no shapes.", file=name)
     return shapes
@@ -144,20 +153,6 @@ def _decoded(data: bytes) -> str:
         return data.decode("utf-8-sig")
     except UnicodeError:
         return data.decode("cp932", errors="replace")
-
-
-def _in_degrees(name: str, geometry: shapely.Geometry) -> shapely.Geometry:
-    points = shapely.get_coordinates(geometry)
-    outside = ~(np.abs(points) <= (360, 90)).all(axis=1)
-    if outside.any():
-        raise InputError(
-            "{file} has the point ({x:g}, {y:g}), which is no longitude and latitude, and it names no other "
-            "coordinate system.",
-            file=name,
-            x=points[outside][0, 0],
-            y=points[outside][0, 1],
-        )
-    return cut_at_antimeridian(geometry)
 
 
 def _name(file: str, properties: Mapping[str, Any], name_field: str | None) -> str:

@@ -107,7 +107,7 @@ class Agreement:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class OfficialStatus:
     now: Agreement
     when_made: Agreement
 
@@ -145,18 +145,18 @@ class Verdict:
         }
 
 
-def verdict(run: Run) -> Verdict | None:
+def status_of(run: Run) -> OfficialStatus | None:
     """None for a run that has no design depths of a station."""
     if run.pk is None or run.status != Run.Status.DONE or not (station_ids := _stations(run)):
         return None
     now, then = sources.adoptions(station_ids), sources.adoptions(station_ids, run.finished_at)
     agreement = _agreement(run, station_ids, now)
-    return Verdict(agreement, agreement if then == now else _agreement(run, station_ids, then))
+    return OfficialStatus(agreement, agreement if then == now else _agreement(run, station_ids, then))
 
 
 def notices_today(run: Run) -> list[Notice]:
     """A run's warnings, with today's word on whether it is official in place of the one that was stored."""
-    found = verdict(run)
+    found = status_of(run)
     lines = found.lines if found and found.warns else []
     today = [Notice(WARNING, "{cause}", cause=line) for line in lines]
     return [*today, *(notice for notice in run.notices if notice.code != WARNING)]

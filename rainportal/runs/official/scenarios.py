@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 from django.db.models import OuterRef, Subquery
 
-from analysis.climate.future import NOTICE_CODES, future_depths, future_models
+from analysis.climate.future import NOTICE_CODES, future_models
 from analysis.climate.scenario import PRESETS, Scenario
 from analysis.depths import Coverage, DepthModels, Depths
 from analysis.messages import InputError, Notice
-from rainportal.runs.depths import DepthSource, StoredDepths
+from rainportal.runs.depths import DepthSource, GaugePool, StoredDepths
 from rainportal.runs.models import ClimateScenario, ParameterSet, Run
 from rainportal.runs.scenario_use import ScenarioUse
+
+S = TypeVar("S", bound=DepthSource, covariant=True)
 
 PRESENT = "none"
 """As a run's `scenario`: today's climate, even where its source of depths has a scenario of its own."""
@@ -50,15 +53,19 @@ def own_scenario(source: DepthSource) -> str | None:
 
 
 @dataclass(frozen=True)
-class UnderScenario:
-    """A source's depths under the run's scenario. What the source's own run said of a scenario is dropped."""
+class UnderScenario(Generic[S]):
+    """A source's depths under a scenario. What the source's own run said of a scenario is dropped."""
 
-    source: DepthSource
+    source: S
     use: ScenarioUse
 
     @property
     def climate_factor(self) -> float:
         return self.source.climate_factor
+
+    @property
+    def pool(self) -> GaugePool | None:
+        return self.source.pool
 
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
         return self.source.coverage(also_min)
@@ -72,33 +79,16 @@ class UnderScenario:
         present = replace(present, notices=_others(present.notices))
         return future_models(present, self.use.scenario) if self.use.scenario else present
 
-
-@dataclass(frozen=True)
-class StoredUnderScenario:
-    """A finished run's depths, with the scenario that it was made with."""
-
-    source: StoredDepths
-    applied: Scenario
-
-    @property
-    def climate_factor(self) -> float:
-        return self.source.climate_factor
-
-    def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
-        return self.source.coverage(also_min)
-
-    def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
-        return future_depths(self.source.depths(durations_min, periods), self.applied)
-
-    def models(self, durations_min: Sequence[int] | None) -> DepthModels:
-        return future_models(self.source.models(durations_min), self.applied)
-
-    def depth_mm(self, duration_min: int, return_period: float) -> float | None:
+    def depth_mm(
+        self: "UnderScenario[StoredDepths]", duration_min: int, return_period: float
+    ) -> float | None:
+        if (scenario := self.use.scenario) is None:
+            return self.source.depth_mm(duration_min, return_period)
         # Where the factors differ, the repair across durations may raise this depth.
-        level = len(set(self.applied.factors)) == 1
+        level = len(set(scenario.factors)) == 1
         minutes = [duration_min] if level else sorted({duration_min, *self.coverage().durations_min})
         present_mm = np.array([[self.source.depth_mm(one, return_period)] for one in minutes], dtype=float)
-        depth_mm = float(self.applied.apply(minutes, present_mm)[minutes.index(duration_min), 0])
+        depth_mm = float(scenario.apply(minutes, present_mm)[minutes.index(duration_min), 0])
         return None if np.isnan(depth_mm) else depth_mm
 
 

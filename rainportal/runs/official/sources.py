@@ -11,6 +11,7 @@ from rainportal.runs import kinds
 from rainportal.runs.depths import Place, StoredDepths
 from rainportal.runs.models import Adoption, ParameterSet, Run
 from rainportal.runs.official import scenarios
+from rainportal.runs.scenario_use import ScenarioUse
 
 
 def is_source(kind: str) -> bool:
@@ -70,7 +71,7 @@ def stored_depths(run: Run, station_id: int) -> StoredDepths:
     """The depths of a run whose kind `is_source`, at a station for which it has a parameter set."""
     source = present_depths(run, station_id)
     name = scenarios.own_scenario(source)
-    return scenarios.StoredUnderScenario(source, scenarios.find(name)) if name else source
+    return scenarios.UnderScenario(source, ScenarioUse(scenarios.find(name) if name else None))
 
 
 def present_depths(run: Run, station_id: int) -> StoredDepths:

@@ -51,9 +51,9 @@ def notices(batch: Batch) -> list[Notice]:
 
 def _rows(run: Run, own: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     """A row that names its own station, as in a run on several, keeps it."""
-    verdict = agreement.verdict(run) if own else None
+    official = agreement.status_of(run) if own else None
     about = {"run": run.pk, "kind": run.kind, **exports.scenario_of(run)}
-    about |= {"official": verdict.now.official} if verdict else {}
+    about |= {"official": official.now.official} if official else {}
     about["warnings"] = " ".join(dict.fromkeys(warning["code"] for warning in run.warnings))
     station = run.stations[0].code if len(run.stations) == 1 else None
     for row in own:

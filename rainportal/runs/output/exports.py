@@ -85,8 +85,8 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
             "Run {id} has no table “{name}”. It has: {names}.", id=run.pk, name=name, names=list(sheets)
         )
     # A CSV file has no place for a warning that would not break the programs that read it.
-    verdict = agreement.verdict(run)
-    mark = "-unofficial" if verdict and verdict.warns else ""
+    official = agreement.status_of(run)
+    mark = "-unofficial" if official and official.warns else ""
     scenario = scenario_of(run)
     return File(f"{stem}-{name}{mark}.csv", [tables.write_csv([row | scenario for row in sheets[name]])])
 
@@ -96,8 +96,8 @@ def sheets_of(run: Run) -> dict[str, list[dict[str, Any]]]:
     details = serializers.summary(run)
     details |= {f"parameters.{name}": value for name, value in details.pop("parameters").items()}
     del details["warnings"], details["error"]
-    if verdict := agreement.verdict(run):
-        details["official"] = " ".join(line.render(gettext) for line in verdict.lines)
+    if official := agreement.status_of(run):
+        details["official"] = " ".join(line.render(gettext) for line in official.lines)
     scalars = {name: value for name, value in run.result.items() if not isinstance(value, list)}
     return {
         "summary": [{"name": name, "value": value} for name, value in scalars.items()],

@@ -52,7 +52,7 @@ def write(run: Run) -> bytes:
         "run": run,
         "summary": kinds.get(run.kind).summary,
         "sources": _sources([run, *fits], subjects),
-        "verdict": agreement.verdict(run),
+        "official": agreement.status_of(run),
         "standing": staleness.of(run),
         "decisions": decisions_on(run),
         "fits": fits,

@@ -29,8 +29,8 @@ def summary(run: Run) -> dict[str, Any]:
 
 
 def in_full(run: Run) -> dict[str, Any]:
-    verdict = agreement.verdict(run)
+    official = agreement.status_of(run)
     return summary(run) | {
-        "official": verdict.to_json() if verdict else None,
+        "official": official.to_json() if official else None,
         "result": run.result if run.status == Run.Status.DONE else None,
     }

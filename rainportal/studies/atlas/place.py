@@ -31,6 +31,10 @@ class Place:
     climate_factor: float = 1.0
 
     @property
+    def pool(self) -> "StoredAtlas":
+        return self.stored
+
+    @property
     def scenario(self) -> str | None:
         return self.stored.scenario.name if self.stored.scenario else None
 

@@ -14,7 +14,7 @@ from analysis.climate.scenario import Scenario
 from analysis.depths import Depths
 from analysis.distance import great_circle_km
 from analysis.frequency.pooled.statistics import gev_of
-from analysis.messages import InputError
+from analysis.messages import InputError, phrase
 from analysis.series import Floats
 from rainportal.runs.models import Run
 from rainportal.runs.official import scenarios
@@ -55,6 +55,9 @@ class StoredAtlas:
 
     Its layers and rows are under its scenario, if it has one. A `Place` gives today's depths, as any source does.
     """
+
+    name = "atlas"
+    short_depths_note = phrase("Depths under an hour are the atlas's, from the gauges that measure them.")
 
     def __init__(self, run_id: int) -> None:
         self.run_id = run_id

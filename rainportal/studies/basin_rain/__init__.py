@@ -13,6 +13,7 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="weights",
-    basins=Basins.DERIVES,
+    basins=Basins.WHOLE_ONLY,
+    follows_data=True,
     exports={"geojson": Export.of_file(POLYGONS)},
 )

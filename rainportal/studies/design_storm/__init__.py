@@ -8,11 +8,12 @@ from analysis.storm.methods import design_storm, published_storm
 from analysis.storm.request import StormRequest
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Kind, Outcome, Stations
+from rainportal.studies.design_storm.area import areal_factor_of
 from rainportal.studies.design_storm.exports import EXPORTS
 from rainportal.studies.design_storm.page import page
 from rainportal.studies.design_storm.parameters import DesignStormParameters
 from rainportal.studies.design_storm.result import CORRECTIONS, factor_notices, result_of
-from rainportal.studies.design_storm.site import Site
+from rainportal.studies.design_storm.site import StormSite
 from rainportal.studies.shared import point_depths
 from rainportal.studies.shared.depth_sources import has_depths
 
@@ -26,8 +27,8 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
             "Only method=paper takes {names}. The other methods work from the station's depths.",
             names=parameters.paper_only,
         )
-    site = Site(context, parameters)
-    areal_factor, areal_notices = site.areal_factor()
+    site = StormSite(context, parameters)
+    areal_factor, areal_notices = areal_factor_of(context, parameters)
     brief = _with_own_choices(site.request(areal_factor), parameters)
     loaded = site.load(method, brief)
     design = design_storm(method, loaded.inputs, brief)
@@ -49,7 +50,9 @@ def compute(context: Context, parameters: DesignStormParameters) -> Outcome:
 
 def basis(context: Context, parameters: DesignStormParameters) -> object:
     return (
-        Site(context, parameters).rests_on([parameters.method]) if has_depths(context, parameters) else None
+        StormSite(context, parameters).rests_on([parameters.method])
+        if has_depths(context, parameters)
+        else None
     )
 
 

@@ -12,7 +12,7 @@ from analysis.storm.hashino.short_formula import short_formulas
 from analysis.storm.hashino.storm import Storm
 from analysis.storm.hyetograph import Hyetograph
 from analysis.storm.request import DesignStorm, StormRequest
-from rainportal.studies.design_storm.site import Site
+from rainportal.studies.design_storm.site import StormSite
 
 Row = dict[str, Any]
 
@@ -31,7 +31,6 @@ TRUST = {
         "Depths under an hour are the hourly depth times ratios that are predicted from the longer durations. At "
         "15 minutes that was off by a median 3 to 5% in three networks, and 10% low at a Danish gauge."
     ),
-    "atlas": phrase("Depths under an hour are the atlas's, from the gauges that measure them."),
     "paper": phrase(
         "Depths under an hour come from Hashino's central storm, and from no measurement. At 15 minutes that "
         "was off by a median 8 to 13% in Rio de Janeiro, and 50% low at a Danish gauge."
@@ -46,7 +45,7 @@ CORRECTIONS = {
 _CURVE_POINTS = 60
 
 
-def result_of(method: str, brief: StormRequest, design: DesignStorm, site: Site | None) -> Row:
+def result_of(method: str, brief: StormRequest, design: DesignStorm, site: StormSite | None) -> Row:
     # An observed storm is not meant to follow the design depths, so it has no misfit.
     observed = design.observed
     worst = None if observed else design.worst
@@ -104,15 +103,16 @@ def blocks(hyetograph: Hyetograph) -> list[Row]:
     ]
 
 
-def short_source(design: DesignStorm | None, site: Site | None) -> Row:
+def short_source(design: DesignStorm | None, site: StormSite | None) -> Row:
     depths = design.depths if design else None
     source = depths.short_source if depths else None
-    if source == "own" and site and site.from_atlas:
-        source = "atlas"
+    note = TRUST[source] if source else None
+    if source == "own" and site and site.nearby.pool:
+        source, note = site.nearby.pool.name, site.nearby.pool.short_depths_note
     return {
         "short_source": source,
-        "short_source_note": TRUST[source] if source else None,
-        "neighbours": site.neighbour_rows(depths.neighbours) if site and depths else [],
+        "short_source_note": note,
+        "neighbours": site.nearby.rows(depths.neighbours) if site and depths else [],
     }
 
 

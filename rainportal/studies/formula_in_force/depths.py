@@ -22,6 +22,7 @@ from rainportal.studies.shared.depth_sources import Adjusted, SourceChoices
 @dataclass(frozen=True)
 class FormulaDepths:
     edition: FormulaEdition
+    pool = None
 
     @cached_property
     def formulas(self) -> FormulaSet:

@@ -13,7 +13,7 @@ from analysis.depths import Coverage, DepthModels, Depths
 from analysis.frequency import DepthTable, FrequencyConfig, Sources, make_consistent, notices, plausibility
 from analysis.frequency.config import STANDARD_RETURN_PERIODS
 from analysis.messages import InputError, Notice, Text
-from analysis.storm.inputs import adopted_coverage, record_coverage
+from analysis.storm.inputs import GaugeDurations, adopted_coverage
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
 from rainportal.studies.frequency.formulas import POOR_FORMS
@@ -147,6 +147,8 @@ class StationDepths:
 class GaugeDepthSource:
     """The station's own fit as a `DepthSource`: its adopted one, or else one with the run's choices."""
 
+    pool = None
+
     def __init__(self, context: Context, choices: DistributionChoices) -> None:
         self._context, self._choices = context, choices
         self._fits: dict[tuple[int, ...], StoredFrequency] = {}
@@ -155,9 +157,7 @@ class GaugeDepthSource:
         self.climate_factor = self._adopted.climate_factor_unless(asked) if self._adopted else asked
 
     def coverage(self, also_min: Sequence[int] = ()) -> Coverage:
-        if self._adopted:
-            return adopted_coverage(list(self._adopted.distributions))
-        return record_coverage(self._record, self._choices.rules, also_min)
+        return self._durations.coverage(also_min)
 
     def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
         return StationDepths.of(self.fit(durations_min), self.climate_factor, durations_min, periods).values
@@ -173,8 +173,10 @@ class GaugeDepthSource:
         return self._fits[key]
 
     @cached_property
-    def _record(self) -> Sources:
-        return sources_of(self._context.gauge)
+    def _durations(self) -> GaugeDurations:
+        if self._adopted:
+            return GaugeDurations(Sources(), self._choices.rules, tuple(self._adopted.distributions))
+        return GaugeDurations(sources_of(self._context.gauge), self._choices.rules)
 
 
 depth_source = GaugeDepthSource
@@ -182,6 +184,8 @@ depth_source = GaugeDepthSource
 
 class FrequencyDepths:
     """A finished frequency run as a source of depths."""
+
+    pool = None
 
     def __init__(self, run: Run, station_id: int) -> None:
         self._fit = StoredFrequency(run)

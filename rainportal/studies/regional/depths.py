@@ -44,6 +44,7 @@ class SiteCurve(DepthModel):
 class RegionalDepths:
     run: Run
     station_id: int
+    pool = None
 
     @property
     def climate_factor(self) -> float:

@@ -1,6 +1,6 @@
 """The one way in which a study gets design depths. No study knows which source it has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -13,6 +13,7 @@ from analysis.frequency.notices import climate_notice
 from analysis.messages import InputError, Notice, Text, phrase
 from rainportal.runs.context import Context
 from rainportal.runs.depths import DepthSource as DepthSource
+from rainportal.runs.depths import GaugePool
 from rainportal.runs.official import editions, scenarios, sources, standard
 from rainportal.runs.parameters import Labels, Offered, Parameters
 from rainportal.runs.scenario_use import ScenarioUse
@@ -146,7 +147,7 @@ def _open(context: Context, parameters: Parameters) -> DepthSource:
         own = import_module(SOURCES["gauge"].module).depth_source(context, parameters)
         return Adjusted.of(own, parameters, [notice])
     source: DepthSource = import_module(SOURCES[_name(parameters)].module).depth_source(context, parameters)
-    notices = [] if _name(parameters) == "gauge" else _overruled(parameters, _OF_A_NEW_FIT, {})
+    notices = [] if _name(parameters) == "gauge" else _overruled_notices(parameters, _OF_A_NEW_FIT, {})
     return Adjusted(source, source.climate_factor, notices) if notices else source
 
 
@@ -162,6 +163,10 @@ class Adjusted:
     def of(cls, source: DepthSource, parameters: Parameters, notices: Sequence[Notice] = ()) -> Self:
         """It keeps its own factor unless the parameters give one."""
         return cls(source, getattr(parameters, "climate_factor", None) or source.climate_factor, notices)
+
+    @property
+    def pool(self) -> GaugePool | None:
+        return self.source.pool
 
     @property
     def scenario(self) -> str | None:
@@ -196,19 +201,26 @@ def _official(context: Context, parameters: Parameters) -> DepthSource:
     if not context.gauges:
         raise InputError("A radius, a catchment and adopted fits all need a station.")
     run = context.official(context.gauge)
-    notices = _overruled(parameters, ("depths_from", *_OF_A_NEW_FIT), run.parameters)
+    notices = _overruled_notices(parameters, ("depths_from", *_OF_A_NEW_FIT), run.parameters)
     return Adjusted.of(sources.present_depths(run, context.gauge.id), parameters, notices)
 
 
-def _overruled(parameters: Parameters, names: Sequence[str], its_own: Mapping[str, Any]) -> list[Notice]:
-    """A finished source cannot heed a choice of fit. One that the standard filled in was nobody's choice."""
-    fields, usual = type(parameters).model_fields, standard.choices_for(type(parameters))
-    chosen = [
+def overruled_choices(parameters: Parameters, names: Iterable[str], *heeded: Mapping[str, Any]) -> list[Text]:
+    """The labels of those of these choices that are neither the default nor as one of `heeded` has them."""
+    fields = type(parameters).model_fields
+    return [
         Text.of_phrase(fields[name].title or name)
         for name in names
         if name in fields
-        and getattr(parameters, name) not in (fields[name].default, usual.get(name), its_own.get(name))
+        and getattr(parameters, name) not in (fields[name].default, *(one.get(name) for one in heeded))
     ]
+
+
+def _overruled_notices(
+    parameters: Parameters, names: Sequence[str], its_own: Mapping[str, Any]
+) -> list[Notice]:
+    """A finished source cannot heed a choice of fit. One that the standard filled in was nobody's choice."""
+    chosen = overruled_choices(parameters, names, standard.choices_for(type(parameters)), its_own)
     notice = Notice(
         "choices_overruled",
         "The design depths are not from a new fit, so these choices did not change them: {names}.",

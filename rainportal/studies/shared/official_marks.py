@@ -9,17 +9,17 @@ from rainportal.studies.shared.atlas_facts import is_official_point
 
 
 def sentence(run: Run) -> str:
-    if verdict := agreement.verdict(run):
-        return " ".join(map(str, verdict.lines))
+    if official := agreement.status_of(run):
+        return " ".join(map(str, official.lines))
     return "Its depths are those of an adopted atlas." if is_official_point(run) else "Not official."
 
 
 def dss_word(run: Run) -> str:
     """A pathname is all the heading that a DSS record has."""
-    verdict = agreement.verdict(run)
-    if verdict.now.official if verdict else is_official_point(run):
+    official = agreement.status_of(run)
+    if official.now.official if official else is_official_point(run):
         return "OFFICIAL"
-    other = verdict.now.differences[0] if verdict and verdict.now.differences else None
+    other = official.now.differences[0] if official and official.now.differences else None
     if other is None or other.official_mm is None:
         return "UNOFFICIAL"
     return f"UNOFFICIAL-ADOPTED{other.official_mm:.1f}MM{other.point.duration_min}MIN"

@@ -64,7 +64,7 @@ def atlas_page(request: HttpRequest, site: Site) -> HttpResponse:
     context |= {
         "run": run,
         "others": others,
-        "agreement": agreement.verdict(run),
+        "agreement": agreement.status_of(run),
         "standing": staleness.of(run),
         "doubts": sum(not one.is_note and one.code != "synthetic" for one in remarks(run.notices)),
         "formats": exports.formats_of(run),

@@ -53,7 +53,7 @@ def answer(
     fits = latest.ranked(kind, latest.offers(kind, [station.pk])).get(station.pk, [])
     for fit in fits[:MOST_TRIED]:
         run = Run.objects.defer("inputs").get(pk=fit.run_id)
-        if not only_official or ((verdict := agreement.verdict(run)) and verdict.now.official):
+        if not only_official or ((official := agreement.status_of(run)) and official.now.official):
             return Answer(kind, fit, run, presentation.excerpt(run, with_chart=with_chart, already_said=said))
     asked = Run.objects.of(station).filter(kind=kind, made_for=None).exclude(status=Run.Status.CANCELLED)
     attempt = asked.defer("inputs", "result_json").first()

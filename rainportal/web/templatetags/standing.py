@@ -25,7 +25,7 @@ def standing_of(context: template.Context, run: Run, with_actions: bool = True) 
         "may": may,
         "run": run,
         "standing": staleness.of(run),
-        "verdict": agreement.verdict(run),
+        "official": agreement.status_of(run),
         "decisions": decisions,
         "may_adopt": held < fitted,
         "may_withdraw": acts and held,
