@@ -22,8 +22,9 @@ YEARS, BASIN_GAUGES, PARTS = 50, 40, 20
 CENTRE = np.array([137, 35])
 
 COPY_BLOCKS = """
-INSERT INTO gauges_block (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)
-SELECT copy, year, start, true, depths, flags, length, known_by_month, total_mm, max_mm
+INSERT INTO gauges_block
+(series_id, year, start, current, depths, flags, packed, length, known_by_month, total_mm, max_mm)
+SELECT copy, year, start, true, depths, flags, packed, length, known_by_month, total_mm, max_mm
 FROM unnest(%s) AS copy, gauges_block WHERE series_id = %s
 """
 

@@ -66,7 +66,7 @@ class StoredSeries(models.Model):
 class BlockManager(models.Manager["Block"]):
     def get_queryset(self) -> models.QuerySet["Block"]:
         # The arrays go through `gauges.blocks`, which is some fifty times faster than Python lists.
-        return super().get_queryset().defer("depths", "flags")
+        return super().get_queryset().defer("depths", "flags", "packed")
 
 
 class Block(models.Model):
@@ -78,6 +78,8 @@ class Block(models.Model):
     depths = ArrayField(models.IntegerField())
     """In 0.0001 mm, with -1 where nothing is recorded."""
     flags = ArrayField(models.SmallIntegerField())
+    packed = models.BinaryField(null=True)
+    """A copy of both arrays that is ten times as quick to read: see `storage.packing`."""
     length = models.PositiveIntegerField(_("steps"))
     current = models.BooleanField(_("current"), default=True)
     known_by_month = ArrayField(models.IntegerField(), size=12)

@@ -1,4 +1,4 @@
-"""Blocks to and from numpy, through PostgreSQL's binary array format."""
+"""Blocks to and from numpy, through their packed copies and PostgreSQL's binary array format."""
 
 import datetime
 import struct
@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from psycopg.adapt import Dumper
 from psycopg.pq import Format
 
-from analysis.series import DECIMALS, Flag, Series, monthly_coverage
+from analysis.series import DECIMALS, Flag, Floats, Series, monthly_coverage
+from rainportal import prepared
 from rainportal.gauges.models import StoredSeries
+from rainportal.gauges.storage import packing
 
 BlockRef = tuple[int, int]
 """A block's id, and how much of it there was. The block may have grown since."""
@@ -24,8 +26,12 @@ MAX_DEPTH_MM = (2**31 - 1) // UNITS_PER_MM
 NOTHING = -1
 
 # Most years have no flag but VALID. Not sending those halves the work, which PostgreSQL does value by value.
-_ALL_VALID = np.array([Flag.VALID], dtype=np.uint8)
 _FLAGS_OR_VALID = "COALESCE(%b, array_fill(0::int2, ARRAY[%s::int]))"
+_ARRAYS = (
+    "SELECT array_send(depths), CASE WHEN 0::int2 <> ANY(flags) THEN array_send(flags) END"
+    " FROM gauges_block WHERE id = %s"
+)
+_PACKED = f"SELECT id, start, packed FROM gauges_block WHERE id IN ({prepared.IDS})"
 
 # One dimension: its count, has-nulls, element type, length and lower bound; then each element after its size.
 _HEADER = struct.Struct(">5i")
@@ -53,34 +59,49 @@ class _FlagsDumper(_DepthsDumper):
     oid = psycopg.postgres.types["int2"].array_oid
 
 
-def read(refs: Sequence[BlockRef], step_min: int) -> Series:
+def read(refs: Sequence[BlockRef], step_min: int, *, from_arrays: bool = False) -> Series:
     """The blocks as one series, missing between them. Where two overlap, the later one's values win,
-    unless they are missing or rejected."""
-    with _cursor() as cursor:
-        cursor.execute(
-            "SELECT id, start, array_send(depths), CASE WHEN 0::int2 <> ANY(flags) THEN array_send(flags) END"
-            " FROM gauges_block WHERE id = ANY(%s)",
-            [[block for block, _ in refs]],
-        )
-        rows = {row[0]: row[1:] for row in cursor}
-    step = np.timedelta64(step_min, "m")
-    starts = [np.datetime64(rows[block][0], "m") for block, _ in refs]
-    origin = min(starts)
-    offsets = [int((start - origin) // step) for start in starts]
+    unless they are missing or rejected. With `from_arrays`, it does not rely on their packed copies."""
+    ids = [block for block, _ in refs]
+    rows = {row[0]: row[1:] for row in prepared.rows(_PACKED, [ids], binary=True)}
+    step = datetime.timedelta(minutes=step_min)
+    origin = min(start for start, _ in rows.values())
+    offsets = [(rows[block][0] - origin) // step for block in ids]
     size = max(offset + length for offset, (_, length) in zip(offsets, refs, strict=True))
-    units = np.full(size, NOTHING, dtype=np.int32)
-    flags = np.full(size, Flag.MISSING, dtype=np.uint8)
+    recorded_mm, flags, filled = np.empty(size), np.full(size, Flag.MISSING, dtype=np.uint8), 0
     for offset, (block, length) in zip(offsets, refs, strict=True):
-        _, packed_depths, packed_flags = rows.pop(block)
-        block_flags = _unpack(packed_flags, _FLAG, length).astype(np.uint8) if packed_flags else _ALL_VALID
-        present = block_flags != Flag.MISSING
-        if (rejected := block_flags == Flag.REJECTED).any():
-            present &= ~rejected | (flags[offset : offset + length] == Flag.MISSING)
-        np.copyto(units[offset : offset + length], _unpack(packed_depths, _DEPTH, length), where=present)
-        np.copyto(flags[offset : offset + length], block_flags, where=present)
-    recorded_mm = units / UNITS_PER_MM
-    recorded_mm[units == NOTHING] = np.nan
-    return Series(origin, step_min, recorded_mm, flags)
+        block_mm, block_flags = _values(block, length, None if from_arrays else rows[block][1])
+        there = slice(offset, offset + length)
+        if offset >= filled:
+            recorded_mm[filled:offset] = np.nan
+            recorded_mm[there], flags[there] = block_mm, block_flags
+        else:
+            recorded_mm[filled : there.stop] = np.nan
+            wins = (block_flags != Flag.MISSING) & (block_flags != Flag.REJECTED) | (
+                flags[there] == Flag.MISSING
+            )
+            np.copyto(recorded_mm[there], block_mm, where=wins)
+            np.copyto(flags[there], block_flags, where=wins)
+        filled = max(filled, there.stop)
+    return Series(np.datetime64(origin, "m"), step_min, recorded_mm, flags)
+
+
+def _values(block: int, length: int, packed: bytes | None) -> tuple[Floats, NDArray[np.uint8]]:
+    """A block's first steps. A copy is missing or short where anything else wrote the block, as an earlier release."""
+    if packed:
+        counts, units, flags = packing.unpack(packed)
+        all_flags = flags.repeat(counts)
+        if len(all_flags) >= length:
+            return _in_mm(units, flags).repeat(counts)[:length], all_flags[:length]
+    ((depth_array, flag_array),) = prepared.rows(_ARRAYS, [block], binary=True)
+    flags = _unpack(flag_array, _FLAG, length).astype(np.uint8) if flag_array else np.zeros(length, np.uint8)
+    return _in_mm(_unpack(depth_array, _DEPTH, length), flags), flags
+
+
+def _in_mm(units: NDArray[np.int32], flags: NDArray[np.uint8]) -> Floats:
+    depth_mm = units / UNITS_PER_MM
+    depth_mm[(units == NOTHING) | (flags == Flag.MISSING.value)] = np.nan
+    return depth_mm
 
 
 def extent(refs: Sequence[BlockRef], step_min: int) -> tuple[datetime.datetime, datetime.datetime]:
@@ -122,8 +143,8 @@ def insert(series: StoredSeries, years: Mapping[int, Series]) -> list[int]:
     with _cursor() as cursor:
         cursor.executemany(
             "INSERT INTO gauges_block"
-            " (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm)"
-            f" VALUES (%s, %s, %s, true, %b, {_FLAGS_OR_VALID}, %s, %s, %s, %s) RETURNING id",
+            " (series_id, year, start, current, depths, flags, length, known_by_month, total_mm, max_mm, packed)"
+            f" VALUES (%s, %s, %s, true, %b, {_FLAGS_OR_VALID}, %s, %s, %s, %s, %b) RETURNING id",
             ([series.pk, year, values.start.item(), *_columns(values)] for year, values in years.items()),
             returning=True,
         )
@@ -135,7 +156,7 @@ def extend(block_id: int, values: Series) -> None:
     with _cursor() as cursor:
         cursor.execute(
             f"UPDATE gauges_block SET depths = %b, flags = {_FLAGS_OR_VALID}, length = %s, known_by_month = %s,"
-            " total_mm = %s, max_mm = %s WHERE id = %s",
+            " total_mm = %s, max_mm = %s, packed = %b WHERE id = %s",
             [*_columns(values), block_id],
         )
 
@@ -147,15 +168,16 @@ def to_units(series: Series) -> NDArray[np.int32]:
 
 
 def _columns(values: Series) -> list[object]:
-    largest = np.fmax.reduce(values.depth_mm)
+    largest, units = np.fmax.reduce(values.depth_mm), to_units(values)
     return [
-        _Depths(_pack(to_units(values), _DEPTH, "int4")),
+        _Depths(_pack(units, _DEPTH, "int4")),
         _Flags(_pack(values.flags, _FLAG, "int2")) if values.flags.any() else None,
         len(values),
         len(values),
         monthly_coverage(values)[0][0].tolist(),
         values.total_mm,
         None if np.isnan(largest) else round(float(largest), DECIMALS),
+        packing.pack(units, values.flags),
     ]
 
 

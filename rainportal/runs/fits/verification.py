@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.utils import translation
@@ -69,7 +70,8 @@ class Recomputation:
 class RecordedSource:
     """Supplies a run with just what it had the first time."""
 
-    read_blocks: BlockReader = staticmethod(blocks.read)
+    read_blocks: BlockReader = staticmethod(partial(blocks.read, from_arrays=True))
+    """A run reads the packed copies, so this checks them too."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
