@@ -224,6 +224,14 @@ class Series:
             flags[low - first : high - first] = self.flags[low:high]
         return Series(self.start + first * self.step, self.step_min, recorded, flags)
 
+    def part(self, first: int, stop: int) -> "Series":
+        """The steps from index `first` up to `stop`, as far as it has them. They are shared, and not copied."""
+        first, stop = (min(max(index, 0), len(self)) for index in (first, stop))
+        steps = slice(first, stop)
+        return Series(
+            self.start + first * self.step, self.step_min, self.recorded_mm[steps], self.flags[steps]
+        )
+
     def in_years(self, first: int, last: int) -> "Series":
         """The part that lies in these calendar years. It is empty where there is none."""
         return self.window(max(self.start, new_year(first)), min(self.end, new_year(last + 1)))

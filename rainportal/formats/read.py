@@ -27,6 +27,8 @@ from rainportal.formats.series.assembly import Assembler
 from rainportal.formats.series.table import Record, Table
 
 _LISTED = 40
+_Tables = list[tuple[str, list[Record]]]
+"""The records of each sheet, after its name."""
 
 
 def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
@@ -50,7 +52,13 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
     for member, content in Unpacker().files(name, data):
         try:
             with located(member):
-                found.append(_contents(member, content, options, assembler))
+                # The bytes, and then the cells, are let go as soon as they are read: they are most of the memory.
+                sheets, said = sheets_in(content, options.encoding)
+                del content
+                notices = list(said)
+                tables = _tables(_chosen_sheets(sheets, options.sheet), options, notices)
+                del sheets
+                found.append(_contents(member, tables, notices, options, assembler))
         except NoRainTable as error:
             passed_over.append(error)
     if not found:
@@ -109,16 +117,15 @@ def sheets_in(data: bytes, encoding: str | None = None) -> tuple[list[Sheet], tu
     return sheets, notices
 
 
-def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler) -> Contents:
-    sheets, said = sheets_in(data, options.encoding)
-    notices = list(said)
-    tables = _tables(_chosen_sheets(sheets, options.sheet), options, notices)
+def _contents(
+    name: str, tables: _Tables, notices: list[Notice], options: ReadOptions, assembler: Assembler
+) -> Contents:
     by_code: dict[str, list[Record]] = {}
-    for sheet, records in tables:
+    for sheet_name, records in tables:
         # Sheets named for periods continue one record. Other names are those of stations.
-        own_station = len(tables) > 1 and not _names_a_period(sheet.name)
+        own_station = len(tables) > 1 and not _names_a_period(sheet_name)
         for record in records:
-            code = record.station.code or (sheet.name if own_station else "")
+            code = record.station.code or (sheet_name if own_station else "")
             by_code.setdefault(code, []).append(record)
     stations, empty, unusable = [], [], []
     picked = _picked({code: records[0].station.name for code, records in by_code.items()}, options.station)
@@ -146,9 +153,7 @@ def _contents(name: str, data: bytes, options: ReadOptions, assembler: Assembler
     return Contents(name, tables[0][1][0].layout.format, tuple(stations), tuple(once.values()))
 
 
-def _tables(
-    sheets: list[Sheet], options: ReadOptions, notices: list[Notice]
-) -> list[tuple[Sheet, list[Record]]]:
+def _tables(sheets: list[Sheet], options: ReadOptions, notices: list[Notice]) -> _Tables:
     tables = []
     passed_over = []
     for sheet in sheets:
@@ -160,7 +165,7 @@ def _tables(
         except NoRainTable as error:
             passed_over.append(error)
         else:
-            tables.append((sheet, records))
+            tables.append((sheet.name, records))
             notices += [notice for block in blocks for notice in block.notices]
     if not tables:
         raise passed_over[0]

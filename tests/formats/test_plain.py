@@ -6,7 +6,6 @@ import pytest
 
 from analysis.series import AnnualMaximum, Flag
 from rainportal.formats.cells import sheet
-from rainportal.formats.times import stamps
 from tests.formats.files import lines, timed, workbook
 from tests.formats.reading import read, refusal, series, station, stations, summary, values, warnings
 
@@ -461,7 +460,7 @@ def test_a_code_that_a_spreadsheet_respelled_is_the_same_station(spelled):
 
 @pytest.mark.parametrize("at_once", [1, 2, 3, 100])
 def test_where_a_long_file_is_cut_into_pieces_makes_no_difference(at_once, monkeypatch):
-    monkeypatch.setattr(stamps, "_ROWS_AT_ONCE", at_once)
+    monkeypatch.setattr(sheet, "_ROWS_AT_ONCE", at_once)
     monkeypatch.setattr(sheet, "_CHUNK", 7 * at_once)
     rows = [
         "2020-06-13 21:00,1",

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import PurePosixPath
+from typing import IO
 
 from zlib_ng import gzip_ng, zlib_ng
 
@@ -16,6 +17,7 @@ from rainportal.formats.cells.workbooks import is_workbook
 from rainportal.formats.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES
 
 _DEEPEST = 3
+_CHUNK = 2**20
 _KEPT_UNMEASURED_BYTES = 64 * 2**20
 _DAMAGE: tuple[type[Exception], ...] = (
     zipfile.BadZipFile,
@@ -55,7 +57,10 @@ class Unpacker:
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 yield from self._members(name, data, depth)
             else:
-                yield name, data
+                # Handed over and not kept, so that the reader can free a large file as soon as it is done with it.
+                held = [data]
+                del data
+                yield name, held.pop()
         except InputError:
             raise
         except _DAMAGE as error:
@@ -82,8 +87,9 @@ class Unpacker:
             for member in sorted(members, key=_name_of):
                 if not _CLUTTER.search(_name_of(member)):
                     with archive.open(member) as stream:
-                        content = stream.read(member.file_size)
-                    yield from self.files(f"{name}/{_name_of(member)}", content, depth + 1)
+                        yield from self.files(
+                            f"{name}/{_name_of(member)}", _read(stream, member.file_size), depth + 1
+                        )
 
     def _gunzipped(self, name: str, data: bytes) -> bytes:
         """A .gz may not state its size truly. Unless it proves small, it is first run through and not kept."""
@@ -94,9 +100,11 @@ class Unpacker:
                 self._spend(name, len(head))
                 if len(head) <= stated:
                     return head
-            while chunk := stream.read(2**20):
+            while chunk := stream.read(_CHUNK):
                 self._spend(name, len(chunk))
-        return gzip_ng.decompress(data)
+            size = stream.tell()
+            stream.seek(0)
+            return _read(stream, size)
 
     def _spend(self, name: str, size: int) -> None:
         self._bytes_left -= size
@@ -104,6 +112,14 @@ class Unpacker:
             raise InputError(
                 "{file} unpacks to more than {limit} MB. Split it.", file=name, limit=MAX_UNPACKED_BYTES >> 20
             )
+
+
+def _read(stream: IO[bytes], size: int) -> bytes:
+    """In chunks, since one call would hold the content twice."""
+    content = io.BytesIO()
+    while chunk := stream.read(min(_CHUNK, size - content.tell())):
+        content.write(chunk)
+    return content.getvalue()
 
 
 def stem_of(name: str) -> str:

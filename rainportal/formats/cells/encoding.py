@@ -1,7 +1,10 @@
 """Text in any common encoding, turned into UTF-8 with plain line ends."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 from analysis.messages import InputError, Notice
 from rainportal.formats.cells.layout import NoRainTable
@@ -25,6 +28,7 @@ _TELLTALES = {
     "cp1252": "(?i)ção|ción|höhe|précip",
 }
 _SAMPLE_BYTES = 2**16
+_PIECE_BYTES = 2**18
 
 
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[Notice, ...]]:
@@ -53,6 +57,12 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[Notice, ...
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:
+    if encoding == "utf-8" and _decodes(data, encoding):
+        return data
+    with suppress(UnicodeError), io.BytesIO() as recoded:
+        recoded.writelines(piece.encode() for piece in _pieces(data, encoding))
+        return recoded.getvalue()
+    # Only a decoding of the whole says where the fault is.
     try:
         return data.decode(encoding).encode()
     except UnicodeError as error:
@@ -101,7 +111,14 @@ def _likeliest(data: bytes) -> str:
 
 def _decodes(data: bytes, encoding: str) -> bool:
     try:
-        data.decode(encoding)
+        for _ in _pieces(data, encoding):
+            pass
     except UnicodeError:
         return False
     return True
+
+
+def _pieces(data: bytes, encoding: str) -> Iterator[str]:
+    """As one string, the text could take four times the file's size."""
+    starts = range(0, len(data), _PIECE_BYTES)
+    return codecs.iterdecode((data[start : start + _PIECE_BYTES] for start in starts), encoding)

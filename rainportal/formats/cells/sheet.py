@@ -2,21 +2,24 @@
 
 The text stays in one block of bytes and only the cells' bounds are listed. So a million cells cost
 no Python strings, rows may differ in length, and every row keeps its line number.
+
+A file can have thirty million rows. What is kept for each row has a narrow type, and the rest is worked
+out for a few rows at a time.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike, NDArray
 
 from analysis.messages import InputError
 from rainportal.formats.limits import MAX_CELL_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 Letters = NDArray[np.uint8]
 
@@ -26,6 +29,7 @@ HEAD_ROWS = 2000
 _WIDEST = 64
 _CHUNK = 2**18
 """Small enough to stay in the processor's cache between passes."""
+_ROWS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,14 @@ class Cells:
     codes: Ints
 
     def map(self, meaning: Callable[[str], object], dtype: DTypeLike) -> NDArray[Any]:
-        return np.array([meaning(text) for text in self.texts], dtype=dtype)[self.codes]
+        return self.per_row(np.array([meaning(text) for text in self.texts], dtype=dtype))
+
+    def per_row(self, of_texts: NDArray[Any]) -> NDArray[Any]:
+        """A value for each text, repeated for the rows that have it."""
+        values = np.empty((len(self.codes), *of_texts.shape[1:]), of_texts.dtype)
+        for span in batches(len(self.codes)):
+            of_texts.take(self.codes[span], axis=0, out=values[span], mode="clip")
+        return values
 
 
 class Sheet:
@@ -44,32 +55,50 @@ class Sheet:
 
     def __init__(self, data: bytes, name: str = "", separator: str = SEPARATOR) -> None:
         self.name = name
-        rows = data.count(b"\n") if len(data) > MAX_ROWS else 0
-        if rows > MAX_ROWS or (len(data) > MAX_CELLS and rows + data.count(separator.encode()) > MAX_CELLS):
+        self.separator = separator
+        self._data = data
+        self._bytes = np.frombuffer(data, np.uint8)
+        rows, separators = (
+            sum(np.count_nonzero(chunk == ord(mark)) for _, chunk in self._chunks())
+            for mark in ("\n", separator)
+        )
+        if rows > MAX_ROWS or rows + separators > MAX_CELLS:
             raise InputError(
                 "The table has more than {rows:,} rows or {cells:,} cells. Split it into several files.",
                 rows=MAX_ROWS,
                 cells=MAX_CELLS,
             )
-        self.separator = separator
-        self._data = b"".join((b"\n", data, b"" if data.endswith(b"\n") else b"\n", bytes(_WIDEST)))
-        self._bytes = np.frombuffer(self._data, np.uint8)
-        bounds, ends_row = zip(*map(self._bounds_from, range(0, len(self._data), _CHUNK)), strict=True)
-        self._bounds = np.concatenate(bounds)
-        self._row_bounds = np.flatnonzero(np.concatenate(ends_row))
-        self.widths: Ints = np.diff(self._row_bounds)
-        self._narrowest = self.widths.min()
+        rows += not data.endswith(b"\n")
+        self._bounds, self._row_bounds = self._find_bounds(int(rows + separators), int(rows))
+        widths = np.diff(self._row_bounds)
+        self._narrowest, self.widest = int(widths.min()), int(widths.max())
         self._check_sizes()
 
+    def _chunks(self) -> Iterator[tuple[int, Letters]]:
+        return ((start, self._bytes[start : start + _CHUNK]) for start in range(0, len(self._data), _CHUNK))
+
+    def _find_bounds(self, cells: int, rows: int) -> tuple[Ints, Ints]:
+        """Where each cell ends, and which of those end a row. Both begin with the place before the text."""
+        bounds, row_bounds = np.empty(cells + 1, np.int32), np.empty(rows + 1, np.int32)
+        bounds[0], bounds[-1], row_bounds[0], row_bounds[-1] = -1, len(self._data), 0, cells
+        cell = row = 1
+        for start, chunk in self._chunks():
+            found = np.flatnonzero((chunk == ord(self.separator)) | (chunk == ord("\n")))
+            ending = np.flatnonzero(chunk.take(found) == ord("\n"))
+            bounds[cell : cell + len(found)] = found + start
+            row_bounds[row : row + len(ending)] = ending + cell
+            cell, row = cell + len(found), row + len(ending)
+        return bounds, row_bounds
+
     def _check_sizes(self) -> None:
-        lengths = np.diff(self._bounds)
-        if lengths.max() > MAX_CELL_BYTES:
+        ends, starts = self._bounds[1:], self._bounds[:-1]
+        if any((ends[span] - starts[span]).max() > MAX_CELL_BYTES for span in batches(len(ends))):
             raise InputError(
                 "Line {line} has a cell of more than {limit:,} bytes.",
-                line=np.searchsorted(self._row_bounds, lengths.argmax(), "right"),
+                line=np.searchsorted(self._row_bounds, (ends - starts).argmax(), "right"),
                 limit=MAX_CELL_BYTES,
             )
-        if self.widths.max() > MAX_COLUMNS:
+        if self.widest > MAX_COLUMNS:
             raise InputError(
                 "Line {line} has more than {limit:,} columns.",
                 line=self.widths.argmax() + 1,
@@ -78,13 +107,20 @@ class Sheet:
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], name: str = "") -> Self:
-        data = bytearray()
+        data = io.BytesIO()
         for row in rows:
-            data += SEPARATOR.join(row).replace("\n", " ").encode(errors="replace") + b"\n"
-        return cls(bytes(data), name)
+            data.write(SEPARATOR.join(row).replace("\n", " ").encode(errors="replace") + b"\n")
+        return cls(data.getvalue(), name)
+
+    @cached_property
+    def widths(self) -> Ints:
+        return np.diff(self._row_bounds)
+
+    def width(self, row: int) -> int:
+        return int(self._row_bounds[row + 1] - self._row_bounds[row])
 
     def __len__(self) -> int:
-        return len(self.widths)
+        return len(self._row_bounds) - 1
 
     def row(self, index: int) -> list[str]:
         """The row's cells, trimmed, without the empty ones at its end."""
@@ -112,7 +148,7 @@ class Sheet:
 
     def rows_from(self, first: int) -> Ints:
         """The rows that hold more than separators."""
-        return self._filled[np.searchsorted(self._filled, first) :].copy()
+        return self._filled[np.searchsorted(self._filled, np.int32(first)) :]
 
     def spread_rows(self, count: int) -> Ints:
         """Up to so many of those, evenly from the first to the last."""
@@ -120,17 +156,36 @@ class Sheet:
 
     @cached_property
     def _filled(self) -> Ints:
-        return np.flatnonzero(np.diff(self._bounds[self._row_bounds]) > self.widths)
+        filled, count = np.empty(len(self), np.int32), 0
+        for span in batches(len(self)):
+            ends = self._row_bounds[span.start : span.stop + 1]
+            found = np.flatnonzero(np.diff(self._bounds.take(ends) - ends))
+            filled[count : count + len(found)] = found + span.start
+            count += len(found)
+        filled.flags.writeable = False
+        return filled[:count]
 
     def cells(self, column: int, rows: Ints) -> Cells:
-        starts, lengths = self._spans(column, rows)
+        # Neighbours are mostly equal (dry steps, one station), so only the first of each run is looked up.
+        differs = np.ones(len(rows), dtype=bool)
+        for span in batches(len(rows)):
+            starts, lengths = self._spans(column, rows[span])
+            if lengths.max() <= _WIDEST:
+                differs[span] = _differs_from_last(self._letters(starts, lengths))
+        firsts = np.flatnonzero(differs)
+        texts, codes = self._distinct(*self._spans(column, rows[firsts]))
+        codes = codes.astype(np.int16 if len(texts) < 2**15 else np.int32)
+        return Cells(
+            [_trimmed(text.decode()) for text in texts], np.repeat(codes, np.diff(firsts, append=len(rows)))
+        )
+
+    def _distinct(self, starts: Ints, lengths: Ints) -> tuple[list[bytes], Ints]:
         if lengths.max(initial=0) > _WIDEST:
             seen: dict[bytes, int] = {}
             spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)
             codes = np.array([seen.setdefault(self._data[a:b], len(seen)) for a, b in spans])
-            return Cells([_trimmed(text.decode()) for text in seen], codes)
-        texts, codes = distinct_rows(self._letters(starts, lengths))
-        return Cells([_trimmed(text.decode()) for text in texts], codes)
+            return list(seen), codes
+        return distinct_rows(self._letters(starts, lengths))
 
     def letters(self, column: int, rows: Ints) -> Letters:
         """A row of bytes for each cell, padded with zeros. Very long cells are cut."""
@@ -138,27 +193,44 @@ class Sheet:
 
     def _letters(self, starts: Ints, lengths: Ints) -> Letters:
         width = min(_WIDEST, -(-int(lengths.max(initial=1)) // 8) * 8)
-        # As one item, a window is copied in one move and not byte by byte.
-        windows = sliding_window_view(self._bytes, width).view(f"V{width}")[:, 0]
-        letters = windows[starts].view(np.uint8).reshape(-1, width)
-        masks = np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)
+        last = len(self._bytes) - width
+        if starts.max(initial=0) <= last:
+            letters = _windows(self._bytes, starts, width)
+        else:
+            # A window on the last cells reaches past the text, so they are taken from a padded copy of its end.
+            tail = max(last, 0)
+            padded = np.append(self._bytes[tail:], np.zeros(width + 1, np.uint8))
+            letters = _windows(self._bytes if tail else padded, np.minimum(starts, tail), width)
+            late = starts > tail
+            letters[late] = _windows(padded, starts[late] - tail, width)
         if lengths.min(initial=width) < width:
-            letters.view(np.uint64)[...] &= masks.view(np.uint64).take(lengths, axis=0, mode="clip")
+            letters.view(np.uint64)[...] &= _masks(width).take(lengths, axis=0, mode="clip")
         return letters
 
     def _spans(self, column: int, rows: Ints) -> tuple[Ints, Ints]:
-        at = self._row_bounds.take(rows)
+        at = self._row_bounds.take(rows).astype(np.intp)
         # A row too short to have the column gives an empty cell at its start.
-        present = True if column < self._narrowest else self.widths[rows] > column
+        present = True if column < self._narrowest else self._row_bounds[1:].take(rows) - at > column
         at += column * present
         starts = self._bounds.take(at) + 1
         return starts, (self._bounds[1:].take(at) - starts) * present
 
-    def _bounds_from(self, start: int) -> tuple[NDArray[np.int32], Mask]:
-        """Where the cells of one chunk end, and whether their rows end there too."""
-        chunk = self._bytes[start : start + _CHUNK]
-        found = np.flatnonzero((chunk == ord(self.separator)) | (chunk == ord("\n")))
-        return found.astype(np.int32) + start, chunk.take(found) == ord("\n")
+
+def batches(count: int) -> Iterator[slice]:
+    """Slices of so many rows, each small enough to stay in the processor's cache and to need no fresh memory."""
+    return (slice(first, first + _ROWS_AT_ONCE) for first in range(0, count, _ROWS_AT_ONCE))
+
+
+def _windows(text: Letters, starts: Ints, width: int) -> Letters:
+    # As one item, a window is copied in one move and not byte by byte.
+    windows = np.ndarray(len(text) - width + 1, f"V{width}", text, strides=(1,))
+    return windows[starts.astype(np.intp)].view(np.uint8).reshape(-1, width)
+
+
+@cache
+def _masks(width: int) -> NDArray[np.uint64]:
+    """Row n keeps the first n bytes of a window."""
+    return (np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)).view(np.uint64)
 
 
 def cell_at(row: Sequence[str], column: int) -> str:
@@ -170,13 +242,17 @@ def distinct_rows(letters: Letters) -> tuple[list[bytes], Ints]:
     width = letters.shape[1]
     keys = letters.view(np.uint64 if width == 8 else f"S{width}").ravel()
     # Neighbours are mostly equal (dry steps, one station, one spelling), so only the changes are sorted.
-    differs = np.zeros(len(keys), dtype=bool)
+    changes = np.flatnonzero(_differs_from_last(letters))
+    distinct, codes = np.unique(keys[changes], return_inverse=True)
+    return distinct.view(f"S{width}").tolist(), np.repeat(codes, np.diff(changes, append=len(keys)))
+
+
+def _differs_from_last(letters: Letters) -> Mask:
+    differs = np.zeros(len(letters), dtype=bool)
     differs[:1] = True
     for words in letters.view(np.uint64).T:
         differs[1:] |= words[1:] != words[:-1]
-    changes = np.flatnonzero(differs)
-    distinct, codes = np.unique(keys[changes], return_inverse=True)
-    return distinct.view(f"S{width}").tolist(), np.repeat(codes, np.diff(changes, append=len(keys)))
+    return differs
 
 
 def _trimmed(cell: str) -> str:

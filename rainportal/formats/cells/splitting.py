@@ -48,10 +48,18 @@ def split(text: bytes) -> Sheet:
         return Sheet.of([line[a:b] for a, b in cuts] for line in io.StringIO(_RULER.sub(b"", text).decode()))
     separator = _separator(text)
     if separator == " ":
-        text = re.sub(rb"(?m)^ | $", b"", re.sub(rb"(?:[ \t]|\xe3\x80\x80)+", b" ", text))
-        # Here quotation marks that stand in a comment need not pair up.
-        text = re.sub(rb"(?m)^;.*", b";", text)
+        text = _single_spaced(text)
     return Sheet.of(_unquoted(text, separator)) if b'"' in text else Sheet(text, separator=separator)
+
+
+def _single_spaced(text: bytes) -> bytes:
+    """Some lines at a time, since a substitution holds a Python object for every piece that it makes."""
+    source, spaced = io.BytesIO(text), io.BytesIO()
+    while lines := source.read(_SAMPLE_BYTES) + source.readline():
+        lines = re.sub(rb"(?m)^ | $", b"", re.sub(rb"(?:[ \t]|\xe3\x80\x80)+", b" ", lines))
+        # Here quotation marks that stand in a comment need not pair up.
+        spaced.write(re.sub(rb"(?m)^;.*", b";", lines))
+    return spaced.getvalue()
 
 
 def _ruled_columns(text: bytes) -> list[tuple[int, int]]:

@@ -82,7 +82,7 @@ def with_user_codes(codes: Codes, options: ReadOptions) -> Codes:
 
 def read_values(cells: Cells, lines: Ints, codes: Codes, decimal: str | None) -> Values:
     def line_of(positions: list[int]) -> tuple[int, str]:
-        at = np.isin(cells.codes, positions).argmax()
+        at = cells.per_row(np.isin(np.arange(len(cells.texts)), positions)).argmax()
         return int(lines[at]), cells.texts[cells.codes[at]][:40]
 
     if decimal is None and (unclear := _unclear_marks(cells.texts)):
@@ -115,7 +115,7 @@ def read_values(cells: Cells, lines: Ints, codes: Codes, decimal: str | None) ->
             )
         )
         numbers[sentinels], flags[sentinels] = np.nan, Flag.MISSING
-    return Values(numbers.take(cells.codes), flags.take(cells.codes), tuple(notices))
+    return Values(cells.per_row(numbers), cells.per_row(flags), tuple(notices))
 
 
 def marked(values: Values, marks: Marks, sheet: Sheet, rows: Ints) -> Values:

@@ -56,5 +56,5 @@ def with_page_headings(sheet: Sheet) -> Sheet:
         return sheet
     headings = [names[0], *pressure, *_RAIN_COLUMNS[names[0]], "気温"]
     rows = [sheet.row(index) if not head[top][0] <= index < start else [] for index in range(len(sheet))]
-    rows[head[top][0]] = headings + [str(n + 1) for n in range(len(headings), int(sheet.widths.max()))]
+    rows[head[top][0]] = headings + [str(n + 1) for n in range(len(headings), sheet.widest)]
     return Sheet.of(rows, sheet.name)

@@ -62,7 +62,7 @@ def outline_of(sheet: Sheet, options: ReadOptions) -> Outline:
     if width is not None:
         titles.pop()
         last = max(index for index in head if index < first)
-        width = max(width, int(sheet.widths[last]))
+        width = max(width, sheet.width(last))
     return Outline(sheet, titles, headings, width, sheet.rows_from(first), sample)
 
 

@@ -65,7 +65,7 @@ def climate_data(sheet: Sheet, options: ReadOptions) -> Layout | None:
 def hourly_archive(sheet: Sheet, options: ReadOptions) -> Layout | None:
     """HLY03 and HLY21: a line for each day and element, with the hours that end at 01:00 to 24:00."""
     first = next(iter(sheet.head))
-    if sheet.widths[first] != 5 + 2 * 24 or not re.fullmatch(
+    if sheet.width(first) != 5 + 2 * 24 or not re.fullmatch(
         r"\w{7} \d{4} \d\d \d\d \d{3}", " ".join(sheet.row(first)[:5])
     ):
         return None

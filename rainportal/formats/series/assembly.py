@@ -236,7 +236,7 @@ def _joined(parts: list[Record]) -> Record:
 def _site_changes(records: list[Record]) -> tuple[SiteChange, ...]:
     changes = {}
     for record in records:
-        if record.field.site_column is None:
+        if record.field.site_column is None or record.sheet is None:
             continue
         readings = record.readings.take(np.argsort(record.readings.seconds, kind="stable"))
         cells = record.sheet.cells(record.field.site_column, readings.lines - 1)

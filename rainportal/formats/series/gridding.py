@@ -40,9 +40,8 @@ def gridded(readings: Readings, placement: Placement, clock: Clock) -> FileSerie
     if readings.spans is not None:
         spans = np.clip(readings.spans, 1, _LONGEST_SPAN_DAYS * DAY_MIN // placement.step_min)
     first = int(steps[0] if spans is None else (steps - spans + 1).min())
-    index = steps - first
-    count = int(index[-1]) + 1
-    opens_step = np.append(True, index[1:] != index[:-1])
+    count = int(steps[-1]) - first + 1
+    opens_step = np.append(True, steps[1:] != steps[:-1])
     given = int(np.count_nonzero(opens_step))
     notices += _absent_steps(readings, given, count, clock)
 
@@ -50,17 +49,18 @@ def gridded(readings: Readings, placement: Placement, clock: Clock) -> FileSerie
     depths = np.full(count, 0.0 if dry else np.nan)
     flags = np.full(count, Flag.VALID if dry else Flag.MISSING, dtype=np.uint8)
     lines = np.zeros(count, dtype=np.int32)
-    if given == len(index):
-        at = slice(None) if given == count else index
+    if given == len(steps):
+        at = slice(None) if given == count else steps - first
         depths[at], flags[at], lines[at] = readings.values, readings.flags, readings.lines
     else:
         starts = np.flatnonzero(opens_step)
-        depths[index[starts]] = np.add.reduceat(readings.values, starts)
-        flags[index[starts]] = _BY_GRAVITY[np.maximum.reduceat(_GRAVITY[readings.flags], starts)]
+        index = steps[starts] - first
+        depths[index] = np.add.reduceat(readings.values, starts)
+        flags[index] = _BY_GRAVITY[np.maximum.reduceat(_GRAVITY[readings.flags], starts)]
         flags[(flags == Flag.TRACE) & (depths > 0)] = Flag.VALID
-        lines[index[starts]] = readings.lines[starts]
+        lines[index] = readings.lines[starts]
     if spans is not None:
-        _spread(depths, flags, lines, index[spans > 1], spans[spans > 1])
+        _spread(depths, flags, lines, steps[spans > 1] - first, spans[spans > 1])
     _close_accumulations(depths, flags, stated=spans is not None)
 
     start = np.datetime64(first * placement.step_min, "m")
@@ -136,7 +136,7 @@ def _spread(depths: Floats, flags: Flags, lines: NDArray[np.int32], ends: Ints, 
 
 def _close_accumulations(depths: Floats, flags: Flags, *, stated: bool) -> None:
     """A total of unstated length covers the missing steps before it. A run with no total is missing."""
-    accumulated = flags == Flag.ACCUMULATED
+    accumulated = flags == Flag.ACCUMULATED.value
     if not accumulated.any():
         return
     unknown = np.isnan(depths)

@@ -31,7 +31,9 @@ class IdleLines:
         rows = self.layout.rows
         if not readable.any():
             raise self.unreadable(rows[0])
-        last = rows[readable][-1]
+        if readable.all():
+            return []
+        last = rows[-1 - readable[::-1].argmax()]
         titles = {tuple(row) for index, row in self.sheet.head.items() if index < rows[0]}
         skipped = []
         for index in rows[~readable].tolist():

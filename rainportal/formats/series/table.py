@@ -42,7 +42,8 @@ class Record:
     layout: Layout
     finest: str
     """The finest part of the time that is given: `year`, `month`, `day` or `hour`."""
-    sheet: Sheet
+    sheet: Sheet | None
+    """Kept only where the field has a column of sites."""
     notices: tuple[Notice, ...]
 
 
@@ -64,10 +65,12 @@ class Table:
             *self._idle.passed_over(times.readable),
             *self._unread(),
         ]
-        readable = slice(None) if times.readable.all() else times.readable
+        # Where only notes at the end are passed over, a slice copies nothing.
+        count = np.count_nonzero(times.readable)
+        readable = slice(count) if times.readable[:count].all() else times.readable
         self._rows = layout.rows[readable]
-        self._lines = self._rows + 1
         self._parts: Parts = {name: numbers[readable] for name, numbers in times.parts.items()}
+        del times
         across = {field.at[0].replace("minute", "hour") for field in layout.fields if field.at}
         self._complete_parts(across)
         if layout.years is None or (options.year or 0) not in layout.years:
@@ -81,32 +84,41 @@ class Table:
             )
         self._offsets = self._parts["offset"].astype(np.int64) if "offset" in self._parts else None
         self._seconds = self._checked_seconds(self._parts) if not across else None
+        if not across:
+            self._parts = {}
+
+    @property
+    def _lines(self) -> Ints:
+        """Not kept, since memory is at its peak while the times are worked out."""
+        return self._rows + 1
 
     def records(self) -> Iterator[Record]:
         groups: dict[tuple[str, object], list[Field]] = {}
         for field in self._layout.fields:
             groups.setdefault((field.station, field.maximum_of), []).append(field)
+        lines = self._lines
         for fields in groups.values():
-            columns = [self._column(field) for field in fields]
+            columns = [self._column(field, lines) for field in fields]
             readings = Readings.joined([readings for readings, _ in columns])
             if len(columns) > 1:
                 readings = readings.take(np.argsort(readings.lines, kind="stable"))
             notices = tuple({notice.code: notice for _, found in columns[::-1] for notice in found}.values())
             for station, own in self._by_station(readings, fields[0]):
                 own = self._layout.amend(own, self._sheet) if self._layout.amend else own
-                yield Record(station, own, fields[0], self._layout, self._finest, self._sheet, notices)
+                sheet = None if fields[0].site_column is None else self._sheet
+                yield Record(station, own, fields[0], self._layout, self._finest, sheet, notices)
 
-    def _column(self, field: Field) -> tuple[Readings, tuple[Notice, ...]]:
+    def _column(self, field: Field, lines: Ints) -> tuple[Readings, tuple[Notice, ...]]:
         if field.column is None:
             values = Values(np.ones(len(self._rows)), np.full(len(self._rows), Flag.VALID, np.uint8), ())
         else:
             cells = self._sheet.cells(field.column, self._rows)
-            values = read_values(cells, self._lines, self._codes, self._options.decimal)
+            values = read_values(cells, lines, self._codes, self._options.decimal)
         for marks in field.marks:
             values = marked(values, marks, self._sheet, self._rows)
         if field.at is None:
             assert self._seconds is not None
-            readings = Readings(self._seconds, values.numbers, values.flags, self._lines, None, self._offsets)
+            readings = Readings(self._seconds, values.numbers, values.flags, lines, None, self._offsets)
             return readings, values.notices
         parts = self._parts | {field.at[0]: np.full(len(self._rows), field.at[1], dtype=np.int32)}
         if field.at[0] == "minute":
@@ -121,11 +133,11 @@ class Table:
             raise InputError(
                 "Line {line}: month {month} of {year} has no day {day}, yet the table gives it {value:g}. "
                 "If that is a code, list it in missing_codes.",
-                line=self._lines[at],
+                line=lines[at],
                 value=values.numbers[at],
                 **{name: parts[name][at] for name in ("year", "month", "day")},
             )
-        return Readings(seconds, values.numbers, values.flags, self._lines).take(real), values.notices
+        return Readings(seconds, values.numbers, values.flags, lines).take(real), values.notices
 
     def _by_station(self, readings: Readings, field: Field) -> Iterator[tuple[FileStation, Readings]]:
         station, columns = self._layout.station, self._layout.station_columns
@@ -190,7 +202,7 @@ class Table:
                     line=self._lines[padding[0]],
                 )
             )
-            self._rows, self._lines = np.delete(self._rows, padding), np.delete(self._lines, padding)
+            self._rows = np.delete(self._rows, padding)
             self._parts = {name: np.delete(numbers, padding) for name, numbers in parts.items()}
 
     def _complete_parts(self, across: set[str]) -> None:
@@ -229,8 +241,9 @@ class Table:
                     "Line {line} lacks a cell, and with only spaces between cells it cannot be told which.",
                     line=self._lines[short.argmax()],
                 )
-        if width is None or not len(wide := self._rows[self._sheet.widths[self._rows] > width]):
+        if width is None or self._sheet.widest <= width:
             return
+        wide = self._rows[self._sheet.widths[self._rows] > width]
         extra = self._sheet.cells(width, wide).map(starts_with_number, bool)
         if extra.any():
             raise InputError(
@@ -242,6 +255,8 @@ class Table:
     def _checked_seconds(self, parts: Parts) -> Ints:
         seconds, real = seconds_of(parts)
         self._check_times(parts, real)
+        if not (seconds[1:] < seconds[:-1]).any():
+            return seconds
         column = self._layout.station_columns.get("code")
         stations = None if column is None else self._sheet.cells(column, self._rows).codes
         seconds, notices = past_midnight(seconds, parts, self._lines, stations)
@@ -253,7 +268,8 @@ class Table:
             real = real & (np.abs(parts["offset"]) <= 14 * 60)
         if not real.all():
             raise self._idle.unreadable(self._rows[real.argmin()])
-        if (far := (parts["year"] < FIRST_YEAR) | (parts["year"] > LAST_YEAR)).any():
+        if parts["year"].min() < FIRST_YEAR or parts["year"].max() > LAST_YEAR:
+            far = (parts["year"] < FIRST_YEAR) | (parts["year"] > LAST_YEAR)
             raise InputError(
                 "Line {line}: the year {year} must be mistyped. Years from {first} to {last} can be read.",
                 line=self._lines[far.argmax()],

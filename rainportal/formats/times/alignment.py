@@ -8,7 +8,7 @@ import numpy as np
 from analysis.messages import InputError, Notice
 from analysis.series import DAY_MIN
 from rainportal.formats.cells.layout import Clock, Readings
-from rainportal.formats.cells.sheet import Ints
+from rainportal.formats.cells.sheet import Ints, Mask, batches
 from rainportal.formats.limits import MAX_SPAN_YEARS
 from rainportal.formats.times.stamps import DAY_S, moment
 from rainportal.formats.times.summer_time import check_no_summer_time, in_standard_time, standard_offset_min
@@ -48,13 +48,12 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
     if own_s and offset_min is None and own_s <= 3600 and clock.absent != "dry":
         check_no_summer_time(seconds, lines, own_s)
     close_hour = (clock.day_close_hour or 24) if clock.step_min == DAY_MIN else clock.day_close_hour
-    shifted = seconds - ((close_hour or 24) - 24) * 3600 * (step_s == DAY_S)
-    if own_s:
-        steps = (shifted + step_s // 2) // step_s - (clock.stamp != "start")
-    else:
-        steps = (shifted - (clock.stamp != "start")) // step_s
+    lag_s = ((close_hour or 24) - 24) * 3600 * (step_s == DAY_S)
+    from_end = clock.stamp != "start"
+    steps = seconds + (step_s // 2 - from_end * step_s - lag_s if own_s else -from_end - lag_s)
+    steps //= step_s
     notices = []
-    if not clock.events and (off := shifted % step_s != 0).any():
+    if not clock.events and (off := _off_grid(seconds, step_s, lag_s)).any():
         notices.append(
             Notice(
                 "off_grid",
@@ -91,6 +90,14 @@ def place(readings: Readings, clock: Clock, zone: datetime.tzinfo | None, *, dat
             )
         )
     return Placement(order, seconds, steps, step_s // 60, offset_min, close_hour, tuple(notices), bool(own_s))
+
+
+def _off_grid(seconds: Ints, step_s: int, lag_s: int) -> Mask:
+    off = np.empty(len(seconds), dtype=bool)
+    for span in batches(len(seconds)):
+        shifted = seconds[span] - lag_s
+        off[span] = shifted // step_s * step_s != shifted  # Several times faster than a remainder.
+    return off
 
 
 def _time_order(seconds: Ints) -> Ints | slice:

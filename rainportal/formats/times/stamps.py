@@ -11,20 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
-from rainportal.formats.cells.sheet import Ints, Letters, Mask, Sheet, distinct_rows
+from rainportal.formats.cells.sheet import Cells, Ints, Letters, Mask, Sheet, batches, distinct_rows
 from rainportal.formats.cells.vocabulary import folded, month_named
 from rainportal.formats.limits import FIRST_YEAR, LAST_YEAR
 from rainportal.formats.options import DateOrder
 from rainportal.formats.times.date_formats import DateFormat, clock_spelling, date_spelling, era_year
 
 DAY_S = 86400
-NONE = -(10**6)
+NONE = -30_000
 """A part of the time that a row does not give."""
-Parts = dict[str, NDArray[np.int32]]
-"""A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given."""
+Parts = dict[str, Ints]
+"""A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given.
 
-_ROWS_AT_ONCE = 2**15
-"""Their letters stay in the processor's cache between passes, and need no fresh memory."""
+They may have only 16 bits, so widen them before multiplying.
+"""
+
 _HOUR_RANGE = r"([0-9]{1,2})(?:時|:00)? ?[-~〜–] ?([0-9]{1,2})(?:時|:00|h)?"
 _ORDERS: dict[DateOrder, tuple[str, str, str]] = {
     "dmy": ("day", "month", "year"),
@@ -51,15 +52,12 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
     )
     for role, column in sorted(columns.items(), key=lambda item: item[0] != "date"):
         found, known = _column_parts(sheet, rows, role, column)
-        if role == "date" and "hour" in found and not known.all():
+        if role == "date" and "hour" in found and np.count_nonzero(known) < len(known) / 2:
             found, known = _with_bare_clocks(
                 found, known, *_spelled_parts(sheet, rows, column, clock_spelling)
             )
         if role != finest and not known.all():
-            # A date, a month or a year is often written once, beside the first of its rows.
-            blank = sheet.cells(column, rows).map(lambda text: not text, bool)
-            source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))
-            found, known = {name: numbers[source] for name, numbers in found.items()}, known[source]
+            found, known = _carried_down(found, known, sheet.cells(column, rows[~known]))
         if role == "date":
             found = _in_order(found, rows, order, notices)
         parts |= found
@@ -69,7 +67,7 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
     if "offset" in parts and readable.any():
         parts = _ends_of_ranges(parts, readable, rows)
     if "short_year" in parts or (
-        (parts.get("year", np.array([NONE])) // 100 == 0).any() and "date" not in columns
+        "date" not in columns and (parts.get("year", np.array([NONE])) // 100 == 0).any()
     ):
         short = parts.pop("short_year", parts["year"] // 100 == 0) > 0
         parts["year"] = np.where(short, _full_year(parts["year"]), parts["year"])
@@ -87,6 +85,16 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
     return RowTimes(parts, readable, tuple(notices))
 
 
+def _carried_down(parts: Parts, known: Mask, unknown: Cells) -> tuple[Parts, Mask]:
+    """A date, a month or a year is often written once, beside the first of its rows."""
+    if all(unknown.texts):
+        return parts, known
+    source = np.arange(len(known))
+    source[np.flatnonzero(~known)[unknown.map(lambda text: not text, bool)]] = 0
+    np.maximum.accumulate(source, out=source)
+    return {name: numbers[source] for name, numbers in parts.items()}, known[source]
+
+
 def _with_bare_clocks(dated: Parts, known: Mask, clocks: Parts, timed: Mask) -> tuple[Parts, Mask]:
     """A column may give the date only beside the first time of each day."""
     source = np.maximum.accumulate(np.where(known, np.arange(len(known)), 0))
@@ -99,9 +107,9 @@ def _with_bare_clocks(dated: Parts, known: Mask, clocks: Parts, timed: Mask) -> 
     return parts, known | bare
 
 
-def _month_and_day(years: NDArray[np.int32], numbers: NDArray[np.int32]) -> Parts:
+def _month_and_day(years: Ints, numbers: Ints) -> Parts:
     """Day 366 of a common year becomes 29 February, which that year lacks as well."""
-    firsts = _first_days()
+    firsts, years = _first_days(), years.astype(np.int32)
     days = firsts.take(years * 12, mode="clip") + numbers - 1
     months = np.searchsorted(firsts, days, "right") - 1
     month, day = months - years * 12 + 1, days - firsts.take(months, mode="clip") + 1
@@ -112,12 +120,22 @@ def _month_and_day(years: NDArray[np.int32], numbers: NDArray[np.int32]) -> Part
     }
 
 
-def seconds_of(parts: Mapping[str, NDArray[np.int32]]) -> tuple[Ints, Mask]:
+def seconds_of(parts: Mapping[str, Ints]) -> tuple[Ints, Mask]:
     """Seconds since 1970, and whether the calendar has such a time. 24:00 is the next day's midnight."""
+    count = len(parts["year"])
+    seconds, real = np.empty(count, np.int64), np.empty(count, bool)
+    for span in batches(count):
+        seconds[span], real[span] = _seconds_of(
+            {n: numbers[span].astype(np.int32) for n, numbers in parts.items()}
+        )
+    return seconds, real
+
+
+def _seconds_of(parts: Parts) -> tuple[Ints, Mask]:
     year, month, day = parts["year"], parts.get("month", np.int32(1)), parts.get("day", np.int32(1))
     hour, minute, second = (np.maximum(parts.get(name, np.int32(0)), 0) for name in ("hour", "minute", "sec"))
     firsts = _first_days()
-    months = year * 12 + (month - 1)
+    months = (year * 12 + (month - 1)).astype(np.intp)
     days = firsts[:-1].take(months, mode="clip") + (day - 1)
     clock_s = hour * 3600 + minute * 60 + second
     real = (
@@ -216,8 +234,7 @@ def _spelled_parts(
 ) -> tuple[Parts, Mask]:
     parts: Parts = {}
     known = np.zeros(len(rows), dtype=bool)
-    for first in range(0, len(rows), _ROWS_AT_ONCE):
-        span = slice(first, first + _ROWS_AT_ONCE)
+    for span in batches(len(rows)):
         for shape, which, by_place in _by_shape(_narrow_letters(sheet, rows[span], column)):
             text = folded(shape.decode(errors="replace")).strip("'=\"\u200b\u200e")
             places = [i for i, letter in enumerate(shape) if letter == ord("9")]
@@ -226,14 +243,14 @@ def _spelled_parts(
             known[span][which] = True
             for name, numbers in _numbers(by_place, places, spelling).items():
                 if name not in parts:
-                    parts[name] = np.full(len(rows), NONE, dtype=np.int32)
+                    parts[name] = np.full(len(rows), NONE, dtype=np.int16)
                 parts[name][span][which] = numbers
     return parts, known
 
 
 def _narrow_letters(sheet: Sheet, rows: Ints, column: int) -> Letters:
     letters = sheet.letters(column, rows)
-    if not (letters == 0xEF).any():  # The first byte of a full-width digit.
+    if letters.max() < 0xEF or not (letters == 0xEF).any():  # The first byte of a full-width digit.
         return letters
     cells = sheet.cells(column, rows)
     return Sheet.of([unicodedata.normalize("NFKC", text)] for text in cells.texts).letters(0, cells.codes)
@@ -261,9 +278,9 @@ def _shaped(letters: Letters) -> Letters:
 
 def _numbers(by_place: Letters, places: list[int], spelling: DateFormat) -> Parts:
     count = by_place.shape[1]
-    found = {name: np.full(count, number, dtype=np.int32) for name, number in spelling.fixed.items()}
+    found = {name: np.full(count, number, dtype=np.int16) for name, number in spelling.fixed.items()}
     for name, digits in spelling.digits.items():
-        found[name] = np.zeros(count, dtype=np.int32)
+        found[name] = np.zeros(count, dtype=np.int16)
         for digit in digits:
             found[name] *= 10
             found[name] += by_place[places[digit]] - ord("0")
@@ -288,7 +305,7 @@ def _ends_of_ranges(parts: Parts, readable: Mask, rows: Ints) -> Parts:
     given = readable & (offsets != NONE)
     if not given.any() or np.ptp(offsets[given]) == 0:
         return parts
-    starts = parts["hour"] * 60 + np.maximum(parts.get("minute", 0), 0)
+    starts = parts["hour"] * np.int32(60) + np.maximum(parts.get("minute", 0), 0)
     lengths = (-offsets - starts) % 1440
     if np.ptp(lengths[readable]) == 0 and offsets[given].max() <= 0 and 0 < lengths[given][0] <= 360:
         ends = starts + lengths
@@ -304,7 +321,7 @@ def _ends_of_ranges(parts: Parts, readable: Mask, rows: Ints) -> Parts:
     return parts
 
 
-def _full_year(short: NDArray[np.int32]) -> NDArray[np.int32]:
+def _full_year(short: Ints) -> Ints:
     """The latest such year that is not in the future."""
     latest = datetime.date.today().year + 1
     return latest - (latest - short) % 100

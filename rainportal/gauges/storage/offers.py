@@ -2,10 +2,12 @@
 
 import datetime
 import zlib
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from analysis.messages import Text
 from analysis.series import AnnualMaximum, Flag, Series
@@ -15,6 +17,7 @@ from rainportal.gauges.storage import blocks
 from rainportal.gauges.storage.merging import Conflict
 
 LARGEST_HOURS = "largest_hours"
+_STEPS_AT_ONCE = 2**15
 _PLAIN = ("name", "lat", "lon", "elevation_m", "utc_offset_min", "day_close_hour")
 
 
@@ -41,16 +44,24 @@ def keep(offer: Offer, station: Station, change: Change, shift_min: int | None) 
         "assumed_offset_min": offer.assumed_offset_min or None,
         "series_lost": offer.series_lost or None,
     }
-    values = b"".join(
-        blocks.to_units(one).astype("<i4").tobytes() + one.flags.tobytes() for one in (*series, *hours)
-    )
     return StoredOffer.objects.create(
         change=change,
         station=station,
         details={name: value for name, value in details.items() if value not in (None, "", [])},
-        packed=zlib.compress(values, 1),
+        packed=_packed((*series, *hours)),
         shift_min=shift_min,
     )
+
+
+def _packed(series: Iterable[Series]) -> bytes:
+    """Each one's depths and then its flags. A part at a time, so that a long record is not copied."""
+    packer, parts = zlib_ng.compressobj(2), []
+    for one in series:
+        for first in range(0, len(one), _STEPS_AT_ONCE):
+            units = blocks.to_units(one.part(first, first + _STEPS_AT_ONCE))
+            parts.append(packer.compress(units.astype("<i4").tobytes()))
+        parts.append(packer.compress(one.flags.tobytes()))
+    return b"".join([*parts, packer.flush()])
 
 
 def read(row: StoredOffer) -> Offer:
@@ -60,7 +71,8 @@ def read(row: StoredOffer) -> Offer:
         units = np.frombuffer(values, "<i4", length, place)
         flags = np.frombuffer(values, np.uint8, length, place + units.nbytes)
         place += units.nbytes + flags.nbytes
-        recorded_mm = np.where(units == blocks.NOTHING, np.nan, units / blocks.UNITS_PER_MM)
+        recorded_mm = units / blocks.UNITS_PER_MM
+        recorded_mm[units == blocks.NOTHING] = np.nan
         one = Series(np.datetime64(start, "m"), step_min, recorded_mm, flags)
         series.append(FileSeries(one, np.zeros(length, np.int32)))
     hours = series.pop().series if LARGEST_HOURS in details else None

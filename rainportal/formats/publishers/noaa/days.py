@@ -34,7 +34,7 @@ _DAILY_CODES = Codes(missing=frozenset({"-9999", "9999"}))
 
 def ghcn_daily(sheet: Sheet, options: ReadOptions) -> Layout | None:
     first = next(iter(sheet.head))
-    if sheet.widths[first] != 4 + 4 * 31 or not re.fullmatch(r"[A-Z]{2}[\w-]{9}", sheet.cell(first, 0)):
+    if sheet.width(first) != 4 + 4 * 31 or not re.fullmatch(r"[A-Z]{2}[\w-]{9}", sheet.cell(first, 0)):
         return None
     rows = rows_with(sheet, sheet.rows_from(0), 3, "PRCP", "MDPR", "DAPR")
     if not len(rows):
