@@ -4,6 +4,7 @@ import smtplib
 import numpy as np
 import pytest
 from django.core.mail import EmailMessage
+from django.db.models import F
 from django.utils import timezone
 
 from analysis.messages import InputError
@@ -12,7 +13,7 @@ from rainportal.gauges.models import Group
 from rainportal.runs import queue
 from rainportal.runs.fits import adoption
 from rainportal.runs.kinds import Fitted, Outcome, Stations
-from rainportal.runs.models import Adoption, Batch, Firing, Run, Schedule
+from rainportal.runs.models import Adoption, Batch, Firing, Pulse, Run, Schedule
 from rainportal.runs.recalculation import batches, due_runs, mail, periods, schedules
 from rainportal.runs.worker import background, execution
 from tests.builders import add_station, done
@@ -141,6 +142,8 @@ def test_a_failure_is_tried_again_only_on_other_data(repeat, monkeypatch):
     rain("A", 5, begins="2020-01-01T01:00")
     assert again() == []
     monkeypatch.setattr(due_runs, "RETRY_ON_TELEMETRY", datetime.timedelta())
+    # With no news, a schedule that follows the data looks at all its stations once a day.
+    Pulse.objects.update(at=F("at") - datetime.timedelta(days=2))
     assert [again(), again()] == [["A"], []]
 
 

@@ -93,6 +93,7 @@ def test_the_number_of_queries_does_not_grow_with_the_network(viewer_client, nor
             viewer_client.get("/")
         return len(captured)
 
+    viewer_client.get("/")  # The first view also stores its summaries.
     fitted("A")
     few = queries()
     for code in "BCD":

@@ -3,9 +3,10 @@
 It reads series, so only a worker may apply it.
 """
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.context import Context, DataSource
 from rainportal.runs.inputs import DEPTHS, Inputs, adoption_key, current_key, digest, named_key, run_key
-from rainportal.runs.models import Run
+from rainportal.runs.models import Run, Standing
 from rainportal.runs.official import sources
 from rainportal.runs.parameters import Parameters, parse
 
@@ -37,6 +38,25 @@ class Staleness:
     has_neighbours: bool = False
     warnings_hold: bool = True
     """False where its numbers may stand, but a new run could warn of other things or use other names."""
+    reach_km: float = 0
+    """How far it looked for neighbours."""
+
+    @classmethod
+    def stored(cls, standing: Standing) -> Self:
+        reach_km = math.inf if standing.reach_km is None else standing.reach_km
+        watched = set(standing.stations), set(standing.series_of), standing.has_neighbours
+        return cls(standing.reason, *watched, reach_km=reach_km if standing.has_neighbours else 0)
+
+    def columns(self, subjects: list[int]) -> dict[str, Any]:
+        """Those of its `Standing`."""
+        return {
+            "stale": self.reason is not None,
+            "cause": self.reason.to_json() if self.reason else None,
+            "stations": subjects + sorted(self.stations - set(subjects)),
+            "series_of": sorted(self.series_of),
+            "has_neighbours": self.has_neighbours,
+            "reach_km": self.reach_km if math.isfinite(self.reach_km) else None,
+        }
 
     @property
     def reusable(self) -> bool:
@@ -47,11 +67,15 @@ class Staleness:
         self.stations |= {read.id for read in inputs.gauges}
         self.series_of |= {read.id for read in inputs.gauges if any(read.blocks.values())}
         self.has_neighbours |= bool(inputs.neighbourhoods)
+        basins = {read.id for read in inputs.gauges if read.basin}
+        for near in inputs.neighbourhoods:
+            self.reach_km = max(self.reach_km, math.inf if near.station in basins else near.within_km)
 
     def include(self, under: "Staleness") -> None:
         self.stations |= under.stations
         self.series_of |= under.series_of
         self.has_neighbours |= under.has_neighbours
+        self.reach_km = max(self.reach_km, under.reach_km)
         self.warnings_hold &= under.warnings_hold
 
 

@@ -1,4 +1,5 @@
 from rainportal.runs.models.background import Pulse, Standing, StationMark, Verification
+from rainportal.runs.models.events import Bulletin, Event, Summary, SummaryValue, Topic
 from rainportal.runs.models.files import ResultChunk, ResultFile
 from rainportal.runs.models.guidance import ClimateScenario, FormulaEdition
 from rainportal.runs.models.parameter_sets import Adoption, ParameterSet
@@ -11,7 +12,9 @@ from rainportal.runs.models.standard import Standard
 __all__ = [
     "Adoption",
     "Batch",
+    "Bulletin",
     "ClimateScenario",
+    "Event",
     "Firing",
     "FitClaim",
     "FormulaEdition",
@@ -31,5 +34,8 @@ __all__ = [
     "Standard",
     "Standing",
     "StationMark",
+    "Summary",
+    "SummaryValue",
+    "Topic",
     "Verification",
 ]

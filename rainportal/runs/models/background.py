@@ -1,6 +1,7 @@
 """What the background work knows, kept so that pages need only look it up."""
 
 from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.utils import timezone
 
@@ -24,10 +25,13 @@ class Standing(models.Model):
     series_of = ArrayField(models.BigIntegerField())
     """Those among them whose series it read."""
     has_neighbours = models.BooleanField(default=True)
+    reach_km = models.FloatField(null=True)
+    """How far from those stations it looked for neighbours. Empty where a station anywhere might matter."""
 
     class Meta:
         indexes = [
-            models.Index(fields=["due_at"], condition=models.Q(due_at__isnull=False), name="standings_due")
+            models.Index(fields=["due_at"], condition=models.Q(due_at__isnull=False), name="standings_due"),
+            GinIndex(fields=["stations"], name="standings_by_station", gin_pending_list_limit=256),
         ]
 
     def __str__(self) -> str:

@@ -135,6 +135,10 @@ class Run(models.Model):
                 condition=models.Q(status="done"),
                 name="done_runs_by_kind",
             ),
+            # A run enters it once, as it ends, so queueing and claiming cost nothing more.
+            models.Index(
+                fields=["finished_at"], condition=models.Q(finished_at__isnull=False), name="runs_by_end"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -10,7 +10,9 @@ from rainportal.gauges.models import Basin, Station
 from rainportal.gauges.storage import basin_gauges
 from rainportal.runs import kinds, queue
 from rainportal.runs.inputs import digest
-from rainportal.runs.models import Run
+from rainportal.runs.models import Run, Topic
+from rainportal.runs.official.sources import any_of
+from rainportal.runs.recalculation import events
 
 KIND = "basin-rain"
 AUTHOR = "rainportal (basins)"
@@ -19,9 +21,26 @@ AUTHOR = "rainportal (basins)"
 
 def follow_gauges() -> None:
     """Queue a derivation for each basin whose gauges have changed. One that is under way is left to end first."""
-    for basin in wholes():
-        if is_behind(basin) and not derivations(basin.station).filter(status=Run.Status.RUNNING).exists():
+    news, dealt_with = events.unread_by("basins"), True
+    for basin in filter(is_behind, _concerned_by(news)):
+        if derivations(basin.station).filter(status=Run.Status.RUNNING).exists():
+            dealt_with = False
+        else:
             derive(basin, AUTHOR, background=True)
+    if dealt_with:
+        events.mark_read("basins", news)
+
+
+def _concerned_by(news: events.News) -> list[Basin]:
+    if news.about(Topic.EVERYTHING, Topic.DETAILS, Topic.PLACE, Topic.GROUPS):
+        return list(wholes())
+    if not (ids := news.about(Topic.VALUES)) or not (basins := list(wholes())):
+        return []
+    changed = Station.objects.filter(any_of("gauges_station.id", ids))
+    if changed.filter(successor__isnull=False).exists():
+        return basins
+    supplied = basin_gauges.within_reach_of(changed, [basin.definition for basin in basins])
+    return [basin for basin in basins if basin.definition in supplied]
 
 
 def outstanding(stations: Sequence[Station]) -> list[Run]:

@@ -4,12 +4,13 @@ import datetime
 import logging
 import math
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from analysis.messages import InputError, Text
@@ -17,10 +18,11 @@ from rainportal.gauges import stations
 from rainportal.gauges.models import Station
 from rainportal.runs import kinds, queue
 from rainportal.runs.inputs import digest
-from rainportal.runs.models import Batch, Firing, Run, Schedule, Standing
+from rainportal.runs.models import Batch, Firing, Run, Schedule, ScheduleStep, Standing, Topic
 from rainportal.runs.official import standard
+from rainportal.runs.official.sources import any_of
 from rainportal.runs.parameters import parse
-from rainportal.runs.recalculation import due_runs, periods, staleness
+from rainportal.runs.recalculation import due_runs, events, periods, staleness
 
 logger = logging.getLogger(__name__)
 
@@ -147,9 +149,32 @@ def _carry_out(firing: Firing, deadline: float) -> None:
 
 
 def _follow(schedule: Schedule) -> None:
-    if not Run.objects.filter(status__in=Run.UNFINISHED, batch__firing__schedule=schedule).exists():
-        plan = _plan(schedule)
-        _fire_for_change(schedule, plan, due_runs.wanted(plan.requests, again_if_stopped=False))
+    if Run.objects.filter(status__in=Run.UNFINISHED, batch__firing__schedule=schedule).exists():
+        return
+    news = events.unread_by(reader := f"schedule {schedule.pk}")
+    whole = bool(news.about(Topic.EVERYTHING, Topic.SETUP))
+    plan = _plan(schedule) if whole else _plan_for_news(schedule, news)
+    wanted = due_runs.wanted(plan.requests, again_if_stopped=False)
+    if whole or wanted:
+        _fire_for_change(schedule, plan, wanted)
+    events.mark_read(reader, news)
+
+
+def _plan_for_news(schedule: Schedule, news: events.News) -> _Plan:
+    """Only the requests that the news can have made worth running."""
+    steps, plan = list(schedule.steps.all()), _Plan()
+    runs = news.about(Topic.RUN_ENDED, Topic.STANDING)
+    ids = events.with_successors(news.about(*events.OF_STATIONS, Topic.GROUPS, Topic.RUN_DELETED))
+    ids |= events.stations_of_runs(runs, [step.kind for step in steps])
+    touched = list(_members(schedule).filter(any_of("gauges_station.id", ids))) if ids else []
+    # A station that has left is no member, but a run of many stations is another without it.
+    if touched or news.about(Topic.PLACE, Topic.GROUPS):
+        for step in steps:
+            with _noting_fault(plan, step):
+                chosen = touched if _is_for_one(step.kind) else list(_members(schedule))
+                if queue.suited(kinds.get(step.kind), chosen):
+                    plan.requests |= _requests(step, chosen)
+    return plan
 
 
 @transaction.atomic
@@ -163,20 +188,35 @@ def _fire_for_change(schedule: Schedule, plan: _Plan, wanted: dict[str, int | No
 
 
 def _plan(schedule: Schedule, among: Sequence[Station] | None = None) -> _Plan:
-    members = stations.with_data()
+    members = _members(schedule)
     if among is not None:
         members = members.filter(pk__in=[station.pk for station in among])
-    chosen, plan = list(members.filter(groups=schedule.group_id) if schedule.group_id else members), _Plan()
+    chosen, plan = list(members), _Plan()
     if not chosen:
         return _Plan(errors=[Text("None of its stations has data.")])
     for step in schedule.steps.all():
-        try:
-            requests = queue.plan(step.kind, chosen, valid_parameters(step.kind, step.parameters))
-        except InputError as error:
-            plan.errors.append(Text("{name}: {fault}", name=step.kind, fault=error.text))
-        else:
-            plan.requests |= {request.key: request for request in requests}
+        with _noting_fault(plan, step):
+            plan.requests |= _requests(step, chosen)
     return plan
+
+
+def _members(schedule: Schedule) -> QuerySet[Station]:
+    members = stations.with_data()
+    return members.filter(groups=schedule.group_id) if schedule.group_id else members
+
+
+def _requests(step: ScheduleStep, chosen: Sequence[Station]) -> dict[str, queue.Request]:
+    return {
+        one.key: one for one in queue.plan(step.kind, chosen, valid_parameters(step.kind, step.parameters))
+    }
+
+
+@contextmanager
+def _noting_fault(plan: _Plan, step: ScheduleStep) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        plan.errors.append(Text("{name}: {fault}", name=step.kind, fault=error.text))
 
 
 @transaction.atomic

@@ -72,19 +72,11 @@ def _check_together(run_ids: Sequence[int]) -> None:
             cause = Text(
                 "A fault ({fault}) stopped its check, so it counts as stale.", fault=type(error).__name__
             )
-            verdict = Staleness(cause, has_neighbours=True)
+            verdict = Staleness(cause, has_neighbours=True, reach_km=math.inf)
         _store(run, verdict, noticed[run.pk])
 
 
 def _store(run: Run, verdict: Staleness, noticed: int) -> None:
     row, subjects = Standing.objects.filter(pk=run.pk), [station.pk for station in run.stations]
-    row.update(
-        stale=verdict.reason is not None,
-        cause=verdict.reason.to_json() if verdict.reason else None,
-        stations=subjects + sorted(verdict.stations - set(subjects)),
-        series_of=sorted(verdict.series_of),
-        has_neighbours=verdict.has_neighbours,
-        changes=F("changes") - noticed,
-        due_at=timezone.now(),
-    )
+    row.update(**verdict.columns(subjects), changes=F("changes") - noticed, due_at=timezone.now())
     row.filter(changes=0).update(due_at=None)

@@ -8,7 +8,15 @@ from django.utils import timezone
 
 from rainportal.runs import broker
 from rainportal.runs.models import Pulse, Run
-from rainportal.runs.recalculation import basins, changes, mail, schedules, staleness
+from rainportal.runs.recalculation import (
+    basins,
+    changes,
+    mail,
+    network_values,
+    schedules,
+    staleness,
+    summaries,
+)
 from rainportal.runs.worker import verification_requests
 
 TICK = "tick"
@@ -22,9 +30,9 @@ def tick() -> None:
     Pulse.objects.update_or_create(name=TICK, defaults={"at": timezone.now()})
     schedules.fire_due(timezone.now())
     verification_requests.sweep()
-    basins.follow_gauges()
     changes.notice()
-    if schedules.has_work() or staleness.due().exists() or mail.due().exists():
+    basins.follow_gauges()
+    if schedules.has_work() or staleness.due().exists() or mail.due().exists() or summaries.behind().exists():
         broker.send_once("rainportal.upkeep", Run.Queue.BATCH)
 
 
@@ -40,6 +48,7 @@ def work() -> None:
         staleness.check(staleness.due(), deadline)
         schedules.follow_changes()
         mail.send_due()
+        network_values.keep_up()
     finally:
         with suppress(Error):
             _ask("pg_advisory_unlock")

@@ -8,14 +8,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, Max, Min, QuerySet
 from django.utils.translation import gettext
 
-from rainportal.gauges.models import Finding, FormerCode, ImportedMaximum, Station, StoredSeries
-from rainportal.gauges.models.observations import years_in
-from rainportal.gauges.storage import joined
-from rainportal.runs.fits.design_values import DesignValue, design_values
+from rainportal.gauges.models import Finding, FormerCode, Station
+from rainportal.runs.fits.design_values import DesignValue
 from rainportal.runs.official.sources import current_runs
+from rainportal.runs.recalculation import network_values
 from rainportal.studies.atlas.layers import station_depths
 from rainportal.studies.atlas.stored import StoredAtlas
 
@@ -91,39 +89,24 @@ SORT_KEYS: dict[str, Callable[[Row], Any]] = {
     "fit": lambda row: row.value and row.standing,
     "findings": lambda row: row.findings,
 }
-_INSTANT = datetime.timedelta(seconds=1)
 _DETAILS = ("id", "code", "name", "lat", "lon", "elevation_m", "synthetic", "closed_on")
 
 
 def rows(duration_min: int, return_period: float) -> list[Row]:
-    values = design_values("frequency", duration_min, return_period)
-    findings = Finding.objects.open().count_by_station()
+    values, records = network_values.depths(duration_min, return_period), network_values.records()
+    findings = _open_findings()
     groups = defaultdict(list)
     memberships = Station.groups.through.objects.order_by("group__name")
     for pk, name in memberships.values_list("station", "group__name"):
         groups[pk].append(name)
     by_id = {
-        pk: Row(pk, *details, value=values.get(pk), findings=findings.get(pk, 0), groups=groups[pk])  # type: ignore[misc]
+        pk: Row(pk, *details, values.get(pk), findings.get(pk, 0), groups[pk], *records.get(pk, ()))  # type: ignore[call-arg]
         for pk, *details in Station.objects.values_list(*_DETAILS)
     }
     # Another request may have made a station since that query.
-    series: QuerySet[Any] = StoredSeries.objects.exclude(start=None)
-    for pk, step_min, start, end, known in series.values_list(
-        "station", "step_min", "start", "end", "known_steps"
-    ):
-        if row := by_id.get(pk):
-            row.steps_min.append(step_min)
-            row.add_record(start.year, (end - _INSTANT).year, years_in(known, step_min))
-    maxima = ImportedMaximum.objects.filter(retired_by=None).order_by().values_list("station", "duration_min")
-    for pk, _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year")):
-        if row := by_id.get(pk):
-            row.add_record(*record)
     for pk, code in FormerCode.objects.values_list("station", "code"):
         if row := by_id.get(pk):
             row.former_codes.append(code)
-    for successor in Station.objects.filter(pk__in=Station.objects.values("successor")):
-        if row := by_id.get(successor.pk):
-            _add_predecessors(row, successor, findings)
     for atlas in reversed(current_runs("atlas")):
         scenario = StoredAtlas.of(atlas).scenario
         for pk, depth_mm in station_depths(atlas, duration_min, return_period).items():
@@ -133,19 +116,17 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
     return list(by_id.values())
 
 
-def _add_predecessors(row: Row, station: Station, findings: dict[int, int]) -> None:
-    line, series = joined.lineage(station), joined.series_of(station)
-    row.findings = sum(findings.get(member.pk, 0) for member in line)
-    row.steps_min = [one.step_min for one in series]
-    for one in series:
-        row.add_record(one.start.year, (one.end - _INSTANT).year, one.known_years)
-    maxima = (
-        ImportedMaximum.objects.filter(station__in=line, retired_by=None)
-        .order_by()
-        .values_list("duration_min")
-    )
-    for _duration, *record in maxima.annotate(Min("year"), Max("year"), Count("year", distinct=True)):
-        row.add_record(*record)
+def _open_findings() -> dict[int, int]:
+    """By station id, with those of its predecessors."""
+    own = Finding.objects.open().count_by_station()
+    successors = dict(Station.objects.exclude(successor=None).order_by().values_list("id", "successor"))
+    counts = dict(own)
+    for pk in own.keys() & successors.keys():
+        line = [pk]
+        while (later := successors.get(line[-1])) and later not in line:
+            line.append(later)
+            counts[later] = counts.get(later, 0) + own[pk]
+    return counts
 
 
 def folded(text: str) -> str:
