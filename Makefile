@@ -20,7 +20,7 @@ test: lint test-suite
 # Collecting once beforehand compiles what every test process would otherwise compile for itself.
 test-suite: .venv/.installed-dev
 	$(BIN)/python -m pytest --collect-only -qqq
-	$(BIN)/python -m pytest --numprocesses $(TEST_PROCESSES) --dist loadfile --no-loadscope-reorder -m "not long" --durations 15
+	$(BIN)/python -m pytest --numprocesses $(TEST_PROCESSES) --dist loadgroup --no-loadscope-reorder -m "not long" --durations 15
 
 wheel-check: .venv/.installed-dev
 	$(BIN)/python .ci/wheel_check.py

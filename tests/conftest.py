@@ -67,6 +67,13 @@ def django_db_modify_db_settings(embedded_services, django_db_modify_db_settings
     """pytest-django asks for this just before it makes the test database, so other tests start nothing."""
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The few long tests with real processes go first, so that the many short ones fill in around them."""
-    items.sort(key=lambda item: item.path.parent.name != "system")
+    """The few long tests go first, so that the many short ones fill in around them.
+
+    One process takes a whole file, and all files that use the shared server.
+    """
+    items.sort(key=lambda item: item.path.parent.name not in ("system", "released"))
+    shared = {item.path for item in items if "server" in item.fixturenames and "system" in item.path.parts}
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("server" if item.path in shared else str(item.path)))

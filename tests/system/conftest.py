@@ -30,11 +30,17 @@ def inbox(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory, inbox):
-    """A running installation that test files share. Give your stations and accounts names of their own."""
+def shared_server(tmp_path_factory, inbox):
     home = tmp_path_factory.mktemp("server") / "home"
     with Installation(home, RAINPORTAL_WATCH_FOLDER=str(inbox)) as shared:
         yield shared.up("--workers", 1)
+
+
+@pytest.fixture(scope="module")
+def server(shared_server):
+    """A running installation, which each test file finds with no stations and no runs."""
+    shared_server.python("from tests.system.emptying import empty; empty()")
+    return shared_server
 
 
 @pytest.fixture(scope="module")

@@ -2,14 +2,14 @@
 
 import secrets
 from contextlib import contextmanager
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import psycopg
 from django.conf import settings
 
 
 @contextmanager
-def new_database():
+def new_database(copy_of="postgres:///template1"):
     """The URL of a new database on the server that this test run uses. Needs `embedded_services`."""
     database = settings.DATABASES["default"]
     address = {
@@ -18,7 +18,7 @@ def new_database():
     query = urlencode(address | database.get("OPTIONS", {}))
     name = f"rainportal_test_{secrets.token_hex(6)}"
     with psycopg.connect(f"postgres:///postgres?{query}", autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {urlsplit(copy_of).path[1:]}")
         try:
             yield f"postgres:///{name}?{query}"
         finally:

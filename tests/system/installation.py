@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from tests.embedded.homes import environment, eventually, processes_of
+from tests.system import forked
 
 RAINPORTAL = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
 
@@ -32,12 +33,9 @@ class Installation:
             [*RAINPORTAL, *map(str, arguments)], env=self.environment, text=True, **options
         )
 
-    def run(self, *arguments, check=True, input=""):
+    def run(self, *arguments, check=True):
         """Run a command to its end. It must print no traceback and, with `check`, succeed."""
-        command = [*RAINPORTAL, *map(str, arguments)]
-        done = subprocess.run(
-            command, env=self.environment, input=input, capture_output=True, text=True, timeout=600
-        )
+        done = forked.run([*map(str, arguments)], self.environment)
         assert "Traceback" not in done.stderr, done.stderr
         assert not check or done.returncode == 0, done.stderr
         return done
@@ -79,6 +77,6 @@ class Installation:
         return self
 
     def __exit__(self, *exception):
-        if self.server:
-            self.down()
+        if self.server and self.server.poll() is None:
+            assert self.down() == 0, self.output()
         eventually(lambda: not self.processes())

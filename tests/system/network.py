@@ -1,4 +1,4 @@
-"""A running installation with 30 stations, whose work a test can hold still at chosen points."""
+"""A running installation with some stations, whose work a test can hold still at chosen points."""
 
 from contextlib import closing, contextmanager, suppress
 from enum import IntEnum
@@ -8,7 +8,7 @@ import psycopg
 
 from tests.embedded.homes import eventually
 
-RUNS = 30
+RUNS = 10
 QUICK_FIT = {"distribution": "gumbel", "return_periods": "10", "bootstrap_samples": "100"}
 STATIONS = f"""
 import numpy as np

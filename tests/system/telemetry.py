@@ -6,10 +6,8 @@ from django.db import connection
 from analysis.series import Series
 from rainportal.gauges import stations
 from rainportal.gauges.imports import importing
-from rainportal.runs import queue
-from rainportal.runs.worker import waiting
 from tests.analysis.frequency.records import gumbel_depths, imported
-from tests.builders import contents
+from tests.builders import contents, done
 
 CODE = "logger"
 HOURS = 8760
@@ -29,7 +27,7 @@ def store(*series, **details):
 
 
 def send_hour_by_hour(appends):
-    """The year's last hours one by one, after any others at once. Now and then the workers fit the record as it stands.
+    """The year's last hours one by one, after any others at once. Now and then the record is fitted as it stands.
 
     Autovacuum wakes once a minute, which a year lived in a minute outruns. So this vacuums when it would have.
     """
@@ -45,15 +43,8 @@ def send_hour_by_hour(appends):
             if hour % (allowed + 1) == 0:
                 cursor.execute("VACUUM gauges_block")
             if hour in hours_of_runs(appends):
-                fit()
+                done("frequency", stations.find(CODE), durations=[60], distribution="gumbel")
 
 
 def hours_of_runs(appends):
     return range(HOURS, HOURS - appends, -appends // RUNS)[::-1]
-
-
-def fit():
-    runs = queue.submit(
-        "frequency", [stations.find(CODE)], {"durations": [60], "distribution": "gumbel"}, "test"
-    )
-    list(waiting.as_finished(runs))

@@ -105,9 +105,13 @@ def test_every_row_counter_and_guard_returns_and_a_second_restore_is_refused(
     assert restored == original
 
 
-def test_a_backup_is_of_one_instant_while_others_write(backup, external, database_url, tmp_path):
-    external.run("restore", backup)
-    with psycopg.connect(database_url) as writer, psycopg.connect(database_url, autocommit=True) as watcher:
+def test_a_backup_is_of_one_instant_while_others_write(source, tmp_path):
+    with (
+        new_database(copy_of=source.environment["DATABASE_URL"]) as url,
+        Installation(tmp_path / "home", DATABASE_URL=url) as external,
+        psycopg.connect(url) as writer,
+        psycopg.connect(url, autocommit=True) as watcher,
+    ):
         # Holds the backup up after it has begun, and before it can have read this table.
         writer.execute("LOCK auth_group")
         command = external.start("backup", tmp_path / "during.zip")

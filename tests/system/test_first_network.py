@@ -1,19 +1,11 @@
 """From an empty installation to a mapped and fitted network, in a browser and with no command."""
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
-from tests.system.installation import Installation
+from tests.system.test_pages import wait_for_runs
 
 STATIONS = b"no,name,lat,lon\nU1,Upper,35.2,135.1\nL1,Lower,35.0,135.3\n"
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """Not the shared one, since this must begin empty."""
-    with Installation(tmp_path_factory.mktemp("first") / "home") as empty:
-        yield empty.up("--workers", 1)
 
 
 def rain():
@@ -46,6 +38,7 @@ def test_an_empty_installation_becomes_a_mapped_and_fitted_network(page):
     for name in ("U1", "L1"):
         page.goto(f"/stations/{name}/")
         page.locator("#frequency").get_by_role("link", name="All of run").wait_for()
+        wait_for_runs(page)
     page.goto("/?show=unfitted")
     expect(page.get_by_text("No station matches.")).to_be_visible()
     page.goto("/upload/")

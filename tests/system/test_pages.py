@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from tests.embedded.homes import eventually
-from tests.system.installation import Installation
 
 NAMES = ("<script>", "=1+1", "高梁")
 SET_UP = f"""
@@ -33,17 +32,21 @@ PATIENT = {"timeout": 120_000}
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """Not the shared one: these tests count every station of the network."""
-    with Installation(tmp_path_factory.mktemp("pages") / "home") as site:
-        site.up("--workers", 1).python(SET_UP)
-        yield site
+def server(server):
+    server.python(SET_UP)
+    return server
 
 
 def run_it(page):
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.locator("h1 .status")).to_have_text("done", **PATIENT)
     return int(page.url.split("/")[-2])
+
+
+def wait_for_runs(page):
+    """Until then the page may reload itself, which would cut short the way to another."""
+    expect(page.locator("main:not(:has([hx-trigger^=every]))")).to_be_visible(**PATIENT)
+    page.wait_for_load_state()
 
 
 def saved(page, control):
@@ -157,6 +160,7 @@ def test_review_a_finding_refit_compare_and_adopt(page):
     page.locator("[name=distribution]").select_option("gumbel")
     spoiled = run_it(page)
     page.get_by_role("link", name="高梁").click()
+    wait_for_runs(page)
     page.get_by_role("link", name="Adopt this one").click()
     page.get_by_label("Note").fill("For the time being")
     page.get_by_role("button", name="Adopt").click()
@@ -175,6 +179,7 @@ def test_review_a_finding_refit_compare_and_adopt(page):
     page.goto("/")
     page.get_by_role("link", name="Moved from the adopted depth: 1").click()
     page.get_by_role("link", name="高梁").click()
+    wait_for_runs(page)
     page.get_by_role("link", name="What has changed, and why").click()
     expect(page.locator("main")).to_contain_text("288.8")
     check_access(page)

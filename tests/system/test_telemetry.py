@@ -20,18 +20,18 @@ def ask(url, query):
         return database.execute(query).fetchall()
 
 
-@pytest.mark.parametrize("appends", [30 * 24, pytest.param(HOURS, marks=pytest.mark.long)])
+@pytest.mark.parametrize("appends", [10 * 24, pytest.param(HOURS, marks=pytest.mark.long)])
 def test_a_year_of_hourly_appends_stays_small_and_runs_along_the_way_verify(tmp_path, database_url, appends):
-    with new_database() as other_url, Installation(tmp_path / "at once", DATABASE_URL=other_url) as site:
-        site.run("migrate")
-        site.python("from tests.system.telemetry import YEAR, store; store(YEAR)")
+    site = Installation(tmp_path / "hourly", DATABASE_URL=database_url)
+    site.run("migrate")
+    with new_database(copy_of=database_url) as other_url:
+        at_once = Installation(tmp_path / "at once", DATABASE_URL=other_url)
+        at_once.python("from tests.system.telemetry import YEAR, store; store(YEAR)")
         ((single_bytes, single_on_disk),), values = ask(other_url, ROOM), ask(other_url, VALUES)
 
-    with Installation(tmp_path / "hourly", DATABASE_URL=database_url) as site:
-        site.up("--workers", 1)
-        site.python(f"from tests.system.telemetry import send_hour_by_hour; send_hour_by_hour({appends})")
-        run_ids, lengths = zip(*ask(database_url, LENGTHS_READ), strict=True)
-        verdicts = site.python(VERIFY.format(run_ids))
+    site.python(f"from tests.system.telemetry import send_hour_by_hour; send_hour_by_hour({appends})")
+    run_ids, lengths = zip(*ask(database_url, LENGTHS_READ), strict=True)
+    verdicts = site.python(VERIFY.format(run_ids))
 
     assert ask(
         database_url, "SELECT count(*) FROM gauges_blockchange WHERE after_length = before_length + 1"

@@ -76,19 +76,7 @@ def test_children_that_die_are_started_again(running):
     eventually(lambda: children(running, " beat"))
 
 
-def test_ctrl_c_leaves_nothing_and_a_second_start_keeps_the_data(running):
-    password = running.password
-    assert running.down(signal.SIGINT) == 0
-    assert running.processes() == []
-    assert "Traceback" not in running.output()
-
-    running.up("--workers", 1)
-    assert "Password:" not in running.output()
-    assert "rainportal changepassword admin" in running.output()
-    assert running.python(CHECK_PASSWORD.format(password)) == "admin"
-
-
-def test_a_killed_server_starts_again_on_its_port_with_nothing_left_over(running):
+def test_a_killed_server_starts_again_on_its_port_with_its_data_and_nothing_left_over(running):
     before = running.processes()
     assert any(process.name() == "postgres" for process in before)
     running.down(signal.SIGKILL)
@@ -96,12 +84,17 @@ def test_a_killed_server_starts_again_on_its_port_with_nothing_left_over(running
 
     running.up("--workers", 1, port=running.url.rpartition(":")[2])
     assert not set(before) & set(running.processes())
+    assert "Password:" not in running.output()
+    assert "rainportal changepassword admin" in running.output()
     assert running.python(CHECK_PASSWORD.format(running.password)) == "admin"
 
 
-def test_sigterm_leaves_nothing(running):
-    assert running.down(signal.SIGTERM) == 0
+def test_ctrl_c_leaves_nothing_but_the_data(running):
+    """Every other installation ends with SIGTERM, and checks the same as it does."""
+    assert running.down(signal.SIGINT) == 0
     assert running.processes() == []
+    assert "Traceback" not in running.output()
+    assert running.python(CHECK_PASSWORD.format(running.password)) == "admin"
 
 
 def test_a_port_in_use_is_named(stopped):
