@@ -2,11 +2,14 @@
 
 from collections.abc import Collection
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 
 from analysis.distance import EARTH_RADIUS_KM, great_circle_km
 from analysis.series import Series
+from rainportal import prepared
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.models import BasinDefinition, Station
 from rainportal.gauges.storage import basin_gauges, blocks, station_state
@@ -15,6 +18,17 @@ from rainportal.gauges.storage.station_state import StationState
 
 class SnapshotOutdatedError(Exception):
     """A station already in the snapshot has changed, so the stations added now would not match it."""
+
+
+@prepared.Query
+def _stations(ids: Any) -> QuerySet[Station]:
+    return Station.objects.filter(pk__in=ids).defer("notes", "from_files").order_by()
+
+
+@prepared.Query
+def _places(synthetic: Any, south: Any, north: Any) -> QuerySet[Any]:
+    found = Station.objects.filter(synthetic=synthetic, successor=None, lat__gte=south, lat__lte=north)
+    return found.exclude(lon=None).order_by("id").values_list("id", "lat", "lon")
 
 
 class Snapshot:
@@ -27,7 +41,7 @@ class Snapshot:
     def holdings(self, station_ids: Collection[int]) -> list[StationState]:
         if new := set(station_ids) - set(self._holdings):
             with station_state.one_moment():
-                stations = Station.objects.in_bulk(new | set(self._holdings))
+                stations = {station.pk: station for station in _stations(new | set(self._holdings))}
                 if any(stations[pk].revision != seen for pk, seen in self._revisions.items()):
                     raise SnapshotOutdatedError
                 self._holdings |= station_state.take([stations[pk] for pk in new])
@@ -45,16 +59,8 @@ class Snapshot:
         if centre.lat is None or centre.lon is None:
             return []
         reach = float(np.degrees(within_km / EARTH_RADIUS_KM)) * 1.001
-        candidates = (
-            Station.objects.filter(
-                synthetic=centre.synthetic,
-                successor=None,
-                lat__range=(centre.lat - reach, centre.lat + reach),
-            )
-            .exclude(pk=centre.id)
-            .exclude(lon=None)
-        )
-        rows = np.array(candidates.order_by("id").values_list("id", "lat", "lon"), dtype=float).reshape(-1, 3)
+        places = _places(centre.synthetic, centre.lat - reach, centre.lat + reach)
+        rows = np.array([place for place in places if place[0] != centre.id], dtype=float).reshape(-1, 3)
         distance_km = great_circle_km(centre.lat, centre.lon, rows[:, 1], rows[:, 2])
         return [
             int(rows[i, 0]) for i in np.argsort(distance_km, kind="stable") if distance_km[i] <= within_km

@@ -219,6 +219,11 @@ class Context:
     def fits(self) -> list[Run]:
         return list({run.pk: run for run in self._fits.values()}.values())
 
+    @property
+    def opened(self) -> list[Gauge]:
+        """Every station that it has been given: its own, and their neighbours."""
+        return list(self._opened.values())
+
     def inputs(self) -> Inputs:
         return Inputs(
             gauges=[gauge.what_was_read() for gauge in self._opened.values()],

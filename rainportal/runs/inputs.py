@@ -88,8 +88,10 @@ def digest(value: object) -> str:
     """A fingerprint of numbers, strings, arrays, and dataclasses and collections of them."""
 
     def spelled(item: Any) -> object:
-        if isinstance(item, (str, int, float)):
+        if item is None or isinstance(item, (str, int, float)):
             return str(item)
+        if type(item) is list:
+            return list(map(spelled, item))
         if isinstance(item, np.ndarray) and item.dtype != object:
             return [str(item.dtype), item.shape, hashlib.sha256(item.tobytes()).hexdigest()]
         if dataclasses.is_dataclass(item):

@@ -11,13 +11,32 @@ from typing import Any
 import numpy as np
 
 from analysis.messages import Notice
-from rainportal import __version__
+from rainportal import __version__, prepared
 from rainportal.gauges.editing import lifecycle
 from rainportal.runs import files
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
 from rainportal.runs.kinds import Kind, Outcome
-from rainportal.runs.models import ParameterSet, Run, RunFit, RunStation
+from rainportal.runs.models import Run
+
+_PLAIN = frozenset((str, int, bool, type(None)))
+_NESTED = frozenset((dict, list))
+
+_LINK_STATIONS = """
+INSERT INTO runs_runstation (run_id, station_id, subject)
+SELECT %s, station, station = ANY(%s::bigint[]) FROM unnest((SELECT %s::bigint[])) AS station ON CONFLICT DO NOTHING
+"""
+_LINK_FITS = "INSERT INTO runs_runfit (run_id, fit_id) SELECT %s, unnest((SELECT %s::bigint[]))"
+_STORE_SETS = """
+INSERT INTO runs_parameterset (run_id, station_id, model, duration_min, "values", design_depths)
+SELECT %s, * FROM jsonb_to_recordset(%s::jsonb)
+    AS (station bigint, model text, duration_min int, fitted jsonb, design_depths jsonb)
+"""
+_SETS_OF_FITS = """
+SELECT id, run_id, station_id, model, duration_min FROM runs_parameterset
+WHERE run_id = ANY((SELECT %s::bigint[])::bigint[]) AND station_id = ANY((SELECT %s::bigint[])::bigint[])
+ORDER BY run_id, id
+"""
 
 
 def result_of(context: Context, outcome: Outcome) -> dict[str, Any]:
@@ -25,13 +44,11 @@ def result_of(context: Context, outcome: Outcome) -> dict[str, Any]:
         name: _entry(name, value) for name, value in {**outcome.result, **context.climate.result}.items()
     }
     if context.fits:
-        codes = {holding.id: holding.code for holding in context.inputs().gauges}
-        sets = ParameterSet.objects.filter(run__in=context.fits, station__in=codes)
+        codes = {gauge.id: gauge.code for gauge in context.opened}
+        sets = prepared.rows(_SETS_OF_FITS, [[fit.pk for fit in context.fits], list(codes)])
         result["parameter_sets_used"] = [
             {"id": pk, "run": run, "station": codes.get(station), "model": model, "duration_min": duration}
-            for pk, run, station, model, duration in sets.values_list(
-                "id", "run", "station", "model", "duration_min"
-            )
+            for pk, run, station, model, duration in sets
         ]
     return result
 
@@ -64,35 +81,37 @@ def store_files(run: Run, context: Context, outcome: Outcome, check_in: Callable
 
 def store_links(run: Run, context: Context, outcome: Outcome) -> None:
     """Store all that the run leaves, and tie the run to the stations and fits that it read."""
-    subjects = {gauge.id for gauge in context.gauges}
-    RunStation.objects.bulk_create(
-        (
-            RunStation(run=run, station_id=pk, subject=pk in subjects)
-            for pk in lifecycle.with_predecessors(read.id for read in context.inputs().gauges)
-        ),
-        ignore_conflicts=True,
-    )
-    RunFit.objects.bulk_create(RunFit(run=run, fit=fit) for fit in context.fits)
+    read = lifecycle.with_predecessors(gauge.id for gauge in context.opened)
+    if read:
+        prepared.rows(_LINK_STATIONS, [run.pk, [gauge.id for gauge in context.gauges], sorted(read)])
+    if context.fits:
+        prepared.rows(_LINK_FITS, [run.pk, [fit.pk for fit in context.fits]])
     scenario = {"scenario": name} if (name := context.climate.name) else {}
-    ParameterSet.objects.bulk_create(
-        ParameterSet(
-            run=run,
-            station_id=fitted.gauge.id,
-            model=fitted.model,
-            duration_min=plain(fitted.duration_min),
-            values=plain({**fitted.values, **scenario}),
-            design_depths=plain(sorted(fitted.design_depths_mm.items())),
-        )
+    sets = [
+        {
+            "station": fitted.gauge.id,
+            "model": fitted.model,
+            "duration_min": fitted.duration_min,
+            "fitted": {**fitted.values, **scenario},
+            "design_depths": sorted(fitted.design_depths_mm.items()),
+        }
         for fitted in outcome.parameter_sets
-    )
+    ]
+    if sets:
+        prepared.rows(_STORE_SETS, [run.pk, json.dumps(plain(sets))])
     if outcome.on_finish:
         outcome.on_finish(run)
 
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types."""
-    if value is None or type(value) in (str, int, bool):
+    if (kind := type(value)) in _PLAIN:
         return value
+    if kind is float or kind is np.float64:
+        return float(value) if math.isfinite(value) else None
+    if kind is dict:
+        # Most of a result is the cells of such rows, and a call for each would double the time.
+        return {str(key): cell if type(cell) in _PLAIN else plain(cell) for key, cell in value.items()}
     if isinstance(value, Enum):
         return plain(value.value)
     if isinstance(value, (float, np.floating)):
@@ -100,7 +119,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, str):
         return str(value)
     if isinstance(value, np.datetime64):
-        return None if np.isnat(value) else str(value)
+        return None if (text := str(value)) == "NaT" else text
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, datetime.datetime):
@@ -117,8 +136,6 @@ def plain(value: Any) -> Any:
 def _entry(name: str, value: Any) -> Any:
     entry = plain(value)
     rows = entry if isinstance(entry, list) else [{name: entry}]
-    if not all(
-        isinstance(row, dict) and not any(isinstance(c, dict | list) for c in row.values()) for row in rows
-    ):
+    if not all(isinstance(row, dict) and _NESTED.isdisjoint(map(type, row.values())) for row in rows):
         raise TypeError(f"The result's {name} is neither a scalar nor a list of flat objects.")
     return entry

@@ -11,7 +11,7 @@ from django.utils import timezone
 from analysis.messages import InputError, Text
 from rainportal.gauges.editing import log
 from rainportal.gauges.models import Change, FormerCode, SiteChange, Station
-from rainportal.gauges.storage import recorded_days, writing
+from rainportal.gauges.storage import recorded_days, station_state, writing
 
 _LOCK = 0x7261696E03
 
@@ -127,7 +127,7 @@ def joined_with(station: Station) -> list[Station]:
 
 def with_predecessors(station_ids: Iterable[int]) -> set[int]:
     """These stations, and all whose records are read as part of theirs."""
-    links, found = Station.objects.exclude(successor=None).values_list("id", "successor"), set(station_ids)
+    links, found = [(one.pk, one.successor_id) for one in station_state.joined_stations()], set(station_ids)
     while more := {old for old, new in links if new in found} - found:
         found |= more
     return found

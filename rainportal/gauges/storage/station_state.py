@@ -6,11 +6,23 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from django.contrib.postgres.expressions import ArraySubquery
 from django.db import connection, transaction
+from django.db.models import Field, Func, OuterRef, QuerySet
 from pydantic import BaseModel, ConfigDict
 
 from analysis.messages import Text
-from rainportal.gauges.models import Basin, Block, Finding, ImportedMaximum, SiteChange, Station, StoredOffer
+from rainportal import prepared
+from rainportal.gauges.models import (
+    Basin,
+    Block,
+    Finding,
+    ImportedMaximum,
+    SiteChange,
+    Station,
+    StoredOffer,
+    StoredSeries,
+)
 from rainportal.gauges.storage import recorded_days
 from rainportal.gauges.storage.blocks import BlockRef
 from rainportal.gauges.storage.offers import LARGEST_HOURS
@@ -92,44 +104,71 @@ def one_moment() -> Iterator[None]:
         yield
 
 
+@prepared.Query
+def joined_stations() -> QuerySet[Station]:
+    return Station.objects.exclude(successor=None).order_by("closed_on", "id")
+
+
+@prepared.Query
+def _blocks(ids: Any) -> QuerySet[Any]:
+    by_year = Block.objects.filter(series=OuterRef("pk"), current=True).order_by("year")
+    refs = ArraySubquery(
+        by_year.values(ref=Func("id", "length", template="ARRAY[%(expressions)s]", output_field=Field()))
+    )
+    return (
+        StoredSeries.objects.filter(station__in=ids)
+        .order_by("step_min")
+        .values_list("station", "step_min", refs)
+    )
+
+
+@prepared.Query
+def _maxima(ids: Any) -> QuerySet[Any]:
+    return ImportedMaximum.objects.filter(station__in=ids, retired_by=None).values_list("station", "id")
+
+
+@prepared.Query
+def _site_changes(ids: Any) -> QuerySet[SiteChange]:
+    return SiteChange.objects.filter(station__in=ids)
+
+
+@prepared.Query
+def _open_findings(ids: Any) -> QuerySet[Any]:
+    found = Finding.objects.open().filter(station__in=ids).order_by("id")
+    return found.values_list("station", *OpenFinding.model_fields)
+
+
 def take(stations: Collection[Station]) -> dict[int, StationState]:
     """The current holdings, each with those of the stations that it succeeded. Call within `one_moment`."""
-    joined = list(Station.objects.exclude(successor=None).order_by("closed_on", "id"))
+    joined = joined_stations()
     lines = {station.pk: lineage(station, joined) for station in stations}
     ids = {member.pk for line in lines.values() for member in line}
     blocks, maxima, changes = defaultdict(list), defaultdict(list), defaultdict(list)
-    for station_id, step_min, *ref in (
-        Block.objects.filter(series__station__in=ids, current=True)
-        .order_by("series__step_min", "year")
-        .values_list("series__station", "series__step_min", "id", "length")
-    ):
-        blocks[station_id].append((step_min, tuple(ref)))
-    current_maxima = ImportedMaximum.objects.filter(station__in=ids, retired_by=None)
-    for station_id, maximum in current_maxima.values_list("station", "id"):
+    for station_id, step_min, refs in _blocks(ids):
+        if refs:
+            blocks[station_id].append((step_min, refs))
+    for station_id, maximum in _maxima(ids):
         maxima[station_id].append(maximum)
     hours = defaultdict(list)
-    listing = StoredOffer.objects.filter(station__in=list(maxima), details__has_key=LARGEST_HOURS)
-    for station_id, offer in listing.exclude(shift_min=None).order_by("id").values_list("station", "id"):
-        hours[station_id].append(offer)
-    for change in SiteChange.objects.filter(station__in=ids):
+    if maxima:
+        listing = StoredOffer.objects.filter(station__in=list(maxima), details__has_key=LARGEST_HOURS)
+        for station_id, offer in listing.exclude(shift_min=None).order_by("id").values_list("station", "id"):
+            hours[station_id].append(offer)
+    for change in _site_changes(ids):
         changes[change.station_id].append((change.date, change.text.to_json()))
     basins, sources = _basins([station.pk for station in stations if station.is_basin])
     findings = defaultdict(list)
-    for row in (
-        Finding.objects.open()
-        .filter(station__in=ids.union(*sources.values()))
-        .order_by("id")
-        .values("station", *OpenFinding.model_fields)
-    ):
-        findings[row["station"]].append(OpenFinding.model_validate(row))
+    for station_id, *row in _open_findings(ids.union(*sources.values())):
+        findings[station_id].append(OpenFinding(**dict(zip(OpenFinding.model_fields, row, strict=True))))
 
-    days = recorded_days.of({member.pk for line in lines.values() if len(line) > 1 for member in line})
+    in_lines = {member.pk for line in lines.values() if len(line) > 1 for member in line}
+    days = recorded_days.of(in_lines) if in_lines else {}
 
     def holding(line: list[Station]) -> StationState:
         by_step: dict[int, Any] = defaultdict(list)
         for member in line:
-            for step_min, ref in blocks[member.pk]:
-                by_step[step_min].append(ref)
+            for step_min, refs in blocks[member.pk]:
+                by_step[step_min] += refs
         station = line[-1]
         handovers = [
             (

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from rainportal import prepared
 from rainportal.gauges.snapshot import Snapshot
 from rainportal.runs import kinds, results
 from rainportal.runs.context import Context
@@ -127,6 +129,11 @@ class LiveSource(Snapshot):
         self._check_in()
 
 
+@prepared.Query
+def _latest(key: Any) -> QuerySet[Run]:
+    """With its result, which is nearly always wanted next."""
+    return Run.objects.filter(key=key, status=Run.Status.DONE)[:1]
+
+
 def _reusable(key: str, check: StalenessCheck) -> Run | None:
-    latest = Run.objects.filter(key=key, status=Run.Status.DONE).defer("result_json", "inputs").first()
-    return latest if latest and check.verdict(latest).reusable else None
+    return next((latest for latest in _latest(key) if check.verdict(latest).reusable), None)

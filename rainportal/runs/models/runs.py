@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import InputError, Notice, Text
+from rainportal import prepared
 from rainportal.gauges.models import Station
 from rainportal.runs.models.addresses import validate_addresses
 
@@ -152,9 +153,7 @@ class Run(models.Model):
     def stations(self) -> list[Station]:
         """The stations that it was asked for, without the neighbours that it read."""
         links = getattr(self, "subject_links", None)
-        if links is None:
-            links = self.links.filter(subject=True).select_related("station")
-        return [link.station for link in links]
+        return _subjects(self.pk) if links is None else [link.station for link in links]
 
     @cached_property
     def result(self) -> dict[str, Any]:
@@ -181,6 +180,11 @@ class Run(models.Model):
         if file is None:
             raise InputError("Run {id} has no file {name}.", id=self.pk, name=name)
         return file
+
+
+@prepared.Query
+def _subjects(run_id: Any) -> models.QuerySet[Station]:
+    return Station.objects.filter(run_links__run=run_id, run_links__subject=True).order_by("id")
 
 
 class RunStation(models.Model):

@@ -3,10 +3,8 @@
 import logging
 import os
 import signal
-import socket
 import time
 import traceback
-import uuid
 from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
@@ -28,7 +26,7 @@ from rainportal.runs.models import Run
 from rainportal.runs.official import agreement
 from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import basins
-from rainportal.runs.worker import sweeper
+from rainportal.runs.worker import claiming, sweeper
 from rainportal.runs.worker.heartbeat import ClaimLostError, Heartbeat
 
 logger = logging.getLogger(__name__)
@@ -46,7 +44,7 @@ _in_hand: list[Run] = []
 def execute(run_id: int, show: Callable[[float], None] | None = None) -> bool:
     """Do the run if it is still waiting, and say whether it was. A second message for it does nothing."""
     _let_others_go_first(run_id)
-    run = _claim(run_id)
+    run = claiming.claim(run_id)
     if run:
         _carry_out(run, show)
         _tell_kind_of_end(run)
@@ -76,19 +74,19 @@ def _end_process(run: Run) -> None:
 def _execute_for_another(run_id: int) -> None:
     """Do a waiting run within the task of one that needs it as a fit."""
     _let_others_go_first(run_id)
-    if run := _claim(run_id):
+    if run := claiming.claim(run_id):
         _carry_out(run, None, own_task=False)
 
 
 def _let_others_go_first(run_id: int) -> None:
     """Only for a run on one station, since a network's worth of them would hold it up for too long."""
-    run = Run.objects.listed().filter(pk=run_id, status=Run.Status.QUEUED).first()
+    run = claiming.queued(run_id)
     if run and run.kind != basins.KIND:
         _derive_basins(run)
     if run is None or len(run.stations) != 1 or _goes_first(run.kind):
         return
-    unfinished = Run.objects.of(run.stations[0]).filter(status__in=Run.UNFINISHED)
-    ahead = [pk for pk, kind in unfinished.values_list("pk", "kind") if _goes_first(kind)]
+    unfinished = Run.objects.filter(status__in=Run.UNFINISHED)
+    ahead = [pk for pk, kind in claiming.unfinished_kinds(run.stations[0].pk) if _goes_first(kind)]
     for other in ahead:
         execute(other)
     patience = time.monotonic() + _PATIENCE_S
@@ -150,19 +148,6 @@ def _carry_out(run: Run, show: Callable[[float], None] | None, own_task: bool = 
         _finish(run, status=Run.Status.ERRORED, error=cause.to_json(), traceback=traceback.format_exc())
     finally:
         _in_hand.remove(run)
-
-
-def _claim(run_id: int) -> Run | None:
-    claim = uuid.uuid4()
-    Run.objects.filter(pk=run_id, status=Run.Status.QUEUED).update(
-        status=Run.Status.RUNNING,
-        claim=claim,
-        worker=f"{socket.gethostname()}:{os.getpid()}",
-        attempts=F("attempts") + 1,
-        started_at=Now(),
-        heartbeat_at=Now(),
-    )
-    return Run.objects.filter(pk=run_id, claim=claim).first()
 
 
 def _compute_until_consistent(run: Run, heartbeat: Heartbeat) -> None:
