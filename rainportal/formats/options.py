@@ -78,6 +78,11 @@ class ReadOptions(BaseModel):
         title="Values are a running total",
         description="Whether each value is the total so far, and not the rain of its own step.",
     )
+    reset_at: Words | None = Field(
+        None,
+        title="Running total is cleared at",
+        description="A time of day such as 09:00, or hourly, or none. Needed only if the file is too short to show it.",
+    )
     day_close_hour: int | None = Field(
         None,
         ge=1,
@@ -170,6 +175,15 @@ class ReadOptions(BaseModel):
             return text and datetime.date.fromisoformat(text.strip().replace("/", "-")).isoformat()
         except ValueError:
             raise InputError("Write the date as in 2021-07-13.") from None
+
+    @field_validator("reset_at")
+    @classmethod
+    def _time_or_word(cls, text: str | None) -> str | None:
+        if text is None or (text := text.strip().lower()) in ("hourly", "none"):
+            return text
+        if not (time := re.fullmatch("([01]?[0-9]|2[0-4])(?::([0-5][0-9]))?", text)):
+            raise InputError("Give a time of day such as 09:00, or hourly, or none.")
+        return f"{int(time[1]) % 24:02}:{time[2] or '00'}"
 
     @field_validator("timezone")
     @classmethod

@@ -11,6 +11,7 @@ from rainportal.formats.contents import FileSeries, FileStation, SiteChange
 from rainportal.formats.limits import MAX_STEPS, latest_second
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.series import depths, maxima, odd_rows, units
+from rainportal.formats.series.counter_signs import is_cumulative
 from rainportal.formats.series.gridding import gridded
 from rainportal.formats.series.obedience import overruled
 from rainportal.formats.series.table import Record
@@ -97,11 +98,17 @@ class Assembler:
         readings = readings.take(placement.order)
         mm_per_unit = units.mm_per_unit(record, placement.step_min, self._options, notices)
         if cumulative is None:
-            cumulative = depths.is_cumulative(readings, placement.steps, events=bool(clock.events))
+            cumulative = is_cumulative(
+                readings, placement.steps, mm_per_unit, notices, events=bool(clock.events)
+            )
         if cumulative:
             noise = 0 if layout.counts_tips else depths.NOISE_MM / mm_per_unit
             readings, found = depths.increments(
-                readings, placement.steps, events=bool(clock.events), noise=noise
+                readings,
+                placement.steps,
+                events=bool(clock.events),
+                noise=noise,
+                reset_at=self._options.reset_at,
             )
             notices += found
         elif layout.unlabelled:

@@ -12,7 +12,7 @@ from rainportal.formats.cells.layout import Readings
 from rainportal.formats.cells.sheet import Ints, Mask
 from rainportal.formats.limits import MAX_DEPTH_MM
 from rainportal.formats.options import Unit
-from rainportal.formats.series.resets import false_readings, scheduled_resets
+from rainportal.formats.series.resets import clock_resets, false_readings
 
 MM_PER_UNIT: dict[Unit, float] = {
     "mm": 1,
@@ -83,49 +83,8 @@ def keeps_a_step(readings: Readings) -> bool:
     return bool(usual >= 60 and usual % 60 == 0 and np.mean(gaps == usual) > (0.5 if dry_steps else 0.95))
 
 
-def is_cumulative(readings: Readings, steps: Ints, *, events: bool) -> bool:
-    """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
-    known = readings.values[~np.isnan(readings.values)]
-    changes = np.diff(known)
-    rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
-    if events:
-        if len(np.unique(known[known > 0])) < 2:
-            return False
-        one_by_one = rises > falls and np.allclose(changes[changes > 0], known[known > 0].min())
-        mostly_wet = bool(np.mean(known > 0) > 0.5)
-        if not falls or (mostly_wet and (one_by_one or rises > 3 * falls)):
-            return True
-        doubtful = rises > 1.5 * falls and mostly_wet
-    else:
-        held = int(np.count_nonzero((changes == 0) & (known[1:] > 0)))
-        sparse = steps[-1] - steps[0] > 2 * len(steps)
-        doubtful = (
-            len(known) >= _ENOUGH / 2
-            and rises >= 3
-            and rises > 3 * falls
-            and (held > len(known) / 5 or sparse)
-        ) or _climbs_and_resets(known)
-    if doubtful:
-        raise InputError(
-            "From line {line} on, the values rise like a running total. Set cumulative to true or false.",
-            line=readings.lines[0],
-        )
-    return False
-
-
-def _climbs_and_resets(values: Floats) -> bool:
-    """While rain goes on, it eases about as often as it grows. A counter only climbs or stays until it is cleared."""
-    wet = (values[1:] > 0) & (values[:-1] > 0)
-    changes = np.diff(values)[wet]
-    rises, falls = int(np.count_nonzero(changes > 0)), int(np.count_nonzero(changes < 0))
-    if not wet.any() or falls > rises / 4:
-        return False
-    held = np.count_nonzero(values[1:][wet][changes == 0] > values[values > 0].min())
-    return bool(held >= max(10, 3 * falls) or (rises >= 30 and (values == 0).any()))
-
-
 def increments(
-    readings: Readings, steps: Ints, *, events: bool, noise: float = 0
+    readings: Readings, steps: Ints, *, events: bool, noise: float = 0, reset_at: str | None = None
 ) -> tuple[Readings, list[Notice]]:
     """The rain between one reading of a running total and the next.
 
@@ -133,7 +92,7 @@ def increments(
     """
     notices: list[Notice] = []
     values, flags, spans = readings.values.copy(), readings.flags.copy(), np.ones(len(steps), dtype=np.int64)
-    known, resets = _true_readings(readings, noise, notices)
+    known, resets = _true_readings(readings, noise, reset_at, notices)
     false = np.setdiff1d(np.flatnonzero(~np.isnan(values)), known, assume_unique=True)
     values[false], flags[false] = np.nan, Flag.MISSING
     totals, lines = readings.values[known], readings.lines[known]
@@ -197,12 +156,29 @@ def _falls(totals: Floats, noise: float) -> Mask:
     return (drops > 0) & ((drops > noise * 1.001) | (drops >= totals))
 
 
-def _true_readings(readings: Readings, noise: float, notices: list[Notice]) -> tuple[Ints, Mask]:
+def _true_readings(
+    readings: Readings, noise: float, reset_at: str | None, notices: list[Notice]
+) -> tuple[Ints, Mask]:
     """The positions of the readings to go by, and which of those follow a reset by the clock."""
     known = np.flatnonzero(~np.isnan(readings.values))
     totals = readings.values[known]
     falls = _falls(totals, noise)
-    resets = scheduled_resets(readings.seconds[known], totals, falls)
+    found = clock_resets(readings.seconds[known], totals, falls, reset_at)
+    resets = found.first
+    if found.doubt:
+        at, time = found.doubt
+        notices.append(
+            Notice(
+                "counter_reset_unsure",
+                "The file is too short to show whether the running total was cleared just before line {line}, so "
+                "{read:g} was read there, and {other:g} may be right. If it was cleared, set reset_at={time}. If "
+                "not, set reset_at=none.",
+                line=readings.lines[known[at]],
+                read=round(totals[at] - totals[at - 1] * (not resets[at]), 4),
+                other=round(totals[at] - totals[at - 1] * resets[at], 4),
+                time=time,
+            )
+        )
     if (false := false_readings(totals, falls, resets)).any():
         notices.append(
             Notice(

@@ -12,7 +12,7 @@ from rainportal.formats.options import ReadOptions
 from rainportal.formats.times.stamps import NONE, Parts
 
 LAYOUT_OPTIONS = frozenset({"column", "time_column", "station_column", "rows", "durations", "tip_mm"})
-_OF_SERIES = ("stamp", "absent", "cumulative", "tip_mm", "timezone")
+_OF_SERIES = ("stamp", "absent", "reset_at", "cumulative", "tip_mm", "timezone")
 _OF_MAXIMA = ("sliding", "jma_network")
 
 
@@ -26,6 +26,8 @@ class UnusedOptionError(InputError):
 
 def check_layout(layout: Layout, options: ReadOptions) -> None:
     """An option that names the very columns which the format reads is obeyed already."""
+    if options.reset_at and not options.cumulative:
+        raise InputError("Only a running total is cleared. Set cumulative to true, or leave out reset_at.")
     own = {
         "column": {field.column for field in layout.fields},
         "time_column": set(layout.time.values()),

@@ -28,7 +28,15 @@ class UploadParameters(file_import.ImportOptions, Parameters):
         phrase("Times"): (
             *("stamp", "timezone", "date_order", "step_min", "day_close_hour", "year", "month", "date"),
         ),
-        phrase("Values"): ("absent", "missing_codes", "dry_codes", "cumulative", "tip_mm", "decimal"),
+        phrase("Values"): (
+            "absent",
+            "missing_codes",
+            "dry_codes",
+            "cumulative",
+            "reset_at",
+            "tip_mm",
+            "decimal",
+        ),
         phrase("Layout of the file"): (
             *("column", "time_column", "station_column", "rows", "sheet", "encoding"),
             *("durations", "sliding", "jma_network"),
