@@ -248,7 +248,7 @@ def upload_files(
     with blaming("preset"):
         options = file_import.preset_options(given.preset) if given.preset else {}
     with blaming("options"):
-        options |= parse_json(given.options)
+        options |= parse_json(given.options) | {"started_from": given.preset}
         parse(UploadParameters, options | {"files": [1]})
     with blaming("files"):
         kept = receiving.keep(files)

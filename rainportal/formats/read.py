@@ -70,27 +70,6 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
     return found
 
 
-def read_one_of_many(name: str, data: bytes, options: ReadOptions) -> tuple[list[Contents], set[str]]:
-    """With options that serve other files too. Those that this one has no use for are left out, and returned."""
-    unused: set[str] = set()
-    while True:
-        try:
-            found = read_file(name, data, ReadOptions.model_validate(options.model_dump(exclude=unused)))
-            break
-        except obedience.UnusedOptionError as error:
-            if error.option in unused:
-                raise
-            unused.add(error.option)
-    if unused:
-        notice = Notice(
-            "options_unused",
-            "The file has no use for these options, and was read without them: {options}.",
-            options=sorted(unused),
-        )
-        found[0] = replace(found[0], notices=(*found[0].notices, notice))
-    return found, unused
-
-
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put the name of a file or a sheet before the sentence of any refusal."""

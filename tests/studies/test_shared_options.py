@@ -1,12 +1,21 @@
 """Options that serve several files need not apply to each."""
 
-import pytest
-from django.core.management import CommandError
+import io
 
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from analysis.messages import InputError
+from rainportal.formats.options import ReadOptions
+from rainportal.formats.shared_options import read_one_of_many
 from rainportal.gauges import snapshot, stations
 from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change, ImportPreset, SourceFile, StoredOffer
+from rainportal.runs.models import Run
+from rainportal.runs.worker import execution
 from tests.builders import command, done
+from tests.formats.files import lines, zipped
 
 pytestmark = pytest.mark.django_db
 
@@ -49,6 +58,78 @@ def test_each_file_takes_the_options_that_apply_to_it(way, paths, django_user_mo
 def test_one_file_still_refuses_an_option_given_for_it_alone(paths):
     with pytest.raises(CommandError, match="Leave out sliding"):
         command("import", paths[0], "--set", "sliding=all")
+
+
+@pytest.mark.parametrize("preset", [False, True])
+def test_an_option_that_no_file_uses_stores_nothing(preset, paths):
+    arguments = [paths[0], "--preset", "office"] if preset else paths
+    with pytest.raises(CommandError, match="None of the files has a use for sheet"):
+        command("import", *arguments, "--set", "sheet=rain")
+    assert not Change.objects.exists()
+
+
+def sent(client, paths, **fields):
+    files = [SimpleUploadedFile(path.name, path.read_bytes()) for path in paths]
+    response = client.post("/api/v1/uploads", {"files": files, **fields})
+    execution.execute(run_id := response.json()["id"])
+    return Run.objects.get(pk=run_id)
+
+
+def test_an_upload_refuses_its_own_idle_option_but_not_a_saved_one(paths, admin_client):
+    refused = sent(admin_client, paths, options='{"year": 2006}')
+    assert "None of the files has a use for year" in str(refused.cause)
+    assert not Change.objects.exists()
+    run = sent(admin_client, paths[:1], preset="office", options='{"analyse": false}')
+    said = {warning["code"]: warning["message"] for warning in run.warnings}
+    assert "year=2006" in said["preset_one_off"]
+    assert said["options_unused"].endswith("sliding.")
+
+
+DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1").encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "option", "value"),
+    [
+        *(
+            (DWD, *pair)
+            for pair in [("column", "RS_IND"), ("column", "4"), ("rows", "45"), ("rows", "RS_IND:0")]
+        ),
+        (FILES["years.csv"].encode(), "jma_network", "amedas"),
+        (
+            zipped({"a.txt": DWD, "b.csv": "date,Hill,Dale\n2020-06-01,1,2\n2020-06-02,0,4\n"}),
+            "column",
+            "Dale",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "file",
+)
+def test_an_option_that_speaks_of_a_file_is_never_passed_over(data, option, value):
+    with pytest.raises(InputError, match=f"Leave out {option}"):
+        read_one_of_many("sent", data, ReadOptions(**{option: value}))
+
+
+def test_a_heading_that_an_agencys_file_lacks_is_meant_for_another():
+    assert read_one_of_many("sent", DWD, ReadOptions(column="Dale"))[1] == {"column"}
+
+
+@pytest.mark.parametrize("way", ["import", "watch"])
+def test_one_off_answers_of_an_old_preset_are_kept_but_not_applied(way, tmp_path):
+    old = {"year": 2006, "conflict": "replace", "unit": "mm"}
+    ImportPreset.objects.create(name="old", options=old)
+    (first := tmp_path / "hours.csv").write_text(FILES["hours.csv"])
+    command("import", first)
+    first.write_text(FILES["hours.csv"].replace(",4", ",40"))
+    (tmp_path / "days.csv").write_text("month,day,rain\n6,1,5\n6,2,0\n")
+    log = io.StringIO()
+    if way == "watch":
+        call_command("watch", tmp_path, "--preset", "old", "--once", "--settle", 0, stderr=log)
+        assert "conflict=replace" in (tmp_path / "failed" / "hours.csv.reason.txt").read_text()
+    else:
+        with pytest.raises(CommandError, match=r"(?s)days\.csv.*year.*hours\.csv.*differ"):
+            call_command("import", *sorted(tmp_path.glob("*.csv")), "--preset", "old", stderr=log)
+    assert "not applied" in log.getvalue()
+    assert (Change.objects.count(), ImportPreset.objects.get().options) == (1, old)
 
 
 def test_an_undo_reads_an_old_file_without_the_options_that_it_never_used(paths):

@@ -43,7 +43,7 @@ def describe(sheet: Sheet, options: ReadOptions) -> Layout | None:
     titles = labels.title_lines(row for index, row in sheet.head.items() if index <= top)
     # Naming one of the columns says that the table is rain, whatever its titles say.
     if not {column_named(name, sheet.head[top]) for name in options.column} <= set(columns):
-        raise no_use_for("column")
+        raise no_use_for("column", matters=True)
     if not options.column:
         labels.check_titles_allow_rain([*titles, sheet.name])
     fields = tuple(Field(column, at=("month", month)) for month, column in enumerate(columns, 1))

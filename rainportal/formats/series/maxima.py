@@ -71,7 +71,7 @@ def check_step_options(fields: Sequence[Field], options: ReadOptions) -> None:
     if options.sliding and options.jma_network:
         raise InputError("sliding and jma_network each give the maxima their steps. Leave out one of them.")
     if options.jma_network and any(f.maximum_of for f in fields) and not any(f.jma_steps for f in fields):
-        raise no_use_for("jma_network")
+        raise no_use_for("jma_network", matters=True)
     durations = {str(field.maximum_of[0]) for field in fields if field.maximum_of}
     if durations and (strays := set(options.sliding) - {"all", "none", *durations}):
         raise InputError("sliding lists {strays}, but no column has that duration.", strays=sorted(strays))

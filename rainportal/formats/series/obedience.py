@@ -1,5 +1,6 @@
 """An option is obeyed or refused. These are the refusals of options that a file gives no use for."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from analysis.messages import InputError, Notice, Text
 from rainportal.formats.cells.headings import column_named
 from rainportal.formats.cells.layout import Layout
+from rainportal.formats.cells.vocabulary import folded
 from rainportal.formats.contents import FileStation
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.times.stamps import NONE, Parts
@@ -14,14 +16,28 @@ from rainportal.formats.times.stamps import NONE, Parts
 LAYOUT_OPTIONS = frozenset({"column", "time_column", "station_column", "rows", "durations", "tip_mm"})
 _OF_SERIES = ("stamp", "absent", "reset_at", "cumulative", "tip_mm", "timezone")
 _OF_MAXIMA = ("sliding", "jma_network")
+MAY_BE_UNUSED = LAYOUT_OPTIONS | {
+    *_OF_SERIES,
+    *_OF_MAXIMA,
+    "step_min",
+    "year",
+    "month",
+    "date",
+    "sheet",
+    "encoding",
+}
 
 
 class UnusedOptionError(InputError):
-    """The file settles for itself what `option` would, or has nothing that it applies to."""
+    """The file cannot be read with `option`.
 
-    def __init__(self, template: str, /, *, option: str, **values: object) -> None:
+    Attributes:
+        matters: Whether it speaks of something that the file has, so that to go on without it would defy it.
+    """
+
+    def __init__(self, template: str, /, *, option: str, matters: bool = False, **values: object) -> None:
         super().__init__(template, option=option, **values)
-        self.option = option
+        self.option, self.matters = option, matters
 
 
 def check_layout(layout: Layout, options: ReadOptions) -> None:
@@ -47,7 +63,17 @@ def check_layout(layout: Layout, options: ReadOptions) -> None:
             "The file's format ({format}) settles what is read. Leave out {option}.",
             format=Text.of_phrase(layout.format),
             option=option,
+            # A format that does not take tip_mm holds depths, and no tips.
+            matters=option != "tip_mm" and any(_may_pick(option, name, layout.headings) for name in names),
         )
+
+
+def _may_pick(option: str, given: str, headings: Sequence[str]) -> bool:
+    """Only a heading that the file lacks is surely meant for another file. A number or a bare value may fit any."""
+    if option == "rows" and ":" not in given:
+        return True
+    name = re.split("[:=]", given)[0] if option in ("rows", "durations") else given
+    return name.strip().isdigit() or any(folded(name) == folded(heading) for heading in headings)
 
 
 def check_dates(parts: Parts, lines: np.ndarray, options: ReadOptions) -> None:
@@ -87,8 +113,10 @@ def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> Non
                 )
 
 
-def no_use_for(option: str) -> InputError:
-    return UnusedOptionError("This kind of file has no use for {option}. Leave out {option}.", option=option)
+def no_use_for(option: str, *, matters: bool = False) -> InputError:
+    return UnusedOptionError(
+        "This kind of file has no use for {option}. Leave out {option}.", option=option, matters=matters
+    )
 
 
 def overruled(option: str, stated: object, given: object) -> Notice:

@@ -8,9 +8,10 @@ from pydantic import Field
 from analysis.messages import InputError, Notice, Text, phrase
 from analysis.series import DECIMALS, Flag
 from rainportal.access import audit
+from rainportal.formats.shared_options import require_a_use
 from rainportal.gauges.imports.importing import Stored
 from rainportal.gauges.imports.reports import Imported
-from rainportal.gauges.models import SourceFile
+from rainportal.gauges.models import ImportPreset, SourceFile
 from rainportal.gauges.storage import joined
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
@@ -49,6 +50,12 @@ class UploadParameters(file_import.ImportOptions, Parameters):
         title="Files",
         description="The numbers of the files that were received.",
     )
+    started_from: str | None = Field(
+        None,
+        max_length=100,
+        title="Saved options",
+        description="The saved options from which the other fields were filled. It does not load them.",
+    )
     preview: bool = Field(False, title="Preview", description="Show what would be stored, and store nothing.")
     analyse: bool = Field(
         True,
@@ -60,7 +67,9 @@ class UploadParameters(file_import.ImportOptions, Parameters):
 def compute(context: Context, parameters: UploadParameters) -> Outcome:
     items: list[Imported] = []
     imports: list[Stored] = []
-    shared = len(parameters.files) > 1
+    preset = ImportPreset.objects.filter(name=parameters.started_from).first()
+    if shared := len(parameters.files) > 1 or preset is not None:
+        _require_a_use(parameters, preset.options if preset else {})
     with transaction.atomic():
         for place, file_id in enumerate(parameters.files):
             context.progress(place / len(parameters.files))
@@ -89,7 +98,16 @@ def compute(context: Context, parameters: UploadParameters) -> Outcome:
         following += file_import.queue_checks(changed, context.author)
         result["changes"] = [{"id": stored.change.pk} for stored in imports if stored.change]
         result["runs"] = [{"id": run.pk, "kind": run.kind} for run in following]
-    return Outcome(result, [_placed(item, notice) for item in items for notice in _notices(item)])
+    notices = file_import.preset_notices(preset.name, parameters) if preset else []
+    return Outcome(result, notices + [_placed(item, notice) for item in items for notice in _notices(item)])
+
+
+def _require_a_use(parameters: UploadParameters, saved: dict[str, Any]) -> None:
+    """Of what the user gave for this upload. Saved options serve other uploads too."""
+    saved = file_import.reusable(saved)
+    given = [name for name, value in parameters.model_dump(mode="json").items() if saved.get(name) != value]
+    sources = (source for pk in parameters.files for source in SourceFile.objects.filter(pk=pk))
+    require_a_use(((one.name, one.data) for one in sources), file_import.for_reading(parameters), given)
 
 
 def _records(imports: list[Stored]) -> Iterator[dict[str, Any]]:

@@ -11,11 +11,12 @@ from typing import Annotated, Any, Literal
 from django.db import transaction
 from pydantic import Field
 
-from analysis.messages import InputError, phrase
+from analysis.messages import InputError, Notice, phrase
 from rainportal.access import rights
 from rainportal.access.rights import RefusedError, Rights, Role
 from rainportal.formats.options import DateOrder, JmaNetwork, ReadOptions, Unit
-from rainportal.formats.read import read_file, read_one_of_many
+from rainportal.formats.read import read_file
+from rainportal.formats.shared_options import read_one_of_many
 from rainportal.gauges.imports import importing
 from rainportal.gauges.models import ImportPreset, SourceFile, Station
 from rainportal.gauges.storage import joined
@@ -102,7 +103,7 @@ def import_file(
     """
     name = storable_name(name)
     _refuse_split_decimals(options)
-    reading = ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
+    reading = for_reading(options)
     files, unused = read_one_of_many(name, data, reading) if shared else (read_file(name, data, reading), ())
     with transaction.atomic():
         return importing.store(
@@ -118,6 +119,10 @@ def import_file(
                 exclude_defaults=True,
             ),
         )
+
+
+def for_reading(options: ImportOptions) -> ReadOptions:
+    return ReadOptions.model_validate(options.model_dump(include=set(ReadOptions.model_fields)))
 
 
 def _refuse_split_decimals(options: ImportOptions) -> None:
@@ -160,6 +165,28 @@ def reusable(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def preset_options(name: str) -> dict[str, Any]:
+    """Those that may serve another file. The first release saved more, which stays stored."""
+    return reusable(_saved(name))
+
+
+def preset_notices(name: str, options: ImportOptions) -> list[Notice]:
+    """Names what is saved but not applied, unless the user has given the same again."""
+    saved, used = _saved(name), options.model_dump(mode="json")
+    left = [f"{n}={v}" for n, v in saved.items() if n not in reusable(saved) and used.get(n) != v]
+    if not left:
+        return []
+    return [
+        Notice(
+            "preset_one_off",
+            "Saved under “{name}” but not applied, since such answers belong to one file: {options}. "
+            "Set them yourself if they hold here too.",
+            name=name,
+            options=left,
+        )
+    ]
+
+
+def _saved(name: str) -> dict[str, Any]:
     preset = ImportPreset.objects.filter(name=name).first()
     if preset is None:
         raise InputError("No import options are saved as “{name}”.", name=name)

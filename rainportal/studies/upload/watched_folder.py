@@ -13,7 +13,7 @@ import os
 import signal
 import stat
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -22,7 +22,7 @@ from typing import BinaryIO
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils.translation import gettext
 
-from analysis.messages import InputError, Text
+from analysis.messages import InputError, Notice, Text
 from rainportal.formats.cells.data_files import is_data_file
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.gauges.models import Change
@@ -62,11 +62,14 @@ class WatchedFolder:
             raise InputError("Another process is already watching {path}.", path=self.path) from None
         return lock
 
-    def sweep(self, options: file_import.ImportOptions) -> int:
-        """Import all that is ready, oldest first, and say how many files are not. An outage of the database raises."""
+    def sweep(self, options: file_import.ImportOptions, notices: Sequence[Notice] = ()) -> int:
+        """Import all that is ready, oldest first, and say how many files are not. An outage of the database raises.
+
+        `notices` concern the options, and are reported with each file.
+        """
         self._importing.mkdir(exist_ok=True)
         for path, _ in _files(self._importing):
-            self._import(path, options)
+            self._import(path, options, notices)
         now, seen = time.monotonic(), self._unchanged_since
         states = {_state(path, status): path for path, status in _files(self.path)}
         self._unchanged_since = {state: seen.get(state, now) for state in states}
@@ -77,11 +80,12 @@ class WatchedFolder:
                 if settled and _state(path, path.lstat()) == state and not _is_open_for_writing(path):
                     claimed = path.rename(self._importing / path.name)
                     del self._unchanged_since[state]
-                    self._import(claimed, options)
+                    self._import(claimed, options, notices)
         return len(self._unchanged_since)
 
-    def _import(self, path: Path, options: file_import.ImportOptions) -> None:
-        name, fault, held_back = file_import.storable_name(path.name), None, []
+    def _import(self, path: Path, options: file_import.ImportOptions, notices: Sequence[Notice]) -> None:
+        name, fault = file_import.storable_name(path.name), None
+        remarks = [notice.text.render(gettext) for notice in notices]
         try:
             if self._note_attempt(path) > MOST_ATTEMPTS:
                 raise InputError(
@@ -89,13 +93,13 @@ class WatchedFolder:
                 )
             data = _read(path)
             if len(whole := _whole_lines(data)) < len(data):
-                held_back = [
+                remarks += [
                     gettext(
                         "The last line has no line end, so it may have been cut short, and was not read. If it is "
                         "whole, add a line end and send the file again."
                     )
                 ]
-            lines = [*self._store(name, whole, options), *held_back]
+            lines = [*self._store(name, whole, options), *remarks]
         except (OperationalError, InterfaceError, KeyboardInterrupt, SystemExit):
             self._attempts.unlink(missing_ok=True)
             raise
@@ -112,7 +116,7 @@ class WatchedFolder:
         if fault:
             place, reason = (
                 _free_place(self.path / "failed", name),
-                " ".join([fault.render(gettext), *held_back]),
+                " ".join([fault.render(gettext), *remarks]),
             )
             place.with_name(place.name + REASON_SUFFIX).write_text(reason + "\n", "utf-8", "replace")
             lines = [gettext("Set aside: %(reason)s") % {"reason": reason}]

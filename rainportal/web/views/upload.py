@@ -37,7 +37,8 @@ def upload(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         preset = ImportPreset.objects.filter(name=request.POST.get("preset", "").replace("\x00", "")).first()
         options = file_import.reusable(preset.options if preset else {}) | {
-            "station": request.POST.get("station", "")[:100].replace("\x00", "")
+            "station": request.POST.get("station", "")[:100].replace("\x00", ""),
+            "started_from": preset and preset.name,
         }
         try:
             with transaction.atomic():
@@ -64,6 +65,7 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
     kept = [pk for pk in run.parameters["files"] if str(pk) != request.POST.get("drop")]
     fixed = {"files": kept or run.parameters["files"], "preview": True}
+    fixed["started_from"] = run.parameters.get("started_from")
     form = ParameterForm(UploadParameters, posted, start_from=run.parameters, fixed=fixed)
     taken = ""
     if posted is not None and form.is_valid():

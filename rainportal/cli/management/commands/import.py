@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from analysis.messages import InputError, Text
 from rainportal.cli import base
 from rainportal.cli.terminal import printable, warning
+from rainportal.formats.shared_options import require_a_use
 from rainportal.gauges.imports.importing import Stored
 from rainportal.gauges.imports.reports import Imported
 from rainportal.gauges.models import Station, StoredSeries
@@ -35,10 +36,14 @@ class Command(base.RainportalCommand):
         given = base.named_values(options["set"]) | (
             {"station": options["station"]} if options["station"] else {}
         )
-        if options["preset"]:
-            given = file_import.preset_options(options["preset"]) | given
-        reading, refusals = parse(file_import.ImportOptions, given), []
-        shared = len(files) > 1 or bool(options["preset"])
+        preset = options["preset"]
+        saved = file_import.preset_options(preset) if preset else {}
+        reading, refusals = parse(file_import.ImportOptions, saved | given), []
+        for notice in file_import.preset_notices(preset, reading) if preset else ():
+            self.tell(warning(notice.text))
+        if shared := len(files) > 1 or bool(preset):
+            contents = ((path.name, base.read_bytes(path)) for path in files)
+            require_a_use(contents, file_import.for_reading(reading), given)
         changed: dict[int, Station] = {}
         with transaction.atomic() if dry_run else nullcontext():
             for path in files:

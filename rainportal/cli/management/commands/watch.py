@@ -47,7 +47,9 @@ class Command(base.RainportalCommand):
         def sweep() -> int:
             # Read each time, so that a preset can be mended while the watcher runs.
             saved = file_import.preset_options(options["preset"]) if options["preset"] else {}
-            return watched.sweep(parse(file_import.ImportOptions, saved | given))
+            reading = parse(file_import.ImportOptions, saved | given)
+            notices = file_import.preset_notices(options["preset"], reading) if options["preset"] else []
+            return watched.sweep(reading, notices)
 
         with watched.claim():
             if not once:

@@ -53,15 +53,17 @@ def recover(stations: Mapping[int, Station]) -> None:
 
 def _read_again(change: Change) -> list[FileStation]:
     # Imported late, since the readers are slow to load and few commands need them.
-    from rainportal.formats.read import read_one_of_many
+    from rainportal.formats.shared_options import read_one_of_many
 
     if change.source is None:
         return []
     options = {name: value for name, value in change.options.items() if name in ReadOptions.model_fields}
     try:
-        # The release that stored it passed over the options that it had no use for.
         files, _ = read_one_of_many(
-            change.source.name, change.source.data, ReadOptions.model_validate(options)
+            change.source.name,
+            change.source.data,
+            ReadOptions.model_validate(options),
+            as_first_released=True,
         )
     except (InputError, ValidationError):
         return []
