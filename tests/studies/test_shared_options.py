@@ -14,6 +14,7 @@ from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change, ImportPreset, SourceFile, StoredOffer
 from rainportal.runs.models import Run
 from rainportal.runs.worker import execution
+from tests.api.caller import Caller
 from tests.builders import command, done
 from tests.formats.files import lines, zipped
 
@@ -62,7 +63,7 @@ def test_one_file_still_refuses_an_option_given_for_it_alone(paths):
 
 @pytest.mark.parametrize("preset", [False, True])
 def test_an_option_that_no_file_uses_stores_nothing(preset, paths):
-    arguments = [paths[0], "--preset", "office"] if preset else paths
+    arguments = [paths[0], "--preset", "office"] if preset else [*paths, "--set", "sliding=all"]
     with pytest.raises(CommandError, match="None of the files has a use for sheet"):
         command("import", *arguments, "--set", "sheet=rain")
     assert not Change.objects.exists()
@@ -75,16 +76,18 @@ def sent(client, paths, **fields):
     return Run.objects.get(pk=run_id)
 
 
-def test_an_upload_refuses_its_own_idle_option_but_not_a_saved_one(paths, admin_client):
-    refused = sent(admin_client, paths, options='{"year": 2006}')
-    assert "None of the files has a use for year" in str(refused.cause)
+def test_an_upload_refuses_its_own_idle_option_but_not_a_saved_one(paths, admin_user):
+    client = Caller(admin_user).client
+    refused = sent(client, paths, options='{"sheet": "rain", "sliding": ["all"]}')
+    assert "None of the files has a use for sheet" in str(refused.cause)
     assert not Change.objects.exists()
-    run = sent(admin_client, paths[:1], preset="office", options='{"analyse": false}')
+    run = sent(client, paths[:1], preset="office", options='{"analyse": false}')
     said = {warning["code"]: warning["message"] for warning in run.warnings}
     assert "year=2006" in said["preset_one_off"]
     assert said["options_unused"].endswith("sliding.")
 
 
+UNHEADED = lines("999999920200601123" + "000012 " * 24).encode()
 DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1").encode()
 
 
@@ -95,9 +98,10 @@ DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1").encode()
             (DWD, *pair)
             for pair in [("column", "RS_IND"), ("column", "4"), ("rows", "45"), ("rows", "RS_IND:0")]
         ),
-        (FILES["years.csv"].encode(), "jma_network", "amedas"),
+        (UNHEADED, "column", "6"),
+        (lines("年,最大日降水量", "1990,80", "1991,90").encode(), "jma_network", "amedas"),
         (
-            zipped({"a.txt": DWD, "b.csv": "date,Hill,Dale\n2020-06-01,1,2\n2020-06-02,0,4\n"}),
+            zipped({"a.txt": UNHEADED, "b.csv": "date,Hill,Dale\n2020-06-01,1,2\n2020-06-02,0,4\n"}),
             "column",
             "Dale",
         ),
@@ -109,8 +113,8 @@ def test_an_option_that_speaks_of_a_file_is_never_passed_over(data, option, valu
         read_one_of_many("sent", data, ReadOptions(**{option: value}))
 
 
-def test_a_heading_that_an_agencys_file_lacks_is_meant_for_another():
-    assert read_one_of_many("sent", DWD, ReadOptions(column="Dale"))[1] == {"column"}
+def test_a_heading_is_not_meant_for_a_format_that_has_none():
+    assert read_one_of_many("sent", UNHEADED, ReadOptions(column="Dale"))[1] == {"column"}
 
 
 @pytest.mark.parametrize("way", ["import", "watch"])

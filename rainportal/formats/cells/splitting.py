@@ -20,7 +20,7 @@ _FIXED_WIDTHS = {
         *(5, 1, 1, 1) * 31,
     ),
     # Canada's archive of hours: station, year, month, day, element, then a value and a flag for each hour.
-    re.compile(rb"[0-9A-Z]{7}[0-9]{11}(?:[ 0-][0-9]{5}[ A-Z]){23}[ 0-][0-9]{5}"): (
+    re.compile(rb"[0-9A-Z]{7}[0-9]{11}(?:[ 0-][0-9]{5}[^\n]){23}[ 0-][0-9]{5}"): (
         7,
         4,
         2,
@@ -43,7 +43,9 @@ def split(text: bytes) -> Sheet:
     for pattern, widths in _FIXED_WIDTHS.items():
         if pattern.match(text):
             cuts = list(pairwise(accumulate(widths, initial=0)))
-            return Sheet.of([line[a:b] for a, b in cuts] for line in io.StringIO(text.decode()))
+            # A line that is cut short in a number would give another number.
+            lines = (line.rstrip("\r\n") for line in io.StringIO(text.decode()))
+            return Sheet.of([line[a:b] if b <= len(line) else "" for a, b in cuts] for line in lines)
     if cuts := _ruled_columns(text):
         return Sheet.of([line[a:b] for a, b in cuts] for line in io.StringIO(_RULER.sub(b"", text).decode()))
     separator = _separator(text)

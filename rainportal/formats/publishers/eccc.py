@@ -23,6 +23,8 @@ _FLAGS = {
     "t": Flag.TRACE,
     "^": Flag.LOWER_BOUND,
 }
+# In the archive, H is freezing, I is not adjusted to the standard gauge, and J is both.
+_ARCHIVE_FLAGS = _FLAGS | {"h": Flag.ESTIMATED, "i": Flag.VALID, "j": Flag.ESTIMATED}
 _DATES = ("Date/Time", "Date/Time (LST)", "Date/Time (UTC)", "LOCAL_DATE")
 _FLAG_COLUMNS = {
     "Total Precip (mm)": "Total Precip Flag",
@@ -63,7 +65,7 @@ def climate_data(sheet: Sheet, options: ReadOptions) -> Layout | None:
 
 
 def hourly_archive(sheet: Sheet, options: ReadOptions) -> Layout | None:
-    """HLY03 and HLY21: a line for each day and element, with the hours that end at 01:00 to 24:00."""
+    """HLY03: a line for each day and element, with the hours that end at 01:00 to 24:00."""
     first = next(iter(sheet.head))
     if sheet.width(first) != 5 + 2 * 24 or not re.fullmatch(
         r"\w{7} \d{4} \d\d \d\d \d{3}", " ".join(sheet.row(first)[:5])
@@ -76,7 +78,7 @@ def hourly_archive(sheet: Sheet, options: ReadOptions) -> Layout | None:
         rows,
         {"year": 1, "month": 2, "day": 3},
         tuple(
-            Field(3 + 2 * hour, marks=(Marks(4 + 2 * hour, _FLAGS),), at=("hour", hour))
+            Field(3 + 2 * hour, marks=(Marks(4 + 2 * hour, _ARCHIVE_FLAGS),), at=("hour", hour))
             for hour in range(1, 25)
         ),
         unit="0.1mm",

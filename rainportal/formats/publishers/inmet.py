@@ -29,11 +29,8 @@ def observations(sheet: Sheet, options: ReadOptions) -> Layout | None:
     column, said = one_column(list(rain), header.headings), labelled(sheet, header.index)
     time = {"date": header[header.first_of(*_DATES) or ""]}
     if rain[column] == "diario":
-        # Observers read the gauge at 12 UTC.
-        read_by_hand = "(aut)" not in header.names[column]
-        clock = Clock(
-            DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=12 if read_by_hand else None
-        )
+        # Observers read the gauge at 12 UTC, and the hours of automatic stations are summed to the same time.
+        clock = Clock(DAY_MIN, absent="missing", utc_offset_min=0, day_close_hour=12)
     elif hour := header.first_of("Hora UTC", "HORA (UTC)", "Hora Medicao"):
         # Stations with observers report a few times a day under the same heading, so the rows must show the step.
         clock = Clock(None, "end", "missing", 0)

@@ -107,6 +107,23 @@ def test_inmet(content):
     assert summary(found.series[0].series) == ("2020-06-01T00:00", 60, [0.8, None, 2])
 
 
+@pytest.mark.parametrize("kind", ["", " (AUT)"])
+def test_inmet_days_close_at_noon_utc(kind):
+    heading = f"Data Medicao;PRECIPITACAO TOTAL, DIARIO{kind}(mm);"
+    found = station(
+        lines("Codigo Estacao: A999", "", heading, "2020-06-01;4.5;", "2020-06-02;null;", "2020-06-03;0;")
+    )
+    assert (found.day_close_hour, values(found.series[0].series)) == (12, [4.5, None, 0])
+
+
+def test_eccc_archive_flags_and_a_line_cut_in_a_number():
+    whole = "999999920200601123" + "000012I000030H000040J" + "000000 " * 21
+    (found,) = station(lines(whole, "999999920200602123000005 00012")).series
+    assert values(found.series)[23:26] == [0, 0.5, None]
+    assert found.series.flags[:3].tolist() == [Flag.VALID, Flag.ESTIMATED, Flag.ESTIMATED]
+    assert not found.notices
+
+
 def test_smhi():
     found = station(samples.SMHI)
     assert (found.code, found.lat, found.day_close_hour) == ("99990", 59.25, 30)
