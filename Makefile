@@ -44,6 +44,7 @@ bench: .venv/.installed .venv-peers/.installed
 	$(BIN)/python -m benchmarks.staleness_speed
 	$(BIN)/python -m benchmarks.large_network
 	$(BIN)/python -m benchmarks.basin_speed
+	$(BIN)/python -m benchmarks.telemetry_year
 	$(BIN)/python -m benchmarks.national
 	$(BIN)/python -m benchmarks.atlas_speed
 

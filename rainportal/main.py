@@ -36,6 +36,7 @@ COMMANDS = {
     "export": "Write a run's result to a file",
     "compare": "Say how two fits of a station differ, and why",
     "verify": "Recompute a run from the inputs that it read",
+    "keep": "Mark runs that must never be pruned",
     "adopt": "Make runs official for their stations, or end that",
     "standard": "Print or change the agency's standard",
     "formulas": "List the intensity formulas in force, or enter new ones",
@@ -45,6 +46,8 @@ COMMANDS = {
     "status": "Show the workers, the queues and the scheduler",
     "adduser": "Create an account",
     "token": "Make, list and revoke API tokens",
+    "retention": "Print or change how long things are kept",
+    "prune": "Remove what is no longer kept, or say what that would be",
     "backup": "Write the whole installation to one file",
     "restore": "Load a backup into an empty installation",
 }

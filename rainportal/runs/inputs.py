@@ -46,6 +46,10 @@ class Inputs(BaseModel):
     failed_fits: dict[str, int] = {}
     """The method's version for each kind of fit that it needed and that the data could not give."""
 
+    @property
+    def block_ids(self) -> set[int]:
+        return {block for read in self.gauges for refs in read.blocks.values() for block, _ in refs or ()}
+
 
 def run_key(kind: str, station_ids: Sequence[int], parameters: Mapping[str, Any]) -> str:
     return _key(kind, sorted(station_ids), _spelled(parameters))

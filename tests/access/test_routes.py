@@ -51,6 +51,9 @@ ADMINISTRATORS_ALONE = {
 }
 ADMINISTRATORS_ALONE |= {"formulas-new", "formulas-withdraw", "scenarios", "scenario-withdraw"}
 ADMINISTRATORS_ALONE |= {f"api-v1:{name}" for name in ("enter_formulas", "withdraw_formulas", "add_scenario")}
+ADMINISTRATORS_ALONE |= {
+    f"api-v1:{name}" for name in ("change_retention", "preview_pruning", "start_pruning")
+}
 NEEDS_ALL_STATIONS = {"group-new", "api-v1:create_group"}
 
 

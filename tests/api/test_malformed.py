@@ -92,6 +92,9 @@ def sound_bodies(found):
             ],
         },
         "add_scenario": {"name": "wet", "source": "A guide", "baseline_end": 2010, "factors": [1.1]},
+        "change_retention": {"choices": {"automatic": True, "runs_days": 400}},
+        "preview_pruning": {"choices": {"automatic": True, "runs_days": 400}},
+        "keep_run": {"note": "Culvert 12"},
         "undo_change": {"reason": "Wrong file"},
         "create_schedule": {
             "name": "N",

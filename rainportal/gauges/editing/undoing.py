@@ -21,6 +21,17 @@ from rainportal.gauges.storage import writing
 _DECISION = ("id", "status", "decided_by", "decided_at", "reason", "largest_mm")
 
 
+def find(change_id: int) -> Change:
+    if change := Change.objects.filter(pk=change_id).first():
+        return change
+    if Change.objects.filter(action=Change.Action.MERGED, pk__gt=max(change_id, 0)).exists():
+        raise InputError(
+            "There is no change {id}. If it was telemetry, it has been merged, and can no longer be undone.",
+            id=change_id,
+        )
+    raise InputError("There is no change {id}.", id=change_id)
+
+
 @transaction.atomic
 def undo(change: Change, author: str, reason: str) -> Change:
     """Later changes stay. One that rests on this one, such as a correction of its values, must be undone first."""
@@ -53,7 +64,13 @@ def preview(change: Change) -> list[Text]:
 def _prepare(change: Change) -> tuple[dict[int, Station], Change, Change]:
     """The locked stations, and the last and the first of the chain of undos that the change is part of."""
     stations = writing.lock(change.stations.all())
-    first = change = Change.objects.get(pk=change.pk)
+    first = change = find(change.pk)
+    if change.action == Change.Action.MERGED:
+        raise InputError(
+            "Change {id} is old telemetry that has been merged, and can no longer be undone. Correct or reject its"
+            " values instead.",
+            id=change.pk,
+        )
     if not change.can_be_undone:
         raise InputError("Change {id} altered no observations, and cannot be undone here.", id=change.pk)
     if not change.stands:
@@ -96,6 +113,12 @@ def _clash(station: Station, change_id: int, toggled: Change, cause: Text) -> In
     values = {"id": change_id, "code": station.code, "cause": cause}
     if change_id == toggled.pk:
         return InputError("Change {id} cannot come back at {code}, because {cause}", **values)
+    if Change.objects.filter(pk=change_id, action=Change.Action.MERGED).exists():
+        return InputError(
+            "Change {id} of {code} is merged telemetry, which can no longer be undone. It could not stay, because"
+            " {cause}",
+            **values,
+        )
     return InputError("Undo change {id} of {code} first. It could not stay, because {cause}", **values)
 
 

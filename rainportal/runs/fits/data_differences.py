@@ -128,13 +128,17 @@ def _changes_between(old: list[BlockRef], new: list[BlockRef]) -> Iterator[int]:
     """Each write of the year after the one that left it as it was first read, up to the one that left it as last."""
     found = Block.objects.filter(pk__in=[block for block, _ in old + new]).values_list("series", "year")
     for series_id, year in set(found):
-        writes = BlockChange.objects.filter(series=series_id, year=year).order_by("id")
+        writes = BlockChange.objects.filter(series=series_id, year=year).order_by("change_id", "id")
         log = list(writes.values_list("change", "after", "after_length"))
-        ends = [[i + 1 for i, row in enumerate(log) if row[1:] in refs] for refs in (old, new)]
-        first = ends[0][0] if ends[0] else 0
+        # Merged telemetry may have gone on past the length that a run read, and then lies on both sides of that run.
+        then, now = (
+            [i for i, row in enumerate(log) if row[1] in read and row[2] >= read[row[1]]]
+            for read in (dict(old), dict(new))
+        )
+        first = then[0] + (log[then[0]][1:] in old) if then else 0
         # A year that the later run lacks was emptied by the next write that left nothing, if not by a separation.
-        emptied = next((i + 1 for i, row in enumerate(log) if i >= first and row[1] is None), first)
-        yield from (row[0] for row in log[first : ends[1][0] if ends[1] else emptied])
+        emptied = next((i + 1 for i, row in enumerate(log) if i >= first and not row[2]), first)
+        yield from (row[0] for row in log[first : now[0] + 1 if now else emptied])
 
 
 def _imported_maxima(

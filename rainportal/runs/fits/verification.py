@@ -144,9 +144,19 @@ def verify(run: Run) -> list[Recomputation]:
     return list(verdicts.values())
 
 
+def _stored_inputs(run: Run) -> Inputs:
+    """Pruning leaves all that a run read. What was deleted in another way must not pass for a difference."""
+    inputs = Inputs.model_validate(run.inputs)
+    if len(blocks.starts(list(inputs.block_ids))) < len(inputs.block_ids):
+        raise InputError(
+            "Run {run} cannot be verified: values that it read are no longer stored.", run=run.pk
+        )
+    return inputs
+
+
 def _verdict(run: Run) -> Recomputation:
     kind = kinds.get(run.kind)
-    supply = RecordedSource(Inputs.model_validate(run.inputs))
+    supply = RecordedSource(_stored_inputs(run))
     assert run.method_version
     subjects = [station.pk for station in run.stations]
     context = Context(supply, subjects, seed=run.seed, method_version=run.method_version)

@@ -5,6 +5,9 @@ from typing import Any
 from celery import beat
 from django.db import connection
 
+from rainportal.runs import broker
+from rainportal.runs.models import Run
+from rainportal.runs.retention import pruning
 from rainportal.runs.worker import background, sweeper
 
 LOCK_PATIENCE = "30s"
@@ -21,5 +24,7 @@ class Scheduler(beat.Scheduler):
                 cursor.execute("SELECT set_config('lock_timeout', %s, false)", [LOCK_PATIENCE])
             sweeper.sweep()
             background.tick()
+            if pruning.is_due():
+                broker.send_once("rainportal.prune", Run.Queue.BATCH)
         finally:
             connection.close()

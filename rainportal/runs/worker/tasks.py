@@ -11,6 +11,7 @@ from django.db import close_old_connections, connection
 from rainportal import pooling
 from rainportal.celery import app
 from rainportal.runs import broker, kinds
+from rainportal.runs.retention import pruning
 from rainportal.runs.worker import (
     acknowledgement,
     background,
@@ -39,6 +40,12 @@ def tick() -> None:
 @app.task(name="rainportal.upkeep")
 def keep_up(_: int) -> None:
     background.work()
+
+
+@app.task(name="rainportal.prune")
+def prune(_: int) -> None:
+    broker.received("rainportal.prune")
+    pruning.work()
 
 
 @app.task(name="rainportal.verify")

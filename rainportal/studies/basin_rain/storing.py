@@ -11,6 +11,7 @@ from rainportal.gauges.models import Basin, Change, Station
 from rainportal.gauges.snapshot import SnapshotOutdatedError
 from rainportal.gauges.storage import writing
 from rainportal.runs.models import Run
+from rainportal.runs.retention import keeping
 from rainportal.studies.basin_rain.weights import GaugePeriods
 from rainportal.studies.upload import file_import
 
@@ -74,4 +75,4 @@ def _delete_old_unused(run: Run, areas: Sequence[int]) -> None:
         newer, older = pair
         readers = Run.objects.filter(links__station__in=areas, started_at__lte=newer.finished_at)
         if not readers.exclude(kind=run.kind).exclude(finished_at__lt=older.finished_at).exists():
-            older.delete()
+            keeping.delete_unless_kept([older.pk])

@@ -21,6 +21,7 @@ from rainportal.runs.context import Context
 from rainportal.runs.kinds import Basins, Kind, Outcome
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
+from rainportal.runs.retention import keeping
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.quality.page import page
 from rainportal.studies.shared.fields import NeighbourKm, Years, year_range
@@ -146,10 +147,10 @@ def _store(
 
 def _delete_old_automatic(others: QuerySet[Run]) -> None:
     """Telemetry brings a run with every file. The findings are what lasts of them."""
-    automatic = others.filter(queue=Run.Queue.BATCH, batch=None).exclude(status__in=Run.UNFINISHED)
+    automatic = others.filter(queue=Run.Queue.BATCH, batch=None, kept=None).exclude(status__in=Run.UNFINISHED)
     # The run that is finishing counts as one of those kept.
     surplus = list(automatic.values_list("pk", flat=True)[AUTOMATIC_RUNS_KEPT - 1 :])
-    Run.objects.filter(pk__in=surplus).delete()
+    keeping.delete_unless_kept(surplus)
 
 
 KIND = Kind(

@@ -15,7 +15,7 @@ def remove(station: Station) -> None:
     """The quality checks that follow every import by themselves go with it. Any other run keeps it."""
     writing.lock([station])
     runs = Run.objects.filter(pk__in=Run.objects.filter(links__station=station).values("pk"))
-    automatic = runs.filter(kind="quality", queue=Run.Queue.BATCH, batch=None)
+    automatic = runs.filter(kind="quality", queue=Run.Queue.BATCH, batch=None, kept=None)
     if reader := runs.exclude(pk__in=automatic).values_list("pk", flat=True).first():
         raise InputError(
             "Run {id} has read {code}, so the station stays. Close it instead.", id=reader, code=station.code

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from rainportal.web.manage import accounts, groups, station_list, stations
+from rainportal.web.manage import accounts, groups, retention, station_list, stations
 
 urlpatterns = [
     path("manage/", stations.overview, name="manage"),
@@ -13,6 +13,8 @@ urlpatterns = [
     path("manage/accounts/", accounts.account_list, name="accounts"),
     path("manage/accounts/new/", accounts.edit, name="account-new"),
     path("manage/accounts/<int:id>/", accounts.edit, name="account-edit"),
+    path("manage/retention/", retention.retention, name="retention"),
+    path("runs/<int:run_id>/keep/", retention.keep, name="run-keep"),
     path("stations/<code:code>/edit/", stations.edit, name="station-edit"),
     path("stations/<code:code>/remove/", stations.remove, name="station-remove"),
     path("stations/<code:code>/refresh/", stations.refresh, name="station-refresh"),

@@ -8,12 +8,12 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.messages import InputError
-from rainportal.access import rules
+from rainportal.access import rights, rules
 from rainportal.gauges.http import download
 from rainportal.runs import broker, kinds, queue
 from rainportal.runs.models import Run
 from rainportal.runs.output import exports, presentation
-from rainportal.runs.permission import require_runs
+from rainportal.runs.permission import may_change_runs, require_runs
 from rainportal.web.responses import page_of, refusal
 
 
@@ -26,6 +26,8 @@ def run_list(request: HttpRequest) -> HttpResponse:
         runs = runs.filter(kind=kind)
     if status in Run.Status.values:
         runs = runs.filter(status=status)
+    if "kept" in request.GET:
+        runs = runs.exclude(kept=None)
     if batch.isdecimal():
         runs = runs.filter(batch=int(batch))
     context = {
@@ -43,7 +45,8 @@ def run_page(request: HttpRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=run_id)
     if run.kind == "upload":
         return redirect("upload-review", run.pk)
-    return render(request, "web/run.html", run_context(run))
+    may_keep = may_change_runs(rights.of_request(request), Run.objects.filter(pk=run.pk))
+    return render(request, "web/run.html", run_context(run) | {"may_keep": may_keep})
 
 
 def _next_run(run: Run) -> tuple[str, str] | None:

@@ -3,10 +3,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from rainportal.access import rules
+from rainportal.runs.retention import policy
 from rainportal.runs.worker import status
 
 
 @rules.viewers
 @require_safe
 def status_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "web/status.html", {"state": status.current()})
+    context = {"state": status.current(), "pruning_held_back": policy.awaits_a_choice()}
+    return render(request, "web/status.html", context)

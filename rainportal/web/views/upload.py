@@ -85,6 +85,7 @@ def review(request: HttpRequest, run_id: int) -> HttpResponse:
             "form": form,
             "taken": taken,
             "files": files,
+            "pruned": not run.result.get("stored") and len(files) < len(set(run.parameters["files"])),
             "stored": run.result.get("stored", False),
             "stations": Station.objects.filter(code__in=codes),
             "following": Run.objects.filter(

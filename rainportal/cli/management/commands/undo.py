@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from analysis.messages import InputError, Text
+from analysis.messages import Text
 from rainportal.cli import base, terminal
 from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change
@@ -29,9 +29,7 @@ class Command(base.RainportalCommand):
             ]
             self.stdout.write(terminal.table(["change", "action", "made", "by", "file", "reason"], rows))
             return
-        change = Change.objects.filter(pk=options["id"]).first()
-        if change is None:
-            raise InputError("There is no change {id}.", id=options["id"])
+        change = undoing.find(options["id"])
         if options["dry_run"]:
             for text in undoing.preview(change) or [Text("Nothing would change.")]:
                 self.stdout.write(terminal.printable(text.render(gettext)))

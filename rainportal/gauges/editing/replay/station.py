@@ -19,7 +19,7 @@ from rainportal.gauges.storage.merging import better_maximum
 from rainportal.gauges.storage.offers import Offer
 from rainportal.gauges.storage.patches import PatchReader
 
-REPLAYED = (Change.Action.IMPORT, Change.Action.REPEAT, Change.Action.CORRECTION)
+REPLAYED = (Change.Action.IMPORT, Change.Action.REPEAT, Change.Action.MERGED, Change.Action.CORRECTION)
 
 
 class ReplayedStation:
