@@ -11,6 +11,7 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,9 @@ VIEWS = {
 
 COPY_STATIONS = """
 INSERT INTO gauges_station (code, name, lat, lon, utc_offset_min, day_close_hour, synthetic, notes, revision)
-SELECT 'G' || lpad(n::text, 5, '0'), 'Synthetic gauge ' || n, 31 + n / %(columns)s * 0.1 + random() / 20,
-    135 + mod(n, %(columns)s) * 0.12 + random() / 20, 0, 24, true, '', 1
+SELECT 'G' || lpad(n::text, 5, '0'), 'Synthetic gauge ' || n,
+    round(31 + n / %(columns)s * 0.1 + random()::numeric / 20, 4),
+    round(135 + mod(n, %(columns)s) * 0.12 + random()::numeric / 20, 4), 0, 24, true, '', 1
 FROM generate_series(1, %(copies)s) AS n;
 INSERT INTO gauges_group (name, description) SELECT 'region ' || n, '' FROM generate_series(0, 9) AS n;
 INSERT INTO gauges_station_groups (station_id, group_id)
@@ -193,6 +195,7 @@ def measure(stations: int, with_atlas: bool) -> None:
     def after_tick(prepare: Callable[[], None]) -> Callable[[], object]:
         return lambda: (prepare(), background.tick())
 
+    import_module("rainportal.wsgi")  # It sets the garbage collector up as in a web process.
     get("/runs/")()
     report("Page: the first view ever", get("/"), times=1)
     pages("with fits")

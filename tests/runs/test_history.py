@@ -88,7 +88,7 @@ def test_the_latest_is_set_against_the_adopted(settings, django_assert_max_num_q
     later = done("frequency", station, **GUMBEL)
     for code in "BCDEFG":
         done("frequency", add_station(code, maxima=imported(DEPTHS_MM)), **GUMBEL)
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(9):
         found = value(station)
     assert (found.adopted_mm, found.latest_mm, found.stale) == (depth_mm(official), depth_mm(later), False)
     assert found.change == pytest.approx(depth_mm(later) / depth_mm(official) - 1) and found.moved

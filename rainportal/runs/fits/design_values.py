@@ -23,7 +23,8 @@ _Depths = dict[tuple[int, int], float | None]
 """By run and station. None where the run has the duration, and does not list the return period."""
 
 
-@dataclass(frozen=True)
+# Not frozen, which would take four times as long to make, and the network page makes one for every station.
+@dataclass(slots=True, unsafe_hash=True)
 class DesignValue:
     """A depth is None where the fit does not give that duration and return period."""
 
@@ -70,7 +71,8 @@ class DesignValue:
 
     @property
     def moved(self) -> bool:
-        return abs(self.change or 0) > settings.MOVED_SHARE
+        change = share_moved(self.adopted_mm, self.refit_mm)
+        return change is not None and abs(change) > settings.MOVED_SHARE
 
 
 def share_moved(then_mm: float | None, now_mm: float | None) -> float | None:

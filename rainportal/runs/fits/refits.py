@@ -45,15 +45,12 @@ def of(
     The adopted run is left out once it is stale, so the list is empty while nobody has fitted the newer data.
     """
     offered = _offers(held, known or {})
-    adopted_ids = {one.run_id for one in held.values()}
-    parameters = parameters_of({*adopted_ids, *(one.run_id for own in offered.values() for one in own)})
+    ids = {one.run_id for one in held.values()} | {one.run_id for own in offered.values() for one in own}
+    runs = Run.objects.filter(sources.any_of("runs_run.id", ids)).order_by()
+    columns = ("started_at", "standing__stale", "standing__changes", "standing__checked_at")
+    rows = list(runs.values_list("id", "parameters", *columns)) if ids else []
+    parameters, states = {row[0]: row[1] for row in rows}, {row[0]: row[2:] for row in rows}
     methods = {run_id: method_of(given) for run_id, given in parameters.items()}
-    states = {
-        run_id: rest
-        for run_id, *rest in Run.objects.filter(sources.any_of("runs_run.id", adopted_ids))
-        .order_by()
-        .values_list("id", "started_at", "standing__stale", "standing__changes", "standing__checked_at")
-    }
     found = {}
     for pk, adoption in held.items():
         started_at, stale, changes, checked_at = states[adoption.run_id]

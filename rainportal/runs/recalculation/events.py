@@ -64,15 +64,17 @@ def since(bulletin: int | None) -> News:
 
 def unread_by(reader: str) -> News:
     """Everything counts as changed once a day, for the rules that go by the calendar."""
-    seen = Pulse.objects.filter(name=f"read by {reader}", at__date=timezone.localdate())
+    seen = Pulse.objects.filter(name=f"read by {reader}", at__gt=timezone.now() - datetime.timedelta(days=1))
     bulletin = seen.values_list("value", flat=True).first()
     return since(None if bulletin is None else int(bulletin))
 
 
 def mark_read(reader: str, news: News) -> None:
-    if any(news.subjects.values()):
-        now = {"at": timezone.now(), "value": str(news.last_bulletin)}
-        Pulse.objects.update_or_create(name=f"read by {reader}", defaults=now)
+    name, value = f"read by {reader}", str(news.last_bulletin)
+    if news.everything:
+        Pulse.objects.update_or_create(name=name, defaults={"at": timezone.now(), "value": value})
+    elif any(news.subjects.values()):
+        Pulse.objects.filter(name=name).update(value=value)
 
 
 def forget_old() -> None:

@@ -75,19 +75,18 @@ class NetworkChoices(forms.Form):
 
     def matching(self, rows: list[Row]) -> list[Row]:
         asked = self.cleaned_data
-        words, is_shown = table.folded(asked["q"]).split(), SHOWN[asked["show"]][1]
-        found = [
-            row
-            for row in rows
-            if is_shown(row)
-            and all(word in table.folded(" ".join([row.label, *row.former_codes])) for word in words)
-            and (not asked["group"] or asked["group"] in row.groups)
-            and (not asked["within"] or _lies_within(row, *asked["within"]))
-        ]
+        found = list(filter(SHOWN[asked["show"]][1], rows)) if asked["show"] else rows
+        if group := asked["group"]:
+            found = [row for row in found if group in row.groups]
+        if edges := asked["within"]:
+            found = [row for row in found if _lies_within(row, *edges)]
+        for word in table.folded(asked["q"]).split():
+            found = [row for row in found if word in table.folded(" ".join([row.label, *row.former_codes]))]
         return table.in_order(found, asked["sort"])
 
 
 def _lies_within(row: Row, west: float, south: float, east: float, north: float) -> bool:
-    if row.lat is None or row.lon is None:
+    lat, lon = (row.outline.lat, row.outline.lon) if row.outline else (row.lat, row.lon)
+    if lat is None or lon is None:
         return False
-    return south <= row.lat <= north and (row.lon - west) % 360 <= east - west
+    return south <= lat <= north and (lon - west) % 360 <= east - west

@@ -12,16 +12,18 @@ from rainportal.web.network.table import Row
 
 
 def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] | None:
-    """None where no station has coordinates."""
+    """None where no station has coordinates or an outline."""
 
     def depth_text(row: Row) -> str:
-        text = "–" if row.depth_mm is None else f"{row.depth_mm:.1f}"
-        if row.value is None:
-            return text
-        remarks = [row.value.scenario, trial if row.value.trial else None]
-        if row.adopted_mm is not None:
-            text, remarks = f"{row.adopted_mm:.1f}", [row.value.adopted_scenario, official]
-        return f"{text} ({', '.join(filter(None, remarks))})" if any(remarks) else text
+        if (value := row.value) is None:
+            return "–"
+        if value.adopted_mm is None:
+            depth_mm, scenario, remark = value.latest_mm, value.scenario, trial if value.trial else None
+        else:
+            depth_mm, scenario, remark = value.adopted_mm, value.adopted_scenario, official
+        text = "–" if depth_mm is None else f"{depth_mm:.1f}"
+        remarks = f"{scenario}, {remark}" if scenario and remark else scenario or remark
+        return f"{text} ({remarks})" if remarks else text
 
     trial, official = gettext("trial"), gettext("official")
     points: list[list[Any]] = [
@@ -29,14 +31,21 @@ def map_data(rows: list[Row], scale: Scale, depth_title: str) -> dict[str, Any] 
         for row in rows
         if row.lat is not None
     ]
-    if not points:
+    basins = [(row, row.outline) for row in rows if row.outline]
+    if not points and not basins:
         return None
     # A network across the antimeridian stays in one piece.
-    west = narrowest_span([point[1] for point in points])[0]
+    west = narrowest_span([*(point[1] for point in points), *(outline.lon for _, outline in basins)])[0]
     for point in points:
-        point[1] += 360 * (point[1] < west - 1e-6)
+        if point[1] < west - 1e-6:
+            point[1] += 360
     return {
         "points": points,
+        # The smaller lie on top, so that one inside another can be chosen.
+        "basins": [
+            [outline.rings_east_of(west), row.code, row.label, depth_text(row)]
+            for row, outline in sorted(basins, key=lambda basin: -basin[1].radius_km)
+        ],
         "classes": scale.classes,
         "depth": depth_title,
         "stationUrl": reverse("station", args=["CODE"]),

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext
@@ -16,9 +16,11 @@ from rainportal.runs.official.sources import current_runs
 from rainportal.runs.recalculation import network_values
 from rainportal.studies.atlas.layers import station_depths
 from rainportal.studies.atlas.stored import StoredAtlas
+from rainportal.web.network import outlines
+from rainportal.web.network.outlines import Outline
 
 
-@dataclass
+@dataclass(slots=True)
 class Row:
     id: int
     code: str
@@ -40,6 +42,9 @@ class Row:
     atlas_run_id: int | None = None
     atlas_scenario: str | None = None
     former_codes: list[str] = field(default_factory=list)
+    is_basin: bool = False
+    outline: Outline | None = None
+    """Of a whole basin."""
 
     @property
     def label(self) -> str:
@@ -62,7 +67,7 @@ class Row:
     def awaits_refit(self) -> bool:
         return self.value is not None and self.value.awaits_refit
 
-    @cached_property
+    @property
     def moved(self) -> bool:
         return self.value is not None and self.value.moved
 
@@ -107,6 +112,9 @@ def rows(duration_min: int, return_period: float) -> list[Row]:
     for pk, code in FormerCode.objects.values_list("station", "code"):
         if row := by_id.get(pk):
             row.former_codes.append(code)
+    for pk, outline in outlines.by_station().items():
+        if row := by_id.get(pk):
+            row.is_basin, row.outline = True, outline
     for atlas in reversed(current_runs("atlas")):
         scenario = StoredAtlas.of(atlas).scenario
         for pk, depth_mm in station_depths(atlas, duration_min, return_period).items():
@@ -137,8 +145,11 @@ def folded(text: str) -> str:
 def in_order(found: list[Row], sort: str) -> list[Row]:
     """`sort` names a key, after a minus sign for descending. Rows with no value come last either way."""
     key = SORT_KEYS[sort.lstrip("-")]
-    known = sorted((row for row in found if key(row) is not None), key=key, reverse=sort.startswith("-"))
-    return known + [row for row in found if key(row) is None]
+    keyed = list(zip(map(key, found), found, strict=True))
+    known = sorted(
+        (one for one in keyed if one[0] is not None), key=itemgetter(0), reverse=sort.startswith("-")
+    )
+    return [row for _, row in known] + [row for value, row in keyed if value is None]
 
 
 def for_download(row: Row, duration_min: int, return_period: float) -> dict[str, Any]:

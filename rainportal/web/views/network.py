@@ -60,7 +60,7 @@ def network(request: HttpRequest) -> HttpResponse:
         "legend": {"depth": depth, "years": gettext("Years of data")}.get(colour, COLOURS[colour]),
         "classes": scale.classes,
         "map": map_data(found, scale, depth),
-        "unplaced": sum(row.lat is None for row in found),
+        "unplaced": sum(row.lat is None and not row.is_basin for row in found),
         "kinds": new_run.offered_kinds(),
     }
     return render(request, "web/network.html", context)

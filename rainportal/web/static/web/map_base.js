@@ -84,9 +84,12 @@ const maps = {
   fitDots(map, dots, names, { largest = 8, mostNamed = 35, leastOutline = 0 } = {}) {
     const view = map.getBounds();
     const inView = dots.filter((dot) => view.contains(dot.getLatLng()));
-    const radius = largest * (inView.length > 500 ? 0.44 : inView.length > 100 ? 0.62 : 1);
+    const radius = largest * (inView.length > 4000 ? 0.25 : inView.length > 500 ? 0.44 : inView.length > 100 ? 0.62 : 1);
     // The outline thins with the dot, so that it does not hide the colour.
-    dots.forEach((dot) => dot.setStyle({ radius, weight: Math.max(dot.options.outline * radius, leastOutline) }));
+    for (const dot of dots) {
+      const weight = Math.max(dot.options.outline * radius, leastOutline);
+      if (dot.options.radius !== radius || dot.options.weight !== weight) dot.setStyle({ radius, weight });
+    }
     names.clearLayers();
     if (inView.length > mostNamed) return;
     const written = inView.map((dot) => maps.write(names, dot.getLatLng(), dot.options.name, "station-name", "shadowPane").getElement());
