@@ -30,7 +30,7 @@ def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearR
             "dry_years",
             "No rain at all was recorded in these years, so they are left out as if the gauge was out of order: "
             "{years}. If they were truly dry, the depths are too high: set dry_years=real.",
-            years=_spans(dry),
+            years=year_spans(dry),
         )
     barely_begun = {
         year.year
@@ -43,34 +43,34 @@ def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearR
         yield Notice(
             "years_left_out",
             "These years are left out for one duration or more, being incomplete: {years}.",
-            years=_spans(left_out),
+            years=year_spans(left_out),
         )
     if kept := _years_where(found, lambda year: year.used and year.flaw is not None):
         yield Notice(
             "incomplete_years_kept",
             "These years are incomplete, but are used where their maximum ranks in the top tenth; the true "
             "maximum may be higher: {years}.",
-            years=_spans(kept),
+            years=year_spans(kept),
         )
     if doubtful := _years_where(found, lambda year: year.used and year.doubtful):
         yield Notice(
             "suspect_maximum",
             "Suspect or estimated values are part of a maximum in these years: {years}.",
-            years=_spans(doubtful),
+            years=year_spans(doubtful),
         )
     if outdone := _years_where(found, lambda year: year.used and year.outdone):
         yield Notice(
             "maximum_in_accumulation",
             "In these years the wettest window lay inside a total that was read over a longer time, so the "
             "maximum that is used is too low: {years}.",
-            years=_spans(outdone),
+            years=year_spans(outdone),
         )
     if contradicted := sorted({year for maxima in found for year in maxima.contradicted}):
         yield Notice(
             "sources_disagree",
             "In these years another of the station's records shows over 10% more rain than the finest "
             "complete one, which was used. Check whether that one missed a storm: {years}.",
-            years=_spans(contradicted),
+            years=year_spans(contradicted),
         )
     if sources.imported and rules.year_start_month != 1:
         yield Notice(
@@ -84,7 +84,7 @@ def record_notices(sources: Sources, found: Sequence[AnnualMaxima], rules: YearR
             "months_not_applied",
             "The choice of months does not apply to imported annual maxima, which are taken as they were "
             "imported: {years}.",
-            years=_spans(untested),
+            years=year_spans(untested),
         )
     if not rules.sliding_correction and (mixed := [m.duration_min for m in found if _has_unlike_steps(m)]):
         yield Notice(
@@ -254,7 +254,7 @@ def _years_where(found: Sequence[AnnualMaxima], test: Callable[[YearMaximum], bo
     return sorted({year.year for maxima in found for year in maxima.years if test(year)})
 
 
-def _spans(years: Sequence[int]) -> list[str]:
+def year_spans(years: Sequence[int]) -> list[str]:
     """Sorted years, with each unbroken run as 1990–1994."""
     runs = np.split(np.array(years), np.flatnonzero(np.diff(years) > 1) + 1)
-    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run)]

@@ -38,7 +38,7 @@ def ticks(figure: Figure, axis: Axis) -> list[tuple[float, str]]:
         return []
     decades = math.log10(max(positive) / min(positive))
     if axis.scale == "duration" and decades >= 0.45:
-        between = _BETWEEN_DURATION_TICKS_MIN if decades <= 1 else ()
+        between = _BETWEEN_DURATION_TICKS_MIN if decades <= 1.1 else ()
         return [(minutes, str(minutes)) for minutes in sorted((*DURATION_TICKS_MIN, *between))]
     digits = range(1, 10) if decades < 1 else (1, 2, 5) if decades <= _MOST_DECADES_WITH_FINE_TICKS else (1,)
     powers = range(math.floor(math.log10(min(positive))) - 1, math.ceil(math.log10(max(positive))) + 1)

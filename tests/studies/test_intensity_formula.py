@@ -5,6 +5,7 @@ import io
 import json
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,15 @@ def test_old_against_new_and_keeping_the_larger():
     assert short["old_return_period_now"] == pytest.approx(rarity, rel=1e-3)
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(b"".join(exports.export(run, "xlsx").chunks)))
+    members = zipfile.ZipFile(io.BytesIO(b"".join(exports.export(run, "xlsx").chunks)))
+    charts = [members.read(name).decode() for name in members.namelist() if "charts/chart" in name]
+    titles = [re.findall("<a:t>(.*?)</a:t>", chart)[0] for chart in charts]
+    assert titles[:2] == ["Intensity by duration", "Old against new"] and len(titles) > 2
+    _, names, _, first, *_ = book.get_sheet_by_name("Data of the charts").to_python()
+    assert (names[0], first[:2]) == (
+        "10 years",
+        pytest.approx([10, run.result["intensities"][0]["intensity_mm_h"]], abs=0.01),
+    )
     (by_minute,) = (name for name in book.sheet_names if "Intensity by minute" in name)
     assert book.get_sheet_by_name(by_minute).to_python()[-1] == [180, round(old_a / 240, 1)]
 
@@ -132,6 +142,13 @@ def test_frequency_gives_formulas_for_two_durations_and_warns_of_poor_ones():
     (poor,) = (notice.message for notice in three.notices if notice.code == "poor_forms")
     assert "Sherman" in poor and "Talbot" not in poor
     assert "poor_forms" not in codes(done("design-risk", station, distribution="gumbel"))
+
+
+def test_a_fit_s_warnings_are_passed_on_only_for_the_formula_s_durations():
+    steady = [row for minutes in (10, 30, 60) for row in imported(HOUR_MM * (minutes / 60) ** 0.5, minutes)]
+    station = add_station("A", maxima=[*steady, *imported(np.linspace(100, 200, 30), 1440)])
+    assert "trend" in codes(done("intensity-formula", station, **ASKED))
+    assert "trend" not in codes(done("intensity-formula", station, to_min=60, **ASKED))
 
 
 def test_a_trend_is_found_and_a_site_change_is_not_taken_for_one():

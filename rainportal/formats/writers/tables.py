@@ -3,13 +3,15 @@
 import codecs
 import csv
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
+from unicodedata import east_asian_width
 
 Rows = Sequence[Mapping[str, Any]]
 
 LONGEST_CELL = 32_767
 """Excel's limit, in UTF-16 units."""
+_ROWS_MEASURED = 200
 
 
 def columns_of(rows: Rows) -> list[str]:
@@ -33,12 +35,13 @@ def write_csv(rows: Rows) -> bytes:
     return text.encode() if text.isascii() else codecs.BOM_UTF8 + text.encode()
 
 
-def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
+def write_xlsx(sheets: Mapping[str, Rows], finish: Callable[[Any], None] | None = None) -> bytes:
     """Write tables as an Excel workbook. Text that looks like a formula stays text.
 
     Args:
         sheets: The rows of each sheet, by its name. Names are cut to Excel's 31 characters.
             A text that is too long for a cell is cut, and says so at its start.
+        finish: Gets XlsxWriter's workbook before it is closed, such as to add charts.
 
     Returns:
         The file's bytes.
@@ -58,7 +61,12 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
                 else:
                     sheet.write(line, column, value)
             sheet.freeze_panes(1, 0)
+            for column, name in enumerate(columns):
+                if width := _width_of_wide_text([name, *(row.get(name) for row in rows[:_ROWS_MEASURED])]):
+                    sheet.set_column(column, column, width)
             sheet.autofit()
+        if finish:
+            finish(book)
     return buffer.getvalue()
 
 
@@ -67,6 +75,13 @@ def _cells(rows: Rows, columns: Sequence[str]) -> Iterator[tuple[int, int, Any]]
         for column, name in enumerate(columns):
             if row.get(name) is not None:
                 yield line, column, row[name]
+
+
+def _width_of_wide_text(values: Sequence[object]) -> int:
+    """In digits. `autofit` takes a Japanese character for little more than one, and only widens a column."""
+    texts = (value for value in values if isinstance(value, str) and not value.isascii())
+    widths = (len(text) + sum(east_asian_width(char) in "WF" for char in text) + 2 for text in texts)
+    return min(max(widths, default=0), 100)
 
 
 def _fitted(text: str) -> str:

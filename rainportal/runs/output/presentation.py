@@ -23,7 +23,9 @@ from rainportal.runs.output.scenario_section import with_scenario
 from rainportal.runs.parameters import FileText, Labels, Parameters, as_text, marker
 from rainportal.runs.sections import Section, shown
 
-_FIGURES = re.compile(r"[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
+_LONG_TABLE_ROWS = 30
+_FIGURES = re.compile(r"(?!.*, )[-+−–≥>*(\s]*(\d[-+−–‑\d.,:%()?>\s]*)?")
+"""A number or a range, but not a list, which must be free to wrap."""
 _WITH_ASIDE = re.compile(r"((?:\* )?[\d.,]+) (\([^()]*\))")
 
 
@@ -72,7 +74,26 @@ class Part:
         return [(figure.title, mark_safe(maps.on_paper(figure))) for figure in self.section.maps]
 
     @property
+    def printed_columns(self) -> int:
+        """A long and narrow table of numbers runs down several columns of a page."""
+        section = self.section
+        values = (row.get(column.key) for row in section.rows for column in section.columns)
+        if len(section.rows) <= _LONG_TABLE_ROWS or any(isinstance(value, str) for value in values):
+            return 1
+        return 3 if len(section.columns) <= 4 else 2 if len(section.columns) <= 7 else 1
+
+    @property
     def table(self) -> SafeString:
+        return self._table()
+
+    @property
+    def printed_table(self) -> SafeString:
+        """The head of a long table is repeated on every page, so it says what the table is."""
+        section = self.section
+        title = f'<tr class="title"><td colspan="{len(section.columns)}">{escape(section.title)}</td></tr>'
+        return self._table(title if len(section.rows) > _LONG_TABLE_ROWS else "")
+
+    def _table(self, above: str = "") -> SafeString:
         """The table's head and body. A template would take several times as long over thousands of cells."""
         cells = self.section.cells
         classes = [
@@ -87,7 +108,9 @@ class Part:
             )
 
         head = line("th", (column.label for column in self.section.columns), ' scope="col"')
-        return mark_safe(f"<thead>{head}</thead><tbody>{''.join(line('td', row) for row in cells)}</tbody>")
+        return mark_safe(
+            f"<thead>{above}{head}</thead><tbody>{''.join(line('td', row) for row in cells)}</tbody>"
+        )
 
     def _is_numeric(self, key: str, texts: Iterable[str]) -> bool:
         """It holds numbers, or text such as a depth with its limits."""

@@ -1,7 +1,7 @@
 """The `intensity-formula` study: new formulas for a station or for zones, beside those in force."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from analysis.messages import InputError, Notice, phrase
@@ -63,10 +63,26 @@ def _notices(revision: Revision, several_zones: bool, several_gauges: bool) -> I
     for notice in revision.notices():
         yield _at(revision.name, notice) if several_zones else notice
     for code, depths in revision.design.items():
-        for notice in depths.notices:
+        for notice in _of_these_durations(depths.notices, revision.durations_min):
             shared = notice.code in ("climate_factor", "synthetic", "formula_source")
             shared |= notice.text.values.get("code") == code
             yield _at(code, notice) if several_gauges and not shared else notice
+
+
+def _of_these_durations(notices: Iterable[Notice], durations_min: Collection[int]) -> Iterator[Notice]:
+    """A gauge's fit has more durations than the formula. The booklet's own table lists the years left out."""
+    for notice in notices:
+        stored = notice.to_json()
+        values = stored["values"]
+        named = values.get("durations")
+        if isinstance(named, list) and notice.code != "durations_left_out":
+            used = [minutes for minutes in named if minutes in durations_min]
+            # One that goes on to describe the worst duration must still list that one.
+            values["durations"] = sorted({*used, *filter(None, [values.get("duration")])})
+            if used:
+                yield Notice.from_json(stored)
+        elif notice.code != "years_left_out":
+            yield notice
 
 
 def _at(place: str | None, notice: Notice) -> Notice:

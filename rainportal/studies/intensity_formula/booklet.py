@@ -69,7 +69,8 @@ def _answer(run: Run) -> Section:
     if zones[0]["through_min"]:
         facts.append(Fact(_("The two points (min)"), zones[0]["through_min"].replace(",", ", ")))
     if len(zones) == 1:
-        facts.append(Fact(_(FORM_LABELS[zones[0]["form"]]), _(zones[0]["reason"])))
+        facts.append(Fact(_("Form of the formula"), _(FORM_LABELS[zones[0]["form"]])))
+        facts.append(Fact(_("Verdict"), _(zones[0]["reason"])))
     return Section(
         _("Formulas to publish"),
         note=_(
@@ -99,6 +100,8 @@ def _curves(run: Run) -> Section:
             curves(_titled(run, _("Intensity by duration"), zone), FormulaSet.from_rows(rows), points)
         )
     note = _("The lines are the formulas, and the points are the design depths as intensities.")
+    if any(row["kept_old"] for row in run.result["formulas"]):
+        note += " " + _("Where the old formula is kept, the line lies above the points.")
     return Section(_("Curves"), note=note, figures=figures)
 
 
@@ -171,12 +174,16 @@ def _forms(run: Run) -> Section:
         [*zone_column(run), Column("label", _("Form of the formula"), phrases=True)],
         [{**row, "label": FORM_LABELS[row["form"]]} for row in run.result["forms"]],
     )
+    notes = [_("One form serves all return periods.")]
+    if any(row["rms_error"] is not None for row in rows):
+        notes.append(_("An error is the formula's distance from a design depth, as a share of that depth."))
+    if run.result["fit"] == "least-squares":
+        notes.append(
+            _("Least squares make the errors small as shares, so that every duration weighs the same.")
+        )
     return Section(
         _("Choice of the form"),
-        note=_(
-            "One form serves all return periods. An error is the formula's distance from a design depth, as a "
-            "share of that depth. Least squares make these small, so that every duration weighs the same."
-        ),
+        note=" ".join(notes),
         columns=[*columns, Column("reason", _("Verdict"), phrases=True)],
         rows=rows,
     )

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from analysis.frequency import FAMILIES
+from analysis.frequency.notices import year_spans
 from rainportal.charts.maps.figure import Area, Map, Point
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Section
@@ -64,7 +65,7 @@ def fits(run: Run) -> Iterator[Section]:
             (sample,) = stored.rows("samples", minutes)
             (fit,) = (row for row in stored.rows("fits", minutes) if row["chosen"])
             span = f"{sample['first_year']}–{sample['last_year']}"
-            gaps = [str(row["year"]) for row in stored.rows("years_left_out", minutes)]
+            gaps = year_spans([row["year"] for row in stored.rows("years_left_out", minutes)])
             rows.append(
                 {"station": code, "duration_min": minutes, "span": span, "years": sample["years"]}
                 | {
@@ -94,14 +95,15 @@ def fits(run: Run) -> Iterator[Section]:
             Column("slsc", _("SLSC"), ".3f"),
         ],
         rows=rows,
-        warnings=("poor_fit", "short_record", "years_left_out", "incomplete_years_kept"),
+        warnings=("poor_fit", "short_record", "incomplete_years_kept"),
     )
     if len(found) <= MOST_GAUGES_IN_FULL:
         yield Section(
             _("Probability plots"),
             note=_("The annual maxima and the fits, on Gumbel paper. They are of today's climate."),
             figures=[
-                replace(probability_plot(stored, minutes), title=code) for code, stored, minutes in found
+                replace(probability_plot(stored, minutes), title=_named(run, code))
+                for code, stored, minutes in found
             ],
         )
 
@@ -111,7 +113,8 @@ def annual_maxima(run: Run) -> Iterator[Section]:
     for code, stored, durations in found if len(found) <= MOST_GAUGES_IN_FULL else ():
         used = [row for minutes in durations for row in stored.rows("annual_maxima", minutes) if row["used"]]
         yield Section(
-            _("%(title)s: %(place)s") % {"title": _("Annual maxima as measured (mm)"), "place": code},
+            _("%(title)s: %(place)s")
+            % {"title": _("Annual maxima as measured (mm)"), "place": _named(run, code)},
             columns=[
                 Column("year", _("Year")),
                 *(Column(str(d), duration_label(d), ".1f") for d in durations),
@@ -122,6 +125,11 @@ def annual_maxima(run: Run) -> Iterator[Section]:
             ],
             folded=True,
         )
+
+
+def _named(run: Run, code: str) -> str:
+    name = next(row["name"] for row in run.result["gauges"] if row["station"] == code)
+    return code if name in ("", code) else f"{name} ({code})"
 
 
 def _fits(run: Run) -> list[tuple[str, StoredFrequency, list[int]]]:

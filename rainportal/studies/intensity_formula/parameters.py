@@ -1,6 +1,7 @@
 """The choices of a revision of intensity formulas."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -93,6 +94,11 @@ class FormulaParameters(DepthChoices):
         if self.fit == "two-point" and self.form == "cleveland":
             raise InputError("Cleveland's formula has three coefficients, and two points cannot settle them.")
         return self
+
+    @classmethod
+    def unused(cls, stored: Mapping[str, Any], result: Mapping[str, Any]) -> set[str]:
+        one_gauge = len(result.get("gauges", ())) == 1
+        return super().unused(stored, result) | ({"zone_depths"} if one_gauge else set())
 
     @property
     def choices(self) -> FormulaChoices:
