@@ -70,7 +70,7 @@ def test_dry_hours_make_nothing_stale_and_a_corrected_storm_makes_everything():
     assert [run for run in runs if "changed, at A." not in reason(run)] == []
 
     undoing.undo(Change.objects.first(), "test", "")
-    assert [run.kind for run in runs if reason(run) and run.basis] == []
+    assert [run.kind for run in runs if reason(run)] == []
 
 
 def test_drizzle_leaves_a_fit_alone_and_a_record_storm_does_not():

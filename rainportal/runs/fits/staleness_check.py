@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.messages import InputError, Text, or_refusal
 from rainportal.gauges.storage import blocks
+from rainportal.gauges.storage.restored import with_todays_ids
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.context import Context, DataSource
@@ -165,7 +166,8 @@ class StalenessCheck:
                 return Text(
                     "The site changes on record for {code} are not those that it knew.", code=read.code
                 )
-        changed = [read for read in inputs.gauges if not _same_but_for_notes(read, now[read.id])]
+        reads = (with_todays_ids(read, now[read.id]) for read in inputs.gauges)
+        changed = [read for read in reads if not _same_but_for_notes(read, now[read.id])]
         same_neighbours = all(
             source.nearby(now[near.station], near.within_km) == near.found for near in inputs.neighbourhoods
         )
