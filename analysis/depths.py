@@ -42,6 +42,7 @@ class Depths:
         sliding_correction: Whether maxima read at fixed steps were raised to sliding ones.
         last_year: The latest year of the data behind them, if it is known.
         by_minute: From a formula: the same table at every minute of its range.
+        record_years: By duration, how many of the place's own annual maxima were fitted, if that is known.
     """
 
     table: DepthTable
@@ -53,6 +54,7 @@ class Depths:
     sliding_correction: bool | None = None
     last_year: int | None = None
     by_minute: DepthTable | None = None
+    record_years: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def quantiles(self) -> list[dict[str, Any]]:

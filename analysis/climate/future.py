@@ -50,7 +50,7 @@ def future_depths(present: Depths, scenario: Scenario) -> Depths:
         by_minute = _future_table(present.by_minute, scenario, 1.0)
         return replace(present, table=by_minute.only(present.table.durations_min), by_minute=by_minute)
     table = _future_table(present.table, scenario, _repair(present, scenario))
-    return replace(present, table=table, models=_changed(present.models, scenario))
+    return replace(present, table=table, models=changed_models(present.models, scenario))
 
 
 def _future_table(present: DepthTable, scenario: Scenario, repair: Floats | float) -> DepthTable:
@@ -75,7 +75,7 @@ def _repair(present: Depths, scenario: Scenario) -> Floats | float:
 
 def future_models(present: DepthModels, scenario: Scenario) -> DepthModels:
     """The annual maxima stay as they were measured."""
-    fitted, plausible = (_changed(models, scenario) for models in (present.fitted, present.plausible))
+    fitted, plausible = (changed_models(models, scenario) for models in (present.fitted, present.plausible))
     return replace(present, fitted=fitted, plausible=plausible)
 
 
@@ -138,5 +138,5 @@ def scenario_notices(scenario: Scenario, last_year: int | None, climate_factor: 
     return notices
 
 
-def _changed(models: Mapping[int, DepthModel], scenario: Scenario) -> dict[int, DepthModel]:
+def changed_models(models: Mapping[int, DepthModel], scenario: Scenario) -> dict[int, DepthModel]:
     return {minutes: FutureModel(model, float(scenario.factor(minutes))) for minutes, model in models.items()}

@@ -96,7 +96,8 @@ def chicago_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:
     step_min = request.default_step_min(inputs.daily)
     position = chicago_position(request.peak_position, request.duration_min, step_min)
     depths = _depths("chicago", inputs, request)
-    return _nested(depths, inputs.daily, replace(request, peak_position=position), chicago)
+    design = _nested(depths, inputs.daily, replace(request, peak_position=position), chicago)
+    return replace(design, notices=(*design.notices, *misfit(design)))
 
 
 def stretched_storm(inputs: StormInputs, request: StormRequest) -> DesignStorm:

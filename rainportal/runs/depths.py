@@ -1,10 +1,14 @@
 """What a source of design depths must offer. `studies.shared.depth_sources` opens one for a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from analysis.depths import Coverage, DepthModels, Depths
+from analysis.messages import Text
+
+SAME_WITHIN = 1e-6
+"""Two depths that differ by no more than this share are the same."""
 
 Place = tuple[int, int, float]
 """A station's id, a duration in minutes and a return period."""
@@ -51,6 +55,17 @@ class StoredDepths(DepthSource, Protocol):
 
     def depth_mm(self, duration_min: int, return_period: float) -> float | None:
         """As `depths` gives it, or None. Pages call this, so it does no slow work for limits."""
+
+
+@dataclass(frozen=True)
+class PlaceSource:
+    """The official depths of a place with no station. With no `depth_mm`, the place has none."""
+
+    name: Text | None = None
+    """It stands inside a sentence."""
+    depth_mm: Callable[[int, float], float | None] | None = None
+    """By duration and return period."""
+    run_id: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What a kind of run is, and the register of them."""
 
+import datetime
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis.messages import InputError, Notice
 from rainportal.gauges.gauge import Gauge
-from rainportal.runs.depths import PointDepth, StoredDepths
+from rainportal.runs.depths import PlaceSource, PointDepth, StoredDepths
 from rainportal.runs.files import Contents
 from rainportal.runs.models import Run
 from rainportal.runs.parameters import Parameters
@@ -196,6 +197,9 @@ class Kind(Generic[P]):
     point_depths: Callable[[Run], Iterable[PointDepth]] | None = None
     """The design depths that a stored result is built on, so that it can be told whether they are the official
     ones. A source needs none, since its parameter sets hold them."""
+    official_at_place: Callable[[Run, datetime.datetime | None], PlaceSource | None] | None = None
+    """For a source that serves places with no station. Given a run that took its depths, and a moment or None for
+    now, it gives the official depths of that run's place. For any other run it gives None."""
 
     @property
     def can_go_stale(self) -> bool:

@@ -14,7 +14,6 @@ from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.atlas.depths import at_point
 from rainportal.studies.frequency.figures import duration_label, grouped, on_paper, paper_axis, period_label
 from rainportal.studies.frequency.page import Row, by_return_period, depth_with_limits, labelled
-from rainportal.studies.shared.atlas_facts import official_fact
 from rainportal.studies.shared.fields import AtlasRun, Durations, Latitude, Longitude, ReturnPeriods
 from rainportal.studies.shared.scenarios import ScenarioChoices, use_scenario
 
@@ -66,7 +65,6 @@ def page(run: Run) -> Iterator[Section]:
             Fact(_("Atlas"), f"#{result['atlas']}"),
             Fact(_("Nearest gauge (km)"), result["nearest_km"], ".1f"),
             Fact(_("Sliding correction"), result["sliding_correction"]),
-            official_fact(run),
         ],
         columns=columns,
         rows=rows,

@@ -18,7 +18,6 @@ from rainportal.studies.design_storm.page import (
     FIT_WARNINGS,
     area_sections,
     brief_facts,
-    formula_facts,
     neighbour_sections,
 )
 from rainportal.studies.design_storm.parameters import METHOD_LABELS, StormParameters
@@ -26,6 +25,7 @@ from rainportal.studies.design_storm.result import CORRECTIONS, blocks, factor_n
 from rainportal.studies.design_storm.site import LoadedInputs, StormSite
 from rainportal.studies.frequency.figures import LONGEST_SHOWN_YEARS, duration_label, grouped, years_text
 from rainportal.studies.shared import point_depths
+from rainportal.studies.shared.source_facts import has_distributions
 
 
 class ComparisonParameters(StormParameters):
@@ -108,16 +108,15 @@ def _notices(found: MethodComparison) -> Iterator[Notice]:
 
 
 def page(run: Run) -> Iterator[Section]:
-    result, formula = run.result, formula_facts(run)
+    result, rated = run.result, has_distributions(run)
 
     def cell(row: Row) -> str:
-        # A formula has no distribution to rate a window by.
-        return f"{row['depth_mm']:.1f} ({'–' if formula else years_text(row['return_period'])})"
+        return f"{row['depth_mm']:.1f} ({years_text(row['return_period']) if rated else '–'})"
 
     yield Section(
         _("The storms"),
-        facts=[*brief_facts(run), *formula],
-        figures=[_hyetographs(result), *([] if formula else [_rarity(result["comparison"])])],
+        facts=list(brief_facts(run)),
+        figures=[_hyetographs(result), *([_rarity(result["comparison"])] if rated else [])],
         columns=[
             Column("label", _("Method"), phrases=True),
             Column("step_min", _("Step (min)")),

@@ -6,8 +6,8 @@ import pytest
 
 from rainportal.gauges import stations
 from rainportal.gauges.editing import lifecycle
-from rainportal.runs import kinds
 from rainportal.runs.fits import adoption
+from rainportal.runs.official import agreement
 from rainportal.runs.output import exports
 from rainportal.runs.recalculation import staleness
 from rainportal.studies.atlas import publishing
@@ -33,8 +33,7 @@ def adopted_atlas(gauges, **choices):
 
 
 def said_official(run):
-    first = next(iter(kinds.get(run.kind).page(run)))
-    return {fact.label: fact.value for fact in first.facts}["Official depths"]
+    return agreement.status_of(run).now.official
 
 
 def test_a_joined_station_does_not_keep_a_replaced_atlas_in_force(network):

@@ -15,6 +15,7 @@ from rainportal.runs.parameters import parse
 from rainportal.runs.recalculation import staleness
 from rainportal.studies.formula_in_force import register
 from rainportal.studies.formula_in_force.entry import NewFormulas
+from rainportal.studies.shared import official_marks
 from tests.analysis.frequency.records import gumbel_depths, imported
 from tests.analysis.notices import codes
 from tests.builders import add_station, command, command_json, done, run_kind
@@ -57,6 +58,28 @@ def test_a_formula_s_storm_claims_no_return_period_for_its_windows(kind):
     sections = list(kinds.get(kind).page(run))
     assert "10,000" not in str([(one.cells, [figure.title for figure in one.figures]) for one in sections])
     assert "I = 4860 / (t + 39)" in str([fact.text for fact in sections[0].facts])
+
+
+def test_a_storm_with_no_station_is_official_while_it_follows_the_formula_in_force():
+    def said(run):
+        swmm, report = (command("export", run.pk, "--format", name) for name in ("swmm", "report"))
+        sentence = official_marks.sentence(run)
+        assert sentence[:60] in swmm and sentence in report
+        return sentence, official_marks.dss_word(run)
+
+    enter()
+    storm, raised = done("design-storm", **STORM), done("design-storm", **STORM, climate_factor=1.1)
+    formulas = "the formulas of Town, in force from 2005-04-01"
+    assert said(storm) == (f"Official: it rests on the depths of {formulas}.", "OFFICIAL")
+    assert said(raised) == (
+        f"Not official. For 180 minutes and 7 years the official depth is {talbot_mm(180):.1f} mm, by {formulas}, "
+        f"and this result has {1.1 * talbot_mm(180):.1f} mm.",
+        "UNOFFICIAL",
+    )
+    enter(a=5000, in_force_from="2015-04-01")
+    sentence, word = said(storm)
+    assert f"{talbot_mm(180, 5000):.1f} mm" in sentence and "It was official when it was made" in sentence
+    assert word == "UNOFFICIAL"
 
 
 def test_chicago_and_calibrated_storms_need_no_gauge():

@@ -118,6 +118,11 @@ def test_an_allocated_depth_gets_the_factor_of_its_own_duration():
     today, future = (done("allocation", station, scenario=name, **GUMBEL) for name in (None, "arr-2c"))
     assert_changed(future, today)
     assert_named(future)
+    row = next(row for row in future.result["scenario_depths"] if row["return_period"] == 50)
+    then = done(
+        "allocation", station, scenario="arr-2c", return_periods=[row["future_return_period"]], **GUMBEL
+    )
+    assert column(then)[0] == pytest.approx(row["present_mm"], rel=1e-3)
     rarity = [done("storm-rarity", station, storms=1, scenario=name, **GUMBEL) for name in (None, "arr-2c")]
     assert rarity[1].result["storms"][0]["return_period"] < rarity[0].result["storms"][0]["return_period"]
     assert_named(rarity[1])
@@ -178,6 +183,9 @@ def test_the_standard_s_scenario_reaches_every_kind_that_designs():
     assert all(
         "scenario" in model.model_fields for model in models.values() if "depths_from" in model.model_fields
     )
+    rating_the_past = {"recurrence", "areal-reduction"}
+    fitting = {name for name, model in models.items() if "distribution" in model.model_fields}
+    assert {name for name in fitting if "scenario" not in models[name].model_fields} == rating_the_past
 
 
 def test_a_scenario_that_could_change_nothing_is_refused(station):

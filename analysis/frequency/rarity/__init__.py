@@ -72,6 +72,10 @@ class StormWindow:
     doubtful: bool
     uncapped_mm: float | None = None
     """With the whole sliding correction, as an annual maximum would have it."""
+    step_min: int | None = None
+    """Of the record that it was read from."""
+    enclosing_mm: float = np.inf
+    """The most that a sliding window can have held."""
 
     @property
     def start(self) -> np.datetime64:
@@ -235,21 +239,22 @@ def _window(
     series, width = windows.series, duration_min // windows.series.step_min
     depth_mm = float(total / UNITS_PER_MM)
     uncapped_mm = depth_mm * yardstick.rules.factor(duration_min, series.step_min)
+    most_mm = enclosing_mm(windows, int(last), width)
     return StormWindow(
         duration_min=duration_min,
         end=series.start + (last + 1) * series.step,
         stamp=series.stamp(last),
         depth_mm=depth_mm,
-        corrected_mm=min(uncapped_mm, _enclosing_mm(windows, int(last), width))
-        if yardstick.capped
-        else uncapped_mm,
+        corrected_mm=min(uncapped_mm, most_mm) if yardstick.capped else uncapped_mm,
         uncapped_mm=uncapped_mm,
+        step_min=series.step_min,
+        enclosing_mm=most_mm,
         lower_bound=bool(windows.are_lower_bounds(np.array([last]), width)[0]),
         doubtful=bool(windows.are_doubtful(np.array([last]), width)[0]),
     )
 
 
-def _enclosing_mm(windows: Windows, last: int, width: int) -> float:
+def enclosing_mm(windows: Windows, last: int, width: int) -> float:
     """The window with the wetter of the two steps beside it. Where one is not known, nothing bounds the rain."""
     if (
         last + 2 > len(windows.series)

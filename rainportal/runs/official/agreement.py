@@ -17,12 +17,11 @@ from django.utils import timezone
 
 from analysis.messages import Notice, Text
 from rainportal.runs import kinds
-from rainportal.runs.depths import Place, PointDepth
+from rainportal.runs.depths import SAME_WITHIN, Place, PointDepth
 from rainportal.runs.models import Adoption, Run
-from rainportal.runs.official import sources
+from rainportal.runs.official import places, sources
 
 WARNING = "not_official"
-SAME_WITHIN = 1e-6
 USUAL_DURATION_MIN, USUAL_RETURN_PERIOD = 1440, 100
 """The depth that speaks for a whole table."""
 
@@ -72,6 +71,14 @@ class Agreement:
         return 0 < len(self.agreeing) == self.stations
 
     @property
+    def differs(self) -> bool:
+        return bool(self.differences)
+
+    @property
+    def lapsed_text(self) -> Text:
+        return Text("It was official when it was made, by run #{runs}.", runs=self.run_ids)
+
+    @property
     def run_ids(self) -> list[int]:
         return sorted(
             {one.run_id for one in self.agreeing} | {one.official_run_id for one in self.differences}
@@ -108,22 +115,22 @@ class Agreement:
 
 @dataclass(frozen=True)
 class OfficialStatus:
-    now: Agreement
-    when_made: Agreement
+    now: Agreement | places.PlaceAgreement
+    when_made: Agreement | places.PlaceAgreement
 
     @property
     def lines(self) -> list[Text]:
         then, now = self.when_made, self.now
         if then.official and not now.official:
-            return [now.text, Text("It was official when it was made, by run #{runs}.", runs=then.run_ids)]
-        if now.official and now.rests_on and not then.official:
+            return [now.text, then.lapsed_text]
+        if now.official and isinstance(now, Agreement) and now.rests_on and not then.official:
             return [now.text, Text("It was made before that adoption.")]
         return [now.text]
 
     @property
     def warns(self) -> bool:
         """Where nothing was ever adopted, there is nothing to warn of."""
-        return bool(self.now.differences) or (self.when_made.official and not self.now.official)
+        return self.now.differs or (self.when_made.official and not self.now.official)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -146,9 +153,12 @@ class OfficialStatus:
 
 
 def status_of(run: Run) -> OfficialStatus | None:
-    """None for a run that has no design depths of a station."""
-    if run.pk is None or run.status != Run.Status.DONE or not (station_ids := _stations(run)):
+    """None for a run that has no design depths."""
+    if run.pk is None or run.status != Run.Status.DONE:
         return None
+    if not (station_ids := _stations(run)):
+        place = places.agreement(run)
+        return place and OfficialStatus(place, places.agreement(run, run.finished_at) or place)
     now, then = sources.adoptions(station_ids), sources.adoptions(station_ids, run.finished_at)
     agreement = _agreement(run, station_ids, now)
     return OfficialStatus(agreement, agreement if then == now else _agreement(run, station_ids, then))

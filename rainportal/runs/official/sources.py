@@ -53,12 +53,12 @@ def adoption_of(station: Station) -> Adoption | None:
     return adoptions([station.pk]).get(station.pk)
 
 
-def runs_in_force(kind: str) -> QuerySet[Run]:
+def runs_in_force(kind: str, at: datetime.datetime | None = None) -> QuerySet[Run]:
     """The runs of a kind that are adopted at any station, newest first.
 
     A station that is joined to a successor is in no later run, so its adoption would keep an old one for ever.
     """
-    held = in_force().filter(kind=kind, station__successor=None)
+    held = in_force(at=at).filter(kind=kind, station__successor=None)
     return Run.objects.finished_of(kind).filter(pk__in=held.values("run"))
 
 
@@ -69,7 +69,10 @@ def current_runs(kind: str) -> list[Run]:
 
 def stored_depths(run: Run, station_id: int) -> StoredDepths:
     """The depths of a run whose kind `is_source`, at a station for which it has a parameter set."""
-    source = present_depths(run, station_id)
+    return with_own_scenario(present_depths(run, station_id))
+
+
+def with_own_scenario(source: StoredDepths) -> StoredDepths:
     name = scenarios.own_scenario(source)
     return scenarios.UnderScenario(source, ScenarioUse(scenarios.find(name) if name else None))
 

@@ -1,7 +1,7 @@
 """A run's result as a file."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,10 +74,7 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     if file_format == "report":
         return File(f"{stem}.html", [report.write(run)])
     if file_format == "xlsx":
-        return File(
-            f"{stem}.xlsx",
-            [tables.write_xlsx({table_name(name): rows for name, rows in sheets_of(run).items()})],
-        )
+        return File(f"{stem}.xlsx", [workbook(sheets_of(run))])
     name = table or (kind.main_table if tables_of(run).get(kind.main_table) else kind.second_table)
     sheets = sheets_of(run)
     if name not in sheets:
@@ -89,6 +86,10 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     mark = "-unofficial" if official and official.warns else ""
     scenario = scenario_of(run)
     return File(f"{stem}-{name}{mark}.csv", [tables.write_csv([row | scenario for row in sheets[name]])])
+
+
+def workbook(sheets: Mapping[str, tables.Rows]) -> bytes:
+    return tables.write_xlsx({table_name(name): rows for name, rows in sheets.items()})
 
 
 def sheets_of(run: Run) -> dict[str, list[dict[str, Any]]]:

@@ -51,7 +51,7 @@ def _at_station(context: Context, parameters: AllocationParameters) -> Outcome:
     laws = divide(base, parameters.durations_min, borrowed)
     measured = measured_depths(context, parameters, known.climate_factor)
     gamma, quantiles = gamma_rows(base, laws), list(_quantiles(base, laws, known, measured))
-    quantiles = under_scenario(quantiles, known, context.climate)
+    quantiles = under_scenario(quantiles, known, context.climate, base, laws)
     return Outcome(
         result={
             "base_min": parameters.base_min,

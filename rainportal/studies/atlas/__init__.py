@@ -10,7 +10,7 @@ from rainportal.runs.kinds import Export, Kind, Stations
 from rainportal.runs.models import Run
 from rainportal.studies.atlas import downloads
 from rainportal.studies.atlas.compute import basis, compute
-from rainportal.studies.atlas.depths import stored_depths
+from rainportal.studies.atlas.depths import official_at_place, stored_depths
 from rainportal.studies.atlas.page import page
 from rainportal.studies.atlas.parameters import AtlasParameters
 from rainportal.studies.atlas.stored import StoredAtlas
@@ -46,4 +46,5 @@ KIND = Kind(
     },
     basis=basis,
     stored_depths=stored_depths,
+    official_at_place=official_at_place,
 )

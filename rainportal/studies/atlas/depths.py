@@ -1,9 +1,13 @@
 """`depths_from=atlas`: which atlas serves a run, and at which place."""
 
-from analysis.messages import InputError, Notice
+import datetime
+
+from analysis.messages import InputError, Notice, Text, or_refusal
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
+from rainportal.runs.depths import PlaceSource
 from rainportal.runs.models import Run
+from rainportal.runs.official import sources
 from rainportal.studies.atlas.place import Place
 from rainportal.studies.atlas.stored import StoredAtlas
 from rainportal.studies.shared.depth_sources import Adjusted, DepthSource, SourceChoices
@@ -53,3 +57,15 @@ def _at_station(context: Context, run_id: int | None, gauge: Gauge) -> Place:
 
 def stored_depths(run: Run, station_id: int) -> Place:
     return StoredAtlas.of(run).station(station_id)
+
+
+def official_at_place(run: Run, at: datetime.datetime | None) -> PlaceSource | None:
+    """A point's official depths are those of the newest adopted atlas that reaches it."""
+    lat, lon = run.parameters.get("lat"), run.parameters.get("lon")
+    if lat is None or lon is None:
+        return None
+    for atlas in map(StoredAtlas.of, sources.runs_in_force("atlas", at)):
+        if isinstance(place := or_refusal(atlas.point, lat, lon), Place):
+            name = Text("the adopted atlas #{run}", run=atlas.run_id)
+            return PlaceSource(name, sources.with_own_scenario(place).depth_mm, atlas.run_id)
+    return PlaceSource()

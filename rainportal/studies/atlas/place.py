@@ -58,6 +58,7 @@ class Place:
     def depths(self, durations_min: Sequence[int] | None, periods: Sequence[float]) -> Depths:
         durations, periods = sorted(set(durations_min or self.stored.durations_min)), sorted(set(periods))
         table = self.estimates.table(durations, periods)
+        own_years = [] if self.row is None else self.stored.years[:, self.row].tolist()
         return Depths(
             table,
             self.estimates.distributions(self._with_fitted(durations)),
@@ -66,6 +67,7 @@ class Place:
             confidence=CONFIDENCE,
             sliding_correction=self.stored.sliding_correction,
             last_year=self.stored.last_year,
+            record_years=dict(zip(self.estimates.durations_min, own_years, strict=False)),
         )
 
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:

@@ -14,7 +14,7 @@ from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.frequency.depths import TABLE_WARNINGS
 from rainportal.studies.frequency.figures import grouped, limits_label
 from rainportal.studies.frequency.page import depth_with_limits, labelled
-from rainportal.studies.shared.atlas_facts import atlas_facts
+from rainportal.studies.shared.source_facts import source_facts
 
 Result = Mapping[str, Any]
 
@@ -56,7 +56,7 @@ def _depths(run: Run) -> Section:
             "risk. The last two columns count it in."
         )
         % {"limits": limits_label(result["confidence"])},
-        facts=[*atlas_facts(run), *depth_facts(result)],
+        facts=[*source_facts(run), *depth_facts(result)],
         columns=[
             Column("duration", _("Duration")),
             Column("label", _("Distribution"), phrases=True),

@@ -6,7 +6,7 @@ from rainportal.formats.writers.model_input import plain_name
 from rainportal.runs.kinds import Export
 from rainportal.runs.models import Run
 from rainportal.studies.shared import official_marks
-from rainportal.studies.shared.atlas_facts import atlas_place
+from rainportal.studies.shared.source_facts import source_terms
 
 START = "2000-01-01T00:00"
 """A design storm has no date, but both formats need one."""
@@ -26,16 +26,15 @@ def _swmm_name(run: Run) -> str:
 
 def _swmm(run: Run) -> list[bytes]:
     names = ("method", "return_period", "climate_factor", "areal_factor", "scenario")
-    stated = {name: run.result.get(name) for name in names} | atlas_place(run)
+    stated = {name: run.result.get(name) for name in names} | source_terms(run)
     note = " ".join(f"{name}={value}" for name, value in stated.items() if value is not None)
     heading = f"rainportal run {run.pk}: {note}. {official_marks.sentence(run)}"
     return [swmm.write(_series(run), _swmm_name(run), note=heading)]
 
 
 def _dss(run: Run) -> list[bytes]:
-    period, factor = run.result["return_period"], run.result["climate_factor"]
-    parts = [f"RUN{run.pk}", f"T{period:.4g}" if period else "", f"CLIMATE{factor:g}" if factor != 1 else ""]
-    parts.append(run.result.get("scenario", "").upper())
+    period = run.result["return_period"]
+    parts = [f"RUN{run.pk}", f"T{period:.4g}" if period else "", *official_marks.dss_climate(run)]
     version = official_marks.dss_version(parts, official_marks.dss_word(run))
     return [dss.write(_series(run), _name(run), version=version)]
 

@@ -13,7 +13,7 @@ from rainportal.studies.design_storm.parameters import F_SOURCE_LABELS, METHOD_L
 from rainportal.studies.frequency.figures import duration_label, probability_plot
 from rainportal.studies.frequency.page import labelled
 from rainportal.studies.frequency.stored import StoredFrequency
-from rainportal.studies.shared.atlas_facts import atlas_facts
+from rainportal.studies.shared.source_facts import has_distributions, source_facts
 from rainportal.studies.storm_fit.page import PATTERN_LABELS, freund_figure
 
 FIT_WARNINGS = ("years_left_out", "incomplete_years_kept", "poor_fit", "consistency_repaired")
@@ -32,14 +32,13 @@ def page(run: Run) -> Iterator[Section]:
             Fact(_("Total (mm)"), result["total_mm"], ".1f"),
             Fact(_("Wettest step (mm/h)"), result["peak_mm_h"], ".1f"),
             *_method_facts(result),
-            *formula_facts(run),
         ],
         figures=[figures.hyetograph(result), figures.intensity_curves(result, frequency)],
     )
     yield from area_sections(run)
     yield from tables.intensities(run)
     if result["depths"]:
-        yield tables.against_depths(result, bool(formula_facts(run)))
+        yield tables.against_depths(result, has_distributions(run))
     if result.get("cross_check"):
         yield _against_bell(result)
     yield from neighbour_sections(result)
@@ -57,11 +56,6 @@ def page(run: Run) -> Iterator[Section]:
     yield _steps(result)
 
 
-def formula_facts(run: Run) -> list[Fact]:
-    """The formula that gave the depths, if one did."""
-    return [Fact(_("Depths from"), one.text.render(_)) for one in run.notices if one.code == "formula_source"]
-
-
 def brief_facts(run: Run) -> Iterator[Fact]:
     result = run.result
     if result["return_period"]:
@@ -70,7 +64,7 @@ def brief_facts(run: Run) -> Iterator[Fact]:
             yield Fact(_("Service life (years)"), run.parameters["life_years"], "g")
             yield Fact(_("Accepted risk"), run.parameters["risk"], "g")
     yield Fact(_("Duration"), duration_label(result["duration_min"]))
-    yield from atlas_facts(run)
+    yield from source_facts(run)
     yield Fact(_("Climate factor"), result["climate_factor"], "g")
     if result["areal_factor"] != 1:
         yield Fact(_("Areal reduction factor"), result["areal_factor"], ".3f")

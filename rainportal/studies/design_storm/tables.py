@@ -46,8 +46,8 @@ def intensities(run: Run) -> Iterator[Section]:
         )
 
 
-def against_depths(result: Row, from_formula: bool = False) -> Section:
-    """A formula has no limits and no distribution, so its null return period is unknown, and not infinite."""
+def against_depths(result: Row, rated: bool = True) -> Section:
+    """Depths with no distribution are not `rated`. Their null return period is unknown, and not infinite."""
     section = Section(
         _("Against the design depths"),
         note=_(result["short_source_note"]) if result["short_source_note"] else "",
@@ -62,7 +62,7 @@ def against_depths(result: Row, from_formula: bool = False) -> Section:
         ],
         rows=[_against(row, _held_mm(result, row["duration_min"])) for row in labelled(result["depths"])],
     )
-    lacking = ("limits", "measured", "period") if from_formula else ()
+    lacking = () if rated else ("limits", "measured", "period")
     return replace(section, columns=[column for column in section.columns if column.key not in lacking])
 
 

@@ -13,7 +13,12 @@ from rainportal.runs.models import Run
 from rainportal.runs.official import scenarios
 from rainportal.runs.parameters import Parameters
 from rainportal.runs.sections import Fact, Section
-from rainportal.studies.formula_in_force.depths import FormulaDepths, required_edition, stored_depths
+from rainportal.studies.formula_in_force.depths import (
+    FormulaDepths,
+    official_at_place,
+    required_edition,
+    stored_depths,
+)
 from rainportal.studies.formula_in_force.register import formula_rows
 from rainportal.studies.formula_in_force.sections import curves, formula_table
 from rainportal.studies.frequency.page import by_return_period
@@ -90,4 +95,5 @@ KIND = Kind(
     main_table="quantiles",
     stations=Stations.MANY,
     stored_depths=stored_depths,
+    official_at_place=official_at_place,
 )

@@ -1,5 +1,6 @@
 """A zone's published formulas as a source of design depths."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from analysis.frequency.config import STANDARD_DURATIONS_MIN
 from analysis.frequency.notices import climate_notice, repair_notices
 from analysis.messages import InputError, Notice, Text
 from rainportal.runs.context import Context
-from rainportal.runs.depths import DepthSource
+from rainportal.runs.depths import DepthSource, PlaceSource
 from rainportal.runs.models import FormulaEdition, Run
 from rainportal.runs.official import editions
 from rainportal.studies.shared.depth_sources import Adjusted, SourceChoices
@@ -109,3 +110,19 @@ def depth_source(context: Context, parameters: SourceChoices) -> DepthSource:
 def stored_depths(run: Run, station_id: int) -> FormulaDepths:
     """Those of the edition that the run read, whichever is in force now."""
     return FormulaDepths(FormulaEdition.objects.get(pk=(run.inputs or {})["formulas"][0]["edition"]))
+
+
+def official_at_place(run: Run, at: datetime.datetime | None) -> PlaceSource | None:
+    """A zone's formulas in force are the agency's published numbers. A run always read those of its own day."""
+    read = [used["edition"] for used in (run.inputs or {}).get("formulas", []) if not used["compared"]]
+    if not read:
+        return None
+    own = FormulaEdition.objects.get(pk=read[0])
+    if (edition := own if at else editions.in_force().get(own.zone)) is None:
+        return PlaceSource()
+    name = Text(
+        "the formulas of {zone}, in force from {date}",
+        zone=edition.zone,
+        date=edition.in_force_from.isoformat(),
+    )
+    return PlaceSource(name, FormulaDepths(edition).depth_mm)

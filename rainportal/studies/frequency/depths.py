@@ -115,6 +115,7 @@ class StationDepths:
             run.result["confidence"],
             run.parameters["sliding_correction"],
             max(row["last_year"] for row in run.result["samples"]),
+            record_years={row["duration_min"]: row["years"] for row in run.result["samples"]},
         )
 
     @property

@@ -36,16 +36,18 @@ def years_text(period: float | None) -> str:
     return f"{period:.1f}" if period < 9.95 else f"{period:,.0f}"
 
 
+def longest_quoted_years(record_years: int | None) -> int:
+    return FURTHEST_EXTRAPOLATION * record_years if record_years else LONGEST_SHOWN_YEARS
+
+
 def is_beyond_record(period: float | None, record_years: int | None) -> bool:
-    return period is None or period > (
-        FURTHEST_EXTRAPOLATION * record_years if record_years else LONGEST_SHOWN_YEARS
-    )
+    return period is None or period > longest_quoted_years(record_years)
 
 
 def rarity_text(period: float | None, record_years: int | None) -> str:
     """An observed storm's return period, as far as a record of this length can tell it."""
-    if record_years and is_beyond_record(period, record_years):
-        return _("over %(years)s years") % {"years": f"{FURTHEST_EXTRAPOLATION * record_years:,}"}
+    if is_beyond_record(period, record_years):
+        return _("over %(years)s years") % {"years": f"{longest_quoted_years(record_years):,}"}
     return years_text(period)
 
 

@@ -84,6 +84,7 @@ class RegionalDepths:
             self.run.result["confidence"],
             self.run.parameters["sliding_correction"],
             self.run.result.get("last_year"),
+            record_years={row["duration_min"]: row["years"] for row in self._own("discordancy")},
         )
 
     def models(self, durations_min: Sequence[int] | None) -> DepthModels:
@@ -107,11 +108,14 @@ class RegionalDepths:
 
     @cached_property
     def _rows(self) -> list[dict[str, Any]]:
+        return self._own("quantiles")
+
+    def _own(self, table: str) -> list[dict[str, Any]]:
         """The run knew the station by the code that it had then."""
         (code,) = (
             read["code"] for read in (self.run.inputs or {})["gauges"] if read["id"] == self.station_id
         )
-        return [row for row in self.run.result["quantiles"] if row["station"] == code]
+        return [row for row in self.run.result[table] if row["station"] == code]
 
     def _fitted_mm(self, periods: Sequence[float]) -> Floats:
         return self.climate_factor * np.array([curve.depth_mm(periods) for curve in self._curves.values()])

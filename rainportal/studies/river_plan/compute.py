@@ -38,13 +38,11 @@ def compute(context: Context, parameters: PlanParameters) -> Outcome:
         for p in parts
     }
     storms = stretched_storms(searched, records, limits.rules)
+    factor = limits.climate_factor * limits.scenario_factor
     margins = parameters.lead_min, parameters.tail_min
     hyetographs_mm = np.array(
         [
-            [
-                storm.hyetograph(one, *margins, limits.climate_factor).depth_mm
-                for one in (record, *records.values())
-            ]
+            [storm.hyetograph(one, *margins, factor).depth_mm for one in (record, *records.values())]
             for storm in storms
         ]
     )
@@ -55,7 +53,8 @@ def compute(context: Context, parameters: PlanParameters) -> Outcome:
     result = {
         "design_mm": limits.rules.design_mm,
         "climate_factor": limits.climate_factor,
-        "design_with_climate_mm": limits.rules.design_mm * limits.climate_factor,
+        "scenario_factor": limits.scenario_factor,
+        "design_with_climate_mm": limits.rules.design_mm * factor,
         "depths_origin": str(limits.origin),
         "step_min": step_min,
         "first_year": searched.years[0],

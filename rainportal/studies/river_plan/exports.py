@@ -70,9 +70,9 @@ def _swmm(run: Run) -> list[bytes]:
 
 
 def _dss(run: Run) -> list[bytes]:
-    scenario, word = run.result.get("scenario", "").upper(), official_marks.dss_word(run)
+    climate, word = official_marks.dss_climate(run), official_marks.dss_word(run)
     records = [
-        (rain, name, official_marks.dss_version([f"RUN{run.pk}-{storm.name.upper()}", scenario], word))
+        (rain, name, official_marks.dss_version([f"RUN{run.pk}-{storm.name.upper()}", *climate], word))
         for storm in _accepted(run)
         for name, rain in storm.rain.items()
     ]
@@ -107,7 +107,7 @@ def _summary(run: Run, storm: _Storm, names: Mapping[str, str]) -> dict[str, Any
     return (
         {"storm": storm.row["storm"], "file": storm.name}
         | {name: storm.row[name] for name in ("start", "end", "depth_mm", "stretch_factor")}
-        | {name: run.result.get(name) for name in ("climate_factor", "scenario")}
+        | {name: run.result.get(name) for name in ("climate_factor", "scenario", "scenario_factor")}
         | {f"total_mm:{code}": storm.rain[name].total_mm for code, name in names.items()}
     )
 

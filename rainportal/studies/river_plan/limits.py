@@ -20,7 +20,8 @@ from rainportal.studies.shared.depth_sources import open_present, open_without_s
 class Limits:
     rules: PlanRules
     climate_factor: float
-    """That of the scenario and the climate factor together. The rules have neither."""
+    scenario_factor: float
+    """The scenario's, at the plan's duration. The rules have neither factor."""
     origin: Text
     rows: list[dict[str, Any]]
     notices: list[Notice]
@@ -70,8 +71,10 @@ def limits_of(context: Context, parameters: PlanParameters, parts: Sequence[Gaug
         {row["duration_min"]: row["depth_mm"] for row in in_time},
         {part.code: math.inf for part in parts} | {row["station"]: row["depth_mm"] for row in in_space},
     )
-    factor = float(context.climate.future(design).table.depth_mm[0, 0]) / rules.design_mm
-    return Limits(rules, factor, design.origin, [design_row, *in_time, *in_space], notices)
+    factor = float(context.climate.future(design).table.depth_mm[0, 0]) / float(design.table.depth_mm[0, 0])
+    return Limits(
+        rules, design.climate_factor, factor, design.origin, [design_row, *in_time, *in_space], notices
+    )
 
 
 def _depths_of_part(

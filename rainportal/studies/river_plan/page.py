@@ -38,10 +38,9 @@ def page(run: Run) -> Iterator[Section]:
 def _storms(run: Run) -> Section:
     result, given = run.result, run.parameters
     failed = grouped([row for row in result["checks"] if not row["passed"]], "storm")
-    with_climate = [
-        Fact(_("Climate factor"), result["climate_factor"], ".3g"),
-        Fact(_("With the climate factor (mm)"), result["design_with_climate_mm"], ".1f"),
-    ]
+    labels = {"climate_factor": _("Climate factor"), "scenario_factor": _("Factor of the scenario")}
+    factors = [Fact(label, result[name], ".3g") for name, label in labels.items() if result.get(name, 1) != 1]
+    with_climate = Fact(_("With the climate factor (mm)"), result["design_with_climate_mm"], ".1f")
     return Section(
         _("Design storms"),
         note=_(
@@ -53,7 +52,8 @@ def _storms(run: Run) -> Section:
             Fact(_("Design depth (mm)"), result["design_mm"], ".1f"),
             Fact(_("Duration"), duration_label(given["duration_min"])),
             Fact(_("Return period"), period_label(given["return_period"])),
-            *with_climate * (abs(result["climate_factor"] - 1) > 1e-9),
+            *factors,
+            *[with_climate] * bool(factors),
             Fact(_("Accepted storms"), f"{result['accepted']} / {len(result['storms'])}"),
         ],
         columns=[

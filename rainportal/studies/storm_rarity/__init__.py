@@ -9,17 +9,20 @@ from pydantic import BeforeValidator, Field
 from analysis.frequency.rarity import Rarity, ReferenceFits, rarest_storms, rarity_notices, rate_storm
 from analysis.frequency.rarity.earlier_years import EarlierYears
 from analysis.frequency.samples.maxima import Sources, require_duration
-from analysis.messages import InputError, phrase
+from analysis.messages import InputError, or_refusal, phrase
 from rainportal.runs.context import Context
-from rainportal.runs.kinds import Kind, Outcome
+from rainportal.runs.kinds import Export, Kind, Outcome
+from rainportal.runs.models import Run
 from rainportal.studies.frequency.parameters import DistributionChoices, ServedDurations
 from rainportal.studies.frequency.record import sources_of
 from rainportal.studies.shared.depth_sources import SourceChoices, open_source
 from rainportal.studies.shared.fields import moment_or_date
-from rainportal.studies.storm_rarity.page import page, rarest
+from rainportal.studies.shared.rating import RatingFits
+from rainportal.studies.storm_rarity.page import page, rarest, workbook
 
 # These speak of the fit's own table of return periods, which this result does not hold.
 TABLE_WARNINGS = ("extrapolation", "wide_limits", "below_threshold", "equal_depths", "depth_under_record")
+_COMPARED_PERIODS = (10, 100)
 
 
 class RarityParameters(SourceChoices, DistributionChoices):
@@ -44,7 +47,11 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
         raise InputError("Station {code} has no series, so it has no storm to rate.", code=gauge.code)
     for duration in parameters.durations or ():
         require_duration(sources, duration)
-    models = open_source(context, parameters).models(parameters.durations)
+    source = open_source(context, parameters)
+    models = source.models(parameters.durations)
+    if context.climate.scenario:
+        # This sets today's depths beside the future ones, and finds whether the fit runs past the baseline.
+        or_refusal(source.depths, parameters.durations, _COMPARED_PERIODS)
     reference = ReferenceFits(
         models.fitted,
         models.plausible,
@@ -60,19 +67,23 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
     else:
         storms = rarest_storms(sources, reference, parameters.storms, within_min)
     earlier = _earlier_years(context, parameters, reference)
-    rated = []
+    official, rated = _official_fits(context), []
     for number, storm in enumerate(storms, 1):
         in_fit = earlier.is_fitted(storm) if earlier else None
         before = earlier.rate(storm) if earlier and in_fit else {}
         rated.append(
             [
-                _row(number, one) | {"in_fit": in_fit} | _before(before.get(one.window.duration_min))
+                _row(number, one)
+                | {"in_fit": in_fit}
+                | _before(before.get(one.window.duration_min))
+                | _official(official, one)
                 for one in storm
             ]
         )
     return Outcome(
         result={
             "confidence": reference.confidence,
+            **({"official_run": official.run_id} if official else {}),
             "storms": [rarest(rows) for rows in rated],
             "rarity": [row for rows in rated for row in rows],
         },
@@ -81,6 +92,22 @@ def compute(context: Context, parameters: RarityParameters) -> Outcome:
             *(notice for notice in models.notices if notice.code not in TABLE_WARNINGS),
         ],
     )
+
+
+def _official_fits(context: Context) -> RatingFits | None:
+    """Those by which a storm report rates this station."""
+    run = or_refusal(context.official, context.gauge) if context.method_version >= 3 else None
+    fits = RatingFits.of_official(run, context.gauge.id) if isinstance(run, Run) else None
+    return fits and fits.under(context.climate.scenario)
+
+
+def _official(fits: RatingFits | None, rarity: Rarity) -> dict[str, Any]:
+    """`record_years_official` is None at a duration that the official source lacks, and 0 where it is not known."""
+    if fits is None:
+        return {}
+    period = fits.return_period(rarity.window)
+    years = None if period is None else fits.record_years.get(rarity.window.duration_min, 0)
+    return {"return_period_official": period, "record_years_official": years}
 
 
 def _earlier_years(
@@ -132,6 +159,7 @@ KIND = Kind(
     compute=compute,
     page=page,
     main_table="rarity",
+    exports={"xlsx": Export("xlsx", workbook)},
     version=3,
     corrections={
         3: phrase(

@@ -1,4 +1,4 @@
-"""The page of a `storm-rarity` run. The rating by the years before a storm comes first."""
+"""The page of a `storm-rarity` run. The official rating comes first, and then that by the years before."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.runs.models import Run
+from rainportal.runs.output import exports
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.frequency.figures import (
     LONGEST_SHOWN_YEARS,
@@ -39,6 +40,15 @@ def page(run: Run) -> Iterator[Section]:
             Column("period", _("Return period by the fit that contains it")),
             periods[1],
         ]
+    notes = [_("A record cannot tell return periods apart beyond three times its length.")]
+    if official_run := run.result.get("official_run"):
+        periods.insert(0, Column("period_official", _("Return period by the official depths")))
+        notes.append(
+            _(
+                "The official depths are those of run #%(run)d, as in a storm report. The others are not official."
+            )
+            % {"run": official_run}
+        )
     columns = [
         Column("duration", _("Duration")),
         Column("end", _("Ending")),
@@ -54,12 +64,11 @@ def page(run: Run) -> Iterator[Section]:
             columns=[Column("storm", _("Storm")), *columns],
             rows=storms,
         )
-    before = [row for row in rated if row.get("record_years_before")]
-    first = max(before, key=lambda row: row["return_period_before"] or np.inf, default=storms[0])
+    first = _rarest_by(rated, "_official") or _rarest_by(rated, "_before") or storms[0]
     facts = [Fact(_("Rarest at"), first["duration"]), *(Fact(c.label, first[c.key]) for c in periods)]
     yield Section(
         _("Return period by duration"),
-        note=_("A record cannot tell return periods apart beyond three times its length."),
+        note=" ".join(notes),
         facts=[] if several else facts,
         figures=[_figure(run.result["rarity"], limits)],
     )
@@ -84,10 +93,36 @@ def rarest(rows: Sequence[Row]) -> Row:
     return max(rows, key=lambda row: row["return_period"] or np.inf)
 
 
+def workbook(run: Run) -> list[bytes]:
+    """Beside each return period, which stays a number for programs, stands its wording on the page."""
+
+    def quoted(row: Row) -> Iterator[tuple[str, object]]:
+        for key, value in row.items():
+            yield key, value
+            suffix = key.removeprefix("return_period")
+            if suffix != key and f"record_years{suffix}" in row:
+                yield f"{key}_text", _quoted(row, suffix)
+
+    sheets = exports.sheets_of(run)
+    worded = {name: [dict(quoted(row)) for row in sheets[name]] for name in ("storms", "rarity")}
+    return [exports.workbook(sheets | worded)]
+
+
+def _rarest_by(rows: Sequence[Row], suffix: str) -> Row | None:
+    rated = (row for row in rows if row.get(f"record_years{suffix}") is not None)
+    return max(rated, key=lambda row: row[f"return_period{suffix}"] or np.inf, default=None)
+
+
+def _quoted(row: Row, suffix: str) -> str | None:
+    years = row.get(f"record_years{suffix}")
+    return None if years is None else rarity_text(row[f"return_period{suffix}"], years)
+
+
 def _worded(row: Row) -> Row:
     before = _rating(row, "_before") if row.get("record_years_before") else (None, None)
     return {
         **labelled([row])[0],
+        "period_official": _quoted(row, "_official"),
         "depth": "≥ " * row["lower_bound"] + f"{row['depth_mm']:.1f}",
         **dict(
             zip(("period", "limits", "period_before", "limits_before"), (*_rating(row), *before), strict=True)
@@ -126,6 +161,14 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
                     _("By the years before it"), [row["duration_min"] for row in before], periods, "dashed", 1
                 )
             )
+        if len(storms) == 1 and (
+            known := [row for row in rows if row.get("record_years_official") is not None]
+        ):
+            durations, periods = (
+                [row["duration_min"] for row in known],
+                capped(known, "return_period_official"),
+            )
+            traces.append(Trace(_("By the official depths"), durations, periods, "line+points", 2))
         name = f"{number}: {rarest(rows)['end'][:10]}"
         labels = [duration_label(duration) for duration in minutes]
         traces.append(

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from analysis.basin.observed import PeriodRain, WettestWindow
-from analysis.frequency.notices import FURTHEST_EXTRAPOLATION
+from analysis.climate.scenario import Scenario
 from analysis.messages import InputError, Notice, or_refusal
 from analysis.series import DAY_MIN, Series, new_year, year_of
 from rainportal.formats.geo.shapes import Shape, write_geojson
@@ -18,7 +18,10 @@ from rainportal.gauges import basins
 from rainportal.gauges.gauge import Gauge
 from rainportal.runs.context import Context
 from rainportal.runs.kinds import Outcome
-from rainportal.studies.storm_report.history import RatingFits, Record, StationHistory
+from rainportal.studies.frequency.figures import is_beyond_record
+from rainportal.studies.shared.rating import RatingFits
+from rainportal.studies.shared.scenarios import use_scenario
+from rainportal.studies.storm_report.history import Record, StationHistory
 from rainportal.studies.storm_report.parameters import ReportParameters
 
 OUTLINES = "basins.geojson"
@@ -42,6 +45,7 @@ class _Tables:
 def compute(context: Context, parameters: ReportParameters) -> Outcome:
     offset_min = mode(gauge.utc_offset_min for gauge in context.gauges)
     start, end = _period(context.gauges, parameters, offset_min)
+    use_scenario(context, parameters.scenario)
     tables = _Tables()
     for done, gauge in enumerate(context.gauges):
         context.progress(done / len(context.gauges))
@@ -106,7 +110,9 @@ def _add(
         "lon": gauge.lon,
         "basin": gauge.is_basin,
     }
-    row |= dict.fromkeys(("step_min", "total_mm", "missing_min", "return_period", "rarest_duration_min"))
+    row |= dict.fromkeys(
+        ("step_min", "total_mm", "missing_min", "return_period", "fit_years", "rarest_duration_min")
+    )
     row |= {
         "new_record": False,
         "threshold_passed": False,
@@ -123,7 +129,9 @@ def _add(
     records, found = history.records(durations_min, recent), or_refusal(history.rating_fits, durations_min)
     history.close()
     fits = None if isinstance(found, InputError) else found
-    rated = [_rated(gauge, series.step_min, one, records.get(one.duration_min), fits) for one in windows]
+    scenario = context.climate.scenario
+    context.climate.record([], fits.last_year if fits else None, 1)
+    rated = [_rated(gauge, one, records.get(one.duration_min), fits, scenario) for one in windows]
     passed = list(_passed(gauge, rain, windows, parameters))
     rarest = max((one for one in rated if one["rated"]), key=lambda one: one["return_period"], default={})
     row |= {
@@ -131,6 +139,7 @@ def _add(
         "total_mm": series.total_mm,
         "missing_min": rain.missing_min,
         "return_period": rarest.get("return_period"),
+        "fit_years": rarest.get("fit_years"),
         "rarest_duration_min": rarest.get("duration_min"),
         "new_record": any(one["new_record"] for one in rated),
         "threshold_passed": bool(passed),
@@ -146,8 +155,7 @@ def _add(
         "findings": row["open_findings"] or any(window.doubtful for window in windows),
         "unrated": not rarest,
         "far": any(
-            o["rated"] and o["return_period"] > FURTHEST_EXTRAPOLATION * (o["record_years"] or 1)
-            for o in rated
+            one["rated"] and is_beyond_record(one["return_period"], one["fit_years"]) for one in rated
         ),
     }
     for name in filter(doubts.get, doubts):
@@ -155,17 +163,22 @@ def _add(
 
 
 def _rated(
-    gauge: Gauge, step_min: int, window: WettestWindow, record: Record | None, by: RatingFits | None
+    gauge: Gauge,
+    window: WettestWindow,
+    record: Record | None,
+    by: RatingFits | None,
+    scenario: Scenario | None,
 ) -> Row:
-    period = by.return_period(window.duration_min, step_min, window.depth_mm) if by else None
+    period = _period_by(by and by.under(scenario), window)
     return {
         "station": gauge.code,
         "duration_min": window.duration_min,
         "depth_mm": window.depth_mm,
         "end": window.end if window.depth_mm else None,
-        # A depth above a fit's upper bound has no finite return period, and must still sort as the rarest.
-        "return_period": None if period is None or math.isnan(period) else min(period, 1e6),
-        "rated": period is not None and not math.isnan(period),
+        "return_period": period,
+        **({"return_period_today": _period_by(by, window)} if scenario else {}),
+        "fit_years": by and by.record_years.get(window.duration_min),
+        "rated": period is not None,
         "lower_bound": window.incomplete,
         "suspect": window.doubtful,
         "record_mm": record and record.depth_mm,
@@ -173,6 +186,12 @@ def _rated(
         "record_years": record and record.years,
         "new_record": bool(record and window.depth_mm > record.depth_mm),
     }
+
+
+def _period_by(fits: RatingFits | None, window: WettestWindow) -> float | None:
+    period = fits.return_period(window) if fits else None
+    # A depth above a fit's upper bound has no finite return period, and must still sort as the rarest.
+    return None if period is None or math.isnan(period) else min(period, 1e6)
 
 
 def _passed(

@@ -1,14 +1,16 @@
 """A storm report as GeoJSON and as printed sheets, and the news that a schedule sends."""
 
+from typing import Any
+
 import shapely
 from django.utils.translation import gettext as _
 
 from rainportal.formats.geo.shapes import Shape, write_geojson
 from rainportal.runs.kinds import Export
 from rainportal.runs.models import Run
-from rainportal.runs.output import report
-from rainportal.runs.sections import Section, shown
-from rainportal.studies.frequency.figures import duration_label, grouped
+from rainportal.runs.output import exports, report
+from rainportal.runs.sections import Fact, Section, shown
+from rainportal.studies.frequency.figures import duration_label, grouped, is_beyond_record, rarity_text
 from rainportal.studies.storm_report import page
 
 
@@ -23,7 +25,24 @@ def _geojson(run: Run) -> list[bytes]:
         }
         if place:
             shapes.append(Shape("", place, row | periods))
-    return [write_geojson(shapes, start=run.result["start"], end=run.result["end"], run=run.pk)]
+    about = {"start": run.result["start"], "end": run.result["end"], "run": run.pk} | exports.scenario_of(run)
+    return [write_geojson(shapes, **about)]
+
+
+def _workbook(run: Run) -> list[bytes]:
+    """People read it, so it quotes a return period as the page does. CSV and JSON keep the number."""
+
+    def quoted(row: dict[str, Any]) -> dict[str, Any]:
+        periods = {key: row[key] for key in ("return_period", "return_period_today") if row.get(key)}
+        years = row.get("fit_years")
+        return row | {
+            key: rarity_text(one, years) for key, one in periods.items() if is_beyond_record(one, years)
+        }
+
+    sheets = exports.sheets_of(run)
+    return [
+        exports.workbook(sheets | {name: list(map(quoted, sheets[name])) for name in ("gauges", "rarity")})
+    ]
 
 
 def _sheets(run: Run) -> list[bytes]:
@@ -31,9 +50,12 @@ def _sheets(run: Run) -> list[bytes]:
     sheets = [
         Section(
             page.label(row),
-            facts=page.period_facts(run),
+            facts=[
+                *page.period_facts(run),
+                *(Fact(_("Climate scenario"), name) for name in exports.scenario_of(run).values()),
+            ],
             figures=[page.hyetograph(row, rain)],
-            columns=page.window_columns(),
+            columns=page.window_columns(run),
             rows=page.window_rows(windows.get(row["station"], [])),
         )
         for row, rain in page.with_rain(run)
@@ -65,6 +87,7 @@ def alert(run: Run, before: Run | None) -> list[str]:
 
 EXPORTS = {
     "report": Export("html", lambda run: [report.write(run)]),
+    "xlsx": Export("xlsx", _workbook),
     "geojson": Export("geojson", _geojson),
     "sheets": Export("html", _sheets),
 }

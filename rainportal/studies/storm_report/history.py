@@ -6,28 +6,26 @@ their maxima already, so it is used where there is one.
 
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.depths import Depths
-from analysis.frequency import DepthModel, Sources, YearRules, annual_maxima
+from analysis.frequency import Sources, YearRules, annual_maxima
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
-from analysis.frequency.consistency import consistent_return_period
 from analysis.frequency.samples.windows import UNITS_PER_MM
-from analysis.messages import InputError, or_refusal
+from analysis.messages import InputError
 from analysis.series import Series, new_year, year_of
 from rainportal.gauges.gauge import Gauge
 from rainportal.gauges.storage.station_state import StationState
 from rainportal.runs import kinds
 from rainportal.runs.context import Context
 from rainportal.runs.models import Run
-from rainportal.runs.official import sources
 from rainportal.studies.frequency.depths import station_fit
 from rainportal.studies.frequency.stored import StoredFrequency
 from rainportal.studies.shared.fields import year_range
+from rainportal.studies.shared.rating import RatingFits
 from rainportal.studies.storm_report.parameters import ReportParameters
 
 _LONG_AGO = np.datetime64(datetime.date.min)
@@ -40,21 +38,6 @@ class Record:
     """The end of its window, or only its year."""
     years: int
     """How many years have a value, however incomplete."""
-
-
-@dataclass(frozen=True)
-class RatingFits:
-    run_id: int
-    official: bool
-    models: Mapping[int, DepthModel]
-    sliding_correction: bool
-
-    def return_period(self, duration_min: int, step_min: int, depth_mm: float) -> float | None:
-        """In today's climate, since the storm has fallen."""
-        if duration_min not in self.models:
-            return None
-        factor = YearRules(sliding_correction=self.sliding_correction).factor(duration_min, step_min)
-        return consistent_return_period(self.models, duration_min, factor * depth_mm)
 
 
 class StationHistory:
@@ -94,13 +77,17 @@ class StationHistory:
 
     def rating_fits(self, durations_min: Sequence[int]) -> RatingFits:
         """The official depths, or else a fit to the years before the storm. `InputError` says why there is none."""
-        # A published formula has no distributions, and may refuse the return period too.
-        depths = or_refusal(self._official_depths, self._official) if self._official else None
-        if self._official and isinstance(depths, Depths) and depths.models:
-            return RatingFits(self._official.pk, True, depths.models, depths.sliding_correction is not False)
+        if self._official and (fits := RatingFits.of_official(self._official, self._gauge.id)):
+            return fits
         fit = self._fit_before_storm(durations_min)
+        samples = fit.result["samples"]
         return RatingFits(
-            fit.pk, False, StoredFrequency(fit).distributions, fit.parameters["sliding_correction"]
+            fit.pk,
+            False,
+            StoredFrequency(fit).distributions,
+            fit.parameters["sliding_correction"],
+            {row["duration_min"]: row["years"] for row in samples},
+            max(row["last_year"] for row in samples),
         )
 
     def _earlier_maxima(self, durations_min: Sequence[int]) -> dict[int, list[tuple[float, str]]]:
@@ -118,11 +105,6 @@ class StationHistory:
                     if year.depth_mm is not None
                 ]
         return maxima
-
-    def _official_depths(self, run: Run) -> Depths:
-        # A return period of its own table spares it the work for new limits.
-        period = (run.parameters.get("return_periods") or [100])[0]
-        return sources.present_depths(run, self._gauge.id).depths(None, [period])
 
     def _fit_before_storm(self, durations_min: Sequence[int]) -> Run:
         parameters, fit = self._parameters, self._earlier

@@ -12,7 +12,13 @@ from rainportal.charts.maps.figure import Area, Map, Point
 from rainportal.formats.geo.shapes import Shape, read_shapes
 from rainportal.runs.models import Run
 from rainportal.runs.sections import Column, Fact, Section, shown
-from rainportal.studies.frequency.figures import duration_label, grouped, years_text
+from rainportal.studies.frequency.figures import (
+    duration_label,
+    grouped,
+    is_beyond_record,
+    longest_quoted_years,
+    rarity_text,
+)
 from rainportal.studies.frequency.page import labelled
 from rainportal.studies.storm_report.compute import OUTLINES
 
@@ -20,7 +26,6 @@ Row = Mapping[str, Any]
 
 MOST_CHARTS = 12
 MOST_IN_DETAIL = 100
-LONGEST_MAPPED_YEARS = 1000
 
 
 def page(run: Run) -> Iterator[Section]:
@@ -51,7 +56,7 @@ def page(run: Run) -> Iterator[Section]:
         % {"count": MOST_IN_DETAIL}
         if len(gauges) > MOST_IN_DETAIL
         else "",
-        columns=[Column("station", _("Station")), *window_columns()],
+        columns=[Column("station", _("Station")), *window_columns(run)],
         rows=window_rows([window for row in notable for window in windows.get(row["station"], [])]),
         folded=True,
     )
@@ -81,12 +86,13 @@ def with_rain(run: Run) -> list[tuple[Row, Row]]:
     return [(row, rain[row["station"]]) for row in run.result["gauges"] if row["station"] in rain]
 
 
-def window_columns() -> list[Column]:
+def window_columns(run: Run) -> list[Column]:
     return [
         Column("duration", _("Duration")),
         Column("depth", _("Depth (mm)")),
         Column("end", _("Ending")),
         Column("period", _("Return period (years)")),
+        *[Column("period_today", _("In today's climate (years)"))] * ("scenario" in run.result),
         Column("record_mm", _("Previous record (mm)"), ".1f"),
         Column("record_end", _("Its date")),
         Column("record_years", _("Years of record")),
@@ -94,7 +100,15 @@ def window_columns() -> list[Column]:
 
 
 def window_rows(windows: Sequence[Row]) -> list[Row]:
-    return [{**row, "depth": _depth(row), "period": _period(row)} for row in labelled(windows)]
+    return [
+        {
+            **row,
+            "depth": _depth(row),
+            "period": _period(row),
+            "period_today": _period(row, "return_period_today"),
+        }
+        for row in labelled(windows)
+    ]
 
 
 def hyetograph(row: Row, rain: Row) -> Figure:
@@ -171,8 +185,8 @@ def _depth(window: Row) -> str:
     return "* " * window["new_record"] + "≥ " * window["lower_bound"] + f"{window['depth_mm']:.1f}"
 
 
-def _period(window: Row) -> str:
-    return years_text(window["return_period"]) if window["rated"] else "–"
+def _period(window: Row, key: str = "return_period") -> str:
+    return "–" if window.get(key) is None else rarity_text(window[key], window.get("fit_years"))
 
 
 def _marks(row: Row) -> str:
@@ -191,12 +205,20 @@ def _maps(run: Run) -> list[Map]:
     rows = {row["station"]: row for row in run.result["gauges"]}
     placed, shapes = [row for row in rows.values() if row["lat"] is not None], outlines(run)
 
-    def drawn(title: str, legend: str, values: Mapping[str, float | None], number_format: str) -> Map:
+    def drawn(
+        title: str,
+        legend: str,
+        values: Mapping[str, float | None],
+        number_format: str,
+        names: Mapping[str, str] = {},
+    ) -> Map:
         points = [
-            Point(row["lat"], row["lon"], row["station"], values[row["station"]]) for row in reversed(placed)
+            Point(row["lat"], row["lon"], names.get(row["station"], row["station"]), values[row["station"]])
+            for row in reversed(placed)
         ]
         areas = [
-            Area(s.geometry, s.name, None if s.properties["has_parts"] else values[s.name]) for s in shapes
+            Area(s.geometry, names.get(s.name, s.name), None if s.properties["has_parts"] else values[s.name])
+            for s in shapes
         ]
         return Map(title, points, areas, legend=legend, number_format=number_format)
 
@@ -206,11 +228,15 @@ def _maps(run: Run) -> list[Map]:
         drawn(_("Total rain"), _("Total (mm)"), {code: row["total_mm"] for code, row in rows.items()}, ".1f")
     ]
     periods = {
-        c: row["return_period"] and min(row["return_period"], LONGEST_MAPPED_YEARS) for c, row in rows.items()
+        code: row["return_period"] and min(row["return_period"], longest_quoted_years(row.get("fit_years")))
+        for code, row in rows.items()
+    }
+    beyond = {
+        code: f"{code} ({_period(row)})"
+        for code, row in rows.items()
+        if row["return_period"] and is_beyond_record(row["return_period"], row.get("fit_years"))
     }
     if any(periods.values()):
-        title = _("The longest return period of any duration, shown up to %(years)d years")
-        maps.append(
-            drawn(title % {"years": LONGEST_MAPPED_YEARS}, _("Return period (years)"), periods, ".0f")
-        )
+        title = _("The longest return period of any duration, shown up to three times the record")
+        maps.append(drawn(title, _("Return period (years)"), periods, ".0f", beyond))
     return maps

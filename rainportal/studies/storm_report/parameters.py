@@ -6,13 +6,14 @@ from pydantic import BeforeValidator, Field, model_validator
 from analysis.messages import InputError
 from rainportal.studies.frequency.parameters import DistributionChoices
 from rainportal.studies.shared.fields import DISASTER_RELIEF, Durations, Thresholds, moment_or_date
+from rainportal.studies.shared.scenarios import ScenarioChoices
 
 USUAL_LENGTH = datetime.timedelta(days=3)
 LONGEST = datetime.timedelta(days=31)
 USUAL_DURATIONS_MIN = (60, 180, 360, 720, 1440, 2880, 4320)
 
 
-class ReportParameters(DistributionChoices):
+class ReportParameters(ScenarioChoices, DistributionChoices):
     """The choices of a fit are for the stations that have no official depths."""
 
     basic = ("start", "end", "durations", "thresholds")

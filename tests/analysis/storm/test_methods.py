@@ -45,11 +45,20 @@ def test_calibration_recovers_a_storm_of_hashino_s_own_shape(shape):
     assert found.scale.u_mm_h == pytest.approx(3, rel=1e-3)
 
 
-@pytest.mark.parametrize("method", ["calibrated", "paper", "alternating-block", "chicago"])
+@pytest.mark.parametrize("method", ["calibrated", "paper", "alternating-block"])
 def test_the_hour_is_the_gauge_s_own_depth(method):
-    # Chicago's wettest hour does not begin on the edge of a step.
-    within = 0.03 if method == "chicago" else 1e-6
-    assert design(method).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60), rel=within)
+    assert design(method).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60), rel=1e-6)
+
+
+def test_chicago_s_hour_falls_short_only_by_lying_across_the_edges_of_steps():
+    # At 0.4 the peak is at 144 minutes, and its hour begins at 120, on the edge of a step.
+    assert design("chicago", peak_position=0.4).depth_mm(60) == pytest.approx(own_mm(HOURLY, 60), rel=1e-6)
+    central = design("chicago")
+    r, curve_mm = central.peak_position, central.depths.curve.depth_mm
+    before_min = 360 * r - np.array([140, 150])
+    held_mm = r * curve_mm(before_min / r) + (1 - r) * curve_mm((60 - before_min) / (1 - r))
+    assert central.depth_mm(60) == pytest.approx(held_mm.max(), rel=1e-6)
+    assert held_mm.max() < own_mm(HOURLY, 60)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -38,9 +38,10 @@ def gumbel_mm(period):
 def test_one_download_gives_swmm_and_dss_the_right_total_in_every_sub_basin(basin, tmp_path):
     run = done("river-plan", basin, **PLAN, scenario="mlit-2c", lead_min=120)
     design_mm = gumbel_mm(50)
-    assert (run.result["design_mm"], run.result["climate_factor"]) == pytest.approx(
+    assert (run.result["design_mm"], run.result["scenario_factor"]) == pytest.approx(
         (design_mm, 1.1), rel=1e-4
     )
+    assert "climate_factor=1 scenario=mlit-2c." in command("export", run.pk, "--format", "swmm")
     depths_mm = [mm for mm in np.arange(103.5, 53, -4.5) if design_mm / mm <= 2]
     assert [row["depth_mm"] for row in run.result["storms"]] == pytest.approx(depths_mm, rel=1e-4)
     limits_mm = {row["station"]: row["depth_mm"] for row in run.result["limits"] if row["use"] == "space"}

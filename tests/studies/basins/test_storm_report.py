@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 
-from analysis.frequency import weiss_factor
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
 from rainportal.gauges import stations
@@ -156,8 +155,8 @@ def test_an_adopted_atlas_rates_its_gauges_and_never_a_basin(storm):
     sources_used = {row["station"]: row.get("depths_run") == atlas.pk for row in run.result["gauges"]}
     assert (sources_used["W"], sources_used["R"]) == (True, False)
     period = rows(run)["W"]["return_period"]
-    assert sources.depth_mm(storm[0], DAY_MIN, period) == pytest.approx(
-        168 * weiss_factor(DAY_MIN, 60), rel=1e-3
+    assert sources.depth_mm(storm[0], DAY_MIN, period) == pytest.approx(168, rel=1e-3), (
+        "dry hours on both sides"
     )
     plan = done("river-plan", stations.find("R"), depths_from="atlas", years="2001-2012")
     assert "choices_overruled" in {notice.code for notice in plan.notices}
