@@ -35,19 +35,20 @@ class _Table:
     ratios: Floats
     """The ratio that tells the shape: t₃, or L-CV for a family with no location. It rises along each row."""
     shapes: Floats
+    """One row, since they are the same for every sample."""
     l1: Floats
     l2: Floats
 
     def at(self, ratio: Floats) -> list[Floats]:
         """Each sample's shape, l₁ and l₂ where it has this ratio, or at the nearer end of the shapes."""
-        tables = [self.shapes, self.l1, self.l2]
-        if self.shapes.shape[1] == 1:
-            return tables
-        left = np.clip((self.ratios < ratio).sum(axis=1, keepdims=True) - 1, 0, _SHAPES - 2)
-        rows = np.arange(len(left))[:, None]
-        below, above = self.ratios[rows, left], self.ratios[rows, left + 1]
-        share = np.clip((ratio - below) / np.maximum(above - below, 1e-12), 0, 1)
-        return [table[rows, left] * (1 - share) + table[rows, left + 1] * share for table in tables]
+        if len(self.shapes) == 1:
+            return [np.broadcast_to(self.shapes, self.l1.shape), self.l1, self.l2]
+        left = np.clip(np.count_nonzero(self.ratios < ratio, axis=1) - 1, 0, _SHAPES - 2)[:, None]
+        cells = left + _SHAPES * np.arange(len(left))[:, None]
+        below, above = self.ratios.take(cells), self.ratios.take(cells + 1)
+        share = np.minimum(np.maximum((ratio - below) / np.maximum(above - below, 1e-12), 0), 1)
+        places = (self.shapes, left), (self.l1, cells), (self.l2, cells)
+        return [table.take(place) * (1 - share) + table.take(place + 1) * share for table, place in places]
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,10 @@ class Bootstrap:
         candidates = [one for one in candidates if isinstance(one, GeneralisedPareto)] or candidates
         members = []
         for place, fitted in enumerate(candidates):
-            drawn = self.plausible(fitted, sample_mm)
-            whole = {
-                f.name: np.broadcast_to(getattr(drawn, f.name), (self.samples, 1)) for f in fields(drawn)
-            }
-            members.append(replace(drawn, **{k: v[place :: len(candidates)] for k, v in whole.items()}))
+            share = range(place, self.samples, len(candidates))
+            drawn = self._draw(fitted, sample_mm, share)
+            whole = {f.name: np.broadcast_to(getattr(drawn, f.name), (len(share), 1)) for f in fields(drawn)}
+            members.append(replace(drawn, **whole))
         return Pool(tuple(members))
 
     def _with_dry_years(self, wet: Pool, sample_mm: Floats) -> Pool:
@@ -106,13 +106,18 @@ class Bootstrap:
 
     def plausible(self, fitted: Distribution, sample_mm: Floats) -> Distribution:
         """The distributions that could have given this sample, as parameters of shape (samples, 1)."""
+        return self._draw(fitted, sample_mm, range(self.samples))
+
+    def _draw(self, fitted: Distribution, sample_mm: Floats, share: range) -> Distribution:
+        """`plausible`, for only a share of the samples."""
+        rows = slice(share.start, share.stop, share.step)
         if isinstance(fitted, JointGev):
             deviates = np.random.default_rng(self._seed).standard_normal((3, self.samples))
-            return plausible_joint(fitted, len(sample_mm), deviates)
+            return plausible_joint(fitted, len(sample_mm), deviates[:, rows])
         family = type(fitted)
         origin = fitted.threshold_mm if isinstance(fitted, PeakDistribution) else 0.0
         observed = LMoments.of(np.log(sample_mm) if family.is_logarithmic else sample_mm - origin)
-        key = (family, _shape_range(fitted), len(sample_mm))
+        key = (family, _shape_range(fitted), len(sample_mm), share)
         if key not in self._tables:
             self._tables[key] = self._tabulate(*key)
         shape, l1, l2 = self._tables[key].at(observed.t3 if family.has_location else observed.t)
@@ -124,37 +129,42 @@ class Bootstrap:
             # The rate is uncertain too: a Poisson count of n leaves its mean gamma-distributed (Jeffreys).
             count = len(sample_mm)
             counts = np.random.default_rng([self._seed, count, 1]).gamma(count + 0.5, size=(self.samples, 1))
-            return replace(drawn, peaks_per_year=fitted.peaks_per_year * counts / count)
+            return replace(drawn, peaks_per_year=fitted.peaks_per_year * counts[rows] / count)
         return drawn
 
     def _tabulate(
-        self, family: type[Distribution], shape_range: tuple[float, float] | None, size: int
+        self, family: type[Distribution], shape_range: tuple[float, float] | None, size: int, share: range
     ) -> _Table:
         shapes, quantiles = _standard_quantiles(family, shape_range)
-        l1, l2, l3 = self._weights_for(size) @ quantiles
+        if size not in self._weights:
+            self._weights[size] = _weights(self._seed, self.samples, size)
+        l1, l2, l3 = self._weights[size][:, share.start :: share.step] @ quantiles
         with np.errstate(invalid="ignore"):
             # A sample that is all zeros at some shape is as uneven as a sample can be.
             ratios = l3 / l2 if family.has_location else np.where(l1 > 0, l2 / l1, 1)
-        order = slice(None, None, 1 if ratios[:, 0].mean() <= ratios[:, -1].mean() else -1)
-        return _Table(*(table[:, order] for table in (ratios, np.broadcast_to(shapes, l1.shape), l1, l2)))
+        order = slice(None, None, 1 if ratios[:, 0].sum() <= ratios[:, -1].sum() else -1)
+        return _Table(*(np.ascontiguousarray(table[..., order]) for table in (ratios, shapes, l1, l2)))
 
-    def _weights_for(self, size: int) -> Floats:
-        """What each tabulated quantile adds to l₁, l₂ and l₃ of each sample: 3 × samples × deviates."""
-        if size not in self._weights:
-            normal = np.random.default_rng([self._seed, size]).standard_normal((self.samples, size))
-            position = (np.sort(normal).clip(-4.99, 4.99) - _DEVIATES[0]) / (_DEVIATES[1] - _DEVIATES[0])
-            below = position.astype(np.intp)
-            share = position - below
-            cells = (below + len(_DEVIATES) * np.arange(self.samples)[:, None]).ravel()
-            total = self.samples * len(_DEVIATES)
-            self._weights[size] = np.array(
-                [
-                    np.bincount(cells, (weights * (1 - share)).ravel(), total)
-                    + np.bincount(cells + 1, (weights * share).ravel(), total)
-                    for weights in order_weights(size)[:3]
-                ]
-            ).reshape(3, self.samples, -1)
-        return self._weights[size]
+
+@lru_cache(maxsize=1)
+def _weights(seed: int, samples: int, size: int) -> Floats:
+    """What each tabulated quantile adds to l₁, l₂ and l₃ of each sample: 3 × samples × deviates.
+
+    The last is kept, since the gauges of a batch share their seed, and often their number of years.
+    """
+    normal = np.random.default_rng([seed, size]).standard_normal((samples, size))
+    position = (np.sort(normal).clip(-4.99, 4.99) - _DEVIATES[0]) / (_DEVIATES[1] - _DEVIATES[0])
+    below = position.astype(np.intp)
+    share = position - below
+    cells = (below + len(_DEVIATES) * np.arange(samples)[:, None]).ravel()
+    total = samples * len(_DEVIATES)
+    return np.array(
+        [
+            np.bincount(cells, (weights * (1 - share)).ravel(), total)
+            + np.bincount(cells + 1, (weights * share).ravel(), total)
+            for weights in order_weights(size)[:3]
+        ]
+    ).reshape(3, samples, -1)
 
 
 def depth_limits(

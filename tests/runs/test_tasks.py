@@ -1,5 +1,8 @@
 """What a worker does with its database connection between tasks."""
 
+import weakref
+
+import numpy as np
 import pytest
 from celery import signals, states
 from django.db import connection
@@ -37,3 +40,13 @@ def test_a_connection_that_died_while_idle_is_replaced():
     other.close()
     signals.task_prerun.send(tasks.execute)
     assert backend() != before
+
+
+def test_a_large_series_on_a_reference_cycle_is_freed_after_its_task():
+    signals.task_postrun.send(tasks.execute, state=states.SUCCESS)
+    series = np.ones(6_000_000)
+    cycle, alive = [series], weakref.ref(series)
+    cycle.append(cycle)
+    del series, cycle
+    signals.task_postrun.send(tasks.execute, state=states.SUCCESS)
+    assert alive() is None

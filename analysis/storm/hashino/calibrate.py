@@ -1,19 +1,21 @@
 """Hashino's storm, bent to pass through a gauge's own T-year depths."""
 
 import math
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from analysis.series import Floats
 from analysis.storm.depth_curve import DepthCurve
-from analysis.storm.hashino.side import floor
+from analysis.storm.hashino.side import floor, integrals
 from analysis.storm.hashino.storm import Pattern, Scale, Storm
 
 _PEAK_DURATIONS_MIN = (5, 10)
 _GUESS_WEIGHT = 0.25
 _MOST_SHORTFALL = 0.08
+_STEP = math.sqrt(np.finfo(float).eps)
 
 # F may pass ½ only where k does, so two regions are searched apart: (k, F) at least, at most, and at first.
 _REGIONS = (
@@ -39,23 +41,45 @@ def calibrate(scale: Scale, pattern: Pattern, curve: DepthCurve, hold_short: boo
         k, F, log_height = map(float, x)
         return Storm.of(scale, pattern, k, F, floor(k, F) + math.exp(log_height))
 
-    def residuals(x: Floats, shortfall_weight: float = 1) -> Floats:
-        misfit = np.log(storm(x).depth_mm(durations) / wanted)
-        misfit -= misfit[0]
+    def residuals(points: Floats, shortfall_weight: float = 1) -> Floats:
+        """A row for each point. These are `Storm.depth_mm`, for several storms at once."""
+        hours, sides = durations / 60, 2 if pattern == "central" else 1
+        mean_y = sides * integrals([storm(x).before for x in points], hours / sides) / hours
+        misfit = np.log((scale.u_mm_h + scale.sigma_u_mm_h * mean_y) * hours / wanted)
+        misfit -= misfit[:, :1]
         return weights * misfit * np.where((durations < 60) & (misfit < 0), shortfall_weight, 1)
 
     def fitted(shortfall_weight: float) -> Floats:
         lowest, highest, first = _LOG_HEIGHTS
         weighted = partial(residuals, shortfall_weight=shortfall_weight)
         fits = [
-            least_squares(weighted, (*start, first), bounds=((*low, lowest), (*high, highest)), max_nfev=80)
+            _search(weighted, (*start, first), (*low, lowest), (*high, highest))
             for low, high, starts in _REGIONS
             for start in starts
         ]
         return min(fits, key=lambda fit: fit.cost).x
 
     x = fitted(1)
-    if hold_short and residuals(x)[durations < 60].min() < -_MOST_SHORTFALL:
+    if hold_short and residuals(x[None])[0, durations < 60].min() < -_MOST_SHORTFALL:
         x = fitted(2)
     best = storm(x)
     return best.scaled(float(wanted[0] / best.depth_mm(60)))
+
+
+def _search(
+    residuals: Callable[[Floats], Floats], start: Sequence[float], low: Sequence[float], high: Sequence[float]
+) -> OptimizeResult:
+    """Least squares with scipy's usual forward differences, but with a point and its neighbours in one call."""
+    lows, highs = np.array(low), np.array(high)
+
+    @lru_cache(maxsize=1)
+    def with_slopes(*point: float) -> tuple[Floats, Floats]:
+        x = np.array(point)
+        step = _STEP * np.where(x < 0, np.minimum(x, -1), np.maximum(x, 1))
+        step[(x + step < lows) | (x + step > highs)] *= -1
+        rows = residuals(np.concatenate((x[None], x + np.diag(step))))
+        return rows[0], ((rows[1:] - rows[0]) / ((x + step) - x)[:, None]).T
+
+    return least_squares(
+        lambda x: with_slopes(*x)[0], start, lambda x: with_slopes(*x)[1], (low, high), max_nfev=80
+    )

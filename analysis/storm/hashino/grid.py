@@ -66,7 +66,7 @@ def fit_pattern(hourly_mm: Floats, peaks: Indices, scale: Scale, pattern: Patter
             y = (hourly_mm[peak + direction * np.arange(3)] - scale.u_mm_h) / scale.sigma_u_mm_h
             if np.isnan(y).any():
                 continue
-            squares = ((means - y) ** 2).sum(axis=1)
+            squares = ((means - y[:, None]) ** 2).sum(axis=0)
             best = int(squares.argmin())
             fits.append(SideFit(int(peak), direction > 0, sides[best], float(np.sqrt(squares[best] / 3))))
     return PatternFit(tuple(fits))
@@ -74,11 +74,11 @@ def fit_pattern(hourly_mm: Floats, peaks: Indices, scale: Scale, pattern: Patter
 
 @cache
 def _grid(pattern: Pattern) -> tuple[list[Side], Floats]:
-    """Every admissible side, and its mean y in each of the three intervals."""
+    """Every admissible side, and for each of the three intervals a row of their mean y."""
     edges = np.array(_EDGES_H[pattern])
     sides, integrals = [], []
     for k, F in [(k, F) for k in _TENTHS for F in _TENTHS if k >= 0.5 or F <= 0.5]:
         peaks = [y_p for y_p in _PEAKS if y_p > floor(k, F)]
         sides += [Side(k, F, y_p) for y_p in peaks]
         integrals.append(integral(k, F, np.array(peaks)[:, None], edges))
-    return sides, np.diff(np.concatenate(integrals)) / np.diff(edges)
+    return sides, (np.diff(np.concatenate(integrals)) / np.diff(edges)).T.copy()

@@ -42,5 +42,8 @@ def _wet_hours(hourly_mm: Floats) -> tuple[Indices, Indices]:
 
 
 def _peaks(hourly_mm: Floats, wet: Indices, storm: Indices) -> Indices:
-    order = np.lexsort((-hourly_mm[wet], storm))
-    return wet[order[np.diff(storm, prepend=-1) > 0]]
+    """Each storm's first highest hour."""
+    wet_mm = hourly_mm[wet]
+    highest_mm = np.maximum.reduceat(wet_mm, np.flatnonzero(np.diff(storm, prepend=-1)))
+    ties = np.flatnonzero(wet_mm == highest_mm[storm])
+    return wet[ties[np.diff(storm[ties], prepend=-1) > 0]]

@@ -1,6 +1,7 @@
 """One side of Hashino's storm: how the reduced intensity y falls with the time t from the peak, in hours."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,13 +57,30 @@ def integral(k: float, F: float, y_p: ArrayLike, t_h: ArrayLike) -> Floats:
     With h = y − c and s = t − 1/24, the falling part is c·s + [h·D(λh)]/ln q between its ends, where
     D(x) = Li₂(1 − e^(−x))/x is Debye's first function.
     """
-    lowest, s = floor(k, F), np.maximum(np.subtract(t_h, PLATEAU_H), 0)
-    total = np.multiply(y_p, np.minimum(t_h, PLATEAU_H)) + lowest * s
     if k == 1:
-        return total
-    rate, top = _rate(k), np.subtract(y_p, lowest)
-    height = _height(k, F, top, s)
-    return total + (height * _debye(rate * height) - top * _debye(rate * top)) / math.log(2 * F * (1 - k))
+        return _level_part(floor(k, F), y_p, t_h)
+    return _integral(floor(k, F), _rate(k), math.log(2 * F * (1 - k)), y_p, t_h)
+
+
+def integrals(sides: Sequence[Side], t_h: Floats) -> Floats:
+    """A row of `integral` for each side, in little more than the time of one."""
+    if any(side.k in (0.5, 1) for side in sides):
+        return np.array([side.integral(t_h) for side in sides])
+    terms = [(one.floor, _rate(one.k), math.log(2 * one.F * (1 - one.k)), one.y_p) for one in sides]
+    lowest, rate, log_q, y_p = np.array(terms).T[..., None]
+    return _integral(lowest, rate, log_q, y_p, t_h)
+
+
+def _level_part(lowest: float | Floats, y_p: ArrayLike, t_h: ArrayLike) -> Floats:
+    return np.multiply(y_p, np.minimum(t_h, PLATEAU_H)) + lowest * np.maximum(np.subtract(t_h, PLATEAU_H), 0)
+
+
+def _integral(
+    lowest: float | Floats, rate: float | Floats, log_q: float | Floats, y_p: ArrayLike, t_h: ArrayLike
+) -> Floats:
+    top = np.subtract(y_p, lowest)
+    height = _decayed(rate, top, np.maximum(np.subtract(t_h, PLATEAU_H), 0) * log_q)
+    return _level_part(lowest, y_p, t_h) + (height * _debye(rate * height) - top * _debye(rate * top)) / log_q
 
 
 def floor(k: float, F: float) -> float:
@@ -86,14 +104,23 @@ def _height(k: float, F: float, top: Floats, s: Floats) -> Floats:
     """y − c, at s hours past the edge of a peak that stands `top` above the floor."""
     if k == 1:
         return np.where(s > 0, 0.0, top)
-    rate, decay = _rate(k), s * math.log(2 * F * (1 - k))
-    if rate == 0:
+    return _decayed(_rate(k), top, s * math.log(2 * F * (1 - k)))
+
+
+def _decayed(rate: float | Floats, top: Floats, decay: Floats) -> Floats:
+    """`_height`, given λ and s·ln q. In an array, λ is never 0."""
+    if isinstance(rate, float) and rate == 0:
         return top * np.exp(decay)
-    near_half = np.log1p(np.expm1(-np.clip(rate * top, -1, 1)) * np.exp(decay))
+    is_near = np.abs(rate * top) < 1
+    if is_near.all():
+        return -np.log1p(np.expm1(-(rate * top)) * np.exp(decay)) / rate
     # In logarithms, because e^(−λy_p) overflows for a small k and is lost beside 1 for a large one.
     with np.errstate(divide="ignore"):
         elsewhere = np.logaddexp(np.log(-np.expm1(decay)), decay - rate * top)
-    return -np.where(np.abs(rate * top) < 1, near_half, elsewhere) / rate
+    if not is_near.any():
+        return -elsewhere / rate
+    near_half = np.log1p(np.expm1(-np.clip(rate * top, -1, 1)) * np.exp(decay))
+    return -np.where(is_near, near_half, elsewhere) / rate
 
 
 def _debye(x: Floats) -> Floats:

@@ -75,6 +75,10 @@ def candidate_fits(hourly_mm: Floats, peaks: Indices) -> list[ThresholdFit]:
 
     Beyond that most storms are down to their peak hour, and the pairs no longer speak for them.
     """
+    # Every run lies inside one above the lowest u, so the other hours need not be searched each time.
+    hours = runs_above(hourly_mm, peaks, CANDIDATES_MM_H[0])
+    kept = np.unique(np.concatenate((peaks, hours, np.minimum(hours + 1, len(hourly_mm) - 1))))
+    hourly_mm, peaks = hourly_mm[kept], np.searchsorted(kept, peaks)
     fits: list[ThresholdFit] = []
     for u_mm_h in CANDIDATES_MM_H:
         try:

@@ -4,6 +4,7 @@ import gc
 import threading
 from typing import Any
 
+import psutil
 from billiard.process import current_process
 from celery import signals, states
 from django.db import close_old_connections, connection
@@ -21,6 +22,9 @@ from rainportal.runs.worker import (
     vitality,
 )
 
+_GROWTH_BYTES = 8 * 2**20
+
+_collected_at_bytes = 0
 _stopping = threading.Event()
 _activity = vitality.Activity()
 
@@ -106,8 +110,15 @@ def release_connection(sender: Any, state: str, **_: Any) -> None:
 
 @signals.task_postrun.connect
 def release_memory(**_: Any) -> None:
-    """A run's series can hang on a reference cycle, and are too few objects for Python to collect by itself."""
-    gc.collect()
+    """A run's series can hang on a reference cycle, and are too few objects for Python to collect by itself.
+
+    A collection takes a tenth of a short run's time, so it waits until the process has grown.
+    """
+    global _collected_at_bytes
+    if (size := psutil.Process().memory_info().rss) > _collected_at_bytes + _GROWTH_BYTES:
+        gc.collect()
+        size = _collected_at_bytes = psutil.Process().memory_info().rss
+    _collected_at_bytes = min(_collected_at_bytes, size)
 
 
 @signals.worker_ready.connect
