@@ -31,7 +31,7 @@ test-long: .venv/.installed-dev
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy $(MYPY_OPTIONS)
 	$(BIN)/lint-imports
 
 # DATA is a folder with the real records that docs/performance.md names.

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, SuspiciousOperation, ValidationError
@@ -19,9 +20,13 @@ from rainportal.runs.parameters import ParameterError, worded
 
 
 class Api(NinjaAPI):
-    def get_openapi_schema(self, *args: Any, **options: Any) -> Any:
-        """Ninja describes every answer as plain JSON."""
-        schema = super().get_openapi_schema(*args, **options)
+    def get_openapi_schema(self, *, path_prefix: str | None = None, path_params: Any = None) -> Any:
+        return self._schema(self.get_root_path(path_params or {}) if path_prefix is None else path_prefix)
+
+    @cache  # noqa: B019 - there is one API, and it lasts as long as the process
+    def _schema(self, path_prefix: str) -> Any:
+        """It takes half a second to make. Ninja describes every answer as plain JSON."""
+        schema = super().get_openapi_schema(path_prefix=path_prefix)
         for path, methods in schema["paths"].items():
             if path.endswith(".geojson"):
                 content = methods["get"]["responses"][200]["content"]

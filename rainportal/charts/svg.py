@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Sheet
 
 from rainportal.charts import style
@@ -41,8 +42,9 @@ def drawing(figure: Figure) -> str:
     with _settings_in_use, mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         written = io.StringIO()
-        _sheet(figure).savefig(
-            written, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        # `savefig` would draw the figure twice.
+        FigureCanvasSVG(_sheet(figure)).print_svg(
+            written, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
     return "<svg" + written.getvalue().partition("<svg")[2]
 

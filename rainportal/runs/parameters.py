@@ -155,6 +155,8 @@ def parse(model: type[Model], given: Mapping[str, Any]) -> Model:
 def _plain_numbers(typed: str, several: bool) -> str:
     """A Japanese keyboard types full-width digits."""
     text = unicodedata.normalize("NFKC", typed).strip()
+    if "," not in text:
+        return text
     if several:
         return _COMMA_IN_NUMBER.sub("", text)
     return text.replace(",", "") if _THOUSANDS.fullmatch(text) else text
