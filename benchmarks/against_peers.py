@@ -31,8 +31,11 @@ def main(peers_python: str, path: Path) -> None:
     series = read_file(path.name, path.read_bytes(), ReadOptions())[0].stations[0].series[0].series
     config = FrequencyConfig(DURATIONS_MIN, RETURN_PERIODS, "gev", rules=YearRules(sliding_correction=False))
 
+    # A new seed each time, so that no analysis finds its bootstrap samples already drawn.
+    seeds = itertools.count()
+
     def in_memory() -> np.ndarray:
-        return analyse(Sources([series]), config, np.random.default_rng(0)).table.depth_mm
+        return analyse(Sources([series]), config, np.random.default_rng(next(seeds))).table.depth_mm
 
     def row(work: str, seconds: float, peer: str, peer_seconds: float) -> None:
         print(
@@ -48,6 +51,7 @@ def main(peers_python: str, path: Path) -> None:
         from rainportal.runs import queue
         from rainportal.runs.models import Run
         from rainportal.runs.worker import execution
+        from rainportal.studies.frequency.parameters import FrequencyParameters
         from rainportal.studies.upload import file_import
 
         codes = (f"gauge {n}" for n in itertools.count())
@@ -62,16 +66,18 @@ def main(peers_python: str, path: Path) -> None:
         stations = store()
 
         def whole_run() -> None:
-            (run,) = queue.submit("frequency", stations, {"durations": DURATIONS_MIN}, AUTHOR)
+            asked = {"durations": DURATIONS_MIN, "seed": next(seeds)}
+            (run,) = queue.submit("frequency", stations, asked, AUTHOR)
             execution.execute(run.pk)
-            assert Run.objects.get(pk=run.pk).status == Run.Status.DONE
+            assert Run.objects.filter(pk=run.pk, status=Run.Status.DONE).exists()
 
-        row(
-            "A whole `auto` run, stored",
-            median_seconds(whole_run),
-            "pyextremes",
-            peers["pyextremes"]["seconds"],
-        )
+        def same_in_memory() -> None:
+            analyse(Sources([series]), auto, np.random.default_rng(next(seeds)))
+
+        auto = FrequencyParameters(durations=DURATIONS_MIN).whole_config()
+        whole, analysis = medians_in_turn([whole_run, same_in_memory], 21)
+        row("A whole `auto` run, stored", whole, "pyextremes", peers["pyextremes"]["seconds"])
+        row(f"The same, {whole / analysis:.2f} times as long", whole, "its analysis in memory", analysis)
         storing, reading = medians_in_turn([store, lambda: pd.read_csv(path, parse_dates=["time"])], 21)
         row("Importing 588,100 rows, stored", storing, "pandas.read_csv", reading)
     print("\n100-year depths (mm), to show that the work is the same")

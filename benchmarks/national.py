@@ -1,6 +1,6 @@
 """A national network on real processes: its batch, a single run during it, and its pages.
 
-python -m benchmarks.national [--gauges 1300] [--runs 50000] [--home FOLDER] [--pages-only]
+python -m benchmarks.national [--gauges 1300] [--runs 50000] [--home FOLDER] [--batch-only | --pages-only]
 
 The gauges are synthetic, with 50 hourly years each, 17 km apart as Japan's are. The workers are separate processes
 that share only PostgreSQL and Redis. To reach `--runs`, finished runs are copied with their parameter sets.
@@ -79,7 +79,8 @@ def batch(gauges: slice, workers: int) -> float:
     stations = list(Station.objects.all()[gauges])
     with server(workers) as (_, up):
         database = [p for p in psutil.process_iter(["name", "cwd"]) if _is_database(p)]
-        database_before = _processor_seconds(database)
+        _wait_until_started(up)
+        database_before, server_before = _processor_seconds(database), _processor_seconds([up])
         runs = [run for kind in KINDS for run in queue.submit(kind, stations, {}, AUTHOR)]
         mine, peak_mb, singles = Run.objects.filter(batch__in={run.batch_id for run in runs}), 0.0, []
         while mine.filter(status__in=Run.UNFINISHED).exists():
@@ -88,17 +89,40 @@ def batch(gauges: slice, workers: int) -> float:
             if len(stations) > SPEED_UP_GAUGES:
                 singles.append(_single_run())
         database_s = _processor_seconds(database) - database_before
+        server_s = _processor_seconds([up]) - server_before
     seconds = (mine.aggregate(last=Max("finished_at"))["last"] - runs[0].created_at).total_seconds()
     statuses = dict(mine.order_by().values_list("status").annotate(Count("id")))
     processes = mine.order_by().values("worker").distinct().count()
     print(
         f"{len(stations)} gauges, {workers} workers: {seconds:.1f} s, {statuses}, by {processes} processes;"
-        f" largest process {peak_mb:.0f} MB; PostgreSQL used {database_s:.0f} s of processor",
+        f" largest process {peak_mb:.0f} MB; PostgreSQL used {database_s:.1f} s of processor,"
+        f" and the workers with the rest of the server {server_s:.1f} s",
         flush=True,
     )
+    _print_sizes([run.pk for run in runs])
     if singles:
         _print_waits("during the batch", singles)
     return seconds
+
+
+def _wait_until_started(up: psutil.Process) -> None:
+    """The server says that it runs before its workers have loaded the science. That is no part of a batch."""
+    used_s = -1.0
+    while (now_s := _processor_seconds([up])) - used_s > 0.1:
+        used_s = now_s
+        time.sleep(2)
+
+
+def _print_sizes(run_ids: list[int]) -> None:
+    from django.db import connection
+
+    from rainportal.runs.models import Run
+
+    row = " + ".join(f'coalesce(pg_column_size("{f.column}"), 0)' for f in Run._meta.concrete_fields)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT kind, avg({row}) FROM runs_run WHERE id = ANY(%s) GROUP BY kind", [run_ids])
+        sizes = ", ".join(f"{kind} {size / 1000:.1f} kB" for kind, size in sorted(cursor.fetchall()))
+    print(f"A run's row as stored: {sizes}", flush=True)
 
 
 def settle() -> None:
@@ -147,7 +171,7 @@ def _is_database(process: psutil.Process) -> bool:
 def _processor_seconds(parents: list[psutil.Process]) -> float:
     """With their children's, ended or not."""
     seconds = 0.0
-    for process in (member for parent in parents for member in (parent, *parent.children())):
+    for process in (member for parent in parents for member in (parent, *parent.children(recursive=True))):
         with suppress(psutil.NoSuchProcess):
             seconds += sum(process.cpu_times()[:4])
     return seconds
@@ -240,12 +264,15 @@ def main() -> None:
     parser.add_argument(
         "--pages-only", action="store_true", help="Time the pages of a kept installation again."
     )
+    parser.add_argument("--batch-only", action="store_true", help="Stop after the whole network's batch.")
     asked = parser.parse_args()
     with installation(asked.home):
         if not asked.pages_only:
             load(asked.gauges)
             idle()
             batch(slice(None), 2)
+            if asked.batch_only:
+                return
             # Every fit exists by now, so these all do the same work. Their order cancels a drift in speed.
             seconds = [batch(slice(SPEED_UP_GAUGES), workers) for workers in (1, 2, 2, 1)]
             one, two = seconds[0] + seconds[3], seconds[1] + seconds[2]
