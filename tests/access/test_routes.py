@@ -178,6 +178,11 @@ def outcome(response):
     return "refused" if response.status_code == 403 else "let in"
 
 
+def links_of(response):
+    is_page = response.status_code == 200 and "html" in response["Content-Type"] and not response.streaming
+    return re.findall(r'<a [^>]*href="(/[^"?#]*)', response.text) if is_page else []
+
+
 def api_methods():
     from rainportal.api.urls import ROUTERS
 
@@ -191,22 +196,28 @@ def is_read_only_admin(name):
 
 
 @pytest.mark.parametrize("caller", CALLERS)
-def test_every_route_keeps_its_rule(caller):
-    walk, methods, wrong, walked = Walk(caller), api_methods(), [], 0
+def test_every_route_keeps_its_rule_and_no_page_offers_what_would_be_refused(caller):
+    walk, methods, wrong, offered, statuses = Walk(caller), api_methods(), [], set(), {}
     for name, arguments in routes():
         address = walk.address(name, arguments)
         rule = rules.of_route(resolve(address))
         assert rule, f"The route {name} states no rule."
         for method in methods.get(name, ["GET", "POST"]):
             response, expected = walk.send(method, address, name), walk.expected(name, method, rule)
-            walked += 1
+            statuses[method, address] = response.status_code
+            if method == "GET" and not name.startswith(("admin:", "api-")):
+                offered |= {(name, link) for link in links_of(response)}
             assert response.status_code < 500, (name, method)
             excused = caller == "administrator" and is_read_only_admin(name)
             excused |= caller == "outsider" and response.status_code == 405
             if expected not in (outcome(response), "either") and not excused:
                 wrong.append(f"{method} {name}: {response.status_code}, but should be {expected}")
     assert wrong == []
-    assert walked > 250
+    assert len(statuses) > 250
+    if caller in ("viewer", "outsider"):
+        for link in {link for _, link in offered if ("GET", link) not in statuses}:
+            statuses["GET", link] = walk.send("GET", link, "").status_code
+        assert offered and {(name, link) for name, link in offered if statuses["GET", link] == 403} == set()
 
 
 def test_the_rules_are_those_that_the_manual_promises():
@@ -232,17 +243,3 @@ def test_a_route_with_no_rule_is_refused_even_to_an_administrator(admin_client, 
     settings.ROOT_URLCONF = __name__
     response = admin_client.get("/forgotten/")
     assert response.status_code == 403 and "secret" not in response.text
-
-
-@pytest.mark.parametrize("caller", ["viewer", "outsider"])
-def test_no_page_offers_what_would_be_refused(caller):
-    walk, offered = Walk(caller), set()
-    for name, arguments in routes():
-        if not name.startswith(("admin:", "api-")):
-            response = walk.send("GET", walk.address(name, arguments), name)
-            if response.status_code == 200 and "html" in response["Content-Type"] and not response.streaming:
-                offered |= {(name, link) for link in re.findall(r'<a [^>]*href="(/[^"?#]*)', response.text)}
-    refused = {
-        link for link in {link for _, link in offered} if walk.send("GET", link, "").status_code == 403
-    }
-    assert {(name, link) for name, link in offered if link in refused} == set()
