@@ -9,6 +9,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.messages.storage.fallback import FallbackStorage
 from django.http import HttpRequest, HttpResponse
+from django.utils.encoding import uri_to_iri
 from django.utils.html import strip_tags
 from django.utils.safestring import SafeData
 
@@ -133,7 +134,7 @@ def _record_request(request: HttpRequest, response: HttpResponse, actor: str) ->
         getattr(match.func, "actions", {}).get(request.method, match.view_name) if match else "",
         f"{request.method} {request.path}",
         _outcome(request, response),
-        " ".join([*draft(request).notes, *([f"→ {leads_to}"] if leads_to else [])]),
+        " ".join([*draft(request).notes, *([f"→ {uri_to_iri(leads_to)}"] if leads_to else [])]),
         client_address(request),
     )
 

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
 from analysis.series import Series
-from rainportal.access.models import Token
+from rainportal.access.models import AuditEntry, Token
 from rainportal.gauges.models import Change
 from rainportal.runs.models import Run
 from tests.access.fixtures import account, signed_in
@@ -60,6 +60,7 @@ def test_a_reloaded_token_is_the_same_token(admin_client):
     form = {"name": "logger"} | drawn(admin_client, "/account/")
     first, second = (admin_client.post("/account/", form).context["secret"] for _ in range(2))
     assert first == second and first.startswith("rp_") and Token.objects.count() == 1
+    assert AuditEntry.objects.filter(detail__startswith="Made the token").count() == 1
 
 
 @pytest.mark.django_db

@@ -188,3 +188,22 @@ def test_a_schedule_needs_only_the_fields_that_it_shows(analyst_client, north):
     ) == {"time", "day"}
     analyst_client.post("/schedules/new/", form | {"repeat": "on-change"})
     assert Schedule.objects.get().day == 1
+
+
+def test_a_groups_members_are_listed_first(admin_client, north):
+    _, member = (add_station(code, Series.of("2020-01-01", 1440, [1])) for code in "AZ")
+    north.stations.add(member)
+    boxes = admin_client.get(f"/manage/groups/{north.pk}/").context["form"]["stations"]
+    assert [box.choice_label for box in boxes] == ["Z", "A"]
+
+
+def test_values_that_an_account_may_not_change_cannot_be_typed_over(analyst_client, outsider_client, north):
+    north.stations.add(add_station("酒田", Series.of("2020-01-01", 1440, [1, 2])))
+    own, other = (client.get("/stations/酒田/values/").text for client in (analyst_client, outsider_client))
+    assert " disabled" not in own and 'name="reason"' in own
+    assert other.count(" disabled") == 2 * 31 and 'name="reason"' not in other
+
+
+def test_the_audit_log_spells_out_where_a_form_led(admin_client):
+    admin_client.post("/manage/station/", STATION | {"code": "酒田"})
+    assert AuditEntry.objects.latest("id").detail.endswith("→ /stations/酒田/")

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
@@ -29,11 +30,13 @@ class GroupForm(forms.ModelForm):
 
     def __init__(self, data: Any, group: Group | None, caller: Rights) -> None:
         super().__init__(data, instance=group)
+        members, offered = list(group.stations.all()) if group else [], Station.objects.all()
         if not caller.all_stations:
             # To add any other station would be to give oneself the right to change it.
-            own = Station.objects.filter(groups__in=caller.group_ids).distinct()
-            self.fields["stations"].queryset = own  # type: ignore[attr-defined]
-        self.initial["stations"] = list(group.stations.all()) if group else []
+            offered = offered.filter(groups__in=caller.group_ids).distinct()
+        members_first = Case(When(pk__in=[one.pk for one in members], then=0), default=1)
+        self.fields["stations"].queryset = offered.order_by(members_first, "code")  # type: ignore[attr-defined]
+        self.initial["stations"] = members
 
 
 @rules.analysts

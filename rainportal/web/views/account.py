@@ -8,6 +8,7 @@ from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -44,13 +45,15 @@ def account(request: HttpRequest) -> HttpResponse:
     assert isinstance(request.user, User)
     form, secret = TokenForm(request.POST if request.method == "POST" else None), ""
     if form.is_valid():
+        began = timezone.now()
         try:
             # Shown in this response, since a redirect would have to store the secret on the way.
             token, secret = tokens.make(request.user, **form.cleaned_data, seed=once.secret_of(request))
         except InputError as error:
             form.add_error("name", error.text.render(gettext))
         else:
-            audit.note(request, f"Made the token {token}.", audit.Outcome.DONE)
+            did = "Made" if token.created_at >= began else "The form came again, and showed"
+            audit.note(request, f"{did} the token {token}.", audit.Outcome.DONE)
             form, secret = TokenForm(), secret if token.live else ""
     context = {
         "form": form,

@@ -116,7 +116,7 @@ def _about_refusal(run: Run, files: list[SourceFile], form: ParameterForm) -> di
     if (file := about["refused"]) and file.size <= MAX_SHOWN_BYTES:
         about["lines"] = first_lines(file.name, file.data, cause, run.parameters.get("encoding"))
         about["may_be_list"] = file.size <= station_list.MAX_BYTES and not re.search(
-            "Line [0-9]|differ", cause
+            "[Ll]ine [0-9]|differ", cause
         )
     options = re.findall(r"\b(?:[Ss]et|in|[Ll]eave out|option) (\w+)|(\w+)=", cause, re.ASCII)
     if name := next((name for pair in options for name in pair if name in form.fields), None):

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods
 
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Flag, Series
-from rainportal.access import rules
+from rainportal.access import rights, rules
 from rainportal.gauges.editing import corrections, decisions
 from rainportal.gauges.editing.corrections import Edit, Period, Value
 from rainportal.gauges.http import station_or_404
@@ -74,6 +74,7 @@ def values(request: HttpRequest, code: str) -> HttpResponse:
             fault = error.text.render(gettext)
         # What was typed stays, except over a value that someone else has changed: that has to be seen first.
         rows = [mine if mine.seen == row.seen else row for mine, row in zip(typed, rows, strict=True)]
+    caller = rights.of_request(request)
     context = {
         "station": station,
         "steps": [series.step_min for series in held],
@@ -88,7 +89,8 @@ def values(request: HttpRequest, code: str) -> HttpResponse:
         "findings": findings,
         "own_findings": [finding for finding in findings if finding.station_id == station.pk],
         "holders": sorted(set(holders) - {""}),
-        "editable": not (all(holders) or station.is_basin),
+        "editable": not all(holders),
+        "locked": station.is_basin or not (caller.change and caller.covers(station)),
         "analysed": joined.latest_of(station),
         "settles": request.POST.get("settles") if fault else _settled_here(period, findings, request.GET),
         "fault": fault,
