@@ -12,6 +12,7 @@ import resource
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,6 @@ def timed(work: Callable[[], object]) -> tuple[float, float]:
 
 
 def atlas(label: str, prefix: str) -> None:
-    from django.db import connections
-
     def work() -> None:
         from rainportal.gauges.models import Station
 
@@ -45,6 +44,31 @@ def atlas(label: str, prefix: str) -> None:
             f"| {peak_mb:.0f} MB |",
             flush=True,
         )
+
+    in_new_process(label, work)
+
+
+def downloads() -> None:
+    """Of the latest atlas. They are made while the reader waits."""
+    from rainportal.runs.output import exports
+    from rainportal.studies.atlas.stored import StoredAtlas, current_atlas
+
+    def work(file_format: str) -> None:
+        run, sizes = current_atlas(), []
+        seconds, processor = timed(lambda: sizes.extend(map(len, exports.export(run, file_format).chunks)))
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(
+            f"| Its download as {file_format}, {sum(sizes) / 1e6:.0f} MB | {len(StoredAtlas.of(run).codes):,} | "
+            f"| {seconds:.1f} s ({processor:.1f} s) | {peak_mb:.0f} MB |",
+            flush=True,
+        )
+
+    for file_format in ("geotiff", "geojson", "xlsx", "csv", "report"):
+        in_new_process(file_format, partial(work, file_format))
+
+
+def in_new_process(label: str, work: Callable[[], None]) -> None:
+    from django.db import connections
 
     connections.close_all()
     process = multiprocessing.get_context("fork").Process(target=work)
@@ -128,6 +152,7 @@ def main(gauges: int, stations: int) -> None:
         for prefix, count in (("S", stations // 5), ("L", stations)):
             load_maxima(prefix, count)
             atlas("Imported maxima of 4 durations", prefix)
+            downloads()
         queries.append(points())
     print("", *queries, sep="\n")
 

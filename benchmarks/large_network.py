@@ -238,6 +238,10 @@ def measure(stations: int, with_atlas: bool) -> None:
     sql("VACUUM ANALYZE")
     pages("with adopted fits and refits")
     report("Page: the first view of another depth", get("/?duration=60&period=100"), times=1)
+    cause = '{"template": "The data that it rests on has changed, at {codes}.", "values": {"codes": ["G"]}}'
+    sql("UPDATE runs_standing SET stale = true, cause = %(cause)s", cause=cause)
+    settle()
+    pages("with all of those stale", {"as it opens": ""})
     if with_atlas:
         sql(MAXIMA)
         sql("ANALYZE")

@@ -17,6 +17,7 @@ from rainportal.runs.fits.staleness_check import Staleness, StalenessCheck
 from rainportal.runs.kinds import Outcome
 from rainportal.runs.models import Adoption, Bulletin, Run, Standing
 from rainportal.runs.recalculation import changes, events, staleness
+from tests.analysis.frequency.records import showery
 from tests.builders import add_station, run_kind
 from tests.runs.toys import double, total
 
@@ -165,3 +166,15 @@ def test_whatever_happens_no_result_passes_for_current_that_the_full_check_finds
         staleness.check(Standing.objects.exclude(due_at=None).filter(stale=False))
         caught += Standing.objects.filter(run=run, stale=True).exists()
     assert short_cuts > 5 and caught > 2
+
+
+@pytest.mark.django_db
+def test_the_runs_of_a_real_batch_need_no_check():
+    station = add_station("A", showery(12, 0), lat=35, lon=135)
+    add_station("B", showery(2, 1), lat=35.1, lon=135)
+    changes.notice()
+    storm = run_kind("design-storm", station, distribution="gumbel")
+    changes.notice()
+    assert (storm.status, Standing.objects.filter(due_at=None).count()) == ("done", 3)
+    for standing in Standing.objects.all():
+        assert StalenessCheck().verdict(standing.run) == Staleness.stored(standing)

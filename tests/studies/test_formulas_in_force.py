@@ -141,6 +141,18 @@ def test_a_run_keeps_the_edition_that_it_read_and_goes_stale_with_it():
     assert "No formulas are in force" in str(run_kind("design-storm", **STORM).cause)
 
 
+def test_a_storm_goes_stale_when_its_station_leaves_the_zone():
+    enter()
+    station = add_station("A", maxima=imported(gumbel_depths(20)))
+    Group.objects.create(name="Town").stations.add(station)
+    storm = done("design-storm", station, **STORM)
+    staleness.refresh()
+    assert not staleness.of(storm).stale
+    station.groups.clear()
+    staleness.refresh()
+    assert "no longer those in force" in str(staleness.of(storm).reason)
+
+
 def test_the_same_date_adds_to_an_edition_and_a_later_one_replaces_it():
     first, _ = enter()
     assert enter()[0] == first

@@ -48,7 +48,7 @@ def notice() -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
         _notice_versions(versions)
         news = events.publish()
-        _notice_formulas()
+        _notice_formulas(news)
         atlases = _notice_current("atlas")
         _notice_stations(news)
         first_standing.give(news, versions, atlases)
@@ -75,10 +75,13 @@ def _notice_versions(versions: dict[str, int]) -> None:
         Event.objects.create(topic=Topic.EVERYTHING, subject=0)
 
 
-def _notice_formulas() -> None:
-    """An edition also comes into force by the calendar, when nobody does anything."""
-    if _are_others("formulas", [edition.pk for edition in editions.in_force().values()]):
-        _call_for_check(Q(run__inputs__formulas__contains=[{"compared": False}]))
+def _notice_formulas(news: News) -> None:
+    """An edition also comes into force by the calendar, when nobody does anything. A zone may be a group."""
+    in_force, resting = editions.in_force(), Q(run__inputs__formulas__contains=[{"compared": False}])
+    if _are_others("formulas", [edition.pk for edition in in_force.values()]):
+        _call_for_check(resting)
+    elif in_force and (regrouped := news.about(Topic.GROUPS)):
+        _call_for_check(_having("stations", regrouped) & resting)
 
 
 def _notice_current(kind: str) -> list[int]:

@@ -56,8 +56,8 @@ SELECT run.id, json_build_object(
 FROM runs_run AS run, LATERAL (SELECT run.inputs || '{{}}' AS whole OFFSET 0) AS inputs
 WHERE {_LACKS_A_STANDING} AND run.id = ANY(%(ids)s) AND run.inputs ? 'gauges'
 """
-_FOLLOWED_BY_EVENTS = {"fits", "not_adopted", "failed_fits"}
-"""A run with any other input, such as an edition of formulas, is checked."""
+_KNOWN_INPUTS = {"fits", "not_adopted", "failed_fits", "formulas"}
+"""A run with any other input is checked."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,8 @@ def _undisturbed(runs: Mapping[int, _Finished], news: News) -> dict[int, _Finish
         pk: run
         for pk, run in runs.items()
         if run.read_by
-        and _FOLLOWED_BY_EVENTS.issuperset(name for name, value in run.rest.items() if value)
+        and _KNOWN_INPUTS.issuperset(name for name, value in run.rest.items() if value)
+        and all(used["compared"] for used in run.rest.get("formulas", []))
         and is_undisturbed(run, None)
         and (run.read_by not in meanwhile or is_undisturbed(run, run.read_by))
     }

@@ -1,6 +1,8 @@
 """Every station's design depth and length of record, from stored summaries."""
 
 import datetime
+import math
+import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -50,12 +52,14 @@ def depths(duration_min: int, return_period: float) -> dict[int, DesignValue]:
     }
 
 
-def keep_up() -> None:
+def keep_up(deadline: float = math.inf) -> None:
     """Do in the background what the next reader would have to."""
     summaries.forget_unused()
-    for name in summaries.behind().values_list("name", flat=True):
+    for name in summaries.behind().order_by("bulletin").values_list("name", flat=True):
         _, *place = name.split()
         summaries.keep_up(_Depths(int(place[0]), float(place[1])) if place else _Records())
+        if time.monotonic() > deadline:
+            break
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def work() -> None:
         staleness.check(staleness.due(), deadline)
         schedules.follow_changes()
         mail.send_due()
-        network_values.keep_up()
+        network_values.keep_up(deadline)
     finally:
         with suppress(Error):
             _ask("pg_advisory_unlock")

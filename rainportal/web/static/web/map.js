@@ -28,7 +28,7 @@
     const [name, about] = [label.replace(` (${code})`, ""), { code, label, depthText, place }];
     return L.circleMarker([lat, lon], { renderer, name, about, fillColor: classes[place][0], fillOpacity: 1, ...outline });
   });
-  // One tooltip and one popup serve them all, since a large network's own would take seconds to make.
+  // One tooltip and one popup serve them all, so that a large network need not make one of each for every station.
   L.featureGroup([...outlines, ...dots])
     .bindTooltip((shape) => element("span", shape.options.about.label), { sticky: true })
     .bindPopup((shape) => describe(shape.options.about))
