@@ -20,7 +20,7 @@ from rainportal.gauges.models import Station
 from rainportal.runs import broker
 from rainportal.runs.fits import adoption
 from rainportal.runs.output import exports
-from rainportal.studies.atlas import publishing
+from rainportal.studies.atlas import downloads, publishing
 from rainportal.studies.atlas.layers import Layer, LayerChoices
 from tests.atlas_networks import add_network
 from tests.builders import command, done
@@ -204,3 +204,18 @@ def test_an_address_has_an_allowance_and_so_have_all_together(published, setting
     assert [status(f"192.0.2.{n}") for n in range(20)] == [200] * 18 + [429] * 2
     counts = broker.client()
     assert all(counts.ttl(key) > 0 and b"192.0" not in key for key in counts.keys("rainportal:public:*"))
+
+
+def test_a_file_that_is_too_large_is_refused_with_another_way_to_its_depths(
+    atlas, viewer_client, monkeypatch
+):
+    monkeypatch.setattr(downloads, "MOST_STATION_VALUES", 6 * 3 * 2)
+    monkeypatch.setattr(downloads, "MOST_GRID_VALUES", 3 * 2 * atlas.result["cells"] - 1)
+    for file_format, advice in (
+        ("xlsx", "hold 108 depths.* as CSV"),
+        ("geotiff", "6 bands. Download each map"),
+    ):
+        with pytest.raises(InputError, match=advice):
+            exports.export(atlas, file_format)
+    assert exported(atlas, "geojson") and exported(atlas, "csv").count(b"\n") == 1 + 6 * 3 * 2
+    assert body(viewer_client.get(f"/atlas/{atlas.pk}/layer/geotiff/"))

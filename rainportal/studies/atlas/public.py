@@ -10,7 +10,6 @@ from django.utils.safestring import SafeString, mark_safe
 
 from analysis.messages import InputError
 from rainportal import __version__
-from rainportal.formats.writers.tables import write_csv
 from rainportal.runs.models import Publication, Run
 from rainportal.runs.output import maps, presentation
 from rainportal.runs.output.exports import File
@@ -26,7 +25,7 @@ _WRITERS: dict[str, tuple[str, Callable[[Run], list[bytes]]]] = {
     "geotiff": ("tif", downloads.geotiff),
     "geojson": ("geojson", downloads.geojson),
     "xlsx": ("xlsx", lambda run: downloads.workbook(run, public=True)),
-    "csv": ("csv", lambda run: [write_csv(list(StoredAtlas.of(run).station_rows()))]),
+    "csv": ("csv", lambda run: list(downloads.csv(run))),
 }
 FORMATS = (*_WRITERS, "report")
 _writing = threading.Lock()
