@@ -41,6 +41,7 @@ bench: .venv/.installed .venv-peers/.installed
 	$(BIN)/python -m benchmarks.against_peers .venv-peers/bin/python "$(DATA)"
 	$(BIN)/python -m benchmarks.simulation_speed
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.long_record
 	$(BIN)/python -m benchmarks.staleness_speed
 	$(BIN)/python -m benchmarks.large_network
 	$(BIN)/python -m benchmarks.basin_speed

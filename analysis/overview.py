@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.long_series import with_whole_accumulations
 from analysis.series import Floats, Series
+
+_STEPS_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,13 @@ class Totals:
 
 def totals(series: Series, edges: NDArray[np.datetime64]) -> Totals:
     """The edges rise, and lie on the series' grid. Time beyond the series is missing."""
+    periods = max(_STEPS_AT_ONCE // int(np.diff(edges).max() // series.step), 1)
+    parts = [_totals(series, edges[at : at + periods + 1]) for at in range(0, len(edges) - 1, periods)]
+    return Totals(edges, *np.concatenate(parts, axis=1))
+
+
+def _totals(whole: Series, edges: NDArray[np.datetime64]) -> list[Floats]:
+    series = with_whole_accumulations(whole, edges[0], edges[-1], whole.step_min)
     spread = Series(series.start, series.step_min, spread_evenly_mm(series), series.flags)
     measured_mm = series.window(edges[0], edges[-1]).depth_mm
     spread_mm = spread.window(edges[0], edges[-1]).recorded_mm
@@ -31,7 +41,7 @@ def totals(series: Series, edges: NDArray[np.datetime64]) -> Totals:
         return np.where(any_known, np.add.reduceat(np.nan_to_num(depth_mm), places[:-1]), np.nan)
 
     missing = np.add.reduceat(np.isnan(measured_mm) & np.isnan(spread_mm), places[:-1], dtype=np.int64)
-    return Totals(edges, summed(measured_mm), summed(spread_mm), missing / np.diff(places))
+    return [summed(measured_mm), summed(spread_mm), missing / np.diff(places)]
 
 
 def spread_evenly_mm(series: Series) -> Floats:

@@ -1,9 +1,10 @@
 """Rain on a regular clock grid, with a flag for each step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -23,6 +24,9 @@ STEPS_MIN = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, DAY_MIN)
 
 DECIMALS = 4
 """Depths are kept to 0.0001 mm. Hundredths would lose 1% of a one-minute record."""
+
+SHORT_STEPS = 2**20
+"""A series of up to so many steps, such as 119 years of hours, is worked on whole. A longer one goes in parts."""
 
 
 class Flag(IntEnum):
@@ -72,6 +76,14 @@ class Accumulations:
     last: NDArray[np.intp]
     total_mm: Floats
     """NaN where the total was cut off, as by the end of the series."""
+
+    @classmethod
+    def of(cls, steps: NDArray[np.intp], recorded_mm: Floats) -> Self:
+        """From all the ACCUMULATED steps of a series, and what each records."""
+        if not len(steps):
+            return cls(steps, steps, steps, np.empty(0))
+        ends = np.flatnonzero(~np.isnan(recorded_mm) | np.append(np.diff(steps) > 1, True))
+        return cls(steps, np.diff(ends, prepend=-1), steps[ends], recorded_mm[ends])
 
     def per_step(self, values: NDArray[Any]) -> NDArray[Any]:
         """A value for each accumulation, repeated to match `steps`."""
@@ -170,8 +182,11 @@ class Series:
     @property
     def total_mm(self) -> float:
         """All the rain that is known, accumulations included."""
-        wet = (self.recorded_mm != 0) & (self.flags != Flag.REJECTED.value)
-        return round(float(np.nansum(self.recorded_mm[wet])), DECIMALS)
+        total_mm = 0.0
+        for _, part in self.parts():
+            wet = (part.recorded_mm != 0) & (part.flags != Flag.REJECTED.value)
+            total_mm += float(np.nansum(part.recorded_mm[wet]))
+        return round(total_mm, DECIMALS)
 
     @property
     def holes(self) -> NDArray[np.bool_]:
@@ -180,11 +195,7 @@ class Series:
 
     def accumulations(self) -> Accumulations:
         steps = np.flatnonzero(self.flags == Flag.ACCUMULATED.value)
-        if not len(steps):
-            return Accumulations(steps, steps, steps, np.empty(0))
-        recorded_mm = self.recorded_mm[steps]
-        ends = np.flatnonzero(~np.isnan(recorded_mm) | np.append(np.diff(steps) > 1, True))
-        return Accumulations(steps, np.diff(ends, prepend=-1), steps[ends], recorded_mm[ends])
+        return Accumulations.of(steps, self.recorded_mm[steps])
 
     @property
     def step(self) -> np.timedelta64:
@@ -232,6 +243,24 @@ class Series:
             self.start + first * self.step, self.step_min, self.recorded_mm[steps], self.flags[steps]
         )
 
+    def parts(self) -> Iterator[tuple[int, "Series"]]:
+        """The series in parts of whole calendar years and of a bounded size, each after its first index."""
+        if len(self) <= SHORT_STEPS:
+            yield 0, self
+            return
+        for start, end in year_spans(self.start, self.end, self.step_min):
+            yield self.index_at(start), self.part(self.index_at(start), self.index_at(end))
+
+    def between(self, start: np.datetime64, end: np.datetime64) -> "Series":
+        """As `window`, for edges of its steps, but only to be read: the values need not be a copy."""
+        if self.start <= start <= end <= self.end:
+            return self.part(self.index_at(start), self.index_at(end))
+        return self.window(start, end)
+
+    def shifted(self, by: np.timedelta64) -> "Series":
+        """The same values, so much later."""
+        return Series(self.start + by, self.step_min, self.recorded_mm, self.flags)
+
     def in_years(self, first: int, last: int) -> "Series":
         """The part that lies in these calendar years. It is empty where there is none."""
         return self.window(max(self.start, new_year(first)), min(self.end, new_year(last + 1)))
@@ -250,12 +279,22 @@ class Series:
             )
         if step_min == self.step_min:
             return self
-        step = np.timedelta64(step_min, "m")
         lag = np.timedelta64(day_close_hour - 24 if step_min == DAY_MIN else 0, "h")
-        origin = np.datetime64(0, "m") + lag
-        start = origin + (self.start - origin) // step * step
-        fine = self.window(start, origin - (origin - self.end) // step * step)
-        return Series(start - lag, step_min, *_sum_rows(fine, step_min // self.step_min))
+        start, end = self.span_of_sums(step_min, lag)
+        return Series(start - lag, step_min, *_sum_rows(self.between(start, end), step_min // self.step_min))
+
+    def span_of_sums(self, step_min: int, lag: np.timedelta64) -> tuple[np.datetime64, np.datetime64]:
+        """From the start of the first coarser step that it touches to the end of the last. `lag` moves their grid."""
+        step, origin = np.timedelta64(step_min, "m"), np.datetime64(0, "m") + lag
+        return origin + (self.start - origin) // step * step, origin - (origin - self.end) // step * step
+
+
+def year_spans(
+    start: np.datetime64, end: np.datetime64, years: int
+) -> list[tuple[np.datetime64, np.datetime64]]:
+    """A period, cut at the new year every so many years."""
+    cuts = range(year_of(start) + years, year_of(end - np.timedelta64(1, "m")) + 1, years)
+    return list(pairwise([start, *map(new_year, cuts), end])) if start < end else []
 
 
 def new_year(year: int) -> np.datetime64:
@@ -296,11 +335,11 @@ def monthly_coverage(series: Series) -> tuple[NDArray[np.int64], NDArray[np.int6
 def _sum_rows(fine: Series, width: int) -> tuple[Floats, NDArray[np.uint8]]:
     flags = fine.flags.reshape(-1, width)
     sums = np.nansum(fine.recorded_mm.reshape(-1, width), axis=1)
-    holed = np.count_nonzero(fine.holes.reshape(-1, width), axis=1) > 0
+    holed = fine.holes.reshape(-1, width).any(axis=1)
     summed = np.full(len(sums), Flag.VALID, dtype=np.uint8)
-    summed[(flags == Flag.TRACE).any(axis=1) & (sums == 0)] = Flag.TRACE
+    summed[(flags == Flag.TRACE.value).any(axis=1) & (sums == 0)] = Flag.TRACE
     for doubt in (Flag.ESTIMATED, Flag.SUSPECT, Flag.LOWER_BOUND):
-        summed[(flags == doubt).any(axis=1)] = doubt
+        summed[(flags == doubt.value).any(axis=1)] = doubt
 
     # A total with no step waiting for it began at an unknown time, and so does any sum that holds it.
     found = fine.accumulations()

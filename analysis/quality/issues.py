@@ -68,5 +68,6 @@ class QualityIssue:
 
 def largest_mm(series: Series, start: np.datetime64, end: np.datetime64) -> float:
     """The largest value in a period, or 0 where none is known."""
-    first, stop = (max(series.index_at(moment), 0) for moment in (start, end))
-    return float(np.fmax.reduce(series.depth_mm[first:stop], initial=0.0))
+    first, stop = (min(max(series.index_at(moment), 0), len(series)) for moment in (start, end))
+    period = series.between(series.start + first * series.step, series.start + stop * series.step)
+    return max(float(np.fmax.reduce(part.depth_mm, initial=0.0)) for _, part in period.parts())

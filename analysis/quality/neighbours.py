@@ -1,6 +1,5 @@
 """Neighbours' rain, laid on the hours and days of the gauge that is being checked."""
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -79,4 +78,4 @@ class NeighbourComparison:
 
 
 def _moved(series: Series, shift: np.timedelta64) -> Series:
-    return dataclasses.replace(series, start=series.start + round(shift / series.step) * series.step)
+    return series.shifted(round(shift / series.step) * series.step)

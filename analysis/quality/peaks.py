@@ -7,7 +7,7 @@ import numpy as np
 from analysis.messages import Text
 from analysis.quality.issues import QualityIssue
 from analysis.quality.neighbours import NeighbourComparison
-from analysis.quality.scanning import Indices, around, column_medians, usual_maximum_mm
+from analysis.quality.scanning import Indices, around, column_medians, steps_where, usual_maximum_mm
 from analysis.series import DAY_MIN, Floats, Series
 
 STAND_IN_MAXIMUM_MM = {60: 40.0, DAY_MIN: 100.0}
@@ -41,12 +41,13 @@ def spikes(comparison: NeighbourComparison) -> Iterator[QualityIssue]:
 def lone_spikes(series: Series) -> Iterator[QualityIssue]:
     """Values far beyond the gauge's own annual maxima, whatever its neighbours saw."""
     if usual_mm := usual_maximum_mm(series):
-        for step in np.flatnonzero(series.depth_mm > LONE_FACTOR * usual_mm).tolist():
+        steps, depths = steps_where(series, lambda depth_mm: depth_mm > LONE_FACTOR * usual_mm)
+        for step, depth_mm in zip(steps.tolist(), depths, strict=True):
             text = Text(
                 "{depth:g} mm in {minutes} minutes is {times:.1f} times the gauge's usual annual maximum.",
-                depth=series.depth_mm[step],
+                depth=depth_mm,
                 minutes=series.step_min,
-                times=round(series.depth_mm[step] / usual_mm, 1),
+                times=round(depth_mm / usual_mm, 1),
             )
             yield QualityIssue.over("spike", series, step, step + 1, text)
 

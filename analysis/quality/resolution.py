@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.messages import Text
 from analysis.quality.issues import QualityIssue
-from analysis.quality.scanning import stretches, year_slices
+from analysis.quality.scanning import stretches, wet_steps, yearly_depths
 from analysis.series import Floats, Series
 
 RESOLUTIONS_MM = (2.54, 2.0, 1.0, 0.5, 0.254, 0.25, 0.2, 0.1)
@@ -30,12 +30,12 @@ def resolution_changes(series: Series) -> Iterator[QualityIssue]:
     for (old_mm, before), (new_mm, after) in pairwise(eras):
         if old_mm == new_mm:
             continue
-        wet = before[-1].start + np.flatnonzero(series.depth_mm[before[-1].start : after[0].stop] > 0)
-        depths = series.depth_mm[wet]
+        edges = (series.start + index * series.step for index in (before[-1].start, after[0].stop))
+        wet, depths = wet_steps(series.between(*edges))
         # Of two resolutions that both fit a value, it speaks for the coarser.
         fits = _are_multiples(depths, max(old_mm, new_mm))
         for_new = np.where(fits, 1, -3) * (1 if new_mm > old_mm else -1)
-        step = wet[np.argmin(np.cumsum(for_new) - for_new)]
+        step = before[-1].start + wet[np.argmin(np.cumsum(for_new) - for_new)]
         text = Text(
             "The values change from multiples of {old:g} mm to multiples of {new:g} mm. The instrument or the unit"
             " may have changed.",
@@ -47,11 +47,10 @@ def resolution_changes(series: Series) -> Iterator[QualityIssue]:
 
 def slipped_decimals(series: Series) -> Iterator[QualityIssue]:
     """Wet steps in a row that are all multiples of ten times the resolution, as one value in ten at most should be."""
-    wet = np.flatnonzero(series.depth_mm > 0)
+    wet, depths = wet_steps(series)
     resolution_mm = np.full(len(wet), np.nan)
     for year, mm in _yearly_resolutions(series):
         resolution_mm[slice(*np.searchsorted(wet, (year.start, year.stop)))] = mm or np.nan
-    depths = series.depth_mm[wet]
     for first, stop in zip(*stretches(_are_multiples(depths, 10 * resolution_mm)), strict=True):
         # An observer who rounds to whole millimetres gives such values too, but no larger ones than usual.
         if stop - first < 7 or np.ptp(depths[first:stop]) == 0:
@@ -69,8 +68,7 @@ def slipped_decimals(series: Series) -> Iterator[QualityIssue]:
 
 def _yearly_resolutions(series: Series) -> Iterator[tuple[slice, float | None]]:
     """The coarsest resolution that nine in ten of a year's wet values fit, if there are enough and one does."""
-    for year in year_slices(series):
-        depths = series.depth_mm[year]
+    for year, depths in yearly_depths(series):
         depths = depths[depths > 0]
         fitting = (mm for mm in RESOLUTIONS_MM if _are_multiples(depths, mm).mean() >= 0.9)
         yield year, next(fitting, None) if len(depths) >= FEWEST_WET_STEPS else None

@@ -1,5 +1,7 @@
 """Stretches, windows and years of a series."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,10 +21,31 @@ def year_slices(series: Series) -> list[slice]:
     return [slice(first, stop) for first, stop in zip(edges, [*edges[1:], len(series)], strict=False)]
 
 
+def yearly_depths(series: Series) -> Iterator[tuple[slice, Floats]]:
+    """Each year's steps, and their depths."""
+    for first, part in series.parts():
+        for year in year_slices(part):
+            yield slice(first + year.start, first + year.stop), part.depth_mm[year]
+
+
+def steps_where(series: Series, test: Callable[[Floats], NDArray[np.bool_]]) -> tuple[Indices, Floats]:
+    """The steps whose depth passes a test, and those depths."""
+    steps, depths = [], []
+    for first, part in series.parts():
+        found = np.flatnonzero(test(part.depth_mm))
+        steps.append(first + found)
+        depths.append(part.depth_mm[found])
+    return np.concatenate(steps), np.concatenate(depths)
+
+
+def wet_steps(series: Series) -> tuple[Indices, Floats]:
+    return steps_where(series, lambda depth_mm: depth_mm > 0)
+
+
 def usual_maximum_mm(series: Series) -> float | None:
     """The median annual maximum, which a few false values do not move. It takes three years, each half known."""
     half_year = np.timedelta64(182, "D") // series.step
-    years = (series.depth_mm[year] for year in year_slices(series))
+    years = (depths for _, depths in yearly_depths(series))
     maxima = [np.nanmax(depths) for depths in years if np.count_nonzero(~np.isnan(depths)) >= half_year]
     return (float(np.median(maxima)) or None) if len(maxima) >= 3 else None
 

@@ -11,7 +11,7 @@ from analysis.quality import agreement, dryness, peaks, ratios, resolution, valu
 from analysis.quality.issues import HIDING, TITLES, QualityIssue, largest_mm
 from analysis.quality.largest_hours import fell_on_its_day, other_day_closing
 from analysis.quality.neighbours import Clock, Neighbour, NeighbourComparison
-from analysis.quality.scanning import year_slices
+from analysis.quality.scanning import yearly_depths
 from analysis.series import DAY_MIN, Series
 
 MOST_OF_A_CHECK = 100
@@ -144,7 +144,7 @@ class _SeriesScreen:
 
     def _times_of_maxima(self, series: Series) -> np.ndarray:
         """The beginning and end of each year's wettest step, as rows."""
-        years = [(year.start, np.nan_to_num(series.depth_mm[year])) for year in year_slices(series)]
+        years = ((year.start, np.nan_to_num(depths)) for year, depths in yearly_depths(series))
         steps = np.array([first + depths.argmax() for first, depths in years if depths.any()], dtype=np.int64)
         return series.start + self._lag(series.step_min) + (steps[:, None] + (0, 1)) * series.step
 

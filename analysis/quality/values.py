@@ -1,13 +1,14 @@
 """Values that are wrong on their face: beyond what rain can do, or the same again and again."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from analysis.messages import Text
 from analysis.quality.issues import QualityIssue
-from analysis.quality.scanning import stretches
-from analysis.series import DAY_MIN, Series
+from analysis.quality.scanning import Indices, steps_where, wet_steps
+from analysis.series import DAY_MIN, Floats, Series
 from analysis.world_records import WORLD_RECORDS_MM as WORLD_RECORDS_MM
 from analysis.world_records import world_record_mm
 
@@ -17,23 +18,31 @@ REPEAT_CHANCE = 0.03
 
 def beyond_limits(series: Series) -> Iterator[QualityIssue]:
     """Negative values and those over twice the world record are impossible; the rest above it are doubted."""
-    depth_mm, record_mm = series.depth_mm, world_record_mm(series.step_min)
-    impossible = (depth_mm < 0) | (depth_mm > 2 * record_mm)
-    for first, stop in zip(*stretches(impossible), strict=True):
+    record_mm = world_record_mm(series.step_min)
+    steps, beyond_mm = steps_where(series, lambda depth_mm: (depth_mm < 0) | (depth_mm > record_mm))
+    impossible = (beyond_mm < 0) | (beyond_mm > 2 * record_mm)
+    for first, stop, depth_mm in _in_a_row(steps[impossible], beyond_mm[impossible]):
         text = Text(
             "{depth:g} mm in {minutes} minutes cannot be rain. It may be a code for a missing value.",
-            depth=max(depth_mm[first:stop], key=abs),
+            depth=max(depth_mm, key=abs),
             minutes=series.step_min,
         )
         yield QualityIssue.over("impossible", series, first, stop, text)
-    for first, stop in zip(*stretches((depth_mm > record_mm) & ~impossible), strict=True):
+    for first, stop, depth_mm in _in_a_row(steps[~impossible], beyond_mm[~impossible]):
         text = Text(
             "{depth:g} mm in {minutes} minutes is above the world record of about {record:.0f} mm.",
-            depth=depth_mm[first:stop].max(),
+            depth=depth_mm.max(),
             minutes=series.step_min,
             record=record_mm,
         )
         yield QualityIssue.over("world_record", series, first, stop, text)
+
+
+def _in_a_row(steps: Indices, depth_mm: Floats) -> Iterator[tuple[int, int, Floats]]:
+    """Each unbroken run of the steps: its first, the one after its last, and its depths."""
+    heads = np.flatnonzero(np.diff(steps, prepend=-2) > 1).tolist()
+    for head, stop in pairwise([*heads, len(steps)]):
+        yield steps[head], steps[stop - 1] + 1, depth_mm[head:stop]
 
 
 def repeated_values(series: Series) -> Iterator[QualityIssue]:
@@ -42,8 +51,7 @@ def repeated_values(series: Series) -> Iterator[QualityIssue]:
     Of n runs that each go on with chance p, n·p^(L−1) reach length L. Drizzle repeats one tip for hours and
     heavy rain hardly ever repeats, so n and p are counted for each doubling of the depth.
     """
-    wet = np.flatnonzero(series.depth_mm > 0)
-    depths = series.depth_mm[wet]
+    wet, depths = wet_steps(series)
     heads = np.flatnonzero((np.diff(wet, prepend=-2) > 1) | (depths != np.roll(depths, 1)))
     lengths, depths = np.diff(heads, append=len(wet)), depths[heads]
     size = np.unique(np.floor(np.log2(depths)), return_inverse=True)[1]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.messages import InputError
-from analysis.series import DECIMALS, Series
+from analysis.series import DECIMALS, Floats, Series
 from analysis.storm.hyetograph import Hyetograph, block_edges_min
 
 
@@ -55,13 +55,22 @@ def _wettest(series: Series, duration_min: int) -> Series | None:
     width = duration_min // series.step_min
     if len(series) < width:
         return None
-    mass = np.pad(np.nancumsum(series.depth_mm), (1, 0))
-    gaps = np.pad(np.cumsum(np.isnan(series.depth_mm), dtype=np.int32), (1, 0))
-    sums = np.where(gaps[width:] == gaps[:-width], mass[width:] - mass[:-width], 0).round(DECIMALS)
-    first = int(sums.argmax())
-    if sums[first] <= 0:
+    most_mm, first = 0.0, 0
+    for offset, part in series.parts():
+        sums = _sums(series.part(offset, offset + len(part) + width - 1), width)
+        if sums.max(initial=0) > most_mm:
+            most_mm, first = sums.max(), offset + int(sums.argmax())
+    if not most_mm:
         return None
     # A storm shorter than the window fills several equally: take the one that has it in the middle.
-    ties = np.flatnonzero(sums[first : first + width] == sums[first])
+    following = _sums(series.part(first, first + 2 * width - 1), width)
+    ties = np.flatnonzero(following == following[0])
     start = series.start + (first + ties[len(ties) // 2]) * series.step
     return series.window(start, start + width * series.step)
+
+
+def _sums(series: Series, width: int) -> Floats:
+    """Of each window, by its first step. One with an unknown step counts as dry."""
+    mass = np.pad(np.nancumsum(series.depth_mm), (1, 0))
+    gaps = np.pad(np.cumsum(np.isnan(series.depth_mm), dtype=np.int32), (1, 0))
+    return np.where(gaps[width:] == gaps[:-width], mass[width:] - mass[:-width], 0).round(DECIMALS)

@@ -142,7 +142,7 @@ def export_observations(request: HttpRequest, code: str, asked: Query[SeriesFile
     """The record as a file. The header `Rainportal-Warnings` lists the codes of any warnings about it."""
     options = {"format": asked.format, "step": asked.step_min, "years": asked.years}
     file = series_file(station_or_404(code), options)
-    response = download(file.name, file.chunks)
+    response = download(file.name, file.chunks, file.size)
     if file.notices:
         response["Rainportal-Warnings"] = ", ".join(notice.code for notice in file.notices)
     return response

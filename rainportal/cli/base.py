@@ -73,7 +73,9 @@ class RainportalCommand(BaseCommand):
                 self.stdout.write(text, ending="")
             return
         if known_as and known_as != path.name:
-            chunks = [b"".join(chunks).replace(f'"{known_as}"'.encode(), f'"{path.name}"'.encode())]
+            # The name stands near the head, or in a file that is a single chunk.
+            names = f'"{known_as}"'.encode(), f'"{path.name}"'.encode()
+            chunks = (chunk.replace(*names) for chunk in chunks)
         # A device or a pipe cannot be replaced by renaming.
         draft = (
             path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}")

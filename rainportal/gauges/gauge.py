@@ -1,19 +1,18 @@
 """A station's record as a study reads it."""
 
 import datetime
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from analysis import long_series
 from analysis.messages import InputError, Notice, Text
-from analysis.series import DAY_MIN, AnnualMaximum, Series, combine
+from analysis.series import DAY_MIN, SHORT_STEPS, AnnualMaximum, Series, combine
 from rainportal.gauges.models import ImportedMaximum, StoredOffer
-from rainportal.gauges.storage import assumed_steps, blocks, offers
+from rainportal.gauges.storage import assumed_steps, blocks, long_reading, offers
+from rainportal.gauges.storage.long_reading import BlockReader as BlockReader
 from rainportal.gauges.storage.merging import joined_maximum
 from rainportal.gauges.storage.station_state import OpenFinding, StationState
-
-BlockReader = Callable[[tuple[blocks.BlockRef, ...], int], Series]
 
 
 class Gauge:
@@ -42,7 +41,17 @@ class Gauge:
         return any(step_min % step == 0 for step in self.steps)
 
     def measured(self, step_min: int) -> Series:
-        """The series that was measured at one of `steps`."""
+        """The series that was measured at one of `steps`. A long one is read as its parts are asked for."""
+        refs = self._refs(step_min)
+        # Even three centuries of hours are small.
+        if (
+            step_min < 60
+            and len(long := long_reading.series_of(refs, step_min, self._read_blocks)) > SHORT_STEPS
+        ):
+            return long
+        return self._read_blocks(refs, step_min)
+
+    def _refs(self, step_min: int) -> tuple[blocks.BlockRef, ...]:
         refs = self.holding.blocks[step_min]
         if refs is None:
             raise InputError(
@@ -51,7 +60,7 @@ class Gauge:
                 code=self.code,
             )
         self._steps_read.add(step_min)
-        return self._read_blocks(tuple(refs), step_min)
+        return tuple(refs)
 
     def sources(self) -> list[Series]:
         """Every measured series, finest first."""
@@ -59,6 +68,17 @@ class Gauge:
 
     def series(self, step_min: int) -> Series:
         """The record at a step: as measured, and elsewhere summed from finer series."""
+        return combine(
+            [self.measured(step) for step in self._steps_for(step_min)], step_min, self.day_close_hour
+        )
+
+    def unread_series(self, step_min: int) -> Series:
+        """The same, for a caller that takes a window or goes part by part. Only the years it asks for are read."""
+        steps = self._steps_for(step_min)
+        sources = [long_reading.series_of(self._refs(step), step, self._read_blocks) for step in steps]
+        return long_series.combined(sources, step_min, self.day_close_hour)
+
+    def _steps_for(self, step_min: int) -> list[int]:
         if not self.steps and self.holding.maxima:
             raise InputError(
                 "Station {code} has only annual maxima, and this method needs a series.", code=self.code
@@ -72,8 +92,7 @@ class Gauge:
                 wanted=step_min,
                 steps=self.steps,
             )
-        sources = [self.measured(step) for step in self.steps if step_min % step == 0]
-        return combine(sources, step_min, self.day_close_hour)
+        return [step for step in self.steps if step_min % step == 0]
 
     @property
     def years(self) -> list[int]:

@@ -28,9 +28,9 @@ def station_or_404(code: str) -> Station:
         raise Http404(error.text.render(gettext)) from None
 
 
-def download(name: str, chunks: Iterable[bytes]) -> StreamingHttpResponse:
+def download(name: str, chunks: Iterable[bytes], size: int | None = None) -> StreamingHttpResponse:
+    """With its size stated, a file that breaks off is a failed download, even behind a proxy that speaks HTTP/1.0."""
     content_type = CONTENT_TYPES.get(name.rpartition(".")[2], "application/octet-stream")
     disposition = content_disposition_header(True, name.replace("/", "_").replace("\\", "_"))
-    return StreamingHttpResponse(
-        chunks, content_type=content_type, headers={"Content-Disposition": disposition}
-    )
+    headers = {"Content-Disposition": disposition} | ({} if size is None else {"Content-Length": str(size)})
+    return StreamingHttpResponse(chunks, content_type=content_type, headers=headers)

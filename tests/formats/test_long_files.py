@@ -16,8 +16,8 @@ from rainportal.formats.read import read_file
 from rainportal.formats.writers import plain_series
 
 ROWS = 500_000
-BYTES_A_ROW = 68
-"""For the 21 million minutes of 40 years, this is 1.43 GB."""
+BYTES_A_ROW = 66
+"""For the 21 million minutes of 40 years, this is 1.39 GB."""
 
 
 @pytest.fixture(scope="module")

@@ -154,16 +154,31 @@ class Sheet:
         """Up to so many of those, evenly from the first to the last."""
         return self._filled[np.unique(np.linspace(0, len(self._filled) - 1, count).astype(int))]
 
-    @cached_property
+    def lines_of(self, rows: Ints) -> Ints:
+        """Their line numbers. For rows that follow each other those are the next rows' indexes, and need no memory."""
+        at = int(np.searchsorted(self._filled, np.int32(rows[0]))) + 1 if len(rows) else 0
+        following = self._filled_and_next[at : at + len(rows)]
+        if len(following) == len(rows) and all(
+            (following[s] - 1 == rows[s]).all() for s in batches(len(rows))
+        ):
+            return following
+        return rows + 1
+
+    @property
     def _filled(self) -> Ints:
-        filled, count = np.empty(len(self), np.int32), 0
+        return self._filled_and_next[:-1]
+
+    @cached_property
+    def _filled_and_next(self) -> Ints:
+        filled, count = np.empty(len(self) + 1, np.int32), 0
         for span in batches(len(self)):
             ends = self._row_bounds[span.start : span.stop + 1]
             found = np.flatnonzero(np.diff(self._bounds.take(ends) - ends))
             filled[count : count + len(found)] = found + span.start
             count += len(found)
+        filled[count] = filled[count - 1] + 1 if count else 0
         filled.flags.writeable = False
-        return filled[:count]
+        return filled[: count + 1]
 
     def cells(self, column: int, rows: Ints) -> Cells:
         # Neighbours are mostly equal (dry steps, one station), so only the first of each run is looked up.

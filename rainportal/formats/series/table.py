@@ -69,6 +69,7 @@ class Table:
         count = np.count_nonzero(times.readable)
         readable = slice(count) if times.readable[:count].all() else times.readable
         self._rows = layout.rows[readable]
+        self._lines = sheet.lines_of(self._rows)
         self._parts: Parts = {name: numbers[readable] for name, numbers in times.parts.items()}
         del times
         across = {field.at[0].replace("minute", "hour") for field in layout.fields if field.at}
@@ -87,18 +88,12 @@ class Table:
         if not across:
             self._parts = {}
 
-    @property
-    def _lines(self) -> Ints:
-        """Not kept, since memory is at its peak while the times are worked out."""
-        return self._rows + 1
-
     def records(self) -> Iterator[Record]:
         groups: dict[tuple[str, object], list[Field]] = {}
         for field in self._layout.fields:
             groups.setdefault((field.station, field.maximum_of), []).append(field)
-        lines = self._lines
         for fields in groups.values():
-            columns = [self._column(field, lines) for field in fields]
+            columns = [self._column(field) for field in fields]
             readings = Readings.joined([readings for readings, _ in columns])
             if len(columns) > 1:
                 readings = readings.take(np.argsort(readings.lines, kind="stable"))
@@ -108,17 +103,17 @@ class Table:
                 sheet = None if fields[0].site_column is None else self._sheet
                 yield Record(station, own, fields[0], self._layout, self._finest, sheet, notices)
 
-    def _column(self, field: Field, lines: Ints) -> tuple[Readings, tuple[Notice, ...]]:
+    def _column(self, field: Field) -> tuple[Readings, tuple[Notice, ...]]:
         if field.column is None:
             values = Values(np.ones(len(self._rows)), np.full(len(self._rows), Flag.VALID, np.uint8), ())
         else:
             cells = self._sheet.cells(field.column, self._rows)
-            values = read_values(cells, lines, self._codes, self._options.decimal)
+            values = read_values(cells, self._lines, self._codes, self._options.decimal)
         for marks in field.marks:
             values = marked(values, marks, self._sheet, self._rows)
         if field.at is None:
             assert self._seconds is not None
-            readings = Readings(self._seconds, values.numbers, values.flags, lines, None, self._offsets)
+            readings = Readings(self._seconds, values.numbers, values.flags, self._lines, None, self._offsets)
             return readings, values.notices
         parts = self._parts | {field.at[0]: np.full(len(self._rows), field.at[1], dtype=np.int32)}
         if field.at[0] == "minute":
@@ -133,11 +128,11 @@ class Table:
             raise InputError(
                 "Line {line}: month {month} of {year} has no day {day}, yet the table gives it {value:g}. "
                 "If that is a code, list it in missing_codes.",
-                line=lines[at],
+                line=self._lines[at],
                 value=values.numbers[at],
                 **{name: parts[name][at] for name in ("year", "month", "day")},
             )
-        return Readings(seconds, values.numbers, values.flags, lines).take(real), values.notices
+        return Readings(seconds, values.numbers, values.flags, self._lines).take(real), values.notices
 
     def _by_station(self, readings: Readings, field: Field) -> Iterator[tuple[FileStation, Readings]]:
         station, columns = self._layout.station, self._layout.station_columns
@@ -202,7 +197,7 @@ class Table:
                     line=self._lines[padding[0]],
                 )
             )
-            self._rows = np.delete(self._rows, padding)
+            self._rows, self._lines = np.delete(self._rows, padding), np.delete(self._lines, padding)
             self._parts = {name: np.delete(numbers, padding) for name, numbers in parts.items()}
 
     def _complete_parts(self, across: set[str]) -> None:
@@ -253,6 +248,10 @@ class Table:
             )
 
     def _checked_seconds(self, parts: Parts) -> Ints:
+        # Memory is at its peak here, and most parts fit in a byte.
+        for name in parts.keys() & {"month", "day", "hour", "minute", "sec"}:
+            if parts[name].min() >= 0 and parts[name].max() < 2**7:
+                parts[name] = parts[name].astype(np.int8)
         seconds, real = seconds_of(parts)
         self._check_times(parts, real)
         if not (seconds[1:] < seconds[:-1]).any():

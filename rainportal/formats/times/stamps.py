@@ -23,7 +23,7 @@ NONE = -30_000
 Parts = dict[str, Ints]
 """A number a row, for those of `year`, `month`, `day`, `hour`, `minute`, `sec`, `offset` that are given.
 
-They may have only 16 bits, so widen them before multiplying.
+They may have only 8 or 16 bits, so widen them before multiplying.
 """
 
 _HOUR_RANGE = r"([0-9]{1,2})(?:時|:00)? ?[-~〜–] ?([0-9]{1,2})(?:時|:00|h)?"

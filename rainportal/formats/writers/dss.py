@@ -6,6 +6,7 @@ import threading
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -48,13 +49,22 @@ def write(series: Series, name: str, day_close_hour: int = 24, version: str = "O
 
 def write_several(records: Sequence[tuple[Series, str, str]], day_close_hour: int = 24) -> bytes:
     """One file for several series, each with its name and version."""
-    with tempfile.TemporaryDirectory() as folder, _library:
+    with opened(records, day_close_hour) as file:
+        return file.read()
+
+
+def opened(records: Sequence[tuple[Series, str, str]], day_close_hour: int = 24) -> BinaryIO:
+    """The same as a temporary file, which is gone once it is closed."""
+    with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "rain.dss")
         for series, name, version in records:
             path = pathname(series.step_min, name, version)
-            first_end = (first_moment(series, day_close_hour) + series.step).astype(datetime)
-            _store(file, path, first_end, np.where(np.isnan(series.depth_mm), UNDEFINED, series.depth_mm))
-        return file.read_bytes()
+            start = first_moment(series, day_close_hour)
+            for first, part in series.parts():
+                first_end = (start + (first + 1) * series.step).astype(datetime)
+                with _library:
+                    _store(file, path, first_end, np.where(np.isnan(part.depth_mm), UNDEFINED, part.depth_mm))
+        return file.open("rb")
 
 
 def pathname(step_min: int, name: str, version: str = "OBSERVED") -> str:

@@ -40,6 +40,6 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 def first_moment(series: Series, day_close_hour: int) -> np.datetime64:
     """When the first step begins. A rain day that does not close at midnight begins off its date."""
-    if np.isnan(series.depth_mm).all():
+    if all(np.isnan(part.depth_mm).all() for _, part in series.parts()):
         raise InputError("There is no known depth in this period, so there is nothing to export.")
     return series.start + np.timedelta64(day_close_hour - 24 if series.step_min == DAY_MIN else 0, "h")

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from analysis.messages import InputError
 from analysis.quality.issues import largest_mm
-from analysis.series import DAY_MIN, DECIMALS, Flag, Series, year_of
+from analysis.series import DAY_MIN, DECIMALS, Flag, Series, year_of, year_spans
 from rainportal.gauges.models import Block, Change, Station
-from rainportal.gauges.storage import blocks, writing
+from rainportal.gauges.storage import blocks, long_reading, patches, writing
 from rainportal.gauges.storage.merging import accumulations_touching
 
 MAX_REASON = 2000
 
+Span = tuple[np.datetime64, np.datetime64]
 Alteration = Callable[[Series], None]
 """Alters in place a series that reaches well beyond the period on both sides."""
 
@@ -72,23 +73,29 @@ class Period:
 
     def values(self, margin_days: int = 0) -> Series:
         """As stored now, and missing where nothing is. Only the years in question are read."""
+        unread = self.unread(margin_days)
+        return unread.window(unread.start, unread.end)
+
+    def unread(self, margin_days: int = 0) -> Series:
+        """The same, for a caller that goes part by part."""
         margin = np.timedelta64(margin_days, "D")
         start, end = self.start - margin, self.end + margin
         rows = Block.objects.filter(
             series__station=self.station, series__step_min=self.step_min, current=True
         )
         refs = list(rows.filter(year__range=(year_of(start), year_of(end - 1))).values_list("id", "length"))
-        stored = blocks.read(refs, self.step_min) if refs else Series.of(start, self.step_min, [])
-        return stored.window(start, end)
+        stored = long_reading.series_of(refs, self.step_min) if refs else Series.of(start, self.step_min, [])
+        return stored.between(start, end)
 
     def fingerprint(self) -> str:
         """Differs once the period or any of its values does."""
-        values = self.values()
-        spelled = str(self.start).encode() + blocks.to_units(values).tobytes() + values.flags.tobytes()
-        return hashlib.sha256(spelled).hexdigest()
+        digest = hashlib.sha256(str(self.start).encode())
+        for _, part in self.unread().parts():
+            digest.update(blocks.to_units(part).tobytes() + part.flags.tobytes())
+        return digest.hexdigest()
 
     def largest_mm(self) -> float:
-        return largest_mm(self.values(), self.start, self.end)
+        return largest_mm(self.unread(), self.start, self.end)
 
     def marks(self, series: Series) -> NDArray[np.bool_]:
         marked = np.zeros(len(series), dtype=bool)
@@ -125,8 +132,9 @@ def reject(period: Period, author: str, reason: str) -> Change:
     def alter(series: Series) -> None:
         marked = period.marks(series)
         marked |= accumulations_touching(series, marked)
-        marked &= series.flags != Flag.REJECTED
-        series.flags[marked] = np.where(np.isnan(series.recorded_mm[marked]), Flag.MISSING, Flag.REJECTED)
+        marked &= series.flags != Flag.REJECTED.value
+        series.flags[marked] = Flag.REJECTED
+        series.flags[marked & np.isnan(series.recorded_mm)] = Flag.MISSING
 
     return _rewrite(period, alter, author, reason)
 
@@ -136,7 +144,7 @@ def scale(period: Period, factor: float, author: str, reason: str) -> Change:
     check_factor(factor)
 
     def alter(series: Series) -> None:
-        marked = period.marks(series) & ~series.holes
+        marked = period.marks(series) & ~series.holes & (series.recorded_mm != 0)
         series.recorded_mm[marked] = np.round(series.recorded_mm[marked] * factor, DECIMALS)
 
     return _rewrite(period, alter, author, reason)
@@ -150,7 +158,7 @@ def accumulate(period: Period, author: str, reason: str) -> Change:
     def alter(series: Series) -> None:
         marked = period.marks(series)
         marked |= accumulations_touching(series, marked)
-        last = np.flatnonzero(marked)[-1]
+        last = len(marked) - 1 - marked[::-1].argmax()
         if series.holes[last]:
             raise InputError(
                 "An accumulation ends with a reading, and {stamp} has none.", stamp=series.stamp(last)
@@ -178,43 +186,50 @@ def given_reason(reason: str) -> str:
 def _rewrite(period: Period, alter: Alteration, author: str, reason: str) -> Change:
     reason = given_reason(reason)
     station = writing.lock([period.station])[period.station.pk]
-    before = period.values(margin_days=366)
+    before = period.unread(margin_days=366)
     after = before.window(before.start, before.end)
     alter(after)
     if (too_large := after.recorded_mm > blocks.MAX_DEPTH_MM).any():
         raise InputError(
             "The value for {stamp} would be too large to be rain.", stamp=after.stamp(too_large.argmax())
         )
-    changed = np.flatnonzero(
-        (blocks.to_units(before) != blocks.to_units(after)) | (before.flags != after.flags)
-    )
-    if not len(changed):
+    spans, count = _changed(before, after)
+    if not count:
         raise InputError("No value was changed.")
     change = Change.objects.create(
         action=Change.Action.CORRECTION,
         author=author,
         reason=reason,
-        options=_summary(before, after, changed),
+        options=_summary(before, after, spans, count),
     )
     writer = writing.SeriesWriter(station, period.step_min, change)
-    starts = after.start + changed * after.step
-    years = starts.astype("M8[Y]")
-    for year in np.unique(years):
-        writer.put(after.window(starts[years == year][0], starts[years == year][-1] + after.step))
+    for span in spans:
+        writer.put(after.between(*span))
     writer.close()
     return change
 
 
-def _summary(before: Series, after: Series, changed: NDArray[np.intp]) -> dict[str, object]:
-    span = after.start + changed[0] * after.step, after.start + (changed[-1] + 1) * after.step
+def _changed(before: Series, after: Series) -> tuple[list[Span], int]:
+    """For each year with a change, from its first changed step to its last; and how many there are in all."""
+    spans, count = [], 0
+    for year in year_spans(after.start, after.end, 1):
+        old, new = before.window(*year), after.between(*year)
+        if len(changed := np.flatnonzero(patches.differs(old, new))):
+            spans.append((new.start + changed[0] * new.step, new.start + (changed[-1] + 1) * new.step))
+            count += len(changed)
+    return spans, count
+
+
+def _summary(before: Series, after: Series, spans: list[Span], count: int) -> dict[str, object]:
+    old, new = (one.between(spans[0][0], spans[-1][1]) for one in (before, after))
     return {
-        "step_min": after.step_min,
-        "date": str(span[0].astype("M8[D]")),
-        "first": str(after.stamp(changed[0])),
-        "last": str(after.stamp(changed[-1])),
-        "changed": len(changed),
-        "before_mm": before.window(*span).total_mm,
-        "after_mm": after.window(*span).total_mm,
+        "step_min": new.step_min,
+        "date": str(new.start.astype("M8[D]")),
+        "first": str(new.stamp(0)),
+        "last": str(new.stamp(len(new) - 1)),
+        "changed": count,
+        "before_mm": old.total_mm,
+        "after_mm": new.total_mm,
     }
 
 

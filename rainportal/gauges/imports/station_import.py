@@ -86,7 +86,7 @@ class StationImport:
             )
         else:
             span = min(stored.start, incoming.start), max(stored.end, incoming.end)
-            stored, offered = stored.window(*span), incoming.window(*span)
+            stored, offered = stored.between(*span), incoming.between(*span)
             removed = patches.removed_by_hand(self.station, stored, incoming.years)
             merged = merge(stored, offered, self.conflict, removed)
             if len(merged.conflicts):
@@ -158,11 +158,14 @@ def _to_write(merged: Series, stored: Series | None, incoming: Series) -> Series
     """The file's own span, and as much around it as the merge changed."""
     if stored is None:
         return merged
-    changed = np.flatnonzero(merged.flags != stored.flags)
-    if not len(changed):
-        return merged.window(incoming.start, incoming.end)
-    start, end = merged.start + changed[0] * merged.step, merged.start + (changed[-1] + 1) * merged.step
-    return merged.window(min(start, incoming.start), max(end, incoming.end))
+    changed = merged.flags != stored.flags
+    if not changed.any():
+        return merged.between(incoming.start, incoming.end)
+    start, end = (
+        merged.start + changed.argmax() * merged.step,
+        merged.end - changed[::-1].argmax() * merged.step,
+    )
+    return merged.between(min(start, incoming.start), max(end, incoming.end))
 
 
 def _check_depths(series: Series, file_series: FileSeries) -> None:

@@ -162,9 +162,12 @@ def extend(block_id: int, values: Series) -> None:
 
 
 def to_units(series: Series) -> NDArray[np.int32]:
-    units = np.rint(series.recorded_mm * UNITS_PER_MM)
-    units[np.isnan(units)] = NOTHING
-    return units.astype(np.int32)
+    units = np.empty(len(series), np.int32)
+    for first, part in series.parts():
+        rounded = np.rint(part.recorded_mm * UNITS_PER_MM)
+        rounded[np.isnan(rounded)] = NOTHING
+        units[first : first + len(part)] = rounded
+    return units
 
 
 def _columns(values: Series) -> list[object]:

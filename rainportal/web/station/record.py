@@ -12,7 +12,7 @@ from analysis.overview import Totals, totals
 from analysis.series import DAY_MIN, Series, year_of
 from rainportal.charts.figure import Axis, Figure, Trace
 from rainportal.gauges.models import StoredSeries
-from rainportal.gauges.storage import blocks, joined
+from rainportal.gauges.storage import joined, long_reading
 from rainportal.studies.frequency.figures import duration_label
 
 MOST_BARS = 800
@@ -91,7 +91,7 @@ def _calendar_edges(stretch: Stretch, unit: str) -> NDArray[np.datetime64]:
 def _read(series: StoredSeries, start: np.datetime64, end: np.datetime64) -> Series:
     # With a year on each side, for an accumulation that runs over the edge.
     refs = joined.refs_of(series, year_of(start) - 1, year_of(end) + 1)
-    return blocks.read(refs, series.step_min) if refs else Series.of(start, series.step_min, [])
+    return long_reading.series_of(refs, series.step_min) if refs else Series.of(start, series.step_min, [])
 
 
 def _by_year(series: StoredSeries, stretch: Stretch) -> Totals:

@@ -91,4 +91,4 @@ def download_series(request: HttpRequest, code: str) -> HttpResponseBase:
         file = series_file(station_or_404(code), request.GET.dict())
     except InputError as error:
         return refusal(request, error)
-    return download(file.name, file.chunks)
+    return download(file.name, file.chunks, file.size)

@@ -17,8 +17,13 @@ from rainportal.gauges.storage.patches import aligned, differs
 @dataclass(frozen=True)
 class _Year:
     year: int
-    stored: Series | None
+    step_min: int
+    ref: blocks.BlockRef | None
     wanted: Series | None
+
+    def stored(self) -> Series | None:
+        """Read each time, since every year of a long record may differ."""
+        return blocks.read([self.ref], self.step_min) if self.ref else None
 
 
 class Difference:
@@ -44,11 +49,11 @@ class Difference:
         refs, record = {row[0]: row[1:3] for row in rows}, self._replayed.records.get(step_min)
         self._totals_mm[step_min] = sum(row[3] for row in rows)
         for year in sorted(refs.keys() | (record.years if record else set())):
-            stored = blocks.read([refs[year]], step_min) if year in refs else None
-            wanted = record.year(year) if record else None
+            one = _Year(year, step_min, refs.get(year), record.year(year) if record else None)
+            stored, wanted = one.stored(), one.wanted
             same_steps = stored and wanted and (stored.start, stored.end) == (wanted.start, wanted.end)
             if not same_steps or differs(*aligned(stored, wanted)).any():
-                self._years.setdefault(step_min, []).append(_Year(year, stored, wanted))
+                self._years.setdefault(step_min, []).append(one)
 
     def texts(self) -> Iterator[Text]:
         for step_min, years in self._years.items():
@@ -71,7 +76,7 @@ class Difference:
 
     def _of_series(self, step_min: int, years: list[_Year]) -> Iterator[Text]:
         counts, stamps, gain_mm = np.zeros(3, int), [], 0.0
-        for old, new in (aligned(year.stored, year.wanted) for year in years):
+        for old, new in (aligned(year.stored(), year.wanted) for year in years):
             had, has, other = old.flags != Flag.MISSING, new.flags != Flag.MISSING, differs(old, new)
             counts += [np.count_nonzero(which) for which in (had & ~has, has & ~had, had & has & other)]
             stamps += list(old.stamps(np.flatnonzero(other)[[0, -1]])) if other.any() else []

@@ -21,7 +21,7 @@ class Record:
         return set(self._extents)
 
     def year(self, year: int) -> Series | None:
-        return self._all.window(*self._extents[year]) if year in self._extents else None
+        return self._all.between(*self._extents[year]) if year in self._extents else None
 
     def take(self, incoming: Series, conflict: Conflict) -> Stamps:
         """As an import does. Values that it would refuse are taken, and their stamps returned."""
