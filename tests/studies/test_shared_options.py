@@ -5,6 +5,7 @@ import io
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.utils import translation
 
 from analysis.messages import InputError
 from rainportal.formats.options import ReadOptions
@@ -13,7 +14,9 @@ from rainportal.gauges import snapshot, stations
 from rainportal.gauges.editing import undoing
 from rainportal.gauges.models import Change, ImportPreset, SourceFile, StoredOffer
 from rainportal.runs.models import Run
+from rainportal.runs.output.labels import in_labels
 from rainportal.runs.worker import execution
+from rainportal.studies.upload.compute import UploadParameters
 from tests.api.caller import Caller
 from tests.builders import command, done
 from tests.formats.files import lines, zipped
@@ -144,3 +147,13 @@ def test_an_undo_reads_an_old_file_without_the_options_that_it_never_used(paths)
     Change.objects.update(options={"station": "A", "sliding": ["all"]})
     undoing.undo(Change.objects.earliest("id"), "test", "Sent twice")
     assert snapshot.current(stations.find("A")).series(60).total_mm == 15
+
+
+def test_advice_on_a_page_keeps_what_must_be_typed():
+    advice = "reset_at=09:00, reset_at=none, unit=mm/h or cumulative=true."
+    assert in_labels(UploadParameters, advice) == (
+        "“Running total is cleared at: 09:00”, “Running total is cleared at: none”, "
+        "“Unit: Intensity in mm/h” or “Values are a running total: yes”."
+    )
+    with translation.override("ja"):
+        assert "none" in in_labels(UploadParameters, "reset_at=none")

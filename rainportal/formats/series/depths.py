@@ -164,7 +164,16 @@ def _true_readings(
     totals = readings.values[known]
     falls = _falls(totals, noise)
     found = clock_resets(readings.seconds[known], totals, falls, reset_at)
-    resets = found.first
+    false = false_readings(totals, falls, found.first)
+    known, totals, resets, lines = (
+        known[~false],
+        totals[~false],
+        found.first[~false],
+        readings.lines[known][false],
+    )
+    if false.any():
+        # The fall to a false reading is no sign of a reset.
+        found = clock_resets(readings.seconds[known], totals, _falls(totals, noise), reset_at)
     if found.doubt:
         at, time = found.doubt
         notices.append(
@@ -179,17 +188,17 @@ def _true_readings(
                 time=time,
             )
         )
-    if (false := false_readings(totals, falls, resets)).any():
+    if false.any():
         notices.append(
             Notice(
                 "counter_dropouts",
                 "Readings at which the running total drops and then jumps back were read as missing "
                 "({count}, the first on line {line}).",
                 count=false.sum(),
-                line=readings.lines[known][false.argmax()],
+                line=lines[0],
             )
         )
-    return known[~false], resets[~false]
+    return known, resets
 
 
 def _above_recent_high(gains: Floats, seconds: Ints) -> Floats:

@@ -4,10 +4,11 @@ import re
 
 from django.utils.translation import get_language, gettext
 
-from analysis.messages import Text
+from analysis.messages import Text, phrase
 from rainportal.runs.parameters import Labels, Parameters, marker
 
-_NAME_OR_PAIR = re.compile(r"(?<![\w.-])([A-Za-z][\w-]*)(?:=([\w-]+(?:\.\d+)?))?", re.ASCII)
+_NAME_OR_PAIR = re.compile(r"(?<![\w.-])([A-Za-z][\w-]*)(?:=(\+?[\w-]+(?:[.:]\d+|/\w+)?))?", re.ASCII)
+_ANSWERS = {"true": phrase("yes"), "false": phrase("no")}
 
 
 def is_english() -> bool:
@@ -26,7 +27,9 @@ def in_labels(model: type[Parameters], sentence: str) -> str:
     def worded(match: re.Match[str]) -> str:
         name, value = match.groups()
         if value and name in titles:
-            label = Text.of_phrase(choices.get(name, {}).get(value, value))
+            # A value with no label is typed into the form, so it must stay as it is.
+            listed = choices.get(name, _ANSWERS).get(value)
+            label = Text.of_phrase(listed) if listed else value
             return Text("“{option}: {value}”", option=titles[name], value=label).render(gettext)
         if value or len(name) < 3 or (is_english() and name.isalnum()):
             return match[0]

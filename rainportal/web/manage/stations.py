@@ -85,8 +85,10 @@ class StationForm(forms.Form):
 
     def clean_utc_offset_min(self) -> int | None:
         text = self.cleaned_data["utc_offset_min"]
-        if (minutes := offset_min_of(text)) is None and text:
-            raise forms.ValidationError(gettext("Give hours and minutes, such as +09:00 or -03:30."))
+        minutes = offset_min_of(text)
+        # An odd one that an earlier release let in may stay.
+        if text and (minutes is None or (minutes % 15 and text != self.initial.get("utc_offset_min"))):
+            raise forms.ValidationError(gettext("Give hours and whole quarters, such as +09:00 or -03:30."))
         return minutes
 
     def save(self, station: Station | None) -> Station:

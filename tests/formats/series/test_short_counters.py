@@ -102,3 +102,8 @@ def test_a_counter_may_show_its_new_total_at_the_very_time_of_the_reset():
 
 def test_only_a_running_total_is_cleared():
     assert "Set cumulative" in refusal(timed([0, 1, 0]), reset_at="9")
+
+
+def test_a_false_zero_is_no_sign_of_a_reset_a_day_later():
+    text = timed([100, 103, 0, *[103] * 23, 104])
+    assert warnings(text, cumulative=True) == {"counter_dropouts"}
