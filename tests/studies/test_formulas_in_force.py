@@ -67,8 +67,9 @@ def test_a_storm_with_no_station_is_official_while_it_follows_the_formula_in_for
         assert sentence[:60] in swmm and sentence in report
         return sentence, official_marks.dss_word(run)
 
-    enter()
+    edition, _ = enter()
     storm, raised = done("design-storm", **STORM), done("design-storm", **STORM, climate_factor=1.1)
+    assert f"formula_edition={edition.pk}." in command("export", storm.pk, "--format", "swmm")
     formulas = "the formulas of Town, in force from 2005-04-01"
     assert said(storm) == (f"Official: it rests on the depths of {formulas}.", "OFFICIAL")
     assert said(raised) == (

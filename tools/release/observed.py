@@ -219,9 +219,12 @@ def _dss(data: bytes) -> Seen:
         path = Path(scratch, "export.dss")
         path.write_bytes(data)
         with HecDss(str(path)) as file:
-            (name,) = (str(item) for item in file.get_catalog().items)
-            record = file.get(name)
-    return {"values": _digest(record.values.tolist()), "times": _digest(map(str, record.times))}
+            # A river plan has a record for each storm and area.
+            records = [file.get(name) for name in sorted(map(str, file.get_catalog().items))]
+    return {
+        "values": _digest([value for record in records for value in record.values.tolist()]),
+        "times": _digest(str(time) for record in records for time in record.times),
+    }
 
 
 def _verified() -> Seen:

@@ -11,10 +11,13 @@ _OF_FORMULA = "formula_source"
 
 
 def source_terms(run: Run) -> dict[str, float]:
-    """The atlas, and the point if it is not a station, by the names of their parameters."""
+    """The atlas and any point, or the edition of formulas. Numbers name them even in a file that is only ASCII."""
     given = {name: run.parameters.get(name) for name in ("atlas", "lat", "lon")}
     if given["atlas"] is None:
         given["atlas"] = run.fit_links.filter(fit__kind="atlas").values_list("fit", flat=True).first()
+    given["formula_edition"] = next(
+        (used["edition"] for used in (run.inputs or {}).get("formulas", [])), None
+    )
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -10,11 +10,11 @@ from rainportal.runs.models import Run
 from rainportal.runs.output import exports
 from rainportal.runs.sections import Column, Fact, Section
 from rainportal.studies.frequency.figures import (
-    LONGEST_SHOWN_YEARS,
     duration_label,
     grouped,
     is_beyond_record,
     limits_label,
+    longest_quoted_years,
     rarity_text,
 )
 from rainportal.studies.frequency.page import Row, labelled
@@ -70,7 +70,7 @@ def page(run: Run) -> Iterator[Section]:
         _("Return period by duration"),
         note=" ".join(notes),
         facts=[] if several else facts,
-        figures=[_figure(run.result["rarity"], limits)],
+        figures=[_figure(rated, limits)],
     )
     yield Section(
         _("Wettest windows"),
@@ -144,8 +144,8 @@ def _rating(row: Row, suffix: str = "") -> tuple[str, str]:
 
 
 def _figure(rated: Sequence[Row], limits: str) -> Figure:
-    def capped(rows: Sequence[Row], key: str) -> list[float]:
-        return [min(row[key] or LONGEST_SHOWN_YEARS, LONGEST_SHOWN_YEARS) for row in rows]
+    def capped(rows: Sequence[Row], key: str, by: str = "") -> list[float]:
+        return [min(row[key + by] or np.inf, longest_quoted_years(row[f"record_years{by}"])) for row in rows]
 
     storms = grouped(rated, "storm")
     traces = []
@@ -155,7 +155,7 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
             upper = capped(rows, "upper_years")
             traces.append(Trace(limits, minutes, capped(rows, "lower_years"), "band", colour, upper))
         if len(storms) == 1 and (before := [row for row in rows if row.get("record_years_before")]):
-            periods = capped(before, "return_period_before")
+            periods = capped(before, "return_period", "_before")
             traces.append(
                 Trace(
                     _("By the years before it"), [row["duration_min"] for row in before], periods, "dashed", 1
@@ -166,7 +166,7 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
         ):
             durations, periods = (
                 [row["duration_min"] for row in known],
-                capped(known, "return_period_official"),
+                capped(known, "return_period", "_official"),
             )
             traces.append(Trace(_("By the official depths"), durations, periods, "line+points", 2))
         name = f"{number}: {rarest(rows)['end'][:10]}"
@@ -175,4 +175,4 @@ def _figure(rated: Sequence[Row], limits: str) -> Figure:
             Trace(name, minutes, capped(rows, "return_period"), "line+points", colour, labels=labels)
         )
     x, y = Axis(_("Duration (min)"), "duration"), Axis(_("Return period (years)"), "log")
-    return Figure(_("Return period, shown up to 10,000 years"), x, y, traces)
+    return Figure(_("Return period, shown up to three times the record"), x, y, traces)

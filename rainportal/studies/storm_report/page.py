@@ -154,7 +154,8 @@ def _table(run: Run, windows: Mapping[str, Sequence[Row]]) -> Section:
         note=_(
             "The wettest window of each duration in mm, with its return period in years in brackets. That comes from "
             "the official depths, or else from a fit that ends before the storm. * is a new record, and ≥ has a gap."
-        ),
+        )
+        + (" " + _("The return periods are those of the scenario's climate.")) * ("scenario" in run.result),
         facts=[
             *period_facts(run),
             Fact(_("Largest total (mm)"), gauges[0]["total_mm"], ".1f"),

@@ -77,6 +77,7 @@ def test_both_kinds_give_the_rating_by_the_official_depths(station, scenario, fa
         "over 36 years",
     )
     assert f"#{fit.pk}" in first.note
+    assert [trace.y for trace in first.figures[0].traces if "official" in trace.name] == [[36]]
     if scenario:
         assert rating(report)["return_period_today"] == pytest.approx(gumbel_years(210, 1), rel=1e-3)
         assert "years_after_baseline" in codes(report) & codes(rarity)
