@@ -158,7 +158,7 @@ def status_of(run: Run) -> OfficialStatus | None:
         return None
     if not (station_ids := _stations(run)):
         place = places.agreement(run)
-        return place and OfficialStatus(place, places.agreement(run, run.finished_at) or place)
+        return OfficialStatus(place, places.agreement(run, run.finished_at) or place) if place else None
     now, then = sources.adoptions(station_ids), sources.adoptions(station_ids, run.finished_at)
     agreement = _agreement(run, station_ids, now)
     return OfficialStatus(agreement, agreement if then == now else _agreement(run, station_ids, then))

@@ -74,7 +74,9 @@ class StormSite:
             inputs,
             shape=shape,
             scenario=self._context.climate.scenario,
-            by_minute=exact and DepthCurve(np.array(exact.durations_min, dtype=float), exact.depth_mm[:, 0]),
+            by_minute=DepthCurve(np.array(exact.durations_min, dtype=float), exact.depth_mm[:, 0])
+            if exact
+            else None,
             means_mm=self._means_mm(depths) if wanted.ratios else None,
         )
         return LoadedInputs(inputs, depths, fit.notices if isinstance(fit, Run) else (), borrowed)
