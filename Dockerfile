@@ -18,4 +18,4 @@ ENV PATH=/opt/rainportal/bin:$PATH \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1
 EXPOSE 8000
-CMD ["gunicorn", "rainportal.wsgi", "--bind=0.0.0.0:8000", "--preload", "--workers=2", "--threads=4", "--timeout=120", "--no-control-socket"]
+CMD ["gunicorn", "rainportal.wsgi", "--bind=0.0.0.0:8000", "--preload", "--workers=2", "--threads=4", "--timeout=120", "--no-control-socket", "--worker-class=rainportal.web.waits.clients.Worker"]

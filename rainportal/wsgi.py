@@ -13,7 +13,7 @@ _django = get_wsgi_application()
 from rainportal.web import outages, request_bodies  # noqa: E402 - they need Django's models
 
 pooling.exit_if_shared()
-outages.limit_lock_waits()
+outages.limit_database_waits()
 application = request_bodies.wrap(_django)
 
 # Otherwise every third network page pays for a garbage collection that walks all of scipy and Django.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rainportal.embedded.errors import ServiceError
+from rainportal.environment import CONNECT_TIMEOUT_S
 from rainportal.home import home, private_folder
 
 DATABASE = "rainportal"
@@ -28,6 +29,7 @@ def database_settings() -> dict[str, Any]:
         "USER": ROLE,
         "HOST": str(socket_folder()),
         "PORT": PORT,
+        "OPTIONS": {"connect_timeout": CONNECT_TIMEOUT_S},
     }
 
 

@@ -17,17 +17,19 @@ from analysis.messages import Text
 from rainportal.access import audit
 from rainportal.access.gate import api_error
 from rainportal.embedded import disk
+from rainportal.web.waits import database
 
 RETRY_AFTER_S = 10
 
 
-def limit_lock_waits() -> None:
-    """For a web process, whose few threads must not all stand behind one import."""
-    connection_created.connect(_set_lock_timeout)
+def limit_database_waits() -> None:
+    """For a web process, whose few threads must not all stand behind one import or a frozen server."""
+    connection_created.connect(_limit_waits)
 
 
-def _set_lock_timeout(connection: Any, **_: Any) -> None:
+def _limit_waits(connection: Any, **_: Any) -> None:
     if connection.connection:
+        database.watch(connection)
         with connection.cursor() as cursor:
             cursor.execute("SELECT set_config('lock_timeout', %s, false)", [f"{settings.WAIT_S * 1000:.0f}"])
 

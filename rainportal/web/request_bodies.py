@@ -5,19 +5,18 @@ waits for a silent client for ever, with one of its few threads.
 """
 
 import socket
-import struct
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from analysis.messages import Text
 from rainportal.formats.limits import MAX_FILE_BYTES
 from rainportal.web import outages
+from rainportal.web.waits.clients import limit_silence
 
 MAX_CHUNKED_BYTES = MAX_FILE_BYTES + 2**20
 _PIECE_BYTES = 2**16
@@ -28,20 +27,10 @@ class _StalledError(Exception):
     """Not an OSError, which Django would take for an empty form."""
 
 
-def limit_silence(link: socket.socket) -> None:
-    """Unlike `settimeout`, this lets a slow transfer go on while it moves. A listener hands it down."""
-    seconds, rest = divmod(2 * settings.WAIT_S, 1)
-    with suppress(OSError):  # The client has gone already.
-        link.setsockopt(
-            socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", int(seconds), int(rest * 1e6))
-        )
-        link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, struct.pack("ll", 60, 0))
-
-
 def wrap(application: WSGIApplication) -> WSGIApplication:
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if link := environ.get("gunicorn.socket"):
-            limit_silence(link)
+            limit_silence(link)  # For an operator who runs gunicorn's own worker.
             environ["wsgi.input"] = _Watched(environ)
         if not (environ.get("wsgi.input_terminated") and "HTTP_TRANSFER_ENCODING" in environ):
             return application(environ, start_response)

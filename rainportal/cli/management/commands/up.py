@@ -29,7 +29,6 @@ from rainportal.home import home
 from rainportal.runs import broker
 from rainportal.runs.worker import vitality
 from rainportal.studies.upload import file_import
-from rainportal.web.request_bodies import limit_silence
 
 ADMINISTRATOR = "admin"
 _START_PATIENCE_S = 180
@@ -62,7 +61,6 @@ class Command(RainportalCommand):
         try:
             _on_stop_signals(_interrupt)
             with _only_server_of_home(), _listen(options["host"], options["port"]) as listener:
-                limit_silence(listener)
                 ensure_schema(migrate_external=True)
                 if not broker.answers():
                     raise CommandError(
@@ -118,6 +116,7 @@ def _programs(listener: socket.socket, workers: int) -> list[Program]:
     web = (
         *(*_PYTHON, "gunicorn", "rainportal.wsgi", f"--bind=fd://{listener.fileno()}", "--preload"),
         *("--workers=2", "--threads=4", "--timeout=120", "--graceful-timeout=3", "--no-control-socket"),
+        "--worker-class=rainportal.web.waits.clients.Worker",
     )
     return [
         Program("web", web, orphan_signal=signal.SIGTERM, pass_fds=[listener.fileno()]),

@@ -1,0 +1,1 @@
+"""Limits on how long a web process waits for a client or for the database."""
