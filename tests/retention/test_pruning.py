@@ -236,12 +236,16 @@ def test_the_page_the_api_and_the_command_preview_alike_and_change_nothing(wait,
     by_api = client.post("/api/v1/retention/preview", {"choices": tried}, "application/json", headers=headers)
     assert [by_api.json()] == command_json("prune", "--dry-run", "--set", "telemetry_days=30")
     assert by_api.json()["removed"]["messages"] == 2 and not pruning.preview(policy.current(), 0).complete
-    page = client.get("/manage/retention/", tried | {"preview": ""})
+    page = client.post("/manage/retention/", tried | {"preview": ""}, follow=True)
+    saving = tried | {"previewed": page.context["tried"], "prune": ""}
+    assert (
+        "Nothing was saved" in client.post("/manage/retention/", saving | {"runs_days": 1}, follow=True).text
+    )
     assert "Telemetry messages: 2," in page.text
     assert "below the least allowed" in client.post("/manage/retention/", {"runs_days": -1}).text
     assert Change.objects.count() == 2 and policy.current() == policy.Policy()
 
-    client.post("/manage/retention/", dict(page.context["tried"]) | {"prune": ""})
+    client.post("/manage/retention/", saving)
     pruning.work()
     state = client.get("/api/v1/retention", headers=headers).json()
     assert state["policy"] == policy.Policy(automatic=False, **tried).model_dump()

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -11,6 +12,7 @@ from rainportal.access import audit, rules
 from rainportal.gauges.models import Station
 from rainportal.runs import permission
 from rainportal.runs.models import KeptRun, Pruning, Run
+from rainportal.runs.parameters import as_text
 from rainportal.runs.retention import keeping, policy, pruning
 from rainportal.runs.retention.policy import Policy
 from rainportal.runs.retention.report import Removed
@@ -30,10 +32,11 @@ def retention(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         tried = Policy.model_validate(form.parsed)
         if request.method == "POST":
-            return _save(request, tried)
+            seen = request.POST.get("previewed") == str(tried) and "preview" not in request.POST
+            return _save(request, tried) if seen else _show_preview(request, tried)
         context = {
             "preview": pruning.preview(tried, pruning.PREVIEW_S),
-            "tried": [(name, int(value)) for name, value in tried if value is not False],
+            "tried": str(tried),
             "stations": Station.objects.count(),
         }
     context |= {
@@ -43,6 +46,17 @@ def retention(request: HttpRequest) -> HttpResponse:
         "prunings": [(row, Removed(**row.removed).texts) for row in Pruning.objects.all()[:PRUNINGS_LISTED]],
     }
     return render(request, "web/manage/retention.html", context)
+
+
+def _show_preview(request: HttpRequest, tried: Policy) -> HttpResponse:
+    audit.note(request, "Only previewed.")
+    if "preview" not in request.POST:
+        messages.warning(
+            request, gettext("Nothing was saved, since you changed a choice. Here is a new preview.")
+        )
+    return redirect(
+        reverse("retention", query={"preview": "", **{name: as_text(one) for name, one in tried}})
+    )
 
 
 def _save(request: HttpRequest, chosen: Policy) -> HttpResponse:
