@@ -79,7 +79,7 @@ def merge(station: Station, group: Sequence[Message]) -> None:
     """The last takes the place of them all. The caller holds the station's lock."""
     first, last = group[0], group[-1]
     ids = [message.id for message in group]
-    layers = _layered([offers.read(message.offer) for message in group if message.offer])
+    layers = layered([offers.read(message.offer) for message in group if message.offer])
     writes = _joined([row for message in group for row in message.writes])
     StoredOffer.objects.filter(change__in=ids).delete()
     BlockChange.objects.filter(change__in=ids).delete()
@@ -150,7 +150,7 @@ def _in_a_row(changes: Sequence[Message | None]) -> Iterator[list[Message]]:
     yield from by_step.values()
 
 
-def _layered(given: Sequence[Offer]) -> list[Offer]:
+def layered(given: Sequence[Offer]) -> list[Offer]:
     """As few offers as do the same, in order, to any record. A value that is revised begins another."""
     layers: list[Offer] = []
     for offer in given:

@@ -6,7 +6,6 @@ is the first one closed.
 
 import time
 from collections.abc import Generator
-from contextlib import suppress
 from typing import Any
 
 import psycopg
@@ -44,9 +43,9 @@ def _watched(steps: Generator[Any, Any, Any], link: Any, address: dict[str, Any]
 
 def _answers(address: dict[str, Any]) -> bool:
     """A refusal is an answer too, as from a server that has no connection to spare."""
-    with suppress(psycopg.OperationalError):
-        try:
-            psycopg.connect(**address | {"connect_timeout": max(2, round(2 * settings.WAIT_S))}).close()
-        except psycopg.errors.ConnectionTimeout:
-            return False
+    options: dict[str, Any] = {**address, "connect_timeout": max(2, round(2 * settings.WAIT_S))}
+    try:
+        psycopg.connect(**options).close()
+    except psycopg.OperationalError as error:
+        return not isinstance(error, psycopg.errors.ConnectionTimeout)
     return True
