@@ -83,6 +83,12 @@ WHERE series.id = series_id AND station_id = ANY(%(ids)s) AND year = (SELECT max
 ALTER TABLE gauges_block ENABLE TRIGGER only_grows;
 UPDATE gauges_station SET revision = revision + 1 WHERE id = ANY(%(ids)s)
 """
+ALL_STALE = """
+UPDATE runs_standing SET stale = true, cause = jsonb_build_object(
+    'template', 'The data that it rests on has changed, at {codes}.',
+    'values', jsonb_build_object('codes', ARRAY[stations[1]::text])
+)
+"""
 MAXIMA = """
 INSERT INTO gauges_importedmaximum (station_id, duration_min, year, depth_mm, flag, added_by_id)
 SELECT id, 1440, year, round((100 + 3 * (lat - 31) - 30 * ln(-ln(0.001 + 0.998 * random())))::numeric, 1), 0, 1
@@ -238,9 +244,9 @@ def measure(stations: int, with_atlas: bool) -> None:
     sql("VACUUM ANALYZE")
     pages("with adopted fits and refits")
     report("Page: the first view of another depth", get("/?duration=60&period=100"), times=1)
-    cause = '{"template": "The data that it rests on has changed, at {codes}.", "values": {"codes": ["G"]}}'
-    sql("UPDATE runs_standing SET stale = true, cause = %(cause)s", cause=cause)
+    sql(ALL_STALE)
     settle()
+    sql("VACUUM ANALYZE")
     pages("with all of those stale", {"as it opens": ""})
     if with_atlas:
         sql(MAXIMA)

@@ -80,7 +80,7 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="standing",
             index=django.contrib.postgres.indexes.GinIndex(
-                fields=["stations"], gin_pending_list_limit=256, name="standings_by_station"
+                fields=["stations"], gin_pending_list_limit=64, name="standings_by_station"
             ),
         ),
         migrations.AddField(

@@ -37,7 +37,7 @@ BEGIN
     RETURN NULL;
 END $$;
 
-CREATE FUNCTION runs_note_standing() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION runs_note_standing() RETURNS trigger LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     IF (OLD.stale, OLD.cause) IS NOT DISTINCT FROM (NEW.stale, NEW.cause) THEN
         -- When an adopted fit was last found current decides which later ones count as its refits.

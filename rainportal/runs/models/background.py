@@ -31,7 +31,7 @@ class Standing(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["due_at"], condition=models.Q(due_at__isnull=False), name="standings_due"),
-            GinIndex(fields=["stations"], name="standings_by_station", gin_pending_list_limit=256),
+            GinIndex(fields=["stations"], name="standings_by_station", gin_pending_list_limit=64),
         ]
 
     def __str__(self) -> str:

@@ -45,7 +45,8 @@ def notice() -> None:
     """Make due the standings that a change may have touched, and give each new result a standing."""
     versions = {kind.name: kind.version for kind in map(kinds.get, kinds.names()) if kind.can_go_stale}
     with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+        # PostgreSQL overrates the work of `_having`, and might spend longer compiling it than doing it.
+        cursor.execute("SELECT pg_advisory_xact_lock(%s), set_config('jit', 'off', true)", [_LOCK])
         _notice_versions(versions)
         news = events.publish()
         _notice_formulas(news)

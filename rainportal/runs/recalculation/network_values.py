@@ -1,11 +1,13 @@
 """Every station's design depth and length of record, from stored summaries."""
 
 import datetime
+import json
 import math
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Count, Max, Min, QuerySet
@@ -47,9 +49,15 @@ def depths(duration_min: int, return_period: float) -> dict[int, DesignValue]:
     waiting = Standing.objects.filter(changes__gt=0, due_at__lte=timezone.now())
     unchecked = set(waiting.values_list("run", flat=True))
     return {
-        pk: DesignValue(run, mm, choices, Text.from_json(cause) if cause else None, run in unchecked, *rest)
+        pk: DesignValue(run, mm, choices, _reason(cause) if cause else None, run in unchecked, *rest)
         for pk, (run, mm, choices, cause, *rest) in values.items()
     }
+
+
+@lru_cache(maxsize=20_000)
+def _reason(stored: str) -> Text:
+    """A new version of a method makes every fit stale, and making their reasons anew would slow each page."""
+    return Text.from_json(json.loads(stored))
 
 
 def keep_up(deadline: float = math.inf) -> None:
@@ -88,7 +96,7 @@ class _Depths:
         return {
             pk: [
                 *(one.latest_run_id, one.latest_mm, one.choices),
-                one.stale_reason.to_json() if one.stale_reason else None,
+                json.dumps(one.stale_reason.to_json()) if one.stale_reason else None,
                 *(one.adopted_run_id, one.adopted_mm, one.refit_run_id, one.refit_mm),
                 *(one.scenario, one.adopted_scenario),
             ]

@@ -25,7 +25,7 @@ Values = dict[int, list[Any]]
 
 _READ = """
 SELECT bulletin, release, asked_on, (
-    SELECT '[' || string_agg('[' || station_id || ',' || value || ']', ',') || ']'
+    SELECT '[' || string_agg(station_id || ',' || value, ',') || ']'
     FROM runs_summaryvalue WHERE summary_id = name
 ) FROM runs_summary WHERE name = %s
 """
@@ -60,7 +60,8 @@ def read(subject: Subject) -> Values:
     changed, fresh = _catch_up(subject, bulletin, release)
     if changed is None:
         return fresh
-    values: Values = dict(json.loads(text or "[]"))
+    in_turn = json.loads(text or "[]")
+    values: Values = dict(zip(in_turn[::2], in_turn[1::2], strict=True))
     for pk in changed:
         values.pop(pk, None)
     return values | fresh

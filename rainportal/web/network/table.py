@@ -45,6 +45,10 @@ class Row:
     is_basin: bool = False
     outline: Outline | None = None
     """Of a whole basin."""
+    moved: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.moved = self.value is not None and self.value.moved
 
     @property
     def label(self) -> str:
@@ -66,10 +70,6 @@ class Row:
     @property
     def awaits_refit(self) -> bool:
         return self.value is not None and self.value.awaits_refit
-
-    @property
-    def moved(self) -> bool:
-        return self.value is not None and self.value.moved
 
     @property
     def standing(self) -> str:

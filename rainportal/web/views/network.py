@@ -1,4 +1,6 @@
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.contrib import messages
@@ -29,8 +31,21 @@ PAGE_SIZE = 50
 TABLE_FORMATS = ("csv", "xlsx")
 
 
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Each station's objects die with the request. Searching them for cycles would take a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 @rules.viewers
 @require_safe
+@_without_collecting_garbage()
 def network(request: HttpRequest) -> HttpResponse:
     choices = NetworkChoices(request.GET.dict())
     if not choices.is_valid():
@@ -38,7 +53,10 @@ def network(request: HttpRequest) -> HttpResponse:
     every = table.rows(*choices.design_depth)
     found, colour = choices.matching(every), choices.cleaned_data["colour"]
     # From every station, so that a colour keeps its meaning while the list is narrowed.
-    scale, page = colours.scale(colour, every), page_of(request, found, PAGE_SIZE)
+    scale = colours.scale(colour, every)
+    # A template's context is freed only by the garbage collector, so it must not hold every row.
+    page = page_of(request, range(len(found)), PAGE_SIZE)
+    page.object_list = [found[place] for place in page.object_list]
     duration_min, period = choices.design_depth
     depth = gettext("%(period)g-year depth in %(duration)s (mm)") % {
         "period": period,
