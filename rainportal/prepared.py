@@ -6,6 +6,7 @@ does not matter.
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -33,8 +34,9 @@ def rows(
     with connection.wrap_database_errors:
         own = psycopg.Cursor(connection.connection)
         own.format = Format.BINARY if binary else Format.TEXT
-        wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
-        with wrap(own) as cursor:
+        # Django asks a cursor for its last query, which psycopg does not keep of a prepared one.
+        logged = connection.make_debug_cursor(own).debug_sql if connection.queries_logged else None
+        with connection.make_cursor(own) as cursor, logged(statement, values) if logged else nullcontext():
             cursor.execute(statement, values)
             return own.fetchall() if own.rownumber is not None else []
 

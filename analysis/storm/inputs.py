@@ -11,6 +11,8 @@ from analysis.climate.scenario import Scenario
 from analysis.depths import Coverage
 from analysis.frequency import Sources, YearRules, annual_maxima, usable_maxima
 from analysis.frequency.config import STANDARD_DURATIONS_MIN
+from analysis.frequency.samples.maxima import LONGEST_DURATION_MIN
+from analysis.frequency.samples.years import sound_years
 from analysis.messages import InputError
 from analysis.series import DAY_MIN, Series
 from analysis.storm.depth_curve import DepthCurve
@@ -152,6 +154,10 @@ def usual_durations(record: Sources) -> list[int]:
 
 
 def has_years_for(record: Sources, rules: YearRules, duration_min: int) -> bool:
+    # A year that is sound in any series is used, and counting those is quicker than listing them.
+    sound = (sound_years(windows, duration_min, rules) for windows in record.windows_for(duration_min))
+    if 0 < duration_min <= LONGEST_DURATION_MIN and any(years >= rules.min_years for years in sound):
+        return True
     return (
         record.gives(duration_min) and len(annual_maxima(record, duration_min, rules).used) >= rules.min_years
     )

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from analysis.frequency import Bootstrap, FrequencyConfig
+from analysis.frequency import Bootstrap, FrequencyConfig, YearRules
 from analysis.frequency.fitting import fit_candidates
+from analysis.frequency.samples.windows import Windows
+from analysis.frequency.samples.years import sound_years, year_maxima
+from analysis.series import Series
 from analysis.storm.depth_curve import DepthCurve
 from analysis.storm.hashino import calibrate
 from analysis.storm.hashino.selection import DRY_HOURS, highest_peaks
@@ -71,3 +74,12 @@ def test_a_family_s_share_of_a_pool_is_those_rows_of_its_own_bootstrap():
     for place, (fitted, member) in enumerate(zip(families, members, strict=True)):
         whole_mm = bootstrap.plausible(fitted, sample_mm).depth_mm([2, 100])
         np.testing.assert_allclose(member.depth_mm([2, 100]), whole_mm[place :: len(members)], rtol=1e-10)
+
+
+@pytest.mark.parametrize("duration_min", [60, 1440])
+def test_sound_years_are_counted_as_they_are_listed(duration_min):
+    hours = np.round(np.random.default_rng(0).exponential(1, 5 * 8760), 1)
+    hours[:2000], hours[10_000:10_002], hours[2 * 8760 : 3 * 8760 + 100] = np.nan, (90, np.nan), 0
+    windows, rules = Windows(Series.of("2001-01-01", 60, hours)), YearRules()
+    listed = sum(year.used for year in year_maxima(windows, duration_min, rules))
+    assert 0 < sound_years(windows, duration_min, rules) == listed < 5

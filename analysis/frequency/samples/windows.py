@@ -13,6 +13,8 @@ from analysis.series import DECIMALS, SHORT_STEPS, Accumulations, Flag, Series
 
 UNITS_PER_MM = 10**DECIMALS
 
+_Candidates = tuple[Integers, Integers, list[int]]
+
 
 class Windows:
     """The windows of a series, each named by its last step and its width in steps.
@@ -39,6 +41,7 @@ class Windows:
         if self._holes:
             units[self._holes.any_between(self._wet_steps, self._wet_steps + 1)] = 0
         self._ended, self._begun = self._running_totals(np.append(0, np.cumsum(units, out=units)))
+        self._last_candidates: dict[bytes, _Candidates] = {}
 
     def sums(self, width: int, first: int, stop: int) -> Integers:
         """The sums of the windows whose last steps are `first` to `stop - 1`, all inside the series."""
@@ -67,16 +70,25 @@ class Windows:
         """
         if len(edges) > 2 and edges[-1] - edges[0] > SHORT_STEPS:
             return [self.wettest_between(width, np.array(pair))[0] for pair in pairwise(edges)]
-        wet = self._wet_steps[slice(*np.searchsorted(self._wet_steps, edges[[0, -1]]))]
-        places = np.searchsorted(wet, edges[:-1])
-        last = np.insert(wet, places, edges[:-1])
-        sums = np.maximum(self._ended.at(last + 1) - self._begun.at(np.maximum(last + 1 - width, 0)), 0)
-        starts = places + np.arange(len(places))
-        best = np.array([a + sums[a:b].argmax() for a, b in pairwise([*starts.tolist(), len(last)])])
+        last, ended, starts = self._candidates(edges)
+        sums = ended - self._begun.at(np.maximum(last + (1 - width), 0))
+        if self._begun is not self._ended:
+            np.maximum(sums, 0, out=sums)
+        best = np.array([a + sums[a:b].argmax() for a, b in pairwise(starts)])
         found = list(zip(last[best].tolist(), sums[best].tolist(), strict=True))
         for i in np.flatnonzero(self.are_lower_bounds(last[best], width)):
             found[i] = self.wettest(width, int(edges[i]), int(edges[i + 1]))
         return found
+
+    def _candidates(self, edges: Integers) -> _Candidates:
+        """The steps to try, the rain up to the end of each, and where each stretch's begin. All widths share them."""
+        if (key := edges.tobytes()) not in self._last_candidates:
+            wet = self._wet_steps[slice(*np.searchsorted(self._wet_steps, edges[[0, -1]]))]
+            places = np.searchsorted(wet, edges[:-1])
+            last = np.insert(wet, places, edges[:-1])
+            starts = [*(places + np.arange(len(places))).tolist(), len(last)]
+            self._last_candidates = {key: (last, self._ended.at(last + 1), starts)}
+        return self._last_candidates[key]
 
     def are_lower_bounds(self, last: Integers, width: int) -> NDArray[np.bool_]:
         """Whether each window holds a hole, a lower bound or only part of an accumulation."""

@@ -1,13 +1,15 @@
 """What one series says about each year: its wettest window, and whether the year is complete."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.frequency.config import YearRules
 from analysis.frequency.samples.windows import UNITS_PER_MM, Integers, Windows
 from analysis.messages import phrase
-from analysis.series import DAY_MIN, Series
+from analysis.series import DAY_MIN, Floats, Series
 
 LEAST_COVERAGE = 0.9
 
@@ -16,6 +18,7 @@ TOO_MANY_HOLES = phrase("Under 90% of the steps are valid")
 MONTH_MISSING = phrase("A whole month is missing")
 LOWER_BOUND = phrase("The maximum is only a lower bound")
 NO_RAIN = phrase("No rain at all was recorded")
+_FLAWS = (TOO_MANY_HOLES, MONTH_MISSING, NO_RAIN, LOWER_BOUND)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,42 @@ def month_edges(series: Series, rules: YearRules) -> tuple[range, Integers]:
     return years, (months.astype("M8[m]") - series.start) // series.step
 
 
+@dataclass(frozen=True)
+class _Survey:
+    """What a series says of each year, as arrays."""
+
+    last: Integers
+    sums: Integers
+    is_known: NDArray[np.bool_]
+    coverage: Floats
+    flaws: NDArray[np.bool_]
+    """A row for each of `_FLAWS`."""
+
+    @classmethod
+    def of(cls, windows: Windows, width: int, edges: Integers, rules: YearRules) -> Self:
+        series = windows.series
+        known = windows.known_steps(edges, width).reshape(-1, 12)
+        tested = [
+            place for place in range(12) if (place + rules.year_start_month - 1) % 12 + 1 in rules.months
+        ]
+        coverage = known[:, tested].sum(axis=1) / np.diff(edges).reshape(-1, 12)[:, tested].sum(axis=1)
+        # A month that was lost in another clock or stamp convention keeps a few hours at one end in ours.
+        month_missing = (known[:, tested] * series.step_min < DAY_MIN).any(axis=1)
+        last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)))
+        no_rain = (sums == 0) & (not rules.dry_years_real)
+        flaws = [coverage < LEAST_COVERAGE, month_missing, no_rain, windows.are_lower_bounds(last, width)]
+        return cls(last, sums, known.any(axis=1) | (sums > 0), coverage, np.array(flaws))
+
+
+def sound_years(windows: Windows, duration_min: int, rules: YearRules) -> int:
+    """How many of `year_maxima` have no flaw."""
+    years, edges = month_edges(windows.series, rules)
+    if not years:
+        return 0
+    survey = _Survey.of(windows, duration_min // windows.series.step_min, edges, rules)
+    return int(np.count_nonzero(~survey.flaws.any(axis=0)))
+
+
 def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[YearMaximum]:
     """One entry for each year of which the series knows anything. The step must divide the duration."""
     series = windows.series
@@ -74,27 +113,12 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
     if not years:
         return []
     width = duration_min // series.step_min
-    known = windows.known_steps(edges, width).reshape(-1, 12)
-    tested = np.isin((np.arange(12) + rules.year_start_month - 1) % 12 + 1, rules.months)
-    coverage = known[:, tested].sum(axis=1) / np.diff(edges).reshape(-1, 12)[:, tested].sum(axis=1)
-    # A month that was lost in another clock or stamp convention keeps a few hours at one end in ours.
-    month_missing = (known[:, tested] * series.step_min < DAY_MIN).any(axis=1)
-
-    last, sums = _wettest_windows(windows, width, np.clip(edges[::12], 0, len(series)))
-    flaws = np.select(
-        [
-            coverage < LEAST_COVERAGE,
-            month_missing,
-            (sums == 0) & (not rules.dry_years_real),
-            windows.are_lower_bounds(last, width),
-        ],
-        [TOO_MANY_HOLES, MONTH_MISSING, NO_RAIN, LOWER_BOUND],
-        default="",
-    ).tolist()
+    survey = _Survey.of(windows, width, edges, rules)
+    flaws = [_FLAWS[found.index(True)] if any(found) else None for found in survey.flaws.T.tolist()]
     factor = rules.factor(duration_min, series.step_min)
-    ends, doubtful = series.stamps(last), windows.are_doubtful(last, width).tolist()
-    outdone = (windows.least_hidden(edges[::12], width) > sums).tolist()
-    depths_mm, shares = (sums / UNITS_PER_MM).tolist(), coverage.tolist()
+    ends, doubtful = series.stamps(survey.last), windows.are_doubtful(survey.last, width).tolist()
+    outdone = (windows.least_hidden(edges[::12], width) > survey.sums).tolist()
+    depths_mm, shares = (survey.sums / UNITS_PER_MM).tolist(), survey.coverage.tolist()
     return [
         YearMaximum(
             year=years[i],
@@ -103,12 +127,12 @@ def year_maxima(windows: Windows, duration_min: int, rules: YearRules) -> list[Y
             factor=factor,
             end=ends[i],
             coverage=shares[i],
-            flaw=flaws[i] or None,
+            flaw=flaws[i],
             used=not flaws[i],
             doubtful=doubtful[i],
             outdone=outdone[i],
         )
-        for i in np.flatnonzero(known.any(axis=1) | (sums > 0)).tolist()
+        for i in np.flatnonzero(survey.is_known).tolist()
     ]
 
 

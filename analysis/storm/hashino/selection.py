@@ -32,7 +32,9 @@ def runs_above(hourly_mm: Floats, peaks: Indices, u_mm_h: float) -> Indices:
     above = np.flatnonzero(hourly_mm > u_mm_h)
     run = np.cumsum(np.diff(above, prepend=-2) > 1)
     with_peak = run[np.searchsorted(above, peaks[hourly_mm[peaks] > u_mm_h])]
-    return above[np.isin(run, with_peak)]
+    wanted = np.zeros(len(run) + 1, dtype=bool)
+    wanted[with_peak] = True
+    return above[wanted[run]]
 
 
 def _wet_hours(hourly_mm: Floats) -> tuple[Indices, Indices]:
