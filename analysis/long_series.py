@@ -34,11 +34,11 @@ class LongSeries(Series):
         return series
 
     @cached_property
-    def recorded_mm(self) -> Floats:  # type: ignore[override]
+    def recorded_mm(self) -> Floats:
         return self._whole.recorded_mm
 
     @cached_property
-    def flags(self) -> NDArray[np.uint8]:  # type: ignore[override]
+    def flags(self) -> NDArray[np.uint8]:
         return self._whole.flags
 
     @cached_property

@@ -335,7 +335,7 @@ def monthly_coverage(series: Series) -> tuple[NDArray[np.int64], NDArray[np.int6
 def _sum_rows(fine: Series, width: int) -> tuple[Floats, NDArray[np.uint8]]:
     flags = fine.flags.reshape(-1, width)
     sums = np.nansum(fine.recorded_mm.reshape(-1, width), axis=1)
-    holed = fine.holes.reshape(-1, width).any(axis=1)
+    holed = np.logical_or.reduce(fine.holes.reshape(-1, width), axis=1)
     summed = np.full(len(sums), Flag.VALID, dtype=np.uint8)
     summed[(flags == Flag.TRACE.value).any(axis=1) & (sums == 0)] = Flag.TRACE
     for doubt in (Flag.ESTIMATED, Flag.SUSPECT, Flag.LOWER_BOUND):

@@ -7,10 +7,13 @@ import itertools
 import json
 import subprocess
 import sys
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 from analysis.frequency import FrequencyConfig, Sources, YearRules, analyse
 from benchmarks.scratch import AUTHOR, installation, median_seconds, medians_in_turn
@@ -19,6 +22,19 @@ from rainportal.formats.read import read_file
 
 DURATIONS_MIN = (60, 120, 180, 360, 720, 1440, 2880, 4320)
 RETURN_PERIODS = (2, 5, 10, 20, 30, 50, 100, 200)
+
+
+def processor_seconds(works: Sequence[Callable[[], object]], times: int) -> np.ndarray:
+    """For each work, the mean of this process and that of its PostgreSQL process. The works take turns."""
+    from django.db import connection
+
+    database = psutil.Process(connection.connection.info.backend_pid)
+    spent = np.zeros((len(works), 2))
+    for _, (place, work) in itertools.product(range(times), enumerate(works)):
+        spent[place] -= time.process_time(), sum(database.cpu_times()[:2])
+        work()
+        spent[place] += time.process_time(), sum(database.cpu_times()[:2])
+    return spent / times
 
 
 def main(peers_python: str, path: Path) -> None:
@@ -80,6 +96,9 @@ def main(peers_python: str, path: Path) -> None:
         row(f"The same, {whole / analysis:.2f} times as long", whole, "its analysis in memory", analysis)
         storing, reading = medians_in_turn([store, lambda: pd.read_csv(path, parse_dates=["time"])], 21)
         row("Importing 588,100 rows, stored", storing, "pandas.read_csv", reading)
+        costs = processor_seconds([store, lambda: pd.read_csv(path, parse_dates=["time"])], 21)
+        work = f"The same in processor time, of which PostgreSQL's is {costs[0, 1]:.3f} s"
+        row(work, costs[0].sum(), "pandas.read_csv", costs[1].sum())
     print("\n100-year depths (mm), to show that the work is the same")
     depths = {
         "rainportal": in_memory()[:, RETURN_PERIODS.index(100)],

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 from zlib_ng import gzip_ng
 
-from analysis.series import Series, new_year
+from analysis.series import DAY_MIN, Series, new_year
 from benchmarks.scratch import AUTHOR, installation, run_now, synthetic_file
 from rainportal.formats.writers import plain_series
 
@@ -83,6 +83,18 @@ def check_far_apart() -> None:
     run("quality", "apart")
 
 
+def run_at_neighbour(kind: str, **parameters: object) -> None:
+    """At a daily gauge nearby, which borrows from the long record."""
+    from rainportal.gauges import snapshot
+    from rainportal.gauges.imports import importing
+    from rainportal.gauges.models import Station
+
+    days = snapshot.current(station()).series(DAY_MIN)
+    importing.store(synthetic_file("daily", days, lat=35.0, lon=135.1), author=AUTHOR)
+    Station.objects.filter(code="long").update(lat=35, lon=135)
+    run(kind, "daily", **parameters)
+
+
 def scale_all() -> None:
     from rainportal.gauges.editing import corrections
 
@@ -125,6 +137,8 @@ def works(folder: Path) -> dict[str, Callable[[], None]]:
         "`design-storm`, observed": partial(run, "design-storm", method="observed"),
         "`storm-rarity`": partial(run, "storm-rarity"),
         "`allocation`": partial(run, "allocation"),
+        "`quality` at a daily neighbour": partial(run_at_neighbour, "quality"),
+        "`allocation` at a daily neighbour": partial(run_at_neighbour, "allocation", durations=[10, 60]),
         "Backup": partial(command, "backup", str(folder / "backup.zip")),
         "Correction of every year": scale_all,
         "Undo of that correction": undo_last,

@@ -98,7 +98,8 @@ def lent_rho(series: Series, durations_min: Sequence[float]) -> dict[float, floa
         ρ by duration in minutes, for those that the record can measure. It is empty with under 5 years.
     """
     step = series.step_min
-    if np.count_nonzero(~np.isnan(series.depth_mm)) * step < LEND_YEARS * YEAR_MIN:
+    known = sum(np.count_nonzero(~np.isnan(part.depth_mm)) for _, part in series.parts())
+    if known * step < LEND_YEARS * YEAR_MIN:
         return {}
     found = {}
     for duration_min in durations_min:

@@ -114,7 +114,7 @@ class Unpacker:
             )
 
 
-def _read(stream: IO[bytes], size: int) -> bytes:
+def _read(stream: IO[bytes] | io.BufferedIOBase, size: int) -> bytes:
     """In chunks, since one call would hold the content twice."""
     content = io.BytesIO()
     while chunk := stream.read(min(_CHUNK, size - content.tell())):

@@ -59,7 +59,7 @@ class Sheet:
         self._data = data
         self._bytes = np.frombuffer(data, np.uint8)
         rows, separators = (
-            sum(np.count_nonzero(chunk == ord(mark)) for _, chunk in self._chunks())
+            sum(int(np.count_nonzero(chunk == ord(mark))) for _, chunk in self._chunks())
             for mark in ("\n", separator)
         )
         if rows > MAX_ROWS or rows + separators > MAX_CELLS:
@@ -69,7 +69,7 @@ class Sheet:
                 cells=MAX_CELLS,
             )
         rows += not data.endswith(b"\n")
-        self._bounds, self._row_bounds = self._find_bounds(int(rows + separators), int(rows))
+        self._bounds, self._row_bounds = self._find_bounds(rows + separators, rows)
         widths = np.diff(self._row_bounds)
         self._narrowest, self.widest = int(widths.min()), int(widths.max())
         self._check_sizes()

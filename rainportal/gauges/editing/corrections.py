@@ -158,7 +158,7 @@ def accumulate(period: Period, author: str, reason: str) -> Change:
     def alter(series: Series) -> None:
         marked = period.marks(series)
         marked |= accumulations_touching(series, marked)
-        last = len(marked) - 1 - marked[::-1].argmax()
+        last = len(marked) - 1 - int(marked[::-1].argmax())
         if series.holes[last]:
             raise InputError(
                 "An accumulation ends with a reading, and {stamp} has none.", stamp=series.stamp(last)

@@ -18,7 +18,7 @@ def series_of(refs: Sequence[blocks.BlockRef], step_min: int, read: BlockReader 
     ends = firsts + np.array([length for _, length in refs]) * step
 
     def window(start: np.datetime64, end: np.datetime64) -> Series:
-        inside = tuple(refs[at] for at in np.flatnonzero((firsts < end) & (ends > start)))
+        inside = tuple(refs[at] for at in np.flatnonzero((firsts < end) & (ends > start)).tolist())
         return (read(inside, step_min) if inside else Series.of(start, step_min, [])).between(start, end)
 
     # About half a million steps at a time, whatever the step.

@@ -1,9 +1,8 @@
 """A block's values as runs of equal steps. Most steps are dry, so this is quick to send and to unpack."""
 
-import zlib
-
 import numpy as np
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 Runs = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.uint8]]
 """The number of steps in each run, their depth in a block's units, and their flag."""
@@ -19,11 +18,11 @@ def pack(units: NDArray[np.integer], flags: NDArray[np.integer]) -> bytes:
     firsts = np.flatnonzero(begins)
     counts = np.diff(firsts, append=len(units))
     columns = counts.astype(_NUMBER), units[firsts].astype(_NUMBER), flags[firsts].astype(np.uint8)
-    return zlib.compress(b"".join(column.tobytes() for column in columns), 1)
+    return zlib_ng.compress(b"".join(column.tobytes() for column in columns), 2)
 
 
 def unpack(packed: bytes) -> Runs:
-    data = zlib.decompress(packed)
+    data = zlib_ng.decompress(packed)
     runs = len(data) // _RUN_BYTES
     numbers = np.frombuffer(data, _NUMBER, 2 * runs)
     return numbers[:runs], numbers[runs:], np.frombuffer(data, np.uint8, offset=numbers.nbytes)

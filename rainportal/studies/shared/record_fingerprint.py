@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.frequency import Sources, YearRules, annual_maxima
+from analysis.quality.scanning import wet_steps
 from analysis.series import Series
 from rainportal.runs.inputs import digest
 
@@ -18,9 +19,12 @@ def rain_fingerprint(series: Series) -> str:
         running = Sources([series.in_years(last, last)])
         if first < last and not annual_maxima(running, series.step_min, YearRules()).used:
             settled = _to_last_rain(series.in_years(first, last - 1))
-    return digest([settled.start, settled.step_min, np.nan_to_num(settled.depth_mm, nan=-1)])
+    depth_mm = np.empty(len(settled))
+    for offset, part in settled.parts():
+        depth_mm[offset : offset + len(part)] = np.nan_to_num(part.depth_mm, nan=-1)
+    return digest([settled.start, settled.step_min, depth_mm])
 
 
 def _to_last_rain(series: Series) -> Series:
-    wet = np.flatnonzero(series.depth_mm > 0)
-    return series.window(series.start, series.start + (wet[-1] + 1 if len(wet) else 0) * series.step)
+    wet, _ = wet_steps(series)
+    return series.between(series.start, series.start + (wet[-1] + 1 if len(wet) else 0) * series.step)
