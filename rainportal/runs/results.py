@@ -9,6 +9,7 @@ from enum import Enum
 from typing import Any
 
 import numpy as np
+from pydantic_core import PydanticSerializationError, to_json
 
 from analysis.messages import Notice
 from rainportal import __version__, prepared
@@ -65,8 +66,15 @@ def columns_when_done(kind: Kind[Any], context: Context, outcome: Outcome) -> di
         "inputs": context.inputs().model_dump(mode="json"),
         "basis": "" if outcome.rests_on is None else digest(outcome.rests_on),
         "warnings": list({(n.code, n.message): n.to_json() for n in notices}.values()),
-        "result_json": json.dumps(result_of(context, outcome), allow_nan=False, separators=(",", ":")),
+        "result_json": _as_json(result_of(context, outcome)),
     }
+
+
+def _as_json(result: dict[str, Any]) -> str:
+    try:
+        return to_json(result).decode()  # Five times as quick, but it refuses a broken character.
+    except PydanticSerializationError:
+        return json.dumps(result, allow_nan=False, separators=(",", ":"))
 
 
 def store_files(run: Run, context: Context, outcome: Outcome, check_in: Callable[[], None]) -> None:

@@ -1,5 +1,7 @@
 """What a run asks of the database."""
 
+import json
+
 import numpy as np
 import pytest
 from django.db import connection
@@ -8,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from analysis import synthetic
 from rainportal import prepared
 from rainportal.gauges.models import SiteChange, Station
-from rainportal.runs import queue
+from rainportal.runs import queue, results
 from rainportal.runs.models import Run
 from rainportal.runs.worker import execution
 from tests.builders import add_station
@@ -35,6 +37,13 @@ def test_a_gauge_s_three_runs_take_few_queries_however_many_neighbours_it_has(ho
         assert Run.objects.get(pk=run.pk).status == Run.Status.DONE
         assert len(queries) <= most, (kind, queries)
     assert run.links.count() == 5
+
+
+@pytest.mark.parametrize("text", ["高梁\0\\", "broken \udc80"])
+def test_a_result_s_json_keeps_every_character_and_digit(text):
+    result = {"name": text, "rows": [{"z": 1e-320, "a": 0.1 + 0.2, "whole": 100.0, "count": 2**70}]}
+    stored = results._as_json(result)
+    assert b"\0" not in stored.encode() and repr(json.loads(stored)) == repr(result)
 
 
 def test_a_prepared_query_gives_what_the_orm_does_with_new_arguments_each_time():

@@ -1,6 +1,6 @@
 """Hashino's storm for a given hourly depth, or for an hourly and a 10-minute depth."""
 
-from scipy.optimize import brentq
+from collections.abc import Callable
 
 from analysis.messages import InputError, Notice
 from analysis.storm.hashino.side import floor
@@ -57,7 +57,7 @@ def storm_for_hour(
 
     # The hour's mean is under y_p, and the peak alone adds (y_p − c)/24 to the floor: that brackets the root.
     low, high = (lowest + r1) / 2, lowest + 25 * (r1 - lowest)
-    return storm(brentq(lambda y_p: float(storm(y_p).mean_y(1)) - r1, low, high, xtol=1e-12))
+    return storm(_root(lambda y_p: float(storm(y_p).mean_y(1)) - r1, low, high, xtol=1e-12))
 
 
 def storm_for_two_depths(
@@ -93,7 +93,7 @@ def storm_for_two_depths(
 
     sharpest_mm = float(storm(low).depth_mm(10))
     if floor(k, low) < highest_floor < floor(k, high):
-        high = brentq(lambda F: floor(k, F) - highest_floor, low, high)
+        high = _root(lambda F: floor(k, F) - highest_floor, low, high)
     flattest_mm = float(storm(high).depth_mm(10))
     if not flattest_mm <= ten_minute_mm <= sharpest_mm:
         raise InputError(
@@ -105,7 +105,7 @@ def storm_for_two_depths(
             most=sharpest_mm,
             wanted=ten_minute_mm,
         )
-    return storm(brentq(lambda F: float(storm(F).depth_mm(10)) - ten_minute_mm, low, high, xtol=1e-13))
+    return storm(_root(lambda F: float(storm(F).depth_mm(10)) - ten_minute_mm, low, high, xtol=1e-13))
 
 
 def refuse_beyond_records(storm: Storm) -> None:
@@ -142,3 +142,10 @@ def check_peak(storm: Storm) -> list[Notice]:
             y_p=storm.before.y_p,
         )
     ]
+
+
+def _root(function: Callable[[float], float], low: float, high: float, **options: float) -> float:
+    # Here, since loading it is a sixth of the start of a command that makes no storm.
+    from scipy.optimize import brentq
+
+    return brentq(function, low, high, **options)

@@ -1,10 +1,11 @@
-"""What a worker asks of the database before each run."""
+"""What a worker asks of the database before and after each run."""
 
 import os
 import socket
 import uuid
 from typing import Any
 
+from django.db import connection
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from rainportal import prepared
@@ -54,3 +55,15 @@ def claim(run_id: int) -> Run | None:
     mine = uuid.uuid4()
     prepared.rows(_CLAIM, [mine, f"{socket.gethostname()}:{os.getpid()}", run_id])
     return next((run for run in _run(run_id) if run.claim == mine), None)
+
+
+def finish(run: Run, columns: dict[str, Any]) -> bool:
+    """Store its end, and say whether it was still this process's."""
+    fields = [field for field in Run._meta.concrete_fields if field.name in columns]
+    assert len(fields) == len(columns)
+    statement = (
+        f"UPDATE runs_run SET finished_at = statement_timestamp(), {', '.join(f'{f.column} = %s' for f in fields)}"
+        " WHERE id = %s AND claim = %s AND status = 'running' RETURNING id"
+    )
+    values = [field.get_db_prep_save(columns[field.name], connection) for field in fields]
+    return bool(prepared.rows(statement, [*values, run.pk, run.claim]))

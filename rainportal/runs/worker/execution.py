@@ -13,7 +13,6 @@ from billiard.exceptions import SoftTimeLimitExceeded
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
-from django.db.models.functions import Now
 from django.utils import translation
 
 from analysis.messages import InputError, Text
@@ -186,12 +185,9 @@ def _compute(run: Run, heartbeat: Heartbeat) -> None:
 
 
 def _finish(run: Run, **columns: Any) -> bool:
-    return _update_if_mine(run, **{"finished_at": Now(), "software_version": __version__, **columns})
+    return claiming.finish(run, {"software_version": __version__, **columns})
 
 
 def _give_back(run: Run, **columns: Any) -> None:
-    _update_if_mine(run, status=Run.Status.QUEUED, claim=None, sent_at=None, progress=None, **columns)
-
-
-def _update_if_mine(run: Run, **columns: Any) -> bool:
-    return bool(Run.objects.filter(pk=run.pk, claim=run.claim, status=Run.Status.RUNNING).update(**columns))
+    mine = Run.objects.filter(pk=run.pk, claim=run.claim, status=Run.Status.RUNNING)
+    mine.update(status=Run.Status.QUEUED, claim=None, sent_at=None, progress=None, **columns)

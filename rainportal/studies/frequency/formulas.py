@@ -1,7 +1,6 @@
 """The intensity formulas that a frequency run shows beside its depths."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -25,7 +24,7 @@ def formula_rows(table: DepthTable, climate_factor: float, as_first_released: bo
             exact = FORMS[formula.formula].coefficients == len(minutes) and not as_first_released
             yield {
                 "return_period": period,
-                **asdict(formula),
+                **vars(formula),
                 **({"rms_error": None, "largest_error": None} if exact else {}),
                 "from_min": minutes[0],
                 "to_min": minutes[-1],
