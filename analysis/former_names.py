@@ -56,6 +56,7 @@ FORMER_NAMES = {
     "rainportal.formats.archives": "rainportal.formats.cells.archives",
     "rainportal.formats.assembly": "rainportal.formats.series.assembly",
     "rainportal.formats.depths": "rainportal.formats.series.depths",
+    "rainportal.formats.depths:is_cumulative": "rainportal.formats.series.counter_signs:is_cumulative",
     "rainportal.formats.encoding": "rainportal.formats.cells.encoding",
     "rainportal.formats.gridding": "rainportal.formats.series.gridding",
     "rainportal.formats.headings": "rainportal.formats.cells.headings",

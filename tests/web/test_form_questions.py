@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import sys
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -14,7 +15,7 @@ from rainportal.runs.parameters import ParameterError, parse
 from rainportal.runs.worker import execution
 from tests.analysis.areal.networks import box
 from tests.analysis.frequency.records import gumbel_depths, imported, one_storm_a_year
-from tests.builders import add_station
+from tests.builders import add_station, done
 
 pytestmark = pytest.mark.django_db
 
@@ -146,3 +147,13 @@ def test_numbers_and_dates_are_taken_as_people_type_them(kind, name, typed, mean
 def test_a_comma_that_parts_no_thousands_is_refused(typed):
     with pytest.raises(ParameterError, match="is not a number"):
         parse(kinds.get("design-storm").parameters, {"return_period": typed})
+
+
+def test_the_dss_button_says_why_it_gives_no_file(admin_client, monkeypatch):
+    monkeypatch.setitem(sys.modules, "hecdss", None)
+    run = done("design-storm", u_mm_h=7.5, sigma_u_mm_h=15, k=0.55, hourly_mm=92)
+    address = f"/runs/{run.pk}/export/dss/"
+    (button,) = set(re.findall(f'<a [^>]*href="{address}"[^>]*>', admin_client.get(f"/runs/{run.pk}/").text))
+    assert "download" not in button  # A browser would hide the answer.
+    refused = admin_client.get(address)
+    assert refused.status_code == 400 and "HEC-DSS" in refused.context["cause"]

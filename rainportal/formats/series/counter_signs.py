@@ -18,7 +18,12 @@ _TIP_MM = (0.1, 1.0)
 
 
 def is_cumulative(
-    readings: Readings, steps: Ints, mm_per_unit: float, notices: list[Notice], *, events: bool
+    readings: Readings,
+    steps: Ints,
+    mm_per_unit: float = 1.0,
+    notices: list[Notice] | None = None,
+    *,
+    events: bool,
 ) -> bool:
     """Whether the values are a running total. It is taken for granted only of a bucket's counter."""
     known = readings.values[~np.isnan(readings.values)]
@@ -42,7 +47,7 @@ def is_cumulative(
         # Blocks of one depth are how a total is spread over its steps, so they alone refuse no file.
         climbs = np.count_nonzero((changes > 0) & (known[:-1] > 0))
         doubtful = doubtful or (evidence >= CERTAIN and climbs >= 2 and held >= 6)
-        if evidence >= LIKELY:
+        if evidence >= LIKELY and notices is not None:
             notices.append(
                 Notice(
                     "possible_counter",

@@ -48,7 +48,7 @@ def export(run: Run, file_format: str, table: str | None = None) -> File:
     kind, stem = kinds.get(run.kind), file_stem(run)
     if file_format not in formats_of(run):
         raise InputError(
-            "A {kind} run cannot be exported as {format}. It can as {formats}.",
+            "A run of {kind} cannot be exported as {format}. Its formats are {formats}.",
             kind=run.kind,
             format=file_format,
             formats=formats_of(run),

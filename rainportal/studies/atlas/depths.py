@@ -50,7 +50,9 @@ def _at_station(context: Context, run_id: int | None, gauge: Gauge) -> Place:
         return stored.station(gauge.id)
     if gauge.lat is None or gauge.lon is None:
         raise InputError(
-            "Station {code} has no coordinates, so an atlas has no depths for it.", code=gauge.code
+            "Station {code} has no coordinates, so an atlas has no depths for it. Give it coordinates, or set "
+            "depths_from=gauge.",
+            code=gauge.code,
         )
     return stored.point(gauge.lat, gauge.lon)
 
