@@ -118,7 +118,7 @@ def _notice_stations(news: News) -> None:
             touched[sort].add(pk)
     marks.store([now[pk] for of_sort in touched.values() for pk in of_sort if pk in now], gone=ids - set(now))
     placed = [mark for pk in touched[_Sort.PLACE] for mark in (before.get(pk), now.get(pk)) if mark]
-    successors = {pk for mark in placed if (pk := marks.successor_in(mark))}
+    successors = set(filter(None, map(marks.successor_in, placed)))
     if altered := events.with_successors(touched[_Sort.OTHER] | touched[_Sort.PLACE] | successors):
         StationMark.objects.filter(any_of("station_id", altered)).update(changed_at=timezone.now())
         _call_for_check(_having("stations", altered) | _within_reach_of(placed))
@@ -152,7 +152,7 @@ def _within_reach_of(placed: Collection[StationMark]) -> Q:
         ids, lat, lon = np.array(located.values_list("id", "lat", "lon"), dtype=float).reshape(-1, 3).T
         km = np.min([great_circle_km(*place, lat, lon) for place in places], axis=0)
         for reach_km in reaches_km:
-            near = ids[km <= reach_km + _ROUNDING_KM].astype(int).tolist()
+            near = ids[km - _ROUNDING_KM <= reach_km].astype(int).tolist()
             which |= Q(reach_km=reach_km) & _having("stations", near)
     return Q(has_neighbours=True) & which
 

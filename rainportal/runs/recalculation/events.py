@@ -118,7 +118,7 @@ def stations_of_runs(run_ids: set[int], kinds: list[str]) -> set[int]:
     return set(links.order_by().values_list("station", flat=True))
 
 
-def _read(news: News, query: str, argument: object) -> News:
+def _read(news: News, query: str, argument: int | datetime.datetime) -> News:
     with connection.cursor() as cursor:
         cursor.execute(query, [argument])
         for row in cursor.fetchall():

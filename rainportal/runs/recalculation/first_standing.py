@@ -79,7 +79,12 @@ def give(news: News, versions: Mapping[str, int], current_atlases: Collection[in
     ended = news.about(Topic.RUN_ENDED)
     if not ended and not news.everything:
         return
-    asked = {"kinds": list(versions), "ids": list(ended), "all": news.everything, "now": timezone.now()}
+    asked: dict[str, Any] = {
+        "kinds": list(versions),
+        "ids": list(ended),
+        "all": news.everything,
+        "now": timezone.now(),
+    }
     with connection.cursor() as cursor:
         if not news.everything:
             cursor.execute(_FINISHED, asked)
@@ -97,9 +102,11 @@ def _undisturbed(runs: Mapping[int, _Finished], news: News) -> dict[int, _Finish
     bulletins = Bulletin.objects.filter(
         topic__in=[*events.OF_STATIONS, Topic.EVERYTHING], running__overlap=list(readers)
     )
-    for running, *bulletin in bulletins.values_list("running", "id", "topic", "subjects") if readers else ():
+    for running, bulletin, topic, subjects in (
+        bulletins.values_list("running", "id", "topic", "subjects") if readers else ()
+    ):
         for pk in readers.intersection(running):
-            meanwhile[pk].add(*bulletin)
+            meanwhile[pk].add(bulletin, topic, subjects)
 
     @cache
     def changed(reader: int | None) -> set[int]:

@@ -105,6 +105,10 @@ def _if_possible() -> Iterator[None]:
 def _store(name: str, changed: set[int] | None, fresh: Mapping[int, list[Any]]) -> None:
     if changed != set():
         with connection.cursor() as cursor:
-            which = {"all": changed is None, "changed": list(changed or ()), "kept": list(fresh)}
+            which: dict[str, Any] = {
+                "all": changed is None,
+                "changed": list(changed or ()),
+                "kept": list(fresh),
+            }
             cursor.execute(_DELETE, {"name": name, **which})
             cursor.execute(_STORE, [name, json.dumps(fresh, separators=(",", ":"))])
