@@ -5,7 +5,7 @@ does not matter.
 """
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -24,15 +24,13 @@ IDS = "SELECT unnest((SELECT %s::bigint[]))"
 """A list of ids, for `IN`. The inner query hides its length, for which PostgreSQL would plan again each time."""
 
 
-def rows(
-    statement: str, values: Sequence[object] | Mapping[str, object] = (), *, binary: bool = False
-) -> list[tuple[Any, ...]]:
+def rows(statement: str, values: Sequence[Any] = (), *, binary: bool = False) -> list[tuple[Any, ...]]:
     """Execute SQL in Django's transaction, where it is logged and fails as any other query does."""
     connection.close_if_health_check_failed()
     connection.ensure_connection()
     connection.connection.prepare_threshold = 1  # The ORM's own cursors never prepare.
     with connection.wrap_database_errors:
-        own = psycopg.Cursor(connection.connection)
+        own: Any = psycopg.Cursor(connection.connection)
         own.format = Format.BINARY if binary else Format.TEXT
         # Django asks a cursor for its last query, which psycopg does not keep of a prepared one.
         logged = connection.make_debug_cursor(own).debug_sql if connection.queries_logged else None
@@ -76,7 +74,7 @@ class Query(Generic[Row]):
         )
         columns = [column for column, *_ in compiler.select]
         converters = compiler.get_converters(columns)
-        of_model = queryset._iterable_class is ModelIterable  # type: ignore[attr-defined]
+        of_model = queryset._iterable_class is ModelIterable
         names = [column.target.attname for column in columns] if of_model else None
 
         def convert(found: list[Any]) -> list[Any]:
