@@ -16,6 +16,7 @@ import pandas as pd
 import psutil
 
 from analysis.frequency import FrequencyConfig, Sources, YearRules, analyse
+from analysis.frequency.formulas import fit_formulas
 from benchmarks.scratch import AUTHOR, installation, median_seconds, medians_in_turn
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
@@ -88,7 +89,9 @@ def main(peers_python: str, path: Path) -> None:
             assert Run.objects.filter(pk=run.pk, status=Run.Status.DONE).exists()
 
         def same_in_memory() -> None:
-            analyse(Sources([series]), auto, np.random.default_rng(next(seeds)))
+            table = analyse(Sources([series]), auto, np.random.default_rng(next(seeds))).table
+            for intensities_mm_h in table.intensity_mm_h.T:  # A run fits these too.
+                fit_formulas(table.durations_min, intensities_mm_h)
 
         auto = FrequencyParameters(durations=DURATIONS_MIN).whole_config()
         whole, analysis = medians_in_turn([whole_run, same_in_memory], 21)
