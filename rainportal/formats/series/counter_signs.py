@@ -45,7 +45,7 @@ def is_cumulative(
         ) or _climbs_and_resets(known)
         evidence = counter_evidence(readings.seconds, readings.values, mm_per_unit)
         # Blocks of one depth are how a total is spread over its steps, so they alone refuse no file.
-        climbs = np.count_nonzero((changes > 0) & (known[:-1] > 0))
+        climbs = int(np.count_nonzero((changes > 0) & (known[:-1] > 0)))
         doubtful = doubtful or (evidence >= CERTAIN and climbs >= 2 and held >= 6)
         if evidence >= LIKELY and notices is not None:
             notices.append(
