@@ -119,7 +119,12 @@ def plain(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if kind is dict:
         # Most of a result is the cells of such rows, and a call for each would double the time.
-        return {str(key): cell if type(cell) in _PLAIN else plain(cell) for key, cell in value.items()}
+        return {
+            str(key): cell
+            if type(cell) in _PLAIN or (type(cell) is float and math.isfinite(cell))
+            else plain(cell)
+            for key, cell in value.items()
+        }
     if isinstance(value, Enum):
         return plain(value.value)
     if isinstance(value, (float, np.floating)):
