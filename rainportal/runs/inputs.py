@@ -97,7 +97,7 @@ def digest(value: object) -> str:
         if type(item) is list:
             return list(map(spelled, item))
         if isinstance(item, np.ndarray) and item.dtype != object:
-            return [str(item.dtype), item.shape, hashlib.sha256(item.ravel().view(np.uint8)).hexdigest()]
+            return [str(item.dtype), item.shape, hashlib.sha256(item.ravel().view(np.uint8).data).hexdigest()]
         if dataclasses.is_dataclass(item):
             return [spelled(getattr(item, field.name)) for field in dataclasses.fields(item)]
         if isinstance(item, Mapping):
