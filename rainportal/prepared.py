@@ -5,8 +5,8 @@ does not matter.
 """
 
 import inspect
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -28,8 +28,7 @@ def rows(statement: str, values: Sequence[Any] = (), *, binary: bool = False) ->
     """Execute SQL in Django's transaction, where it is logged and fails as any other query does."""
     connection.close_if_health_check_failed()
     connection.ensure_connection()
-    connection.connection.prepare_threshold = 1  # The ORM's own cursors never prepare.
-    with connection.wrap_database_errors:
+    with connection.wrap_database_errors, _preparing(connection.connection):
         own: Any = psycopg.Cursor(connection.connection)
         own.format = Format.BINARY if binary else Format.TEXT
         # Django asks a cursor for its last query, which psycopg does not keep of a prepared one.
@@ -37,6 +36,16 @@ def rows(statement: str, values: Sequence[Any] = (), *, binary: bool = False) ->
         with connection.make_cursor(own) as cursor, logged(statement, values) if logged else nullcontext():
             cursor.execute(statement, values)
             return own.fetchall() if own.rownumber is not None else []
+
+
+@contextmanager
+def _preparing(link: psycopg.Connection[Any]) -> Iterator[None]:
+    """Only for a moment: psycopg then keeps the text of its last 100 queries, and the ORM's hold all their data."""
+    link.prepare_threshold = 1
+    try:
+        yield
+    finally:
+        link.prepare_threshold = None
 
 
 class _Argument(int):

@@ -1,6 +1,7 @@
 """What a run asks of the database."""
 
 import json
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -61,3 +62,17 @@ def test_a_prepared_query_gives_what_the_orm_does_with_new_arguments_each_time()
             assert rows == list(changes(ids, note).values_list("pk", "date", "wording"))
             found += len(rows)
     assert found == 6
+
+
+def test_a_connection_with_prepared_queries_does_not_keep_the_data_of_its_other_queries():
+    for _ in range(3):
+        prepared.rows("SELECT 'prepared'")
+    tracemalloc.start()
+    try:
+        for letter in "abcdefgh":
+            Station.objects.filter(notes=letter * 2**18).exists()
+        kept_bytes = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert kept_bytes < 2**20
+    assert ("SELECT 'prepared'",) in prepared.rows("SELECT statement FROM pg_prepared_statements")
