@@ -103,6 +103,25 @@ def test_a_change_that_is_taken_back_before_the_tick_still_counts(pair, meanwhil
     assert "site changes" in str(staleness.of(run).reason)
 
 
+def test_rain_during_the_check_that_finds_a_stale_run_current_again_is_not_missed(pair, monkeypatch):
+    run, verdict = run_kind("toy-total", pair[0]), StalenessCheck.verdict
+    SiteChange.objects.create(station=pair[0], date=datetime.date(2020, 1, 1))
+    staleness.refresh()
+    SiteChange.objects.all().delete()
+
+    def then_rain(*arguments):
+        found = verdict(*arguments)
+        rain("A", 5, begins="2020-01-01T01")
+        changes.notice()
+        return found
+
+    with monkeypatch.context() as patch:
+        patch.setattr(StalenessCheck, "verdict", then_rain)
+        staleness.refresh()
+    staleness.refresh()
+    assert "has changed, at A" in str(staleness.of(run).reason)
+
+
 def test_a_run_by_an_older_worker_is_stale(pair, monkeypatch):
     older = kinds.get("toy-total")
     newer = dataclasses.replace(older, version=older.version + 1)

@@ -142,14 +142,22 @@ def test_a_run_keeps_the_edition_that_it_read_and_goes_stale_with_it():
     assert "No formulas are in force" in str(run_kind("design-storm", **STORM).cause)
 
 
-def test_a_storm_goes_stale_when_its_station_leaves_the_zone():
-    enter()
+@pytest.mark.parametrize(
+    ("zone", "leave"),
+    [
+        ("Town", lambda station: station.groups.clear()),
+        ("Town", lambda station: Group.objects.update(name="City")),
+        ("A", lambda station: Station.objects.update(code="B")),
+    ],
+)
+def test_a_storm_goes_stale_when_its_station_leaves_the_zone(zone, leave):
+    enter(zone=zone)
     station = add_station("A", maxima=imported(gumbel_depths(20)))
     Group.objects.create(name="Town").stations.add(station)
     storm = done("design-storm", station, **STORM)
     staleness.refresh()
     assert not staleness.of(storm).stale
-    station.groups.clear()
+    leave(station)
     staleness.refresh()
     assert "no longer those in force" in str(staleness.of(storm).reason)
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 from rainportal.gauges.models import Group, Station
 from rainportal.runs.fits import adoption
 from rainportal.runs.fits.design_values import design_values
+from rainportal.runs.fits.staleness_check import StalenessCheck
 from rainportal.runs.models import Adoption, Bulletin, Run, Schedule, Standard, Standing, Summary
 from rainportal.runs.recalculation import changes, events, network_values, staleness, summaries
 from rainportal.runs.worker import background
@@ -117,6 +118,25 @@ def test_a_summary_is_right_after_a_long_rest_a_new_release_and_a_full_disk(monk
     Summary.objects.update(asked_on=datetime.date(2000, 1, 1))
     network_values.keep_up()
     assert not Summary.objects.exists() and years() == 22
+
+
+def test_a_fit_whose_check_was_killed_does_not_pass_for_current(monkeypatch):
+    def kill(*_):
+        raise SystemExit
+
+    def said():
+        values = network_values.depths(1440, 50), design_values("frequency", 1440, 50)
+        return {staleness.of(fit).unchecked, *(one[station.pk].unchecked for one in values)}
+
+    fit = run_kind("frequency", station := gauge("A"), **GUMBEL)
+    staleness.refresh()
+    Standing.objects.update(changes=1, due_at=timezone.now() + changes.DRY_WAIT)
+    assert said() == {False}
+    add_station("A", maxima=imported([400], first_year=2001))
+    monkeypatch.setattr(StalenessCheck, "verdict", kill)
+    with pytest.raises(SystemExit):
+        staleness.refresh()
+    assert not staleness.due().exists() and said() == {True}
 
 
 def rows_sent(work):

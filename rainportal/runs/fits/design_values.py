@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from django.conf import settings
 from django.db.models import Max, Min, Q
 from django.db.models.expressions import RawSQL
-from django.utils import timezone
 
 from analysis.messages import Text
 from rainportal.runs.fits import latest, refits
@@ -189,8 +188,8 @@ def _shown(
 
 
 def _standings(run_ids: Collection[int]) -> dict[int, tuple[Text | None, bool]]:
-    # As `Standing.unchecked`. After rain everywhere that is every station, too many to make a model of each.
-    waits = Q(changes__gt=0, due_at__lte=timezone.now())
+    # After rain everywhere that is every station, too many to make a model of each.
+    waits = Standing.are_unchecked()
     doubted = Standing.objects.filter(Q(stale=True) | waits, sources.any_of("run_id", run_ids))
     return {
         run_id: (Text.from_json(cause) if cause else None, bool(unchecked))

@@ -1,5 +1,7 @@
 """What the background work knows, kept so that pages need only look it up."""
 
+import datetime
+
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
 from django.db import models
@@ -7,6 +9,9 @@ from django.utils import timezone
 
 from analysis.messages import Text
 from rainportal.runs.models.runs import Run
+
+AFTER_A_CRASH = datetime.timedelta(minutes=15)
+"""A check that killed its worker waits this long, so that it cannot hold up the others."""
 
 
 class Standing(models.Model):
@@ -44,7 +49,18 @@ class Standing(models.Model):
     @property
     def unchecked(self) -> bool:
         """Something has changed, and no worker has yet worked out whether that matters."""
-        return self.changes > 0 and self.due_at is not None and self.due_at <= timezone.now()
+        if not self.changes or self.due_at is None:
+            return False
+        begun = self.checked_at is not None and self.due_at == self.checked_at + AFTER_A_CRASH
+        return begun or self.due_at <= timezone.now()
+
+    @staticmethod
+    def are_unchecked() -> models.Q:
+        """As `unchecked`, for a query."""
+        now = timezone.now()
+        begun = models.Q(due_at=models.F("checked_at") + AFTER_A_CRASH)
+        # The outer limit lets the index skip those that wait for tomorrow.
+        return models.Q(changes__gt=0, due_at__lte=now + AFTER_A_CRASH) & (begun | models.Q(due_at__lte=now))
 
 
 class StationMark(models.Model):

@@ -16,7 +16,7 @@ from django.utils import timezone
 from analysis.distance import great_circle_km
 from analysis.series import DAY_MIN
 from rainportal import __version__
-from rainportal.gauges.models import Station
+from rainportal.gauges.models import Group, Station
 from rainportal.runs import kinds
 from rainportal.runs.inputs import current_key, digest
 from rainportal.runs.models import Event, Pulse, Standing, StationMark, Topic
@@ -77,9 +77,14 @@ def _notice_versions(versions: dict[str, int]) -> None:
 
 
 def _notice_formulas(news: News) -> None:
-    """An edition also comes into force by the calendar, when nobody does anything. A zone may be a group."""
+    """An edition also comes into force by the calendar, when nobody does anything."""
     in_force, resting = editions.in_force(), Q(run__inputs__formulas__contains=[{"compared": False}])
-    if _are_others("formulas", [edition.pk for edition in in_force.values()]):
+    # A zone finds its stations by a group's name or a station's code, so there a new name matters.
+    named = [
+        *Group.objects.filter(name__in=in_force).values_list(Value("group"), "id", "name"),
+        *Station.objects.filter(code__in=in_force).values_list(Value("station"), "id", "code"),
+    ]
+    if _are_others("formulas", map(str, [*(edition.pk for edition in in_force.values()), *named])):
         _call_for_check(resting)
     elif in_force and (regrouped := news.about(Topic.GROUPS)):
         _call_for_check(_having("stations", regrouped) & resting)
@@ -122,10 +127,11 @@ def _notice_stations(news: News) -> None:
     if altered := events.with_successors(touched[_Sort.OTHER] | touched[_Sort.PLACE] | successors):
         StationMark.objects.filter(any_of("station_id", altered)).update(changed_at=timezone.now())
         _call_for_check(_having("stations", altered) | _within_reach_of(placed))
-    # A record that grows does not take back what made a run stale.
+    # A record that grows does not take back what made a run stale, but a check under way may find it current.
+    may_be_current = Q(stale=False) | Q(due_at__isnull=False)
     for sort, wait in ((_Sort.WET, datetime.timedelta()), (_Sort.DRY, DRY_WAIT)):
         if grown := events.with_successors(touched[sort]):
-            _call_for_check(_having("series_of", grown) & Q(stale=False), wait)
+            _call_for_check(_having("series_of", grown) & may_be_current, wait)
 
 
 def _having(column: str, station_ids: Collection[int]) -> Q:

@@ -11,7 +11,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Count, Max, Min, QuerySet
-from django.utils import timezone
 
 from analysis.messages import Text
 from rainportal.gauges.models import ImportedMaximum, Station, StoredSeries
@@ -46,7 +45,7 @@ def depths(duration_min: int, return_period: float) -> dict[int, DesignValue]:
     """As `design_values` gives them for the whole network."""
     values = summaries.read(_Depths(duration_min, float(return_period)))
     # This changes with the clock and with every shower, so it is not stored.
-    waiting = Standing.objects.filter(changes__gt=0, due_at__lte=timezone.now())
+    waiting = Standing.objects.filter(Standing.are_unchecked())
     unchecked = set(waiting.values_list("run", flat=True))
     return {
         pk: DesignValue(run, mm, choices, _reason(cause) if cause else None, run in unchecked, *rest)

@@ -1,6 +1,5 @@
 """Keeps each run's `Standing` up to date. Pages read that table, and never judge a run themselves."""
 
-import datetime
 import logging
 import math
 import time
@@ -15,12 +14,10 @@ from analysis.messages import Text
 from rainportal.gauges.snapshot import SnapshotOutdatedError
 from rainportal.runs.fits.staleness_check import Staleness, StalenessCheck
 from rainportal.runs.models import Run, Standing
+from rainportal.runs.models.background import AFTER_A_CRASH
 from rainportal.runs.recalculation import changes
 
 logger = logging.getLogger(__name__)
-
-AFTER_A_CRASH = datetime.timedelta(minutes=15)
-"""A check that killed its worker waits this long, so that it cannot hold up the others."""
 
 
 def of(run: Run) -> Standing | None:
@@ -57,8 +54,8 @@ def _check_together(run_ids: Sequence[int]) -> None:
     noticed = dict(Standing.objects.filter(pk__in=run_ids).values_list("pk", "changes"))
     judge = StalenessCheck()
     for run in Run.objects.filter(pk__in=noticed).defer("result_json").iterator(50):
-        row = Standing.objects.filter(pk=run.pk)
-        row.update(due_at=timezone.now() + AFTER_A_CRASH, checked_at=timezone.now())
+        row, now = Standing.objects.filter(pk=run.pk), timezone.now()
+        row.update(due_at=now + AFTER_A_CRASH, checked_at=now)
         try:
             verdict = judge.verdict(run)
         except SnapshotOutdatedError:
