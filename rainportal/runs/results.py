@@ -14,6 +14,7 @@ from pydantic_core import PydanticSerializationError, to_json
 from analysis.messages import Notice
 from rainportal import __version__, prepared
 from rainportal.gauges.editing import lifecycle
+from rainportal.gauges.storage import station_state
 from rainportal.runs import files
 from rainportal.runs.context import Context
 from rainportal.runs.inputs import digest
@@ -90,6 +91,7 @@ def store_files(run: Run, context: Context, outcome: Outcome, check_in: Callable
 def store_links(run: Run, context: Context, outcome: Outcome) -> None:
     """Store all that the run leaves, and tie the run to the stations and fits that it read."""
     read = lifecycle.with_predecessors(gauge.id for gauge in context.opened)
+    read |= station_state.members_of(gauge.holding for gauge in context.opened)
     if read:
         prepared.rows(_LINK_STATIONS, [run.pk, [gauge.id for gauge in context.gauges], sorted(read)])
     if context.fits:

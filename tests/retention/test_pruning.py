@@ -8,20 +8,24 @@ from django.db import connection
 from django.utils import timezone
 
 from analysis.messages import InputError
+from analysis.series import AnnualMaximum
 from rainportal.access import tokens
 from rainportal.access.models import AuditEntry
 from rainportal.gauges import snapshot, stations
 from rainportal.gauges.editing import lifecycle, undoing
+from rainportal.gauges.imports import importing
 from rainportal.gauges.models import Block, Change, SourceFile, StoredOffer
 from rainportal.gauges.retention import copies, telemetry
 from rainportal.runs import queue
 from rainportal.runs.fits import adoption, data_differences
 from rainportal.runs.inputs import Inputs
+from rainportal.runs.kinds import Outcome
 from rainportal.runs.models import Pruning, Run, Schedule
 from rainportal.runs.retention import keeping, policy, pruning
 from rainportal.runs.worker import execution, scheduler, tasks
+from rainportal.studies.shared import station_removal
 from rainportal.studies.upload import file_import
-from tests.builders import command, command_json, done, run_kind
+from tests.builders import command, command_json, contents, done, run_kind
 from tests.retention.feeds import prune, send, values, verifies
 
 pytestmark = pytest.mark.django_db
@@ -72,6 +76,27 @@ def test_a_copy_stays_while_a_run_has_read_it_as_a_neighbour_or_a_predecessor(to
     assert prune().copies == 0
     wait(2)
     assert prune().copies == 2 and verifies(run) and run.result["total_mm"] == 3
+
+
+@pytest.mark.parametrize("holds", ["values", "maxima"])
+def test_a_predecessor_that_is_separated_during_a_run_keeps_what_the_run_read(toy, wait, holds):
+    def separating(context, parameters):
+        lifecycle.separate(old)
+        return Outcome({"maxima": len(context.gauge.maxima()), "total_mm": context.gauge.series(60).total_mm})
+
+    if holds == "values":
+        send(0, 1, code="old")
+    else:
+        importing.store([contents("old", maxima=(AnnualMaximum(2018, 60, 30),))], author="ana")
+    send(2, 1)
+    lifecycle.join(old := stations.find("old"), stations.find("A"), datetime.date(2019, 12, 31))
+    toy("toy-separating", separating)
+    run = done("toy-separating", stations.find("A"))
+    send(0, 2, code="old", conflict="replace")
+    wait(8)
+    assert prune().copies == 0 and verifies(run)
+    with pytest.raises(InputError, match="has read old"):
+        station_removal.remove(old)
 
 
 def test_a_copy_stays_while_a_run_that_may_hold_it_is_under_way(toy, wait):

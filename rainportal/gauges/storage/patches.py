@@ -51,7 +51,7 @@ class PatchReader:
 
     @staticmethod
     def rows() -> QuerySet[BlockChange]:
-        arrays = [f"{side}__{name}" for side in ("before", "after") for name in ("depths", "flags")]
+        arrays = [f"{side}__{name}" for side in ("before", "after") for name in ("depths", "flags", "packed")]
         return BlockChange.objects.select_related("series", "before", "after").defer(*arrays).order_by("id")
 
     def read(self, rows: Iterable[BlockChange]) -> Iterator[Patch]:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -87,6 +87,19 @@ class StationState(BaseModel):
         """Whether reading this in the same way would give just what `read` gave."""
         steps = [step for step, refs in read.blocks.items() if refs is not None]
         return self.narrowed(steps, read.maxima is not None, read.findings is not None) == read
+
+
+def members_of(states: Iterable[StationState]) -> set[int]:
+    """The stations whose values the joined ones among these hold, even if they have been separated since."""
+    joined = [state for state in states if state.is_joined]
+    if not joined:
+        return set()
+    block_ids = [block for state in joined for refs in state.blocks.values() for block, _ in refs or ()]
+    maxima = [pk for state in joined for pk in state.maxima or ()]
+    return {
+        *Block.objects.filter(pk__in=block_ids).values_list("series__station", flat=True),
+        *ImportedMaximum.objects.filter(pk__in=maxima).values_list("station", flat=True),
+    }
 
 
 def _handover(code: str) -> Text:
