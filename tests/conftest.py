@@ -67,7 +67,6 @@ def django_db_modify_db_settings(embedded_services, django_db_modify_db_settings
     """pytest-django asks for this just before it makes the test database, so other tests start nothing."""
 
 
-@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The few long tests go first, so that the many short ones fill in around them.
 
