@@ -1,5 +1,6 @@
 """What a worker does with its database connection between tasks."""
 
+import mmap
 import weakref
 
 import numpy as np
@@ -44,7 +45,9 @@ def test_a_connection_that_died_while_idle_is_replaced():
 
 def test_a_large_series_on_a_reference_cycle_is_freed_after_its_task():
     signals.task_postrun.send(tasks.execute, state=states.SUCCESS)
-    series = np.ones(6_000_000)
+    # New pages, since the heap of a process that has run other tests may have room for it without growing.
+    series = np.frombuffer(mmap.mmap(-1, 100_000_000))
+    series[:] = 1
     cycle, alive = [series], weakref.ref(series)
     cycle.append(cycle)
     del series, cycle

@@ -55,7 +55,7 @@ def differences(run):
 
 
 def test_the_file_the_point_query_the_grid_and_the_official_depth_agree(stations, atlas, monkeypatch):
-    monkeypatch.setattr("rainportal.studies.atlas._ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("rainportal.studies.atlas.downloads._ROWS_AT_ONCE", 100)
     rows = rows_of(atlas)
     assert list(rows[0]) == ["station", "duration_min", "return_period", "depth_mm", "lower_mm", "upper_mm"]
     assert {row["station"] for row in rows} == {one.code for one in stations} - {"LOST"}
@@ -117,7 +117,7 @@ def test_a_storm_at_a_point_holds_the_atlas_s_hour_and_needs_no_run(
     if method != "paper":
         with django_assert_max_num_queries(10) as queries:
             unsaved = answers.storm(atlas, answers.StormChoices(**asked))
-        assert all(query["sql"].startswith("SELECT") for query in queries)
+        assert [query["sql"] for query in queries if query["sql"].split()[0] != "SELECT"] == []
         assert unsaved.result["hyetograph"] == run.result["hyetograph"]
 
 
