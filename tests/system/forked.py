@@ -3,6 +3,7 @@
 That saves a second for each. Settings, models and everything else of Django are still loaded anew.
 """
 
+import gc
 import multiprocessing
 import os
 import subprocess
@@ -48,6 +49,7 @@ def _be_the_command(arguments, environment, outputs):
     for descriptor, path in enumerate(outputs, 1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
     assert not settings.configured, "one of _READ_NO_SETTINGS does read them"
+    gc.set_threshold(50_000)
     os.environ.clear()
     os.environ.update(environment)
     sys.exit(main(arguments))

@@ -33,7 +33,24 @@ def contents(url):
 
 
 @pytest.fixture(scope="module")
-def source(tmp_path_factory, embedded_services):
+def migrated_url(tmp_path_factory, embedded_services):
+    """A database with today's schema and nothing in it, to be copied."""
+    with new_database() as url:
+        Installation(tmp_path_factory.mktemp("migrated") / "home", DATABASE_URL=url).run("migrate")
+        yield url
+
+
+@pytest.fixture
+def migrated(tmp_path, migrated_url):
+    with (
+        new_database(migrated_url) as url,
+        Installation(tmp_path / "migrated", DATABASE_URL=url) as installation,
+    ):
+        yield installation
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory, migrated_url):
     """An installation on an external database, with a gauge that was corrected between two runs."""
     folder = tmp_path_factory.mktemp("source")
     days = np.arange("1990-01-01", "2020-01-01", dtype="datetime64[D]")
@@ -42,7 +59,7 @@ def source(tmp_path_factory, embedded_services):
     lines[40] = f"{days[40]},,0"
     (folder / "rain.csv").write_text("\n".join([f"date,{','.join(CODES)}", *lines]), encoding="utf-8")
     (folder / "fix.csv").write_text("date,mm\n2000-07-01,250\n2000-07-02,1\n2000-07-03,2\n")
-    with new_database() as url, Installation(folder / "home", DATABASE_URL=url) as installation:
+    with new_database(migrated_url) as url, Installation(folder / "home", DATABASE_URL=url) as installation:
         installation.run("import", folder / "rain.csv")
         installation.run("run", "frequency", "--station", CODES[0])
         installation.run("import", folder / "fix.csv", "--station", CODES[0], "--set", "conflict=replace")
@@ -87,14 +104,11 @@ def test_every_series_is_equal_and_every_run_verifies(source, backup, installati
         installation.run("verify", run_id)
 
 
-def test_every_row_counter_and_guard_returns_and_a_second_restore_is_refused(
-    source, backup, external, database_url
-):
+def test_every_row_counter_and_guard_returns_and_a_second_restore_is_refused(source, backup, migrated):
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
-    external.run("migrate")
-    external.run("restore", backup)
-    assert "already has" in external.run("restore", backup, check=False).stderr
-    restored = contents(database_url)
+    migrated.run("restore", backup)
+    assert "already has" in migrated.run("restore", backup, check=False).stderr
+    restored = contents(migrated.environment["DATABASE_URL"])
     assert len(restored["gauges_station"]) == 2
     original = contents(source.environment["DATABASE_URL"])
     # Each side has gone on logging its own commands since the backup.
@@ -124,7 +138,7 @@ def test_a_backup_is_of_one_instant_while_others_write(source, tmp_path):
         assert b"too late" not in archive.read("tables/auth_group.tsv")
 
 
-def test_a_backup_of_an_older_schema_is_migrated_forward(external, database_url, installation, tmp_path):
+def test_a_backup_of_an_older_schema_is_migrated_forward(external, database_url, migrated, tmp_path):
     external.run("migrate", "auth", "0001")
     with psycopg.connect(database_url) as database:
         database.execute(
@@ -133,15 +147,14 @@ def test_a_backup_of_an_older_schema_is_migrated_forward(external, database_url,
             " VALUES ('', now(), false, 'old', '', '', '', false, true, now())"
         )
     external.run("backup", tmp_path / "old.zip")
-    installation.run("migrate")
-    installation.run("restore", tmp_path / "old.zip")
+    migrated.run("restore", tmp_path / "old.zip")
     code = (
         "from django.core.management import call_command; call_command('migrate', check_unapplied=True)\n"
         "from django.contrib.auth.models import *\n"
         "print(User.objects.get().username, User.objects.create_user('new').pk,"
         " Permission.objects.filter(codename='add_station').count())"
     )
-    assert installation.python(code) == "old 2 1"
+    assert migrated.python(code) == "old 2 1"
 
 
 def newer_schema(manifest, members):

@@ -1,5 +1,6 @@
 """The work that is done in a new interpreter, with one checkout's code. `run_job` starts it."""
 
+import gc
 import json
 import lzma
 import os
@@ -122,6 +123,7 @@ def _main(job: str, folder: str, answer: str) -> None:
     for package in (analysis, rainportal):
         if Path(str(package.__file__)).resolve().parents[1] != Path.cwd().resolve():
             raise JobError(f"{package.__name__} came from {package.__file__}, and not from the checkout.")
+    gc.set_threshold(50_000)
     Path(answer).write_text(json.dumps(JOBS[job](Path(folder))))
 
 
