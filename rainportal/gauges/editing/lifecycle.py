@@ -4,11 +4,12 @@ import datetime
 from collections.abc import Iterable
 
 from django.core.exceptions import ValidationError
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import F, Model
 from django.utils import timezone
 
 from analysis.messages import InputError, Text
+from rainportal import advisory_locks
 from rainportal.gauges.editing import log
 from rainportal.gauges.models import Change, FormerCode, SiteChange, Station
 from rainportal.gauges.storage import recorded_days, station_state, writing
@@ -220,8 +221,7 @@ def _update(station: Station, **columns: object) -> None:
 
 def _take_turns() -> None:
     """Two joins at once could each be sound and together make a cycle, and two renames could swap a code."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+    advisory_locks.hold(_LOCK)
 
 
 def _validate(row: Model, name: str) -> None:

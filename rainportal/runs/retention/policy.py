@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from pydantic import Field
 
+from rainportal import advisory_locks
 from rainportal.runs.models import RetentionPolicy
 from rainportal.runs.parameters import Parameters, parse
 
@@ -65,8 +66,7 @@ def tried(given: Mapping[str, Any]) -> Policy:
 @transaction.atomic
 def change(given: Mapping[str, Any], author: str) -> Policy:
     """Choices that are not given stay as they are."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+    advisory_locks.hold(_LOCK)
     new = tried(given)
     if new != current() or awaits_a_choice():
         RetentionPolicy.objects.create(choices=new.model_dump(), set_by=author)

@@ -6,9 +6,10 @@ import math
 import time
 from collections import Counter
 
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
+from rainportal import advisory_locks
 from rainportal.access import audit
 from rainportal.gauges.models import Change, Station
 from rainportal.runs.models import Pruning
@@ -47,7 +48,7 @@ def is_due() -> bool:
 @transaction.atomic
 def start(author: str = "") -> Pruning:
     """The one that is under way, or else a new one. Somebody who asks has it begin again, under today's policy."""
-    _take_turns()
+    advisory_locks.hold(_LOCK)
     row = Pruning.objects.filter(finished_at=None).first()
     if row is None:
         return Pruning.objects.create(requested_by=author, started_at=timezone.now())
@@ -60,7 +61,7 @@ def start(author: str = "") -> Pruning:
 def work() -> None:
     """A worker's share."""
     with transaction.atomic():
-        _take_turns()
+        advisory_locks.hold(_LOCK)
         row = start() if is_due() else None
     if row:
         carry_on(row, SLICE_S)
@@ -71,7 +72,7 @@ def carry_on(row: Pruning, seconds: float = math.inf) -> Report:
     walk, deadline = stages.Stages(timezone.now(), preview=False), time.monotonic() + seconds
     while True:
         with transaction.atomic():
-            _take_turns()
+            advisory_locks.hold(_LOCK)
             row.refresh_from_db()
             rules = policy.current()
             if row.finished_at or not (rules.automatic or row.requested_by):
@@ -105,8 +106,3 @@ def _take_batch(row: Pruning, walk: stages.Stages, rules: Policy) -> None:
         if row.removed or row.requested_by:
             audit.record(row.requested_by, audit.Channel.WORKER, "pruning", str(rules), outcome, detail)
     row.save()
-
-
-def _take_turns() -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])

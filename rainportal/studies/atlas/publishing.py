@@ -1,9 +1,10 @@
 """Opening an adopted atlas to the public. Nothing is public until an administrator does this."""
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from analysis.messages import InputError
+from rainportal import advisory_locks
 from rainportal.runs.models import Publication, Run
 from rainportal.runs.official import sources
 
@@ -46,7 +47,6 @@ def publish(run: Run, title: str, note: str, author: str) -> Publication:
 @transaction.atomic
 def withdraw(author: str) -> bool:
     """Returns whether there was anything to withdraw."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+    advisory_locks.hold(_LOCK)
     held = Publication.objects.filter(withdrawn_at=None)
     return bool(held.update(withdrawn_at=timezone.now(), withdrawn_by=author))

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from analysis.formulas import Formula, FormulaSet, formula_notices
 from analysis.messages import InputError, Notice, Text, phrase
+from rainportal import advisory_locks
 from rainportal.formats.formula_table import rows_of
 from rainportal.runs.models import FormulaEdition, Run
 from rainportal.runs.official import editions, scenarios, sources
@@ -41,8 +42,7 @@ def enter(given: NewFormulas, author: str) -> tuple[list[FormulaEdition], list[N
 @transaction.atomic
 def enter_rows(rows: Sequence[PlacedRow], author: str) -> tuple[list[FormulaEdition], list[Notice]]:
     """Store an edition for each zone and date, or nothing at all."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+    advisory_locks.hold(_LOCK)
     found: dict[tuple[Any, ...], list[tuple[Line, Formula]]] = defaultdict(list)
     for place, row in rows:
         try:

@@ -5,11 +5,12 @@ from contextlib import suppress
 from copy import deepcopy
 from typing import Annotated, Any, Self
 
-from django.db import connection, transaction
+from django.db import transaction
 from pydantic import Field, model_validator
 
 from analysis.frequency.distributions import PEAK_FAMILIES
 from analysis.messages import InputError
+from rainportal import advisory_locks
 from rainportal.runs.models import ScheduleStep, Standard
 from rainportal.runs.official import standard
 from rainportal.runs.parameters import Labels, Parameters, marker, parse
@@ -86,8 +87,7 @@ def steps_that_differ() -> list[ScheduleStep]:
 @transaction.atomic
 def change(given: Mapping[str, Any], author: str) -> Standard:
     """Choices that are not given stay as they are. Saving the same ones again adds nothing to the record."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
+    advisory_locks.hold(_LOCK)
     held = standard.current()
     new = parse(StandardChoices, (held.choices if held else {}) | dict(given)).model_dump(mode="json")
     return held if held and held.choices == new else Standard.objects.create(choices=new, set_by=author)
