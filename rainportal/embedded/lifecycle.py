@@ -101,12 +101,14 @@ def _start_keeper(server: Server) -> None:
 def _await_answer(server: Server) -> None:
     log, started = log_path(server.name), time.monotonic()
     while not server.answers():
-        if (time.monotonic() - started > _FULL_DISK_PATIENCE_S or not _is_kept(server)) and disk.is_full():
+        # Asked once, because the keeper may end between two looks.
+        gave_up, waited_s = not _is_kept(server), time.monotonic() - started
+        if (gave_up or waited_s > _FULL_DISK_PATIENCE_S) and disk.is_full():
             raise ServiceError(disk.full_sentence())
-        if not _is_kept(server):
+        if gave_up:
             reason = last_words(log).removeprefix("FATAL: ")
             raise ServiceError(f"The embedded {server.title} could not start: {reason} (see {log}).")
-        if time.monotonic() - started > _START_PATIENCE_S:
+        if waited_s > _START_PATIENCE_S:
             raise ServiceError(f"The embedded {server.title} does not answer (see {log}).")
         time.sleep(0.02)
 

@@ -9,9 +9,19 @@ import psycopg
 import pytest
 import redis
 
-from rainportal.embedded import ServiceError, account, database_settings, redis_url, revive, services
+from rainportal.embedded import (
+    ServiceError,
+    account,
+    database_settings,
+    disk,
+    lifecycle,
+    redis_url,
+    revive,
+    services,
+)
 from rainportal.embedded.addresses import make_socket_folder, remove_socket_link, socket_folder
 from rainportal.embedded.keeper import _start, _stop
+from rainportal.embedded.processes import log_path
 from rainportal.embedded.servers import SERVERS
 from tests.embedded.homes import environment, eventually, processes_of
 
@@ -202,6 +212,16 @@ def test_a_server_that_cannot_start_is_quoted(new_home):
     (new_home / "postgres" / "PG_VERSION").write_text("18\n")
     with pytest.raises(ServiceError, match=r"PostgreSQL could not start: .*postgresql\.conf"), services():
         pass
+
+
+@pytest.mark.parametrize("looks", range(4))
+def test_a_full_disk_is_named_at_whatever_moment_the_server_gives_up(new_home, monkeypatch, looks):
+    kept = iter([True] * looks)
+    monkeypatch.setattr(lifecycle, "_is_kept", lambda server: next(kept, False))
+    monkeypatch.setattr(disk, "free_bytes", lambda: 0)
+    log_path("redis").write_text("FATAL: could not write lock file\n")
+    with pytest.raises(ServiceError, match="is full: make room on it"):
+        lifecycle._await_answer(SERVERS["redis"])
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root has rights to give up")

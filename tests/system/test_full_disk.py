@@ -33,4 +33,4 @@ def test_an_import_names_a_full_disk_and_works_once_there_is_room(tmp_path):
         timeout=280,
     )
     assert done.returncode == 0 and ",12.5" in done.stdout, done.stderr
-    assert "is full: make room on it" in done.stderr and "Traceback" not in done.stderr
+    assert "is full: make room on it" in done.stderr and "Traceback" not in done.stderr, done.stderr
