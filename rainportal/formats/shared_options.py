@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.messages import InputError, Notice
+from analysis.messages import InputError
 from rainportal.formats.cells.archives import Unpacker
 from rainportal.formats.cells.layout import NoRainTable
 from rainportal.formats.contents import Contents
 from rainportal.formats.options import ReadOptions
 from rainportal.formats.read import read_file
+from rainportal.formats.series import obedience
 from rainportal.formats.series.obedience import MAY_BE_UNUSED, UnusedOptionError
 
 
@@ -38,12 +39,7 @@ def read_one_of_many(
                 _, idle = read_one_of_many(member, content, _without(options, {"station"}))
                 if needed := unused.keys() - idle:
                     raise unused[min(needed)]
-    notice = Notice(
-        "options_unused",
-        "The file has no use for these options, and was read without them: {options}.",
-        options=sorted(unused),
-    )
-    found[0] = replace(found[0], notices=(*found[0].notices, notice))
+    found[0] = replace(found[0], notices=(*found[0].notices, obedience.unused(*unused)))
     return found, set(unused)
 
 

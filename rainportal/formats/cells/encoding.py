@@ -33,7 +33,17 @@ _PIECE_BYTES = 2**18
 
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[Notice, ...]]:
     notices: tuple[Notice, ...] = ()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _evident(data)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked and encoding and not codecs.lookup(encoding).name.startswith(marked):
+        notices = (
+            Notice(
+                "encoding_marked",
+                "The file marks itself as {marked}, so it was not read as {encoding}.",
+                marked=marked,
+                encoding=encoding,
+            ),
+        )
+    encoding = marked or encoding or _evident(data)
     if encoding is None:
         encoding = _likeliest(data)
         notices = (

@@ -129,6 +129,11 @@ def station_columns(outline: Outline, options: ReadOptions, taken: set[int]) -> 
     codes = [column for column in named if column not in names] or names
     if options.station_column is not None:
         codes = [column_named(options.station_column, outline.headings)]
+        if codes[0] in taken:
+            raise InputError(
+                "Column {column} holds times or values, and not stations. Leave out station_column.",
+                column=codes[0] + 1,
+            )
     if not codes:
         return {}
     found = {"code": codes[0]} | ({"name": names[0]} if names else {})

@@ -19,6 +19,7 @@ from rainportal.formats.times.stamps import part_number
 from rainportal.formats.zones import offset_in
 
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,2})(:00(?::00)?|[^0-9]*)")
+_RANGE = re.compile(r"\d.*[-~〜～–]")
 
 
 def describe(outline: Outline, options: ReadOptions) -> Layout:
@@ -60,6 +61,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
     starts = any(map(vocabulary.START.found_in, time_headings)) and not any(
         map(vocabulary.END.found_in, time_headings)
     )
+    ranges = len(across) == 24 and all(map(_RANGE.search, headings))
     offset_min = offset_in([*time_headings, *labels.zone_labels(outline)])
     layout = Layout(
         name,
@@ -69,7 +71,7 @@ def describe(outline: Outline, options: ReadOptions) -> Layout:
         unit=labels.unit_in_rows(outline, rows, options)
         or vocabulary.unit_in(element)
         or labels.unit_in_titles([] if all(field.unit for field in fields) else titles, options, notices),
-        clock=Clock(stamp="start" if starts else None, utc_offset_min=offset_min),
+        clock=Clock(stamp="end" if ranges else "start" if starts else None, utc_offset_min=offset_min),
         codes=labels.codes_of(outline.sheet, rows, fields, options, notices),
         station_columns=station_columns,
         width=outline.width,
@@ -136,9 +138,7 @@ def _numbered(outline: Outline) -> list[Field]:
     )
     if len(years) > 1 and (yearless or outline.time.keys() == {"month", "day"}):
         return [Field(column, at=("year", year)) for column, year in years.items()]
-    ranges = {
-        c: part_number("hour", h) for c, h in enumerate(outline.headings) if re.search(r"\d.*[-~〜～–]", h)
-    }
+    ranges = {c: part_number("hour", h) for c, h in enumerate(outline.headings) if _RANGE.search(h)}
     if list(ranges.values()) == list(range(1, 25)) and not _has_clock(outline):
         return [Field(column, at=("hour", hour)) for column, hour in ranges.items()]
     runs: dict[tuple[str, str], dict[int, int]] = {}

@@ -13,7 +13,7 @@ from rainportal.formats.options import ReadOptions
 from rainportal.formats.series import depths, maxima, odd_rows, units
 from rainportal.formats.series.counter_signs import is_cumulative
 from rainportal.formats.series.gridding import gridded
-from rainportal.formats.series.obedience import overruled
+from rainportal.formats.series.obedience import check_stamp_of_dates, overruled
 from rainportal.formats.series.table import Record
 from rainportal.formats.times.alignment import Placement, place
 from rainportal.formats.times.stamps import DAY_S, moment
@@ -175,11 +175,13 @@ class Assembler:
             if zone is not None and given != zone:
                 notices.append(overruled("timezone", zone, self._options.timezone))
             zone = given
+        # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
+        dated = record.finest == "day" and not (
+            record.layout.clock.stamp and not record.layout.clock.step_min
+        )
+        if dated:
+            notices += check_stamp_of_dates(clock, self._options)
         if self._placed is None or self._placed[0] is not record.readings.seconds or self._placed[1] != clock:
-            # A logger always stamps the end, though a spreadsheet may have dropped its 00:00.
-            dated = record.finest == "day" and not (
-                record.layout.clock.stamp and not record.layout.clock.step_min
-            )
             placement = place(record.readings, clock, zone, dated=dated)
             self._placed = record.readings.seconds, clock, placement
         placement = self._placed[2]

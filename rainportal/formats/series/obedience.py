@@ -1,16 +1,17 @@
 """An option is obeyed or refused. These are the refusals of options that a file gives no use for."""
 
+import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from analysis.messages import InputError, Notice, Text
 from rainportal.formats.cells.headings import column_named
-from rainportal.formats.cells.layout import Layout
+from rainportal.formats.cells.layout import Clock, Layout
 from rainportal.formats.cells.vocabulary import folded
 from rainportal.formats.contents import FileStation
-from rainportal.formats.options import ReadOptions
+from rainportal.formats.options import DateOrder, ReadOptions
 from rainportal.formats.times.stamps import NONE, Parts
 
 LAYOUT_OPTIONS = frozenset({"column", "time_column", "station_column", "rows", "durations", "tip_mm"})
@@ -23,6 +24,7 @@ MAY_BE_UNUSED = LAYOUT_OPTIONS | {
     "year",
     "month",
     "date",
+    "date_order",
     "sheet",
     "encoding",
 }
@@ -78,26 +80,83 @@ def _may_pick(option: str, given: str, headings: Sequence[str]) -> bool:
 
 def check_dates(parts: Parts, lines: np.ndarray, options: ReadOptions) -> None:
     """The rows must not have another year, month or date than the one given."""
-    given = {"year": {"year": options.year}, "month": {"month": options.month}}
-    if options.date:
-        given["date"] = dict(zip(("year", "month", "day"), map(int, options.date.split("-")), strict=True))
-    # The 00:00 that closes a period bears the date of the next.
-    closing = (parts.get("hour", NONE) == 0) & (parts.get("minute", 0) <= 0)
-    for option, wanted in given.items():
+
+    def rows_at(**wanted: int) -> np.ndarray:
+        found = np.ones(len(lines), dtype=bool)
         for part, number in wanted.items():
-            if (
-                number is not None
-                and (
-                    other := np.broadcast_to(parts.get(part, NONE) != number, len(lines))
-                    & np.logical_not(closing)
-                ).any()
-            ):
-                raise UnusedOptionError(
-                    "Line {line} has a date of its own, which {option}={value} contradicts. Leave out {option}.",
-                    line=lines[other.argmax()],
-                    option=option,
-                    value=getattr(options, option),
-                )
+            found &= parts.get(part, NONE) == number
+        return found
+
+    for option, (own, following) in _periods(options).items():
+        # The 00:00 that closes a period bears the date of the next.
+        closing = rows_at(**following, hour=0) & (parts.get("minute", 0) <= 0)
+        if (other := ~rows_at(**own) & ~closing).any():
+            raise UnusedOptionError(
+                "Line {line} has a date of its own, which {option}={value} contradicts. Leave out {option}.",
+                line=lines[other.argmax()],
+                option=option,
+                value=getattr(options, option),
+            )
+
+
+def _periods(options: ReadOptions) -> dict[str, tuple[dict[str, int], dict[str, int]]]:
+    """For each option that names a period: its parts, and those of the first day after it."""
+    periods = {}
+    if options.year is not None:
+        periods["year"] = {"year": options.year}, {"year": options.year + 1, "month": 1, "day": 1}
+    if options.month is not None:
+        periods["month"] = {"month": options.month}, {"month": options.month % 12 + 1, "day": 1}
+    if options.date:
+        day = datetime.date.fromisoformat(options.date)
+        own, following = (
+            {"year": date.year, "month": date.month, "day": date.day}
+            for date in (day, day + datetime.timedelta(days=day < datetime.date.max))
+        )
+        periods["date"] = own, following
+    return periods
+
+
+def check_date_order(open_: Collection[DateOrder], layout: Layout, options: ReadOptions) -> list[Notice]:
+    """`open_` holds the orders that the dates allow, and is empty where they spell their own."""
+    if options.date_order is None:
+        return []
+    if open_ and options.date_order not in open_:
+        raise UnusedOptionError(
+            "The dates are read with the year last, which date_order={value} contradicts. "
+            "Leave out date_order; or, if the year does stand first, write it with four digits.",
+            option="date_order",
+            value=options.date_order,
+        )
+    if (stated := layout.clock.date_order) not in (None, options.date_order) and open_:
+        return [overruled("date_order", stated, options.date_order)]
+    # With no headings, the order also tells a column of days from one of months before the year.
+    day = layout.time.get("day")
+    in_columns = day is not None and day < layout.time.get("year", 0) and not any(layout.headings)
+    return [] if open_ or in_columns else [unused("date_order")]
+
+
+def check_stamp_of_dates(clock: Clock, options: ReadOptions) -> list[Notice]:
+    """Where rows have a date and no time, only the hour at which the day closes can place them."""
+    if options.stamp is None:
+        return []
+    if (hour := clock.day_close_hour) is None:
+        return [
+            Notice(
+                "stamp_of_dates",
+                "The rows have dates and no times, so stamp moves nothing. If a day does not run from "
+                "midnight to midnight, set day_close_hour.",
+            )
+        ]
+    if hour != 24 and (hour < 24) != (options.stamp == "end"):
+        raise UnusedOptionError(
+            "Each day closes at hour {hour} of its date, which stamp={value} contradicts. "
+            "Leave out stamp, and set day_close_hour to {other} if that is meant.",
+            option="stamp",
+            hour=hour,
+            value=options.stamp,
+            other=hour + 24 if hour < 24 else hour - 24,
+        )
+    return []
 
 
 def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> None:
@@ -111,6 +170,14 @@ def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> Non
                 raise UnusedOptionError(
                     "The file holds only annual maxima. Leave out {option}.", option=option
                 )
+
+
+def unused(*options: str) -> Notice:
+    return Notice(
+        "options_unused",
+        "The file has no use for these options, and was read without them: {options}.",
+        options=sorted(options),
+    )
 
 
 def no_use_for(option: str, *, matters: bool = False) -> InputError:

@@ -59,8 +59,11 @@ class Table:
         if not len(layout.rows):
             raise NoRainTable("There are headings, but no rows of data under them.")
         times = row_times(sheet, layout.rows, layout.time, options.date_order or layout.clock.date_order)
+        if times.ranges:
+            self._layout = replace(layout, clock=replace(layout.clock, stamp="end"))
         self.notices = [
             *layout.notices,
+            *obedience.check_date_order(times.orders, layout, options),
             *times.notices,
             *self._idle.passed_over(times.readable),
             *self._unread(),

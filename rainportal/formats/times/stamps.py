@@ -39,12 +39,17 @@ class RowTimes:
     parts: Parts
     readable: Mask
     notices: tuple[Notice, ...]
+    orders: frozenset[DateOrder] = frozenset()
+    """The orders of day, month and year that the dates leave open. Empty where they spell their own."""
+    ranges: bool = False
+    """Each row gave both ends of its step, and the parts are those of the end."""
 
 
 def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateOrder | None) -> RowTimes:
     parts: Parts = {}
     readable = np.ones(len(rows), dtype=bool)
     notices: list[Notice] = []
+    orders: frozenset[DateOrder] = frozenset()
     finest = next(
         role
         for role in ("minute", "clock", "hour", "day", "day_of_year", "date", "month", "year")
@@ -59,13 +64,18 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
         if role != finest and not known.all():
             found, known = _carried_down(found, known, sheet.cells(column, rows[~known]))
         if role == "date":
+            orders = _open_orders(found)
             found = _in_order(found, rows, order, notices)
         parts |= found
         readable &= known
     if "minute" in columns and not columns.keys() & {"hour", "clock"}:
         parts["hour"], parts["minute"] = np.divmod(parts["minute"], np.int32(60))
+    ranges = "hour" in columns and any(
+        re.fullmatch(_HOUR_RANGE, folded(text)) for text in sheet.cells(columns["hour"], rows[:24]).texts
+    )
     if "offset" in parts and readable.any():
         parts = _ends_of_ranges(parts, readable, rows)
+        ranges = ranges or "offset" not in parts
     if "short_year" in parts or (
         "date" not in columns and (parts.get("year", np.array([NONE])) // 100 == 0).any()
     ):
@@ -82,7 +92,7 @@ def row_times(sheet: Sheet, rows: Ints, columns: Mapping[str, int], order: DateO
         )
     if "day_of_year" in parts:
         parts |= _month_and_day(parts["year"], parts.pop("day_of_year"))
-    return RowTimes(parts, readable, tuple(notices))
+    return RowTimes(parts, readable, tuple(notices), orders, ranges)
 
 
 def _carried_down(parts: Parts, known: Mask, unknown: Cells) -> tuple[Parts, Mask]:
@@ -325,6 +335,13 @@ def _full_year(short: Ints) -> Ints:
     """The latest such year that is not in the future."""
     latest = datetime.date.today().year + 1
     return latest - (latest - short) % 100
+
+
+def _open_orders(parts: Parts) -> frozenset[DateOrder]:
+    if "first" in parts and ("third" in parts or "year" not in parts):
+        return frozenset(_ORDERS)
+    # The year stands last, as in 01/02/2003 and 01-Feb-03.
+    return frozenset(("dmy", "mdy") if parts.keys() & {"first", "short_year"} else ())
 
 
 def _in_order(parts: Parts, rows: Ints, order: DateOrder | None, notices: list[Notice]) -> Parts:

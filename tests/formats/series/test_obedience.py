@@ -1,14 +1,19 @@
 """An option is obeyed or refused, and a result that cannot be rain is refused."""
 
+import codecs
+
 import pytest
 
+from analysis.messages import InputError
 from tests.formats import samples
 from tests.formats.files import lines, timed, workbook
-from tests.formats.reading import refusal, series, summary, values, warnings
+from tests.formats.reading import refusal, series, station, summary, values, warnings
 
 HOURS = timed([0, 2, 1])
 MAXIMA = lines("年,最大日降水量", "1990,80", "1991,90")
 DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1")
+DAYS = lines("date,mm", "2020-06-01,1", "2020-06-02,2")
+ACROSS = lines("date," + ",".join(map(str, range(1, 25))), "2020-06-01" + ",1" * 24)
 
 
 @pytest.mark.parametrize(
@@ -22,6 +27,12 @@ DWD = lines("STATIONS_ID;MESS_DATUM;R1;RS_IND", "44;2020060101;0.5;1")
         (DWD, "time_column", "1"), (DWD, "station_column", "R1"), (samples.JMA_HOURLY, "column", "2"),
         (timed([0.3, 0, 0.3]), "tip_mm", 0.5),
         (timed([0, 2, 1], "2020-06-01T09:00", 1440), "day_close_hour", 7),
+        (timed([0, 2, 1], "2020-06-01T00:00", 1440), "year", 2019),
+        (timed([0, 2, 1], "2020-06-01T00:00", 1440), "month", 5),
+        (timed([0, 2, 1], "2020-06-01T00:00", 1440), "date", "2020-05-31"),
+        (lines("date,mm", "01/02/2003,1", "01/03/2003,2"), "date_order", "ymd"),
+        (lines("date,mm", "20-Jun-01,1", "20-Jun-02,2"), "date_order", "ymd"),
+        (samples.BOM, "stamp", "start"), (ACROSS, "station_column", "2"), (HOURS, "station_column", "time"),
         (workbook(a=[["date", "mm"], ["2020-06-01", 1]]), "encoding", "cp932"),
     ],
     ids=lambda value: str(value)[:12],
@@ -32,6 +43,60 @@ def test_an_option_that_cannot_be_obeyed_is_refused_by_name(content, option, val
 
 def test_an_option_that_agrees_with_the_file_is_no_fault():
     assert values(series(DWD, column="R1", station_column="STATIONS_ID", year=2020, month=6)) == [0.5]
+
+
+def test_the_midnight_that_closes_a_period_belongs_to_it():
+    table = timed([1, 2], "2020-12-31T23:00")
+    assert values(series(table, year=2020, month=12, date="2020-12-31")) == [1, 2]
+
+
+RANGES = {
+    "clock": lines("date,start time,mm", "2020-06-01,00:00-01:00,1", "2020-06-01,01:00-02:00,2"),
+    "hour": lines("date,hour,mm", "2020-06-01,0-1,1", "2020-06-01,1-2,2"),
+    "across": lines("date," + ",".join(f"{h}-{h + 1}" for h in range(24)), "2020-06-01" + ",1" * 24),
+}
+
+
+@pytest.mark.parametrize("table", RANGES.values(), ids=RANGES)
+def test_a_range_gives_its_own_end_and_is_not_moved_in_silence(table):
+    assert summary(series(table))[:2] == ("2020-06-01T01:00", 60)
+    assert "file_overruled" in warnings(table, stamp="start") - warnings(table, stamp="end")
+
+
+def test_a_stamp_must_agree_with_the_hour_that_closes_a_dated_day():
+    assert "day_close_hour to 33" in refusal(DAYS, stamp="start", day_close_hour=9)
+    assert "day_close_hour to 9" in refusal(DAYS, stamp="end", day_close_hour=33)
+    assert values(series(DAYS, stamp="start", day_close_hour=33)) == [1, 2]
+
+
+def outcome(content, options):
+    try:
+        found = station(content, **options)
+    except InputError:
+        return None
+    return [summary(one.series) for one in found.series], found.day_close_hour, warnings(content, **options)
+
+
+EVERY_SERIES = samples.ALL | samples.MORE_AGENCIES
+EVERY_SERIES |= {name: (table, {}) for name, table in {"days": DAYS, "hours": HOURS, **RANGES}.items()}
+
+
+@pytest.mark.parametrize(
+    "contrary",
+    [{"stamp": ["start", "end"]}, {"date_order": ["dmy", "mdy"]}, {"year": [1801]}, {"date": ["1801-01-01"]}],
+    ids=lambda contrary: next(iter(contrary)),
+)
+def test_in_no_format_do_contrary_options_pass_without_a_trace(contrary):
+    ((option, choices),) = contrary.items()
+    for name, (content, needed) in EVERY_SERIES.items():
+        without = outcome(content, needed)
+        assert without is not None, name
+        assert any(outcome(content, needed | {option: choice}) != without for choice in choices), name
+
+
+def test_a_byte_order_mark_prevails_over_encoding_with_a_warning():
+    marked = codecs.BOM_UTF8 + DAYS.encode()
+    assert warnings(marked, encoding="cp932") - warnings(marked, encoding="utf-8-sig") == {"encoding_marked"}
 
 
 @pytest.mark.parametrize(
