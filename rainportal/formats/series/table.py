@@ -159,21 +159,21 @@ class Table:
             yield replace(named, lat=lat, lon=lon, elevation_m=elevation_m), own
 
     def _spellings(self, cells: Cells) -> dict[str, str]:
-        """The code for each text. Codes that differ only in their capitals take the commonest spelling."""
+        """The code for each text. Of codes that differ only in capitals, width or a last stop, the commonest counts."""
         codes = {text: station_code(self._layout.station_code(text)) for text in cells.texts}
         usual: dict[str, str] = {}
         for at in np.argsort(-np.bincount(cells.codes), kind="stable").tolist():
             code = codes[cells.texts[at]]
-            if usual.setdefault(code.casefold(), code) != code:
+            if (common := usual.setdefault(_plain(code), code)) != code:
                 self.notices.append(
                     Notice(
                         "spellings_joined",
                         "{other} was read as the station {code}.",
                         other=code,
-                        code=usual[code.casefold()],
+                        code=common,
                     )
                 )
-        return {text: usual[code.casefold()] for text, code in codes.items()}
+        return {text: usual[_plain(code)] for text, code in codes.items()}
 
     def _unread(self) -> tuple[Notice, ...]:
         layout = self._layout
@@ -279,6 +279,10 @@ class Table:
                 first=FIRST_YEAR,
                 last=LAST_YEAR,
             )
+
+
+def _plain(code: str) -> str:
+    return unicodedata.normalize("NFKC", code).casefold().removesuffix(".") or code
 
 
 def rows_with(sheet: Sheet, rows: Ints, column: int, *wanted: str) -> Ints:

@@ -80,7 +80,8 @@ def test_day_and_month_with_no_headings_are_asked_about_where_either_may_come_fi
     assert summary(series(table, date_order="dmy")) == ("2020-06-01", 1440, [1.5, 0])
 
 
-def test_a_station_in_two_cases_is_one():
-    table = lines("station,date,mm", "HILL,2020-06-13,1", "Hill,2020-06-14,2", "Hill,2020-06-15,3")
+@pytest.mark.parametrize("odd", ["HILL", "Ｈｉｌｌ", "Hill."])
+def test_a_station_in_two_spellings_is_one(odd):
+    table = lines("station,date,mm", f"{odd},2020-06-13,1", "Hill,2020-06-14,2", "Hill,2020-06-15,3")
     assert list(stations(table)) == ["Hill"]
     assert "spellings_joined" in warnings(table)
