@@ -49,7 +49,10 @@ def browser():
     program = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not program:
         pytest.skip("there is no Chromium on PATH (.ci/run installs it)")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
+
+    # The patience only bounds a failure. Playwright's own 5 s is too little on a busy machine.
+    expect.set_options(timeout=120_000)
 
     # This keeps requests on the machine. Playwright's routes would too, but they turn the cache off.
     loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.system.test_pages import PATIENT, check_access, saved
+from tests.system.test_pages import check_access, saved
 
 SET_UP = """
 from rainportal.runs.fits import adoption
@@ -19,16 +19,16 @@ print(atlas.pk)
 def test_publish_an_atlas_and_click_its_map_as_a_stranger(server, page):
     page.goto(f"/atlas/{server.python(SET_UP)}/publish/")
     page.get_by_role("button", name="Publish", exact=True).click()
-    expect(page.locator("h1 .status", has_text="published")).to_be_visible(**PATIENT)
+    expect(page.locator("h1 .status", has_text="published")).to_be_visible()
     page.context.clear_cookies()
 
     page.goto("/public/")
-    expect(page.locator("#atlas-map.grounded .contour-label").first).to_be_attached(**PATIENT)
+    expect(page.locator("#atlas-map.grounded .contour-label").first).to_be_attached()
     assert "<i>MAP0" in page.locator("#atlas-map .station-name").all_text_contents()
     page.get_by_role("button", name="1 h", exact=True).click()
-    expect(page.locator("#atlas-key strong")).to_have_text("100-year depth in 1 h (mm)", **PATIENT)
+    expect(page.locator("#atlas-key strong")).to_have_text("100-year depth in 1 h (mm)")
     page.locator("#atlas-map").click()
-    expect(page.locator("#storm .chart.drawn").first).to_be_visible(**PATIENT)
+    expect(page.locator("#storm .chart.drawn").first).to_be_visible()
     place = {name: page.input_value(f"[name={name}]") for name in ("lat", "lon")}
     asked = page.request.get(
         "/api/v1/public/depths", params=place | {"duration_min": 60, "return_period": 100}
@@ -43,5 +43,5 @@ def test_publish_an_atlas_and_click_its_map_as_a_stranger(server, page):
 
     page.fill("[name=lat]", "10")
     page.press("[name=lat]", "Enter")
-    expect(page.locator("#reading")).to_have_text(re.compile("km from the nearest gauge"), **PATIENT)
+    expect(page.locator("#reading")).to_have_text(re.compile("km from the nearest gauge"))
     expect(page.locator("#point table, #storm-part:visible")).to_have_count(0)

@@ -50,4 +50,5 @@ def test_an_empty_installation_becomes_a_mapped_and_fitted_network(page):
     asked = []
     page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
     page.get_by_role("link", name="Previous").click()
+    page.wait_for_url(lambda url: not url.endswith("/values/"))
     assert asked == ["beforeunload"]

@@ -28,7 +28,6 @@ file_import.queue_checks(stations[2:], "admin")
 eventually(lambda: not Run.objects.filter(status__in=Run.UNFINISHED).exists(), 240)
 assert set(Run.objects.values_list("status", flat=True)) == {{"done"}}
 """
-PATIENT = {"timeout": 120_000}
 
 
 @pytest.fixture(scope="module")
@@ -39,13 +38,13 @@ def server(server):
 
 def run_it(page):
     page.get_by_role("button", name="Run", exact=True).click()
-    expect(page.locator("h1 .status")).to_have_text("done", **PATIENT)
+    expect(page.locator("h1 .status")).to_have_text("done")
     return int(page.url.split("/")[-2])
 
 
 def wait_for_runs(page):
     """Until then the page may reload itself, which would cut short the way to another."""
-    expect(page.locator("main:not(:has([hx-trigger^=every]))")).to_be_visible(**PATIENT)
+    expect(page.locator("main:not(:has([hx-trigger^=every]))")).to_be_visible()
     page.wait_for_load_state()
 
 
@@ -57,7 +56,7 @@ def saved(page, control):
 
 def check_access(page):
     """No serious fault against WCAG AA, and at a phone's width nothing but tables scrolls sideways."""
-    expect(page.locator(".chart:not(.drawn):visible")).to_have_count(0, **PATIENT)
+    expect(page.locator(".chart:not(.drawn):visible")).to_have_count(0)
     wanted = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
     faults = [
         (fault["id"], fault["nodes"][0]["html"][:200])
@@ -67,7 +66,7 @@ def check_access(page):
     assert faults == [], page.url
     wide = page.viewport_size
     page.set_viewport_size({"width": 360, "height": 700})
-    eventually(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, 10)
+    eventually(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360)
     page.set_viewport_size(wide)
 
 
@@ -127,7 +126,7 @@ def test_awkward_names_stay_text_on_the_map_and_in_charts_and_files(page):
 def test_the_record_zooms_by_mouse_calendar_and_keyboard(page):
     page.goto("/stations/%3Cscript%3E/")
     chart = page.locator("#record-chart")
-    expect(chart.locator(".ytitle")).to_have_text("Depth in the year (mm)", **PATIENT)
+    expect(chart.locator(".ytitle")).to_have_text("Depth in the year (mm)")
     expect(page.locator("figure", has_text="Hyetograph").locator(".bars .point")).to_have_count(36)
     expect(page.get_by_role("group", name="The rarest storms on record").locator("tbody tr")).to_have_count(
         10
@@ -141,12 +140,12 @@ def test_the_record_zooms_by_mouse_calendar_and_keyboard(page):
     page.mouse.down()
     page.mouse.move(box["x"] + 400, box["y"] + 100, steps=3)
     page.mouse.up()
-    expect(chart.locator(".ytitle")).to_have_text("Depth in the month (mm)", **PATIENT)
+    expect(chart.locator(".ytitle")).to_have_text("Depth in the month (mm)")
     page.locator(".coverage i[title*='-07:']").first.click()
-    expect(chart.locator(".ytitle")).to_have_text("Depth in 1 h (mm)", **PATIENT)
+    expect(chart.locator(".ytitle")).to_have_text("Depth in 1 h (mm)")
     assert chart.get_by_label("From").input_value().endswith("-07-01")
     chart.get_by_role("button", name="Zoom out").press("Enter")
-    expect(chart.locator(".ytitle")).to_have_text("Depth in 6 h (mm)", **PATIENT)
+    expect(chart.locator(".ytitle")).to_have_text("Depth in 6 h (mm)")
 
 
 def test_review_a_finding_refit_compare_and_adopt(page):

@@ -10,8 +10,6 @@ from analysis import synthetic
 from rainportal.formats.writers import plain_series
 from tests.embedded.homes import eventually
 
-PATIENT = {"timeout": 120_000}
-
 
 def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
     hourly = next(
@@ -22,18 +20,18 @@ def test_upload_preview_fit_storm_and_download(server, page, tmp_path):
     page.get_by_label("Files").set_input_files(tmp_path / "synthetic.csv")
     page.get_by_role("button", name="Preview").click()
     in_the_file = page.get_by_role("group", name="Series")
-    expect(in_the_file.get_by_role("cell", name=f"{hourly.total_mm:,.1f}")).to_be_visible(**PATIENT)
+    expect(in_the_file.get_by_role("cell", name=f"{hourly.total_mm:,.1f}")).to_be_visible()
     assert "synthetic" not in [station["code"] for station in server.json("stations")]
 
     page.get_by_role("button", name="Store").click()
     page.get_by_role("link", name="Design storm #").click()
-    expect(page.locator("h1 .status")).to_have_text("done", **PATIENT)
+    expect(page.locator("h1 .status")).to_have_text("done")
     expect(page.locator("figure", has_text="Hyetograph").locator(".bars .point")).to_have_count(36)
 
     page.get_by_role("link", name="Change and run again").click()
     page.locator("[name=return_period]").fill("100")
     page.get_by_role("button", name="Run", exact=True).click()
-    expect(page.locator("h1 .status")).to_have_text("done", **PATIENT)
+    expect(page.locator("h1 .status")).to_have_text("done")
     (run,) = server.json("runs", "--kind", "design-storm", "--limit", 1)
     assert run["parameters"]["return_period"] == 100
     assert int(run["worker"].rpartition(":")[2]) in [process.pid for process in server.processes("celery")]
