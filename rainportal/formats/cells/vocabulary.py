@@ -132,7 +132,13 @@ _UNITS: tuple[tuple[Unit, Words], ...] = (
     ("0.01in", Words(r"0[.,_]01\s?_?in\w* 1/100\s?in\w* hundredths")),
     ("mm", Words(r"mm millimet\w+ milimet\w+ kg/m2 l/m2 p01m", "ミリ 毫米")),
     ("cm", Words(r"cm centimet\w+")),
-    ("in", Words(r"inch inches (?<=[(\[_])in\.?(?=[)\]]|$) (?<=[\s:])in$ ^in$ p01i", r'インチ \("\)')),
+    (
+        "in",
+        Words(
+            r"inch inches pulgadas polegadas pouces (?<=[(\[_])in\.?(?=[)\]]|$) (?<=[\s:])in$ ^in$ p01i",
+            r'インチ 英寸 \("\)',
+        ),
+    ),
 )
 _STRANGE_UNIT = re.compile(
     r"[(\[]\s*(m|ft|feet|ml|points|pts|0[.,][25]\s?mm|"

@@ -138,7 +138,7 @@ def check_are_depths(maxima: Sequence[AnnualMaximum], *, rates: bool) -> None:
         if not rates and np.median(ratios) < 0.9:
             raise InputError(
                 "The maxima of {long} minutes are less than those of {short} minutes, so they are not depths. "
-                "If they are intensities, set unit=mm/h or unit=in/h. If not, correct durations.",
+                "If they are intensities, set unit=mm/h, unit=in/h or unit=mm/min. If not, correct durations.",
                 short=short,
                 long=long,
             )

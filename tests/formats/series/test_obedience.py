@@ -107,6 +107,7 @@ def test_a_byte_order_mark_prevails_over_encoding_with_a_warning():
         ("rain cm/h", 5),
         ("rain (mm/min)", 30),
         ("rain (cm)", 20),
+        ("lluvia (pulgadas)", 50.8),
         ("precipitation (m)", 2000),
     ],
 )
