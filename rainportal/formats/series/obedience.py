@@ -147,16 +147,18 @@ def check_stamp_of_dates(clock: Clock, options: ReadOptions) -> list[Notice]:
                 "midnight to midnight, set day_close_hour.",
             )
         ]
-    if hour != 24 and (hour < 24) != (options.stamp == "end"):
-        raise UnusedOptionError(
-            "Each day closes at hour {hour} of its date, which stamp={value} contradicts. "
-            "Leave out stamp, and set day_close_hour to {other} if that is meant.",
-            option="stamp",
-            hour=hour,
-            value=options.stamp,
-            other=hour + 24 if hour < 24 else hour - 24,
-        )
-    return []
+    if hour == 24 or (hour < 24) == (options.stamp == "end"):
+        return []
+    if options.day_close_hour is None:
+        return [unused("stamp")]
+    raise UnusedOptionError(
+        "Each day closes at hour {hour} of its date, which stamp={value} contradicts. "
+        "Leave out stamp, and set day_close_hour to {other} if that is meant.",
+        option="stamp",
+        hour=hour,
+        value=options.stamp,
+        other=hour + 24 if hour < 24 else hour - 24,
+    )
 
 
 def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> None:

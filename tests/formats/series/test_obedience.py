@@ -32,7 +32,7 @@ ACROSS = lines("date," + ",".join(map(str, range(1, 25))), "2020-06-01" + ",1" *
         (timed([0, 2, 1], "2020-06-01T00:00", 1440), "date", "2020-05-31"),
         (lines("date,mm", "01/02/2003,1", "01/03/2003,2"), "date_order", "ymd"),
         (lines("date,mm", "20-Jun-01,1", "20-Jun-02,2"), "date_order", "ymd"),
-        (samples.BOM, "stamp", "start"), (ACROSS, "station_column", "2"), (HOURS, "station_column", "time"),
+        (ACROSS, "station_column", "2"), (HOURS, "station_column", "time"),
         (workbook(a=[["date", "mm"], ["2020-06-01", 1]]), "encoding", "cp932"),
     ],
     ids=lambda value: str(value)[:12],
@@ -67,6 +67,7 @@ def test_a_stamp_must_agree_with_the_hour_that_closes_a_dated_day():
     assert "day_close_hour to 33" in refusal(DAYS, stamp="start", day_close_hour=9)
     assert "day_close_hour to 9" in refusal(DAYS, stamp="end", day_close_hour=33)
     assert values(series(DAYS, stamp="start", day_close_hour=33)) == [1, 2]
+    assert "options_unused" in warnings(samples.BOM, stamp="start") - warnings(samples.BOM, stamp="end")
 
 
 def outcome(content, options):
