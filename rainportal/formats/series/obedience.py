@@ -1,6 +1,5 @@
 """An option is obeyed or refused. These are the refusals of options that a file gives no use for."""
 
-import datetime
 import re
 from collections.abc import Collection, Sequence
 
@@ -107,10 +106,10 @@ def _periods(options: ReadOptions) -> dict[str, tuple[dict[str, int], dict[str, 
     if options.month is not None:
         periods["month"] = {"month": options.month}, {"month": options.month % 12 + 1, "day": 1}
     if options.date:
-        day = datetime.date.fromisoformat(options.date)
+        day = np.datetime64(options.date)
         own, following = (
-            {"year": date.year, "month": date.month, "day": date.day}
-            for date in (day, day + datetime.timedelta(days=day < datetime.date.max))
+            dict(zip(("year", "month", "day"), map(int, str(date).split("-")), strict=True))
+            for date in (day, day + 1)
         )
         periods["date"] = own, following
     return periods
