@@ -65,8 +65,9 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> list[Contents]:
         raise passed_over[0] if passed_over else InputError("{file} holds no files.", file=name)
     with located(name):
         found = _named(found, options.station)
-        obedience.check_contents([station for contents in found for station in contents.stations], options)
-    found[0] = replace(found[0], notices=(*found[0].notices, *map(_left_out, passed_over)))
+        stations = [station for contents in found for station in contents.stations]
+        unused = obedience.check_contents(stations, options)
+    found[0] = replace(found[0], notices=(*found[0].notices, *unused, *map(_left_out, passed_over)))
     return found
 
 

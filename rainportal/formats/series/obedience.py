@@ -160,7 +160,7 @@ def check_stamp_of_dates(clock: Clock, options: ReadOptions) -> list[Notice]:
     )
 
 
-def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> None:
+def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> list[Notice]:
     if not any(station.maxima for station in stations):
         for option in _OF_MAXIMA:
             if getattr(options, option):
@@ -171,6 +171,10 @@ def check_contents(stations: Sequence[FileStation], options: ReadOptions) -> Non
                 raise UnusedOptionError(
                     "The file holds only annual maxima. Leave out {option}.", option=option
                 )
+        steps_min = {maximum.step_min for station in stations for maximum in station.maxima}
+        if options.step_min and options.step_min not in steps_min:
+            return [unused("step_min")]
+    return []
 
 
 def unused(*options: str) -> Notice:

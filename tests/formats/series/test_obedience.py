@@ -70,6 +70,14 @@ def test_a_stamp_must_agree_with_the_hour_that_closes_a_dated_day():
     assert "options_unused" in warnings(samples.BOM, stamp="start") - warnings(samples.BOM, stamp="end")
 
 
+@pytest.mark.parametrize(
+    ("sliding", "step_min", "unused"), [("all", 10, True), ("none", 1440, True), ("none", 10, False)]
+)
+def test_a_step_that_no_maximum_takes_is_named(sliding, step_min, unused):
+    table = lines("year,1h", "1990,30", "1991,40")
+    assert ("options_unused" in warnings(table, sliding=sliding, step_min=step_min)) == unused
+
+
 def outcome(content, options):
     try:
         found = station(content, **options)
